@@ -1,0 +1,131 @@
+"""What a balance achieves: times, loads, needs and the value of each objective."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import sqrt
+
+from rulelang import logic
+from rulelang.balance import Balance
+from rulelang.constraints import Preference, TimeRule
+from rulelang.problem import Objective, Problem
+
+Value = int | Fraction | float
+"""Exact, except where `confidence` brings in a square root."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """All in ticks. The balance need not be valid."""
+
+    problem: Problem
+    balance: Balance
+
+    def true_at_start(self, condition: logic.Formula, task: int) -> bool:
+        position = self.balance.position
+        start = position[task]
+        return logic.holds(condition, lambda atom: position.get(atom.task, start) < start)
+
+    def breaks(self, test: logic.Formula) -> bool:
+        """Whether the placement test applies and is false."""
+        applies = all(task in self.balance.position for task in logic.tasks_in(test))
+        return applies and not logic.holds(test, self._is_placed)
+
+    def _is_placed(self, atom: logic.Atom) -> bool:
+        station, position = self.balance.station_of, self.balance.position
+        match atom:
+            case logic.At(task, first, last):
+                return first <= station[task] <= last
+            case logic.Within(task, other, distance):
+                return abs(station[task] - station[other]) <= distance
+            case logic.Before(task, other):
+                return position[task] < position[other]
+        raise TypeError(f"{atom} is no placement test")
+
+    @cached_property
+    def times(self) -> dict[int, int]:
+        """What each performed task takes in this order of work."""
+        times = {task: self.problem.tasks[task].time for task in self.balance.order}
+        for rule in reversed(self.problem.all(TimeRule)):
+            if rule.task in times and self.true_at_start(rule.condition, rule.task):
+                times[rule.task] = rule.time
+        return times
+
+    @cached_property
+    def loads(self) -> list[int]:
+        return [sum(self.times[task] for task in s.tasks) for s in self.balance.stations]
+
+    @cached_property
+    def deviations(self) -> list[float]:
+        """The standard deviation of each station's load."""
+        tasks = self.problem.tasks
+        return [sqrt(sum(tasks[task].sd ** 2 for task in s.tasks)) for s in self.balance.stations]
+
+    @cached_property
+    def needs(self) -> list[Value]:
+        """What each station must fit into its operators' time."""
+        if not self.problem.z:
+            return list(self.loads)
+        return [
+            load + self.problem.z * deviation if deviation else load
+            for load, deviation in zip(self.loads, self.deviations, strict=True)
+        ]
+
+    @cached_property
+    def paces(self) -> list[Value]:
+        """Each station's need per operator."""
+        return [
+            need if station.operators <= 1 else need / Fraction(station.operators)
+            for need, station in zip(self.needs, self.balance.stations, strict=True)
+        ]
+
+    @cached_property
+    def cycle(self) -> Value:
+        return max(self.paces, default=0)
+
+    @cached_property
+    def machines(self) -> list[tuple[str, ...]]:
+        """The distinct machine types of each station."""
+        tasks = self.problem.tasks
+        return [
+            tuple(dict.fromkeys(filter(None, (tasks[task].machine for task in station.tasks))))
+            for station in self.balance.stations
+        ]
+
+    @cached_property
+    def unmet_preferences(self) -> list[Preference]:
+        return [p for p in self.problem.all(Preference) if any(map(self.breaks, p.tests))]
+
+    def value(self, objective: Objective) -> Value:
+        """The objective as engines compare it: `smoothness` stays a sum of squares."""
+        match objective:
+            case "stations":
+                return len(self.balance.stations)
+            case "operators":
+                return self.balance.operators
+            case "cycle":
+                return self.cycle
+            case "preferences":
+                return sum(preference.weight for preference in self.unmet_preferences)
+            case "smoothness":
+                return sum((self.cycle - pace) ** 2 for pace in self.paces)
+            case "machines":
+                return sum(map(len, self.machines))
+
+    @cached_property
+    def score(self) -> tuple[Value, ...]:
+        """The problem's objectives in order: the smaller tuple is the better balance."""
+        return tuple(map(self.value, self.problem.objectives))
+
+
+def in_user_terms(problem: Problem, objective: Objective, value: Value) -> int | float:
+    """An objective's value or bound as people read it, in the file's unit."""
+    match objective:
+        case "cycle":
+            return float(value * problem.tick)
+        case "smoothness":
+            return sqrt(value * problem.tick**2)
+        case "preferences":
+            weight = value * problem.weight_step
+            return int(weight) if weight == int(weight) else float(weight)
+    return int(value)

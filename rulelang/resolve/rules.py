@@ -1,0 +1,245 @@
+"""Turns each rule, with its sugar, into plain constraints over task numbers."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+from math import comb, prod
+
+from rulelang import constraints as kinds
+from rulelang import limits, logic, syntax
+from rulelang.findings import Finding, InputError, Location, Source, about, refusal
+from rulelang.names import name_key, written
+from rulelang.printer import expression_text
+from rulelang.resolve.tasks import Declarations
+from rulelang.resolve.timebase import Timebase, common_step, require_countable
+
+_JOINED: dict[str, type[logic.AllOf | logic.AnyOf | logic.OneOf]] = {
+    "and": logic.AllOf,
+    "or": logic.AnyOf,
+    "xor": logic.OneOf,
+}
+# Stands in for a name that is no task; such a problem is never handed out.
+_UNKNOWN = -1
+
+
+class RuleResolver:
+    def __init__(
+        self,
+        statements: list[syntax.Statement],
+        declarations: Declarations,
+        timebase: Timebase,
+        findings: list[Finding],
+    ) -> None:
+        self._statements = statements
+        self._declarations = declarations
+        self._timebase = timebase
+        self._findings = findings
+        self._source = Source(Location(""))
+        self._room = limits.MAX_RULES
+        self._weights = {
+            s.source: timebase.number(s.body.weight) if s.body.weight else Fraction(1)
+            for s in statements
+            if isinstance(s.body, syntax.Prefer)
+        }
+        self.weight_step = common_step([Fraction(1), *self._weights.values()])
+        if self._weights:
+            steps = sum(self._weights.values()) / self.weight_step
+            findings += require_countable(steps, "weights", next(iter(self._weights)).location)
+
+    def constraints(self) -> list[kinds.Constraint]:
+        constraints: list[kinds.Constraint] = []
+        labelled: dict[str, Source] = {}
+        for statement in self._statements:
+            source = self._source = statement.source
+            if source.label:
+                first = labelled.setdefault(name_key(source.label), source)
+                if first is not source:
+                    message = f"The label {source.label} is used twice; first at {first.location}."
+                    hint = "Give each rule its own label."
+                    self._findings.append(
+                        about([source, first], "bad-value", "error", message, hint)
+                    )
+            if isinstance(statement.body, syntax.Rule):
+                self._room -= _rules_counted(statement.body)
+                if self._room < 0:
+                    raise limits.too_many_rules(source.location)
+                try:
+                    constraints += self._rule(statement.body)
+                except InputError as fault:
+                    self._findings += fault.findings
+        return constraints
+
+    def _rule(self, rule: syntax.Rule) -> Iterator[kinds.Constraint]:
+        source = self._source
+        match rule:
+            case syntax.Chain(links):
+                for condition, tasks in pairwise(links):
+                    yield from self._precedence(condition, tasks)
+            case syntax.Between(task, after, before):
+                yield from self._precedence(after, task)
+                yield from self._precedence(task, before)
+            case syntax.IfThen(condition, tasks) if not _has_test(rule):
+                yield from self._precedence(condition, tasks)
+            case syntax.Choose(routes):
+                if not (isinstance(routes, syntax.Group) and routes.connective == "xor"):
+                    message = "A choice needs two or more routes with `xor` between them."
+                    hint = "Write `choose (A, B) xor C`, and give each choice its own line."
+                    raise refusal("syntax", message, hint, routes.location)
+                yield kinds.Choice(self._routes(routes), source)
+            case syntax.Takes(condition, tasks, time):
+                for name in self._listed(tasks, choices_allowed=False):
+                    timed, ticks = self._number(name), self._timebase.ticks(time)
+                    yield kinds.TimeRule(timed, self._condition(condition, timed), ticks, source)
+            case syntax.Prefer(wish):
+                weight = self._weights[source] // self.weight_step
+                yield kinds.Preference(self._tests(wish), weight, source)
+            case _:
+                yield from (kinds.Placement(test, source) for test in self._tests(rule))
+
+    def _number(self, name: syntax.Name) -> int:
+        number = self._declarations.number_of(name, self._source)
+        return _UNKNOWN if number is None else number
+
+    # ---- Precedence and routes
+
+    def _precedence(
+        self, condition: syntax.Expression, tasks: syntax.Expression
+    ) -> Iterator[kinds.Constraint]:
+        for task in dict.fromkeys(map(self._number, self._listed(tasks, choices_allowed=True))):
+            yield kinds.Precedence(task, self._condition(condition, task), self._source)
+        pending = [tasks]
+        for part in pending:
+            if isinstance(part, syntax.Group) and part.connective == "xor":
+                yield kinds.Choice(self._routes(part), self._source)
+            else:
+                pending += syntax.children(part)
+
+    def _listed(self, tasks: syntax.Expression, choices_allowed: bool) -> Iterator[syntax.Name]:
+        """The names in a list of tasks, which holds nothing else but `and` and perhaps `xor`."""
+        for node in syntax.walk(tasks):
+            match node:
+                case syntax.Name():
+                    yield node
+                case syntax.Group("and"):
+                    pass
+                case syntax.Group("xor") if choices_allowed:
+                    pass
+                case _:
+                    raise _not_a_task_list(node)
+
+    def _routes(self, routes: syntax.Expression) -> tuple[frozenset[int], ...]:
+        """Every set of tasks that the nested routes allow."""
+        if isinstance(routes, syntax.Name):
+            return (frozenset([self._number(routes)]),)
+        if not isinstance(routes, syntax.Group) or routes.connective == "or":
+            raise _not_a_task_list(routes)
+        parts = [self._routes(item) for item in routes.items]
+        count = sum if routes.connective == "xor" else prod
+        if count(map(len, parts)) > limits.MAX_ROUTES:
+            hint = "Write it as several smaller choices."
+            raise limits.past_limit(limits.MAX_ROUTES, "routes in a choice", hint, routes.location)
+        if routes.connective == "xor":
+            return tuple(dict.fromkeys(route for part in parts for route in part))
+        return tuple(dict.fromkeys(frozenset[int]().union(*picks) for picks in product(*parts)))
+
+    def _condition(
+        self, condition: syntax.Expression, task: int, alternative: bool = False
+    ) -> logic.Formula:
+        match condition:
+            case syntax.Name():
+                needed = self._number(condition)
+                if needed != task or task == _UNKNOWN:
+                    return logic.Finished(needed)
+                self._findings.append(self._self_reference(condition, task, alternative))
+                return logic.ALWAYS if alternative else logic.NEVER
+            case syntax.Nothing():
+                return logic.ALWAYS
+            case syntax.Not(item):
+                return logic.Not(self._condition(item, task))
+            case syntax.Group(connective, items):
+                parts = [self._condition(item, task, connective == "or") for item in items]
+                return _JOINED[connective](tuple(parts))
+        raise _not_a_task_list(condition)
+
+    def _self_reference(self, name: syntax.Name, task: int, alternative: bool) -> Finding:
+        declared = self._declarations.tasks[task].name
+        if alternative:
+            reading, hint = "is read as `nothing`", "Write `nothing` in its place."
+        else:
+            reading, hint = "counts as unfinished", "Name the task that was meant, or remove it."
+        message = f"Task {written(declared)} stands in its own condition, where it {reading}."
+        rules, place = (self._source.name,), (name.location,)
+        return Finding("self-reference", "warning", message, hint, rules, (declared,), place)
+
+    # ---- Placement
+
+    def _tests(self, rule: syntax.Expression | syntax.Zoning) -> tuple[logic.Formula, ...]:
+        if not isinstance(rule, syntax.Zoning):
+            return (self._test(rule, among_tests=_has_test(rule)),)
+        distinct = {name_key(name.text): self._number(name) for name in rule.tasks}
+        if len(distinct) < max(2, len(rule.tasks)):
+            message = f"`{rule.kind}` needs two or more tasks, each named once."
+            raise refusal("bad-value", message, f"Write `{rule.kind} A, B`.", self._source.location)
+        pairs = (logic.Within(task, other, 0) for task, other in combinations(distinct.values(), 2))
+        return tuple(pairs if rule.kind == "together" else map(logic.Not, pairs))
+
+    def _test(self, test: syntax.Expression, among_tests: bool = True) -> logic.Formula:
+        if not among_tests:
+            message = f"`{expression_text(test)}` does not say where a task goes."
+            hint = (
+                "Write an order as `A -> B`, a choice as `choose A xor B`, a place as `A with B` "
+                "or `A at 3`. `prefer` takes only places, such as `prefer A before B`."
+            )
+            raise refusal("syntax", message, hint, test.location)
+        match test:
+            case syntax.With(task, other):
+                return logic.Within(self._number(task), self._number(other), 0)
+            case syntax.Within(task, distance, other):
+                return logic.Within(self._number(task), self._number(other), distance)
+            case syntax.At(task, first, last):
+                return logic.At(self._number(task), first, last)
+            case syntax.Before(task, other):
+                return logic.Before(self._number(task), self._number(other))
+            case syntax.Not(item):
+                return logic.Not(self._test(item))
+            case syntax.IfThen(condition, consequence):
+                return logic.AnyOf((logic.Not(self._test(condition)), self._test(consequence)))
+            case syntax.Group(connective, items):
+                return _JOINED[connective](tuple(map(self._test, items)))
+        message = f"`{expression_text(test)}` stands bare in a rule of placement tests."
+        hint = "Write each test in full (`A with B or A with C`), and precedence as its own rule."
+        raise refusal("syntax", message, hint, test.location)
+
+
+def _has_test(expression: syntax.Expression) -> bool:
+    return any(isinstance(node, syntax.Test) for node in syntax.walk(expression))
+
+
+def _rules_counted(rule: syntax.Rule) -> int:
+    match rule:
+        case syntax.Zoning(_, tasks) | syntax.Prefer(syntax.Zoning(_, tasks)):
+            return comb(len(tasks), 2)
+    return 1
+
+
+def _not_a_task_list(node: syntax.Expression) -> InputError:
+    match node:
+        case syntax.Group("or"):
+            message = "`or` cannot join the tasks that a rule is about."
+            hint = (
+                "To perform just one of them write `xor`; to have the rule hold for all, `and`. "
+                "For a task that waits for either, put the `or` in its condition."
+            )
+        case syntax.Group():
+            message, hint = "`xor` cannot stand here.", "Put the choice in a `choose` rule."
+        case syntax.Not():
+            message = "`not` cannot stand among the tasks that a rule is about."
+            hint = "Use `if not A then B` to start B before A, `apart A, B` or `choose A xor B`."
+        case syntax.Nothing():
+            message, hint = "`nothing` is a condition, not a task.", "Name a task."
+        case syntax.IfThen():
+            message, hint = "A precedence rule has only one `if`.", "Join conditions with `and`."
+        case _:
+            message = "A placement test and bare task names do not mix in one rule."
+            hint = "Write two rules. Between tests use `if … then …`, not an arrow."
+    return refusal("syntax", message, hint, node.location)

@@ -1,0 +1,121 @@
+"""The declared tasks, and finding one by its name."""
+
+from fractions import Fraction
+
+from rulelang import limits, syntax
+from rulelang.findings import Finding, Source, did_you_mean, error
+from rulelang.names import name_key, written
+from rulelang.problem import Task
+from rulelang.resolve.settings import Settings, per_station_key
+from rulelang.resolve.timebase import Timebase
+
+_BUILT_IN = ("machine", "sd", "line")
+# Looking for a close name reads every name, so a file full of unknown ones gets only so many.
+_MOST_GUESSES = 30
+
+
+class Declarations:
+    def __init__(
+        self,
+        documents: list[syntax.Document],
+        statements: list[syntax.Statement],
+        timebase: Timebase,
+        findings: list[Finding],
+    ) -> None:
+        self._timebase = timebase
+        self._findings = findings
+        self._unreadable = {name_key(name) for d in documents for name in d.unreadable_tasks}
+        self._a_file_is_missing = any(
+            isinstance(s.body, syntax.Include) and s.body.document is None for s in statements
+        )
+        self._guesses = 0
+        self._spellings: dict[tuple[str, str], str] = {}
+        self._first_use: dict[str, syntax.Name] = {}
+        self._numbers: dict[str, int] = {}
+        tasks: list[Task] = []
+        for statement in statements:
+            if isinstance(statement.body, syntax.Task):
+                self._declare(statement.body, statement.source, tasks)
+        self.tasks = tuple(tasks)
+
+    def number_of(self, name: syntax.Name, rule: Source) -> int | None:
+        """The task's number; or none, with the error reported here or at its declaration."""
+        key = name_key(name.text)
+        if key in self._numbers:
+            return self._numbers[key]
+        if key not in self._unreadable and not self._a_file_is_missing:
+            self._guesses += 1
+            known = (task.name for task in self.tasks) if self._guesses <= _MOST_GUESSES else ()
+            self._findings.append(
+                Finding(
+                    "unknown-task",
+                    "error",
+                    f"There is no task `{name.text}`.",
+                    f"{did_you_mean(name.text, known)}Correct the name, or add the task "
+                    "with its time.",
+                    rules=(rule.name,),
+                    tasks=(name.text,),
+                    locations=(name.location,),
+                )
+            )
+        return None
+
+    def warn_of_slips(self, settings: Settings) -> None:
+        """An attribute that no statement uses, and that is nearly one that counts."""
+        limited = [key for key in self._first_use if per_station_key(key) in settings]
+        for key, name in self._first_use.items():
+            if key not in limited and (guess := did_you_mean(key, [*_BUILT_IN, *limited])):
+                message = f"No statement uses the attribute `{name.text}`, so it has no effect."
+                place = (name.location,)
+                slip = Finding("unused-attribute", "warning", message, guess.strip(), (), (), place)
+                self._findings.append(slip)
+
+    def _declare(self, declared: syntax.Task, source: Source, tasks: list[Task]) -> None:
+        name = declared.name
+        key = name_key(name.text)
+        if key in self._numbers:
+            first = tasks[self._numbers[key]]
+            self._findings.append(
+                Finding(
+                    "duplicate-task",
+                    "error",
+                    f"Task {written(name.text)} is declared twice; first at "
+                    f"{first.source.location}.",
+                    "Rename or remove one of the two. Letter case does not tell names apart.",
+                    tasks=(first.name,),
+                    locations=(name.location, first.source.location),
+                )
+            )
+            return
+        if len(tasks) == limits.MAX_TASKS:
+            raise limits.too_many_tasks(source.location)
+        self._numbers[key] = len(tasks)
+        tasks.append(self._task(declared, source))
+
+    def _task(self, declared: syntax.Task, source: Source) -> Task:
+        names: dict[str, str] = {}
+        numbers: dict[str, Fraction] = {}
+        for attribute in declared.attributes:
+            key, value = name_key(attribute.name.text), attribute.value
+            if key in names or key in numbers:
+                message = f"This task has the attribute `{attribute.name.text}` twice."
+                fault = error("bad-value", message, "Keep one.", attribute.name.location)
+                self._findings.append(fault)
+            elif isinstance(value, syntax.Name):
+                names[key] = self._spellings.setdefault((key, name_key(value.text)), value.text)
+            elif key == "sd":
+                numbers[key] = self._timebase.length(value) / self._timebase.tick
+            else:
+                numbers[key] = self._timebase.number(value)
+                self._first_use.setdefault(key, attribute.name)
+        sd = numbers.pop("sd", Fraction(0))
+        return Task(
+            name=declared.name.text,
+            time=self._timebase.ticks(declared.time),
+            source=source,
+            description=declared.description,
+            machine=names.get("machine"),
+            line=names.get("line"),
+            sd=sd,
+            attributes=tuple((self._first_use[key].text, n) for key, n in numbers.items()),
+        )

@@ -1,0 +1,283 @@
+"""The syntax tree: what a rule file or a table says, as it was written, and where."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from rulelang.findings import Finding, Location, Source
+
+# ---- Words
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    text: str
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """A number, with its unit if it is a time that carries one."""
+
+    amount: Fraction
+    unit: str | None
+    location: Location
+
+
+# ---- Expressions
+
+
+@dataclass(frozen=True, slots=True)
+class Nothing:
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    item: "Expression"
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """Two or more items joined by one connective."""
+
+    connective: Literal["and", "or", "xor"]
+    items: tuple["Expression", ...]
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class IfThen:
+    """A precedence rule where it names bare tasks, a placement rule where it holds tests."""
+
+    condition: "Expression"
+    consequence: "Expression"
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class With:
+    task: Name
+    other: Name
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class At:
+    task: Name
+    first: int
+    last: int
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Within:
+    task: Name
+    distance: int
+    other: Name
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Before:
+    task: Name
+    other: Name
+    location: Location
+
+
+Test = With | At | Within | Before
+Expression = Name | Nothing | Not | Group | IfThen | Test
+
+# ---- Rules
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """`a -> b -> c`: each link is the condition of the next."""
+
+    links: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Between:
+    task: Name
+    after: Expression
+    before: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Choose:
+    routes: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Takes:
+    condition: Expression
+    tasks: Expression
+    time: Quantity
+
+
+@dataclass(frozen=True, slots=True)
+class Zoning:
+    kind: Literal["together", "apart"]
+    tasks: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Prefer:
+    rule: Expression | Zoning
+    weight: Quantity | None = None
+
+
+Rule = Expression | Chain | Between | Choose | Takes | Zoning | Prefer
+
+# ---- Tasks and settings
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    """`machine` and `line` have a name for their value, the others a number."""
+
+    name: Name
+    value: Name | Quantity
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    name: Name
+    time: Quantity
+    description: str = ""
+    attributes: tuple[Attribute, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Title:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    unit: str
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    time: Quantity
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    pieces: Fraction
+    period: Quantity
+
+
+@dataclass(frozen=True, slots=True)
+class Overtime:
+    time: Quantity
+
+
+@dataclass(frozen=True, slots=True)
+class LineLimit:
+    what: Literal["stations", "operators"]
+    most: int
+
+
+@dataclass(frozen=True, slots=True)
+class PerStation:
+    """A limit on each station's operators, machines, or sum of an attribute."""
+
+    what: Name
+    most: Quantity
+    when_needed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Confidence:
+    percent: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class ParallelLines:
+    lines: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Minimize:
+    objectives: tuple[Name, ...]
+
+
+Setting = (
+    Title
+    | Unit
+    | Cycle
+    | Demand
+    | Overtime
+    | LineLimit
+    | PerStation
+    | Confidence
+    | ParallelLines
+    | Minimize
+)
+
+# ---- Files
+
+
+@dataclass(frozen=True, slots=True)
+class Include:
+    """The loader fills in `document`; it stays empty where the file could not be read."""
+
+    path: Name
+    document: "Document | None" = None
+
+
+Body = Task | Setting | Rule | Include
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    source: Source
+    body: Body
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """One rule file, table or benchmark file."""
+
+    file: str
+    statements: tuple[Statement, ...]
+    findings: tuple[Finding, ...] = ()
+    """What the reader found wrong; statements with an error are left out."""
+    unreadable_tasks: tuple[str, ...] = ()
+    """Tasks whose declaration has an error, so that rules may name them without a second one."""
+    input_notes: tuple[str, ...] = ()
+    """Sentences on how the file was read: its code page, sheet, columns, rows passed over."""
+
+
+def children(expression: Expression) -> tuple[Expression, ...]:
+    match expression:
+        case Not(item):
+            return (item,)
+        case Group(_, items):
+            return items
+        case IfThen(condition, consequence):
+            return (condition, consequence)
+    return ()
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """The expression and all that is inside it, left to right. Tests count as leaves."""
+    pending = [expression]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(children(node)))
+
+
+def documents_in(document: Document) -> Iterator[Document]:
+    """The document and every one that it includes."""
+    yield document
+    for statement in document.statements:
+        if isinstance(statement.body, Include) and statement.body.document:
+            yield from documents_in(statement.body.document)

@@ -1,0 +1,93 @@
+"""The definition of the language: which rules a balance breaks. No engine shares this code."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.balance import Balance
+from rulelang.figures import Figures
+from rulelang.problem import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken constraint, or, with none, a `flaw` in the shape of the balance itself."""
+
+    constraint: kinds.Constraint | None
+    tasks: tuple[int, ...] = ()
+    station: int | None = None
+    flaw: str = ""
+
+
+def is_valid(problem: Problem, balance: Balance) -> bool:
+    return next(violations(Figures(problem, balance)), None) is None
+
+
+def violations(figures: Figures) -> Iterator[Violation]:
+    yield from _flaws(figures)
+    for constraint in figures.problem.constraints:
+        yield from _breaches(constraint, figures)
+
+
+def _flaws(figures: Figures) -> Iterator[Violation]:
+    problem, balance = figures.problem, figures.balance
+    count = Counter(balance.order)
+    for task in range(len(problem.tasks)):
+        if count[task] > 1:
+            yield Violation(None, (task,), flaw="repeated-task")
+        if count[task] == 0 and task not in problem.optional_tasks:
+            yield Violation(None, (task,), flaw="missing-task")
+    for number, station in enumerate(balance.stations, 1):
+        if station.operators < 1 or (station.operators > 1 and not problem.one(kinds.Crew)):
+            yield Violation(None, station.tasks, number, flaw="staffing")
+    if balance.stations and not balance.stations[-1].tasks:
+        yield Violation(None, (), len(balance.stations), flaw="empty-last-station")
+
+
+def _breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violation]:
+    balance = figures.balance
+    match constraint:
+        case kinds.Precedence(task, condition):
+            if task in balance.position and not figures.true_at_start(condition, task):
+                yield Violation(constraint, (task,), balance.station_of[task])
+        case kinds.Choice(routes):
+            performed = frozenset(task for task in constraint.tasks if task in balance.position)
+            if performed not in routes:
+                yield Violation(constraint, tuple(sorted(performed)))
+        case kinds.Placement(test):
+            if figures.breaks(test):
+                yield Violation(constraint, logic.tasks_in(test))
+        case kinds.StationLimit(most):
+            if len(balance.stations) > most:
+                yield Violation(constraint)
+        case kinds.OperatorLimit(most):
+            if balance.operators > most:
+                yield Violation(constraint)
+        case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
+            pass  # These shape the figures and forbid nothing by themselves.
+        case _:
+            for index, station in enumerate(balance.stations):
+                if not _station_obeys(constraint, figures, index):
+                    yield Violation(constraint, station.tasks, index + 1)
+
+
+def _station_obeys(constraint: kinds.Constraint, figures: Figures, index: int) -> bool:
+    station = figures.balance.stations[index]
+    match constraint:
+        case kinds.CycleLimit(cycle):
+            return figures.needs[index] <= station.operators * cycle
+        case kinds.Crew(most, when_needed=False):
+            return station.operators <= most
+        case kinds.Crew():
+            longest = max((figures.times[task] for task in station.tasks), default=0)
+            return station.operators == figures.problem.crew_needed(longest)
+        case kinds.MachineLimit(most):
+            return len(figures.machines[index]) <= most
+        case kinds.AttributeLimit(_, amounts, most):
+            return sum(amounts[task] for task in station.tasks) <= most
+        case kinds.ParallelLines(_, line_of):
+            lines = [line_of[task] for task in station.tasks]
+            return not lines or max(lines) - min(lines) <= 1
+    raise TypeError(f"The verifier does not know {type(constraint).__name__}")

@@ -1,0 +1,400 @@
+"""Small random problems, and their answers by trying everything.
+
+A `Draft` is a problem as plain Python values. It writes its own rule text, and judges balances
+by its own reading of the language, so that it shares nothing with the parser or the verifier.
+"""
+
+import random
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import combinations, pairwise, permutations, product
+from math import ceil, sqrt
+from statistics import NormalDist
+
+from hypothesis import strategies as st
+
+OBJECTIVES = ("stations", "operators", "cycle", "preferences", "smoothness", "machines")
+ORDER_RULES = ("and", "or", "not", "xor", "routes", "takes")
+PLACE_RULES = ("zoning", "at", "placement", "prefer")
+STATION_RULES = ("machines", "strain", "limits")
+GARMENT_RULES = ("crew", "confidence", "lines")
+EVERYTHING = ORDER_RULES + PLACE_RULES + STATION_RULES + GARMENT_RULES
+
+
+def text_of(node):
+    match node:
+        case str():
+            return node
+        case ("not", item):
+            return f"not {text_of(item)}"
+        case ("and" | "or" | "xor" as word, *items):
+            return "(" + f" {word} ".join(map(text_of, items)) + ")"
+        case ("if", condition, consequence):
+            return f"(if {text_of(condition)} then {text_of(consequence)})"
+        case ("at", task, first, last):
+            return f"{task} at {first}..{last}"
+        case ("within", task, distance, other):
+            return f"{task} within {distance} of {other}"
+        case (word, task, other):
+            return f"{task} {word} {other}"
+
+
+def names_in(node):
+    if isinstance(node, str):
+        return {node} - {"nothing"}
+    return set().union(*(names_in(part) for part in node[1:] if not isinstance(part, int)))
+
+
+def truth(node, atom):
+    match node:
+        case ("not", item):
+            return not truth(item, atom)
+        case ("if", condition, consequence):
+            return not truth(condition, atom) or truth(consequence, atom)
+        case ("and" | "or" | "xor" as word, *items):
+            count = sum(truth(item, atom) for item in items)
+            return {"and": count == len(items), "or": count > 0, "xor": count == 1}[word]
+    return atom(node)
+
+
+def route_sets(node):
+    if isinstance(node, str):
+        return [{node}]
+    parts = [route_sets(item) for item in node[1:]]
+    if node[0] == "xor":
+        return [route for part in parts for route in part]
+    return [set().union(*picks) for picks in product(*parts)]
+
+
+def pair_tests(rule):
+    """A placement, `together` or `apart` rule as tests that each apply by themselves."""
+    if rule[0] not in ("together", "apart"):
+        return [rule]
+    pairs = [("with", *pair) for pair in combinations(rule[1:], 2)]
+    return pairs if rule[0] == "together" else [("not", pair) for pair in pairs]
+
+
+def placement_text(rule):
+    return f"{rule[0]} {', '.join(rule[1:])}" if rule[0] in ("together", "apart") else text_of(rule)
+
+
+@dataclass
+class Draft:
+    times: dict
+    cycle: Fraction | None = None
+    minimize: tuple = ("operators", "preferences", "cycle")
+    precedence: list = field(default_factory=list)  # (condition, task)
+    takes: list = field(default_factory=list)  # (condition, task, time)
+    choices: list = field(default_factory=list)
+    placements: list = field(default_factory=list)
+    preferences: list = field(default_factory=list)  # (rule, weight)
+    attributes: dict = field(default_factory=dict)  # attribute -> task -> value
+    stations: int | None = None
+    operators: int | None = None
+    machines: int | None = None
+    strain: int | None = None
+    crew: int = 1
+    when_needed: bool = False
+    confidence: int | None = None
+    parallel: bool = False
+
+    def __repr__(self):
+        return f'Draft("""\n{self.text}""")'
+
+    @property
+    def text(self):
+        lines = [
+            f"task {name} {time}"
+            + "".join(f" {key} {of[name]}" for key, of in self.attributes.items() if name in of)
+            for name, time in self.times.items()
+        ]
+        lines += [f"if {text_of(condition)} then {task}" for condition, task in self.precedence]
+        lines += [f"if {text_of(c)} then {task} takes {time}" for c, task, time in self.takes]
+        lines += [f"choose {text_of(choice)}" for choice in self.choices]
+        lines += [placement_text(rule) for rule in self.placements]
+        lines += [f"prefer {placement_text(rule)} weight {w}" for rule, w in self.preferences]
+        crew = f"{self.crew}{' when needed' * self.when_needed}" if self.crew > 1 else None
+        settings = {
+            "cycle": self.cycle and f"{float(self.cycle):g}",
+            "stations": self.stations,
+            "operators": self.operators,
+            "machines per station": self.machines,
+            "strain per station": self.strain,
+            "operators per station": crew,
+            "confidence": self.confidence and f"{self.confidence}%",
+            "parallel lines": "L0, L1, L2" if self.parallel else None,
+            "minimize": ", ".join(self.minimize),
+        }
+        lines += [f"{key} {value}" for key, value in settings.items() if value is not None]
+        return "\n".join(lines) + "\n"
+
+    # ---- Judging one balance
+
+    def times_in(self, order):
+        """What each task takes in this order of work; none if the order breaks a rule."""
+        if set(self.times) - set(order) - set().union(*map(names_in, self.choices)):
+            return None
+        if any(set(order) & names_in(c) not in route_sets(c) for c in self.choices):
+            return None
+        times = {}
+        is_finished = lambda name: name == "nothing" or name in times  # noqa: E731
+        for task in order:
+            if not all(truth(c, is_finished) for c, target in self.precedence if target == task):
+                return None
+            options = (time for c, t, time in self.takes if t == task and truth(c, is_finished))
+            times[task] = next(options, self.times[task])
+        return times
+
+    def need_and_crews(self, tasks, times):
+        """A station's need, and the numbers of operators with which it is valid."""
+        have = {
+            key: [self.attributes.get(key, {}).get(task) for task in tasks]
+            for key in ("machine", "strain", "sd", "line")
+        }
+        need = sum(times[task] for task in tasks)
+        variance = sum(sd**2 for sd in have["sd"] if sd)
+        if self.confidence and self.confidence > 50 and variance:
+            need += NormalDist().inv_cdf(self.confidence / 100) * sqrt(variance)
+        if (
+            (self.machines is not None and len(set(have["machine"]) - {None}) > self.machines)
+            or (self.strain is not None and sum(filter(None, have["strain"])) > self.strain)
+            or (self.parallel and {"L0", "L2"} <= set(have["line"]))
+        ):
+            return need, []
+        crews = range(1, self.crew + 1)
+        if self.when_needed:
+            longest = max((times[task] for task in tasks), default=0)
+            crews = [min(self.crew, max(1, ceil(longest / self.cycle)))]
+        return need, [crew for crew in crews if self.cycle is None or need <= crew * self.cycle]
+
+    def unmet_weight(self, stations):
+        """The weight of unmet preferences; none if a placement rule is broken."""
+        number = {task: index for index, tasks in enumerate(stations, 1) for task in tasks}
+        order = list(number)
+
+        def is_placed(test):
+            match test:
+                case ("with", task, other):
+                    return number[task] == number[other]
+                case ("at", task, first, last):
+                    return first <= number[task] <= last
+                case ("within", task, distance, other):
+                    return abs(number[task] - number[other]) <= distance
+                case ("before", task, other):
+                    return order.index(task) < order.index(other)
+
+        def is_met(rule):
+            tests = (test for test in pair_tests(rule) if names_in(test) <= number.keys())
+            return all(truth(test, is_placed) for test in tests)
+
+        if not all(map(is_met, self.placements)):
+            return None
+        return sum(weight for rule, weight in self.preferences if not is_met(rule))
+
+    def values(self, stations, crews):
+        """The objectives of a balance (lists of names, and operators); none if invalid."""
+        order = [task for tasks in stations for task in tasks]
+        times = self.times_in(order) if len(set(order)) == len(order) else None
+        unmet = None if times is None else self.unmet_weight(stations)
+        if unmet is None or not stations[-1] or not self._within_limits(crews):
+            return None
+        judged = [self.need_and_crews(tasks, times) for tasks in stations]
+        if any(crew not in allowed for crew, (_, allowed) in zip(crews, judged, strict=True)):
+            return None
+        return self._values(stations, crews, [need for need, _ in judged], unmet)
+
+    def _within_limits(self, crews):
+        return len(crews) <= (self.stations or 99) and sum(crews) <= (self.operators or 99)
+
+    def _values(self, stations, crews, needs, unmet):
+        paces = [need / Fraction(crew) for need, crew in zip(needs, crews, strict=True)]
+        machine = self.attributes.get("machine", {})
+        return {
+            "stations": len(stations),
+            "operators": sum(crews),
+            "cycle": float(max(paces)),
+            "preferences": unmet,
+            "smoothness": sqrt(sum((max(paces) - pace) ** 2 for pace in paces)),
+            "machines": sum(len({machine[t] for t in tasks if t in machine}) for tasks in stations),
+        }
+
+    # ---- Trying everything
+
+    def orders(self):
+        """Each allowed order of work, with its times."""
+        for size in range(1, len(self.times) + 1):
+            for order in permutations(self.times, size):
+                if (times := self.times_in(order)) is not None:
+                    yield order, times
+
+    def balances(self):
+        """Each valid balance as (stations, crews, values).
+
+        Empty stations come up only under a station limit, which `drafts` adds where rules could
+        want them.
+        """
+        for order, times in self.orders():
+            for stations, judged in self._cuttings(order, times, self.stations or len(order)):
+                if (unmet := self.unmet_weight(stations)) is None:
+                    continue
+                needs = [need for need, _ in judged]
+                for crews in product(*(allowed for _, allowed in judged)):
+                    if self._within_limits(crews):
+                        yield stations, crews, self._values(stations, crews, needs, unmet)
+
+    def _cuttings(self, order, times, room):
+        if not order:
+            yield (), ()
+        elif room:
+            for size in range(0 if self.stations else 1, len(order) + 1):
+                judged = self.need_and_crews(order[:size], times)
+                if judged[1]:
+                    for stations, rest in self._cuttings(order[size:], times, room - 1):
+                        yield (order[:size], *stations), (judged, *rest)
+
+    def optimum(self):
+        """The best values of `minimize`, in order; none if there is no valid balance."""
+        scores = ([round(v[name], 9) for name in self.minimize] for _, _, v in self.balances())
+        return min(scores, default=None)
+
+
+def random_draft(chance, kinds=EVERYTHING, objectives=OBJECTIVES, most_tasks=5, needs_cycle=False):
+    """A problem that mixes some of these kinds of rule. `chance` is a `random.Random`."""
+    names = "ABCDEFGH"[: chance.randint(2, most_tasks)]
+    names = "ABCDEFGH"[: max(len(names), chance.randint(2, most_tasks))]
+    share = chance.choice([0.2, 0.35, 0.6]) if len(kinds) > 4 else 0.8
+    used = {kind for kind in kinds if chance.random() < share} | ({"and"} & set(kinds))
+    draft = Draft({name: chance.choice([0, 1, 2, 3, 3, 4, 5, 5, 6, 7]) for name in names})
+    draft.cycle = chance.choice([*map(Fraction, (7, 8, 9, 10, 12)), Fraction(15, 2)])
+    _add_order_rules(draft, chance, used)
+    _add_place_rules(draft, chance, used)
+    _add_station_rules(draft, chance, used)
+    has_limit = draft.stations or draft.operators
+    if has_limit and not draft.when_needed and not needs_cycle and chance.random() < 0.3:
+        draft.cycle = None
+    draft.minimize = tuple(chance.sample(objectives, chance.randint(1, min(3, len(objectives)))))
+    if draft.confidence:
+        # These two are optimal only to a tolerance, which leaves any later objective undefined.
+        inexact = [i for i, name in enumerate(draft.minimize) if name in ("cycle", "smoothness")]
+        draft.minimize = draft.minimize[: min(inexact, default=2) + 1]
+    return draft
+
+
+def _add_order_rules(draft, chance, used):
+    names = list(draft.times)
+    words = [word for word in ("and", "or", "not", "xor") if word in used]
+
+    def condition(others, depth):
+        if not depth or not words or chance.random() < 0.35:
+            return "nothing" if chance.random() < 0.03 else chance.choice(others)
+        word = chance.choice(words)
+        count = 1 if word == "not" else chance.choice([2, 2, 3])
+        return (word, *(condition(others, depth - 1) for _ in range(count)))
+
+    for _ in range(chance.randint(0, len(names)) if words else 0):
+        task = chance.choice(names[1:])
+        # Mostly forwards, or nearly every problem would be a deadlock.
+        may_circle = chance.random() < (0.5 if "or" in used else 0.1)
+        others = [name for name in names if name < task or (may_circle and name != task)]
+        draft.precedence.append((condition(others, chance.choice([1, 1, 2])), task))
+    for _ in range(chance.randint(1, 3) if "takes" in used else 0):
+        task = chance.choice(names)
+        others = [name for name in names if name != task]
+        draft.takes.append((condition(others, 1), task, chance.randint(0, 9)))
+
+    def route(depth):
+        if not depth or chance.random() < 0.6:
+            return chance.choice(names)
+        return (chance.choice(["and", "and", "xor"]), route(depth - 1), route(depth - 1))
+
+    for _ in range(chance.choice([1, 1, 2]) if "routes" in used else 0):
+        draft.choices.append(("xor", *(route(2) for _ in range(chance.choice([2, 2, 3])))))
+
+
+def _add_place_rules(draft, chance, used):
+    names = list(draft.times)
+
+    def zoning():
+        size = chance.choice([2, 2, min(3, len(names))])
+        return (chance.choice(["together", "apart", "apart"]), *chance.sample(names, size))
+
+    def at():
+        first = chance.randint(1, 3)
+        return ("at", chance.choice(names), first, first + chance.randint(0, 2))
+
+    def test(depth):
+        if depth and chance.random() < 0.6:
+            word = chance.choice(["and", "or", "xor", "not", "not", "if"])
+            return (word, *(test(depth - 1) for _ in range(1 if word == "not" else 2)))
+        task, other = chance.sample(names, 2)
+        within = ("within", task, chance.randint(0, 2), other)
+        return chance.choice([("with", task, other), at(), within, ("before", task, other)])
+
+    for kind, make in (("zoning", zoning), ("at", at), ("placement", lambda: test(2))):
+        draft.placements += [make() for _ in range(chance.randint(1, 2) if kind in used else 0)]
+    for _ in range(chance.randint(1, 3) if "prefer" in used else 0):
+        draft.preferences.append((chance.choice([zoning(), test(1)]), chance.randint(1, 4)))
+    if used & {"at", "placement", "prefer"}:
+        draft.stations = chance.randint(3, 5)
+
+
+def _add_station_rules(draft, chance, used):
+    def give(attribute, values, share=0.8):
+        having = [name for name in draft.times if chance.random() < share]
+        draft.attributes[attribute] = {name: chance.choice(values) for name in having}
+
+    give("machine", ["m1", "m2", "m3"])
+    if "machines" in used:
+        draft.machines = chance.choice([1, 1, 2])
+    if "strain" in used:
+        give("strain", [1, 2, 3, 4])
+        draft.strain = chance.randint(4, 6)
+    if "limits" in used:
+        setattr(draft, chance.choice(["stations", "operators"]), chance.randint(2, 5))
+    if "crew" in used:
+        draft.crew, draft.when_needed = chance.choice([2, 2, 3]), chance.random() < 0.5
+        draft.cycle = chance.choice([*map(Fraction, (3, 4, 5, 6)), Fraction(7, 2), Fraction(9, 2)])
+    if "confidence" in used:
+        give("sd", [0.25, 0.5, 1, 1.5])
+        draft.confidence = chance.choice([50, 80, 80, 95])
+    if "lines" in used:
+        give("line", ["L0", "L1", "L2"], share=1)
+        draft.parallel = True
+
+
+def drafts(*args, **options):
+    """The Hypothesis strategy of `random_draft`, with the same arguments but the first."""
+    return st.integers(0, 2**32).map(
+        lambda seed: random_draft(random.Random(seed), *args, **options)
+    )
+
+
+def random_balance(chance, draft):
+    """Any cutting of any order of most tasks, valid or not, as (stations, crews)."""
+    order = [name for name in draft.times if not draft.choices or chance.random() < 0.7]
+    order = order or list(draft.times)
+    if chance.random() < 0.6:
+        chance.shuffle(order)
+    cuts = sorted(chance.randrange(len(order)) for _ in range(chance.randint(0, len(order))))
+    stations = [order[start:end] for start, end in pairwise([0, *cuts, len(order)])]
+    return stations, [chance.randint(1, draft.crew) for _ in stations]
+
+
+def judge(draft, result, exact=True):
+    """Assert that a result is valid and claims nothing false; if `exact`, that it is the best."""
+    optimum = draft.optimum()
+    if optimum is None:
+        assert result.status == "infeasible" or (not exact and result.status == "unknown")
+        return
+    assert result.status in (("optimal",) if exact else ("optimal", "feasible", "unknown"))
+    tolerance = 0.0011 if draft.confidence else 1e-7
+    if result.stations:
+        stations = [station.tasks for station in result.stations]
+        values = draft.values(stations, [station.operators for station in result.stations])
+        assert values is not None
+        assert all(abs(values[goal.name] - goal.value) < 1e-7 for goal in result.objectives)
+    for goal, best in zip(result.objectives, optimum, strict=False):
+        assert goal.bound <= best + 1e-7
+        if goal.value is None or goal.value > best + tolerance:
+            assert not goal.proved
+            break
