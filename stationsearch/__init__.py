@@ -1,0 +1,1 @@
+"""Bounds, the shared best balance, and the compiled searches over stations."""

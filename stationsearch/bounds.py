@@ -1,0 +1,189 @@
+"""Lower bounds on each objective that need no search, and hold under every kind of rule."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from math import ceil, floor, sqrt
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.figures import Value
+from rulelang.problem import Problem
+
+# Keeps a bound that went through floating point on the safe side.
+_SAFETY = 1 - 1e-12
+
+
+def required_tasks(problem: Problem) -> list[int]:
+    """The tasks that no choice names, or that lie on every route of one."""
+    certain = {t for c in problem.all(kinds.Choice) for t in frozenset.intersection(*c.routes)}
+    avoidable = problem.optional_tasks - certain
+    return [task for task in range(len(problem.tasks)) if task not in avoidable]
+
+
+def bins_needed(sizes: Sequence[int], capacity: int) -> int:
+    """No two items over a half share a bin, nor three over a third: weigh them accordingly."""
+    if capacity <= 0:
+        return 1
+    halves = sum(2 if 2 * size > capacity else 2 * size == capacity for size in sizes)
+    sixths = sum(_sixths(3 * size, capacity) for size in sizes)
+    return max(1, -(-sum(sizes) // capacity), -(-halves // 2), -(-sixths // 6))
+
+
+def _sixths(triple: int, capacity: int) -> int:
+    if triple >= 2 * capacity:
+        return 6 if triple > 2 * capacity else 4
+    return 3 if triple > capacity else 2 if triple == capacity else 0
+
+
+class LowerBounds:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._required = required_tasks(problem)
+        self._shortest = [shortest for shortest, _ in problem.time_ranges]
+        self._times = [self._shortest[task] for task in self._required]
+
+    def after(self, settled: tuple[Value, ...]) -> Value:
+        """A bound on the next objective, among the balances with these values of the first ones."""
+        problem = self._problem
+        known = dict(zip(problem.objectives, settled, strict=False))
+        cycle = _least(problem.cycle_limit, known.get("cycle"))
+        match problem.objectives[len(settled)]:
+            case "stations":
+                crews = ceil(known.get("operators", 1) / problem.largest_crew)
+                return max(self._stations(cycle), crews)
+            case "operators":
+                return max(self._operators(cycle), known.get("stations", 1))
+            case "cycle":
+                return self._cycle(known.get("stations"), known.get("operators"))
+            case "machines":
+                return self._machines(cycle)
+            case "smoothness":
+                return self._smoothness(
+                    known.get("stations", known.get("operators")), known.get("cycle")
+                )
+            case "preferences":
+                return 0
+
+    def rule_out_every_balance(self) -> bool:
+        problem, cycle = self._problem, self._problem.cycle_limit
+        if cycle is not None and self._longest_need > problem.largest_crew * cycle:
+            return True
+        if problem.most_stations is not None and self._stations(cycle) > problem.most_stations:
+            return True
+        limit = problem.one(kinds.OperatorLimit)
+        return limit is not None and self._operators(cycle) > limit.most
+
+    @cached_property
+    def least_work(self) -> int:
+        """The required tasks, and the shortest route of each choice that shares no other task."""
+        work, counted = sum(self._times), set(self._required)
+        for choice in self._problem.all(kinds.Choice):
+            work += min(sum(self._shortest[t] for t in route - counted) for route in choice.routes)
+            counted |= choice.tasks
+        return work
+
+    @cached_property
+    def _longest_need(self) -> Value:
+        z, tasks = self._problem.z, self._problem.tasks
+        if not z:
+            return max(self._times, default=0)
+        needs = ((self._shortest[t] + z * float(tasks[t].sd)) * _SAFETY for t in self._required)
+        return max(needs, default=0)
+
+    def _total_need(self, cycle: Value | None) -> Value:
+        """A station's deviation is at least its variance over the largest deviation of any."""
+        problem = self._problem
+        variance = float(sum(problem.tasks[task].sd ** 2 for task in self._required))
+        if not problem.z or not variance:
+            return self.least_work
+        largest = variance
+        if cycle is not None:
+            largest = min(largest, self._most_variance(float(problem.largest_crew * cycle)))
+        return (self.least_work + problem.z * variance / sqrt(largest or variance)) * _SAFETY
+
+    def _most_variance(self, room: float) -> float:
+        """The most variance of required tasks in one station, were tasks divisible."""
+        items = [(float(self._problem.tasks[t].sd) ** 2, self._shortest[t]) for t in self._required]
+        most = sum(variance for variance, time in items if not time)
+        timed = [(variance / time, time) for variance, time in items if time]
+        for density, time in sorted(timed, reverse=True):
+            most += density * min(time, room)
+            room -= min(time, room)
+        return most
+
+    def _stations(self, cycle: Value | None) -> int:
+        problem = self._problem
+        least = [1]
+        if cycle:
+            room = problem.largest_crew * cycle
+            capacity = floor(room / _SAFETY if isinstance(room, float) else room)
+            least.append(bins_needed(self._times, capacity))
+            if problem.z:
+                least.append(ceil(self._total_need(cycle) / room))
+            elif capacity:
+                least.append(-(-self.least_work // capacity))
+        if (machines := problem.one(kinds.MachineLimit)) and machines.most:
+            least.append(-(-self._machines(cycle) // machines.most))
+        for limit in problem.all(kinds.AttributeLimit):
+            least.append(bins_needed([limit.amounts[task] for task in self._required], limit.most))
+        required = set(self._required)
+        for placement in problem.all(kinds.Placement):
+            if required.issuperset(logic.tasks_in(placement.test)):
+                parts = logic.conjuncts(placement.test)
+                least += [part.first for part in parts if isinstance(part, logic.At)]
+        return max(least)
+
+    def _operators(self, cycle: Value | None) -> int:
+        problem = self._problem
+        stations = self._stations(cycle)
+        if not cycle or problem.largest_crew == 1:
+            return stations
+        if not problem.z:
+            crews = range(1, problem.largest_crew + 1)
+            cycle = max(Fraction(floor(crew * cycle), crew) for crew in crews) or cycle
+        return max(stations, ceil(self._total_need(cycle) / cycle))
+
+    def _cycle(self, stations: Value | None, operators: Value | None) -> Value:
+        problem, crew = self._problem, self._problem.largest_crew
+        stations = _least(stations, operators, problem.most_stations)
+        limit = problem.one(kinds.OperatorLimit)
+        operators = _least(operators, limit.most if limit else None, stations and stations * crew)
+        bound = self._longest_need / Fraction(crew)
+        if stations is None or operators is None:
+            return bound
+        # Of the k * stations + 1 longest tasks, some station holds k + 1.
+        sums = [0, *accumulate(sorted(self._times, reverse=True))]
+        for k, count in enumerate(range(int(stations) + 1, len(sums), int(stations)), 1):
+            bound = max(bound, Fraction(sums[count] - sums[count - k - 1], crew))
+        bound = max(bound, self._total_need(problem.cycle_limit) / Fraction(operators))
+        if problem.z:
+            return bound
+        return min(Fraction(ceil(bound * size), size) for size in range(1, crew + 1))
+
+    def _machines(self, cycle: Value | None) -> int:
+        work: Counter[str] = Counter()
+        for task in self._required:
+            if machine := self._problem.tasks[task].machine:
+                work[machine] += self._shortest[task]
+        if not cycle:
+            return len(work)
+        room = self._problem.largest_crew * cycle
+        safety = _SAFETY if isinstance(room, float) else 1
+        return sum(max(1, ceil(Fraction(time) / room * safety)) for time in work.values())
+
+    def _smoothness(self, stations: Value | None, cycle: Value | None) -> Value:
+        """One station sets the cycle; at best the others share the idle time evenly."""
+        problem = self._problem
+        work_varies = problem.optional_tasks or problem.all(kinds.TimeRule)
+        if stations is None or stations < 2 or work_varies or problem.z or problem.largest_crew > 1:
+            return 0
+        idle = int(stations * (cycle or self._cycle(stations, stations))) - self.least_work
+        share, extra = divmod(idle, int(stations) - 1)
+        return (int(stations) - 1 - extra) * share**2 + extra * (share + 1) ** 2
+
+
+def _least(*values: Value | None) -> Value | None:
+    return min((value for value in values if value is not None), default=None)

@@ -1,0 +1,96 @@
+"""The decorator for compiled inner loops."""
+
+import hashlib
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+from stationsearch.clock import COMPILING
+from stationsearch.kernel_cache import cache_folder
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bits = NDArray[np.uint64]
+Flags = NDArray[np.uint8]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_fingerprints: dict[Any, str] = {}
+_configuring = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, cache on disk, and run without the GIL."""
+    return _compiled(function)
+
+
+def leaf(function: Function) -> Function:
+    """A kernel that creates no array and returns none.
+
+    It is compiled without reference counting. With that on, each call counts every array in
+    every named tuple that it is given up and down, which costs more than most leaves do.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A leaf that is so small and so hot that its callers should hold a copy."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    fingerprint = _fingerprint(function)
+    folder = cache_folder()
+    with _configuring:
+        # Numba reads this setting as it decorates, and not again.
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = os.fspath(folder / fingerprint) if folder else usual
+        try:
+            compiled = numba.njit(
+                function, cache=folder is not None, nogil=True, error_model="numpy", **options
+            )
+        finally:
+            numba.config.CACHE_DIR = usual
+    _fingerprints[compiled] = fingerprint
+    return cast(Function, compiled)
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Covers the kernels that the module imports: Numba notices a change only in its own file."""
+    imported = {
+        _fingerprints[value]
+        for value in function.__globals__.values()
+        if callable(value) and getattr(value, "py_func", None) and value in _fingerprints
+        if value.__module__ != function.__module__
+    }
+    sources = [_digest(__name__), _digest(function.__module__), *sorted(imported)]
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
+
+
+@cache
+def _digest(module: str) -> str:
+    return hashlib.sha256(Path(str(sys.modules[module].__file__)).read_bytes()).hexdigest()
+
+
+class _StopTheClock(event.Listener):  # type: ignore[misc]
+    """Numba sends this event only where the cache had nothing."""
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] in _fingerprints:
+            COMPILING.start()
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] in _fingerprints:
+            COMPILING.stop()
+
+
+event.register("numba:compile", _StopTheClock())
