@@ -1,0 +1,1 @@
+"""Problem to CP-SAT and MIP models; proofs of conflict and redundancy."""

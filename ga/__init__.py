@@ -1,0 +1,1 @@
+"""Problem to penalty evaluator; the genetic algorithms."""

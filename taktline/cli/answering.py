@@ -1,0 +1,15 @@
+"""Exit statuses, and JSON on standard output."""
+
+import json
+from typing import Any
+
+DONE = 0
+ANSWER_IS_NO = 1
+UNREADABLE = 2
+UNSOLVED = 3
+
+EXIT_STATUS = {"optimal": DONE, "feasible": DONE, "infeasible": ANSWER_IS_NO, "unknown": UNSOLVED}
+
+
+def print_json(document: dict[str, Any]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))

@@ -1,0 +1,95 @@
+"""The `taktline` program: its commands, and what becomes of their errors."""
+
+import io
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from rulelang.findings import InputError
+from taktline.cli.answering import UNREADABLE, print_json
+from taktline.cli.options import with_option_groups
+
+COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"taktline {import_module('taktline').__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def taktline(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Balance assembly lines from rules.
+
+    Exit status: 0 done, 1 the answer is no, 2 the input cannot be read, 3 nothing found in time.
+    """
+
+
+def _exiting(command: Callable[..., int]) -> Callable[..., None]:
+    """A command returns its exit status, or raises `InputError`."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        try:
+            status = command(**given)
+        except InputError as fault:
+            _report(fault, as_json=given.get("json", False))
+            status = UNREADABLE
+        raise typer.Exit(status)
+
+    return run
+
+
+def _report(fault: InputError, as_json: bool) -> None:
+    if as_json:
+        from taktline.result import JSON_FORMAT
+
+        print_json({"format": JSON_FORMAT, "findings": [f.to_dict() for f in fault.findings]})
+    else:
+        from taktline.terminal.findings import print_findings
+        from taktline.terminal.screen import console
+
+        print_findings(console(stderr=True), fault.findings)
+
+
+for _name in COMMANDS:
+    if find_spec(f"taktline.cli.{_name}"):
+        _command = import_module(f"taktline.cli.{_name}").command
+        app.command(_name)(_exiting(with_option_groups(_command)))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console whose code page lacks a letter must not lose the whole answer for it.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="taktline")
+    except SystemExit as leaving:
+        # The answer is out. Do not wait for a method that is still building or compiling.
+        if any(thread.name == "taktline-method" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(leaving.code if isinstance(leaving.code, int) else 0)
+        raise

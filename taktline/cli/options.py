@@ -1,0 +1,111 @@
+"""The options that several commands share. Imports nothing heavy, so that --help is quick."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from rulelang.problem import Problem
+
+File = Annotated[str, Argument(metavar="FILE", help="A rule file, a table or a benchmark file.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Outputs = Annotated[
+    list[str] | None,
+    Option("-o", "--output", metavar="OUT", help="Also write this file. Repeatable."),
+]
+TimeLimit = Annotated[float, Option(metavar="S", help="Seconds of wall time.")]
+Method = Annotated[
+    str,
+    Option(
+        metavar="M",
+        help="auto, cp, mip, search, ga, ga-classic, ga-flexible, rpw, largest, next-fit, network.",
+    ),
+]
+
+
+def _option(metavar: str, help_text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=help_text, show_default=False)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read FILE, and what to lay over it."""
+
+    cycle: Annotated[str | None, _option("T", 'The longest cycle, such as 2 or "75 s".')] = None
+    stations: Annotated[int | None, _option("N", "At most so many stations.")] = None
+    operators: Annotated[int | None, _option("N", "At most so many operators.")] = None
+    minimize: Annotated[str | None, _option("A,B", "Objectives, most important first.")] = None
+    rule: Annotated[list[str] | None, _option("TEXT", "One more statement. Repeatable.")] = None
+    sheet: Annotated[str | None, _option("NAME", "The sheet that holds the table.")] = None
+    column: Annotated[
+        list[str] | None, _option("ROLE=HEADER", "Name a column, such as time=SAM. Repeatable.")
+    ] = None
+    precedence: Annotated[str | None, _option("FILE", "Arcs in a file or sheet of their own.")] = (
+        None
+    )
+    in_order: Annotated[bool, Option("--in-order", help="Each row follows the one above.")] = False
+    any_order: Annotated[bool, Option("--any-order", help="Rows may go in any order.")] = False
+    encoding: Annotated[str | None, _option("NAME", "The code page, such as cp1254.")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """The same as keyword arguments of `taktline.load`."""
+        from rulelang.findings import refusal
+
+        arguments = dict(vars(self))
+        columns = {}
+        for given in arguments.pop("column") or ():
+            role, equals, header = given.partition("=")
+            if not equals:
+                message = f"`--column {given}` does not say which column has which role."
+                raise refusal("bad-value", message, "Write it as --column time=SAM.")
+            columns[role.strip()] = header.strip()
+        rules = arguments.pop("rule") or ()
+        return arguments | {"rules": rules, "columns": columns or None}
+
+    def load(self, file: str) -> "Problem":
+        from taktline.loading import load
+
+        return load(file, **self.arguments())
+
+
+@dataclass(frozen=True)
+class Running:
+    """How long and with what a method runs. `vars` of it are keyword arguments of `solve`."""
+
+    time_limit: TimeLimit = 10
+    workers: Annotated[int | None, _option("N", "Threads. Default: all cores.")] = None
+    seed: Annotated[int, Option(metavar="N", help="Repeats a run with one worker.")] = 0
+    population: Annotated[int | None, _option("N", "GAs: individuals.")] = None
+    generations: Annotated[int | None, _option("N", "GAs: the most generations.")] = None
+    crossover_rate: Annotated[float | None, _option("R", "GAs: from 0 to 1.")] = None
+    mutation_rate: Annotated[float | None, _option("R", "GAs: from 0 to 1.")] = None
+    tournament: Annotated[int | None, _option("N", "GAs: individuals in a tournament.")] = None
+    elites: Annotated[int | None, _option("N", "GAs: copies of the best that survive.")] = None
+    state_limit: Annotated[int | None, _option("N", "network: the most task sets.")] = None
+
+
+def with_option_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Spread each dataclass parameter of a command into one option for each of its fields."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def spread(**given: Any) -> int:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        return command(**given)
+
+    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread

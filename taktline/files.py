@@ -1,0 +1,76 @@
+"""Reading and writing users' files, with errors that say what to do."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from rulelang import limits
+from rulelang.findings import Location, did_you_mean, refusal
+
+PathLike = str | os.PathLike[str]
+
+
+def read_bytes(path: PathLike, asked_at: Location | None = None) -> bytes:
+    """The file's content. Errors point at `asked_at`, such as the `include` that names it."""
+    file = Path(path)
+    place = asked_at or Location(os.fspath(path))
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        guess = ""
+        with suppress(OSError):
+            guess = did_you_mean(file.name, (other.name for other in file.parent.iterdir()))
+        hint = f"{guess}Check the name and the folder."
+        raise refusal("file", f"There is no file {file}.", hint, place) from None
+    except (OSError, ValueError) as fault:
+        message = f"{file} cannot be read: {_reason(fault)}."
+        raise refusal("file", message, "Name a file that you may read.", place) from None
+    if len(data) > limits.MAX_FILE_BYTES:
+        hint = "Remove what is not about this line."
+        raise limits.past_limit(limits.MAX_FILE_BYTES // 10**6, "MB for a file", hint, place)
+    return data
+
+
+def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse before any long work where the output would replace an input or has no folder."""
+    file = Path(path)
+    for source in inputs:
+        with suppress(OSError, ValueError):
+            if file.samefile(source):
+                message = f"{file} is an input, and is never written over."
+                raise refusal("file", message, "Give the output another name.")
+    with suppress(OSError, ValueError):
+        if file.is_dir() or not file.parent.is_dir():
+            message = f"{file} cannot be written: it is not a file in an existing folder."
+            raise refusal("file", message, "Create the folder, or name another file.")
+
+
+def write_atomically(path: PathLike, data: bytes, inputs: Iterable[PathLike] = ()) -> None:
+    """Write beside the target and then swap, so that a failure leaves the old file whole."""
+    require_writable(path, inputs)
+    draft = None
+    try:
+        target = Path(path).resolve()
+        draft = target.with_name(f".taktline-{secrets.token_hex(6)}.tmp")
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except (OSError, ValueError) as fault:
+        hint = "Close it in other programs, and see that the folder has room and may be written."
+        raise refusal("file", f"{path} cannot be written: {_reason(fault)}.", hint) from None
+    finally:
+        if draft:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _reason(fault: Exception) -> str:
+    return str(getattr(fault, "strerror", None) or fault).lower()
