@@ -1,0 +1,56 @@
+"""The bytes of any table file to sheets of cells. The content decides, not the extension."""
+
+from typing import NamedTuple
+
+from rulelang.decoding import decode
+from rulelang.findings import InputError
+from taktline.readers.delimited import read_delimited
+from taktline.readers.sheets import MAX_CELLS, Cell, Sheet, damaged
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+
+
+class Grid(NamedTuple):
+    sheets: tuple[Sheet, ...]
+    notes: tuple[str, ...] = ()
+    """Says so where the encoding is a guess."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_grid(data: bytes, file: str, encoding: str | None = None) -> Grid:
+    """Every sheet of a workbook, hidden ones too, or the one sheet of a text file."""
+    if is_workbook(data):
+        return Grid(_workbook(data, file))
+    text, notes = decode(data, file, encoding)
+    return Grid((read_delimited(text, file),), notes)
+
+
+def _workbook(data: bytes, file: str) -> tuple[Sheet, ...]:
+    from taktline.readers import ods, xls, xlsx, zipped
+
+    sheets, size = [], 0
+    try:
+        if data.startswith(_ZIP):
+            parts = zipped.unpack(data, file)
+            found = (ods.read if "content.xml" in parts else xlsx.read)(parts, file)
+        else:
+            found = xls.read(data, file)
+        for sheet in found:
+            if (size := size + sheet.size) > MAX_CELLS:
+                raise sheet.too_large(Cell(1, 1))
+            sheet.rows = {r: dict(sorted(row.items())) for r, row in sorted(sheet.rows.items())}
+            sheets.append(sheet)
+    except (InputError, ImportError):
+        raise
+    except BaseException as fault:
+        # Damage shows as any error of the libraries, and Rust's panic is no `Exception`.
+        if isinstance(fault, Exception) or type(fault).__name__ == "PanicException":
+            raise damaged(file) from None
+        raise
+    if not sheets:
+        raise damaged(file)
+    return tuple(sheets)

@@ -1,0 +1,148 @@
+"""`.xlsx` workbooks. Calamine gives the values; a survey of the XML gives what it leaves out.
+
+Calamine reads an error or a formula with no saved value as a blank cell, which would drop a
+predecessor in silence. It also reserves memory for the whole rectangle between the furthest cells.
+"""
+
+import datetime
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+
+from python_calamine import CalamineWorkbook
+
+from taktline.readers import sheets
+from taktline.readers.sheets import Area, Cell, Sheet, Unreadable
+from taktline.readers.zipped import Attributes, Parts, elements, scan
+
+_LARGEST_RECTANGLE = 5 * sheets.MAX_CELLS
+_REFERENCE = re.compile(r"([A-Za-z]{1,3})(\d{1,7})")
+# The built-in formats that show hours and minutes but no seconds.
+_BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}
+
+
+def read(parts: Parts, file: str) -> Iterator[Sheet]:
+    links = {
+        link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/").lower()
+        for link in elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
+    }
+    formats = _number_formats(parts.get("xl/styles.xml", b"<none/>"))
+    listed = elements(parts["xl/workbook.xml"], "sheet")
+    if len({entry["name"] for entry in listed}) < len(listed):
+        raise sheets.damaged(file)
+    with CalamineWorkbook.from_filelike(_repacked(parts)) as book:
+        for entry in listed:
+            link = next(value for key, value in entry.items() if key.endswith(":id"))
+            if not link or re.search("(chart|dialog|macro)sheets/", links[link]):
+                continue
+            sheet = Sheet(file, entry["name"], hidden=entry.get("state", "visible") != "visible")
+            survey = _Survey(sheet, formats)
+            scan(parts.pop(links[link]), survey.opened, survey.closed, survey.text)
+            _fill(sheet, book, survey)
+            yield sheet
+
+
+def _fill(sheet: Sheet, book: CalamineWorkbook, survey: "_Survey") -> None:
+    values = book.get_sheet_by_name(sheet.name or "").to_python(skip_empty_area=False)
+    for row, cells in enumerate(values, 1):
+        for column, value in enumerate(cells, 1):
+            if value != "":
+                sheet.put(row, column, value)
+            if isinstance(value, datetime.time | datetime.timedelta):
+                time = sheet.cell(row, column).value
+                if isinstance(time, datetime.timedelta) and (row, column) in survey.clocks:
+                    sheet.put(
+                        row, column, time, sheets.clock_text(time, survey.clocks[row, column])
+                    )
+    for row, column, fault, shown in survey.unreadable:
+        sheet.put(row, column, fault, shown)
+
+
+def _repacked(parts: Parts) -> io.BytesIO:
+    """Calamine gets the very bytes that were measured, less a count that it would reserve."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in parts.items():
+            if name.endswith("sharedstrings.xml"):
+                content = re.sub(rb"""\suniqueCount\s*=\s*["']\d+["']""", b"", content, count=1)
+            archive.writestr(name, content)
+    packed.seek(0)
+    return packed
+
+
+def _number_formats(styles: bytes) -> dict[str, str]:
+    """The format of each cell style that shows a clock, by the style's number."""
+    codes = _BUILT_IN_FORMATS | {
+        entry["numFmtId"]: entry.get("formatCode", "") for entry in elements(styles, "numFmt")
+    }
+    used: list[str] = []
+    inside: list[str] = []
+
+    def opened(tag: str, attributes: Attributes) -> None:
+        if tag == "xf" and inside[-1] == "cellXfs":
+            used.append(codes.get(attributes.get("numFmtId", ""), ""))
+        inside.append(tag)
+
+    def closed(_: str) -> None:
+        inside.pop()
+
+    scan(styles, opened, closed)
+    return {str(style): code for style, code in enumerate(used) if ":" in code}
+
+
+def _position(reference: str) -> tuple[int, int]:
+    if not (match := _REFERENCE.fullmatch(reference)):
+        raise ValueError(f"{reference} is not a cell")
+    return int(match[2]), sheets.column_number(match[1])
+
+
+class _Survey:
+    def __init__(self, sheet: Sheet, formats: dict[str, str]) -> None:
+        self.unreadable: list[tuple[int, int, Unreadable, str]] = []
+        self.clocks: dict[tuple[int, int], str] = {}
+        self._sheet, self._formats = sheet, formats
+        self._row = self._column = self._height = self._width = self._filled = 0
+        self._tag = ""
+        self._cell: Attributes = {}
+        self._content: dict[str, str] = {}
+
+    def opened(self, tag: str, attributes: Attributes) -> None:
+        self._tag = tag
+        if tag == "c":
+            self._cell, self._content = attributes, {}
+            self._column += 1
+            if "r" in attributes:
+                self._row, self._column = _position(attributes["r"])
+        elif tag in ("v", "f", "is"):
+            self._content[tag] = ""
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            if attributes.get("hidden") in ("1", "true"):
+                self._sheet.hidden_rows.add(self._row)
+        elif tag == "mergeCell":
+            first, _, last = attributes["ref"].partition(":")
+            self._sheet.merged.append(Area(*_position(first), *_position(last or first)))
+
+    def text(self, text: str) -> None:
+        if self._tag in self._content:
+            self._content[self._tag] += text
+
+    def closed(self, tag: str) -> None:
+        self._tag = ""
+        if tag != "c" or not self._content:
+            return
+        row, column, kind = self._row, self._column, self._cell.get("t")
+        self._height, self._width = max(self._height, row), max(self._width, column)
+        self._filled += 1
+        if self._height * self._width > _LARGEST_RECTANGLE or self._filled > sheets.MAX_CELLS:
+            raise self._sheet.too_large(Cell(row, column))
+        saved = self._content.get("v")
+        # A formula that gave empty text is saved with the kind `str` and an empty value.
+        if "f" in self._content and not saved and (kind != "str" or saved is None):
+            self.unreadable.append((row, column, sheets.UNSAVED, f"={self._content['f']}"))
+        elif kind == "e":
+            self.unreadable.append((row, column, sheets.ERROR, saved or ""))
+        elif code := self._formats.get(self._cell.get("s", "")):
+            self.clocks[row, column] = code
