@@ -21,15 +21,15 @@ _FORMATS = {
     "compare": _ALL,
     "diff": (".html", ".xlsx", ".csv", ".json"),
 }
-# By the module that defines an answer: its command, and the module of `answers` that draws it.
+# By the name of an answer's class: its command, and the module of `answers` that draws it.
 _ANSWERS = {
-    "taktline.result": ("solve", "solve"),
-    "taktline.season": ("solve", "season"),
-    "taktline.checking": ("check", "check"),
-    "taktline.verifying": ("verify", "verify"),
-    "taktline.sweeping": ("sweep", "sweep"),
-    "taktline.comparing": ("compare", "compare"),
-    "taktline.diffing": ("diff", "diff"),
+    "Result": ("solve", "solve"),
+    "Season": ("solve", "season"),
+    "CheckReport": ("check", "check"),
+    "Verification": ("verify", "verify"),
+    "Sweep": ("sweep", "sweep"),
+    "Comparison": ("compare", "compare"),
+    "Difference": ("diff", "diff"),
 }
 
 
@@ -55,7 +55,8 @@ def save(answer: Answer, path: PathLike, inputs: Iterable[PathLike] = ()) -> Non
     A failure leaves the old file whole. Neither the files that the answer was read from nor
     `inputs` are ever written over.
     """
-    kind, drawer = _ANSWERS.get(type(answer).__module__, (type(answer).__name__, ""))
+    name = type(answer).__name__
+    kind, drawer = _ANSWERS.get(name, (name, ""))
     inputs = [*inputs, *_files_behind(answer)]
     require_outputs([path], kind, inputs)
     write_atomically(path, _content(answer, drawer, Path(path).suffix.lower()), inputs)
@@ -85,6 +86,9 @@ def _content(answer: Answer, drawer: str, extension: str) -> bytes:
 def _files_behind(answer: Answer) -> list[str]:
     from taktline.loading import input_files
 
-    parts = [answer, *getattr(answer, "results", ())]
-    problems = [getattr(part, "problem", None) for part in parts]
-    return [file for problem in problems if problem for file in input_files(problem)]
+    files = []
+    for model in getattr(answer, "results", ()):
+        files += [model.file, *_files_behind(model.result)]
+    for problem in (getattr(answer, "problem", None), getattr(answer, "other", None)):
+        files += input_files(problem) if problem else []
+    return files
