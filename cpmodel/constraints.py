@@ -1,0 +1,140 @@
+"""One function for each kind of constraint, named for what it ensures."""
+
+from collections import defaultdict
+from itertools import combinations
+
+from cpmodel.assignment import Cumulative
+from cpmodel.builder import Literal, negated, total
+from cpmodel.conditions import Conditions
+from cpmodel.variables import Variables
+from rulelang import constraints as kinds
+
+Rule = kinds.Precedence | kinds.Choice | kinds.Placement
+
+
+class Constraints:
+    def __init__(self, variables: Variables, conditions: Conditions) -> None:
+        self._variables = variables
+        self._conditions = conditions
+        self._builder = variables.builder
+        self._problem = variables.problem
+
+    def add_all(self) -> None:
+        self._count_stations()
+        self._select_one_time()
+        self._fit_needs_to_crews()
+        for constraint in self._problem.constraints:
+            self._add(constraint)
+
+    def add_rule(self, rule: Rule, is_on: Literal = True) -> None:
+        match rule:
+            case kinds.Precedence(task, condition):
+                when = [is_on, self._variables.is_performed[task]]
+                self._conditions.enforce(condition, True, when, task)
+            case kinds.Placement(test):
+                self._conditions.enforce(test, True, [is_on, *self._conditions.applies(test)])
+            case kinds.Choice():
+                self._take_one_route(rule, is_on)
+
+    def _add(self, constraint: kinds.Constraint) -> None:
+        match constraint:
+            case kinds.Precedence() | kinds.Choice() | kinds.Placement():
+                self.add_rule(constraint)
+            case kinds.StationLimit(most):
+                self._builder.add(self._variables.count <= most)
+            case kinds.OperatorLimit(most):
+                self._builder.add(self._variables.operators <= most)
+            case kinds.Crew(when_needed=True):
+                self._staff_for_longest_task()
+            case kinds.MachineLimit(most):
+                self._limit_machines(most)
+            case kinds.AttributeLimit():
+                self._limit_attribute(constraint)
+            case kinds.ParallelLines():
+                self._serve_neighbouring_lines(constraint)
+            case kinds.TimeRule() | kinds.CycleLimit() | kinds.Crew() | kinds.Confidence():
+                pass  # These act together, through the modes and the capacities.
+            case kinds.Preference():
+                pass  # It forbids nothing: see the objective.
+            case _:
+                raise TypeError(f"The model does not know {type(constraint).__name__}")
+
+    def _count_stations(self) -> None:
+        variables = self._variables
+        for task, window in enumerate(variables.windows):
+            reach = variables.station[task] + window.stations_after
+            self._builder.add(reach <= variables.count, [variables.is_performed[task]])
+
+    def _select_one_time(self) -> None:
+        """A time rule's mode needs its condition true, and every later mode needs it false."""
+        rules = defaultdict(list)
+        for rule in self._problem.all(kinds.TimeRule):
+            rules[rule.task].append(rule)
+        builder = self._builder
+        for task, time_rules in rules.items():
+            chosen = [mode.is_chosen for mode in self._variables.modes[task]]
+            builder.add(total(chosen) == total([self._variables.is_performed[task]]))
+            for number, rule in enumerate(time_rules):
+                self._conditions.enforce(rule.condition, True, [chosen[number]], task)
+                is_passed = self._conditions.literal(rule.condition, False, task)
+                builder.add(total(chosen[number + 1 :]) <= total([is_passed]))
+
+    def _fit_needs_to_crews(self) -> None:
+        variables, capacities = self._variables, self._variables.grid.capacities
+        if isinstance(variables.assignment, Cumulative) and variables.grid.largest_crew == 1:
+            # The line then needs no variables for single stations.
+            work = total(time * mode.is_chosen for mode, time in variables.times.items())
+            self._builder.add(work <= capacities[1] * variables.count)
+            if not self._problem.z:
+                variables.assignment.limit(variables.times, capacities[1])
+                return
+        gains = [(k, capacities[k] - capacities[k - 1]) for k in range(1, len(capacities))]
+        for station, need in variables.needs.items():
+            has = variables.has_operator[station]
+            self._builder.add(need <= total(gain * has[k] for k, gain in gains))
+
+    def _take_one_route(self, choice: kinds.Choice, is_on: Literal) -> None:
+        variables, builder = self._variables, self._builder
+        hinted = choice.tasks.intersection(variables.start.balance.position)
+        is_taken = {route: self._conditions.new_literal(route == hinted) for route in choice.routes}
+        builder.add(total(is_taken.values()) == 1, [is_on])
+        for task in sorted(choice.tasks):
+            through = total(literal for route, literal in is_taken.items() if task in route)
+            builder.add(through == total([variables.is_performed[task]]), [is_on])
+
+    def _staff_for_longest_task(self) -> None:
+        """A station has k operators or more exactly if one of its tasks needs as many."""
+        variables, largest = self._variables, self._variables.grid.largest_crew
+        needed = {mode: self._problem.crew_needed(mode.time) for mode in variables.all_modes}
+        for mode, crew in needed.items():
+            self._builder.add_clause([crew <= largest, negated(mode.is_chosen)])
+        for crew in range(2, largest + 1):
+            modes = [mode for mode in needed if needed[mode] >= crew]
+            has_crew = {s: has[crew] for s, has in variables.has_operator.items()}
+            variables.assignment.allow_only_where(modes, has_crew)
+            counts = variables.assignment.sums(dict.fromkeys(modes, 1), len(modes), f"need{crew}")
+            for station, count in counts.items():
+                self._builder.add(total([has_crew[station]]) <= count)
+
+    def _limit_machines(self, most: int) -> None:
+        variables = self._variables
+        if most < len({task.machine for task in self._problem.tasks} - {None}):
+            for station in variables.stations:
+                self._builder.add(total(has[station] for has in variables.has_machine) <= most)
+
+    def _limit_attribute(self, limit: kinds.AttributeLimit) -> None:
+        variables = self._variables
+        amounts, most = variables.grid.coarsened(limit.amounts, limit.most)
+        variables.assignment.limit({mode: amounts[mode.task] for mode in variables.all_modes}, most)
+
+    def _serve_neighbouring_lines(self, lines: kinds.ParallelLines) -> None:
+        variables = self._variables
+        if len(lines.lines) <= 2:
+            return
+        modes = defaultdict(list)
+        for mode in variables.all_modes:
+            modes[lines.line_of[mode.task]].append(mode)
+        serves = {n: variables.assignment.presence(modes[n], f"line{n + 1}") for n in sorted(modes)}
+        for line, other in combinations(serves, 2):
+            for station in variables.stations if other - line > 1 else ():
+                self._builder.add_clause([~serves[line][station], ~serves[other][station]])

@@ -1,0 +1,94 @@
+"""What a rounded model let through and the exact figures turn down, kept out of the next model."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from cpmodel.builder import Literal, negated
+from cpmodel.conditions import Conditions
+from cpmodel.target import Target
+from cpmodel.variables import Variables
+from rulelang import logic
+from rulelang.balance import Balance
+from rulelang.constraints import AttributeLimit, CycleLimit
+from rulelang.figures import Figures
+from rulelang.verifier import violations
+from stationsearch.incumbent import EngineError
+
+TimedTasks = frozenset[tuple[int, int]]
+
+
+@dataclass(frozen=True, slots=True)
+class Overload:
+    """These tasks, at these times, are too much for a station with up to so many operators."""
+
+    tasks: TimedTasks
+    operators: int
+
+
+@dataclass(frozen=True, slots=True)
+class Uneven:
+    """These stations, at these times, are not smooth enough."""
+
+    balance: Balance
+    tasks: TimedTasks
+
+
+Cut = Overload | Uneven
+
+
+def cuts_against(figures: Figures, target: Target, may_skip: Container[int] = ()) -> list[Cut]:
+    """Why a model's balance misses the target; nothing if it does not."""
+    stations, times = figures.balance.stations, figures.times
+    too_full = {
+        index: stations[index].operators
+        for index, pace in enumerate(figures.paces)
+        if not target.allows("cycle", pace)
+    }
+    for violation in violations(figures):
+        if violation.flaw == "missing-task" and violation.tasks[0] in may_skip:
+            continue
+        is_rounded = isinstance(violation.constraint, CycleLimit | AttributeLimit)
+        if not is_rounded or violation.station is None:
+            raise EngineError(f"The model made a balance that the verifier rejects: {violation}")
+        too_full[violation.station - 1] = stations[violation.station - 1].operators
+    cuts: list[Cut] = [
+        Overload(frozenset((task, times[task]) for task in stations[index].tasks), operators)
+        for index, operators in too_full.items()
+    ]
+    if "smoothness" in target.most and not target.allows("smoothness", figures.value("smoothness")):
+        cuts.append(Uneven(figures.balance, frozenset(times.items())))
+    return cuts
+
+
+def add_cut(cut: Cut, variables: Variables, conditions: Conditions) -> None:
+    """Each clause lists the ways in which a balance can differ from the one turned down."""
+    builder = variables.builder
+    ways = _other_times(cut.tasks, variables)
+    if isinstance(cut, Overload):
+        tasks = sorted(task for task, _ in cut.tasks)
+        for s in variables.stations:
+            if all(s in variables.windows[task].stations for task in tasks):
+                moved = [conditions.literal(logic.At(task, s, s), False) for task in tasks]
+                builder.add_clause([*ways, *moved, _has_more(variables, s, cut.operators)])
+    elif len(cut.balance.stations) <= variables.horizon:
+        for s, station in enumerate(cut.balance.stations, 1):
+            ways += [conditions.literal(logic.At(task, s, s), False) for task in station.tasks]
+            ways.append(_has_more(variables, s, station.operators))
+            ways.append(negated(_has_more(variables, s, station.operators - 1)))
+        performed = cut.balance.position
+        ways += [is_on for t, is_on in enumerate(variables.is_performed) if t not in performed]
+        builder.add_clause(ways)
+
+
+def _other_times(tasks: TimedTasks, variables: Variables) -> list[Literal]:
+    ways = []
+    for task, time in sorted(tasks):
+        ways.append(negated(variables.is_performed[task]))
+        ways += [mode.is_chosen for mode in variables.modes[task] if mode.time != time]
+    return ways
+
+
+def _has_more(variables: Variables, station: int, operators: int) -> Literal:
+    if operators >= variables.grid.largest_crew:
+        return False
+    return variables.has_operator[station][operators + 1]

@@ -1,0 +1,59 @@
+"""The model of a line for one target: variables, constraints and objective."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from cpmodel.builder import Builder, Literal
+from cpmodel.conditions import Conditions
+from cpmodel.constraints import Constraints
+from cpmodel.cuts import Cut, add_cut
+from cpmodel.objective import Objectives
+from cpmodel.style import Style
+from cpmodel.target import Target
+from cpmodel.variables import Variables
+from rulelang.balance import Balance, Station
+from rulelang.figures import Figures
+from rulelang.problem import Problem
+
+
+class LineModel:
+    def __init__(
+        self,
+        problem: Problem,
+        target: Target,
+        style: Style,
+        start: Balance | None = None,
+        is_abandoned: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """`start` gives every variable a hint. Raises `AbandonedError` or `TooLargeError`."""
+        self.builder = Builder(start is not None, is_abandoned)
+        hinted = Figures(problem, start or Balance(()))
+        self.variables = Variables(self.builder, problem, target, hinted, style)
+        self.conditions = Conditions(self.variables)
+        self.constraints = Constraints(self.variables, self.conditions)
+        self.objectives = Objectives(self.variables, self.conditions)
+        self.constraints.add_all()
+        self.objectives.add_all()
+
+    def exclude(self, cuts: Iterable[Cut]) -> None:
+        for cut in cuts:
+            add_cut(cut, self.variables, self.conditions)
+
+    def balance(self, values: Sequence[int]) -> Balance:
+        """The balance of a solution, which has a value for each variable."""
+        variables = self.variables
+
+        def value(variable: Literal) -> int:
+            return variable if isinstance(variable, bool) else values[variable.index]
+
+        tasks_at: dict[int, list[int]] = {}
+        for circle in variables.circles:
+            for task in sorted(circle, key=lambda t: value(variables.rank.get(t, False))):
+                if value(variables.is_performed[task]):
+                    tasks_at.setdefault(value(variables.station[task]), []).append(task)
+        stations = []
+        for number in range(1, max(tasks_at, default=0) + 1):
+            operators = 1
+            if variables.grid.largest_crew > 1:
+                operators = sum(map(value, variables.has_operator[number][1:]))
+            stations.append(Station(tuple(tasks_at.get(number, ())), operators))
+        return Balance(tuple(stations))

@@ -1,0 +1,154 @@
+"""A variable for each objective. It may lie above the objective's value, until it is minimised."""
+
+from fractions import Fraction
+from functools import cached_property
+
+from ortools.sat.python.cp_model import IntVar
+
+from cpmodel.assignment import Cumulative
+from cpmodel.builder import Sum, negated, total
+from cpmodel.conditions import Conditions
+from cpmodel.target import smallest
+from cpmodel.variables import Variables
+from rulelang.constraints import Preference
+from rulelang.figures import Value
+from rulelang.problem import Objective
+
+
+class Objectives:
+    def __init__(self, variables: Variables, conditions: Conditions) -> None:
+        self._variables = variables
+        self._conditions = conditions
+        self._builder = variables.builder
+        self._target = variables.target
+        self._grid = variables.grid
+        self._made: dict[Objective, IntVar] = {}
+
+    def add_all(self) -> None:
+        for objective in self._target.most:
+            # The capacities already hold the cycle to its limit.
+            if objective != "cycle":
+                self.variable(objective)
+        if self._target.objective:
+            self._builder.model.minimize(self.variable(self._target.objective))
+
+    def variable(self, objective: Objective) -> IntVar:
+        """It is kept within the target's limits."""
+        if objective not in self._made:
+            self._made[objective] = self._make(objective)
+        return self._made[objective]
+
+    def step(self, objective: Objective) -> Fraction:
+        """What 1 stands for in the objective's variable."""
+        return self._grid.pace_step ** {"cycle": 1, "smoothness": 2}.get(objective, 0)
+
+    def real_bound(self, objective: Objective, bound: int) -> Value:
+        if objective in ("cycle", "smoothness"):
+            return self._grid.in_ticks(bound, power=1 if objective == "cycle" else 2)
+        return bound
+
+    def _make(self, objective: Objective) -> IntVar:
+        match objective:
+            case "stations":
+                count = self._variables.count
+                return self._above(objective, count, self._variables.horizon, self._hint(count))
+            case "operators":
+                return self._operators()
+            case "cycle":
+                return self._cycle()
+            case "preferences":
+                return self._preferences()
+            case "smoothness":
+                return self._smoothness()
+            case "machines":
+                has = [has for machine in self._variables.has_machine for has in machine.values()]
+                return self._above(objective, total(has), len(has), sum(map(self._hint, has)))
+
+    def _operators(self) -> IntVar:
+        variables = self._variables
+        most = variables.horizon * self._grid.largest_crew
+        return self._above(
+            "operators", variables.operators, most, variables.start.balance.operators
+        )
+
+    def _preferences(self) -> IntVar:
+        variables, conditions = self._variables, self._conditions
+        unmet = set(variables.start.unmet_preferences)
+        preferences = variables.problem.all(Preference)
+        costs = []
+        for number, preference in enumerate(preferences, 1):
+            is_unmet = self._builder.new_bool(f"unmet{number}", preference in unmet)
+            for test in preference.tests:
+                conditions.enforce(test, True, [~is_unmet, *conditions.applies(test)])
+            costs.append(preference.weight * is_unmet)
+        most = sum(preference.weight for preference in preferences)
+        return self._above(
+            "preferences", total(costs), most, int(variables.start.value("preferences"))
+        )
+
+    def _cycle(self) -> IntVar:
+        variables, grid = self._variables, self._grid
+        hint = Fraction(variables.start.cycle) // grid.pace_step
+        cycle = self._new("cycle", self._largest_pace, hint)
+        is_plain = grid.largest_crew == 1 and not variables.problem.z
+        if is_plain and isinstance(variables.assignment, Cumulative):
+            variables.assignment.limit(variables.times, cycle)
+        else:
+            for station, need in variables.needs.items():
+                for crew in range(1, grid.largest_crew + 1):
+                    fits = grid.parts * need <= crew * cycle + grid.remainder(crew)
+                    self._builder.add(fits, [negated(variables.has_operator[station][crew + 1])])
+        self._share_work(cycle)
+        return cycle
+
+    def _share_work(self, cycle: IntVar) -> None:
+        """Implied: all the operators together have time for all the work."""
+        variables, grid = self._variables, self._grid
+        operators = variables.horizon * grid.largest_crew
+        operators = smallest(operators, self._target.most_operators(variables.problem)) or 0
+        work = total(time * mode.is_chosen for mode, time in variables.times.items())
+        self._builder.add(grid.parts * work <= operators * (cycle + (not grid.is_exact)))
+
+    def _smoothness(self) -> IntVar:
+        builder, cycle, most = self._builder, self.variable("cycle"), self._largest_pace
+        error, squares = self._grid.pace_error, []
+        for station, has in self._variables.has_operator.items():
+            pace = self._pace(station)
+            hint = (self._hint(cycle) - self._hint(pace) - error) * builder.hint(has[1])
+            gap = builder.new_int(0, most, f"gap_s{station}", hint)
+            builder.add(gap >= cycle - pace - error, [has[1]])
+            squares.append(builder.new_square(gap, most, f"gap_squared_s{station}"))
+        hint = sum(map(self._hint, squares))
+        return self._above("smoothness", total(squares), len(squares) * most**2, hint)
+
+    def _pace(self, station: int) -> IntVar:
+        """The station's need per operator, in parts."""
+        builder, grid = self._builder, self._grid
+        need, has = self._variables.needs[station], self._variables.has_operator[station]
+        if grid.largest_crew == 1:
+            return need
+        hint = grid.parts * self._hint(need) // max(1, sum(map(builder.hint, has[1:])))
+        pace = builder.new_int(0, self._largest_pace, f"pace_s{station}", hint)
+        for crew in range(1, grid.largest_crew + 1):
+            builder.add(crew * pace <= grid.parts * need, [has[crew]])
+        return pace
+
+    @cached_property
+    def _largest_pace(self) -> int:
+        grid = self._grid
+        rounding = not grid.is_exact
+        crews = range(1, grid.largest_crew + 1)
+        return max(grid.parts * (grid.capacities[crew] + rounding) // crew for crew in crews)
+
+    def _above(self, objective: Objective, value: Sum, most: int, hint: int) -> IntVar:
+        allowed = self._target.most_steps(objective, self.step(objective))
+        variable = self._new(objective, smallest(most, allowed) or 0, hint)
+        self._builder.add(variable >= value)
+        return variable
+
+    def _new(self, objective: Objective, most: int, hint: int) -> IntVar:
+        least = self._target.least_steps(objective, self.step(objective))
+        return self._builder.new_int(least, most, f"{objective}_steps", hint)
+
+    def _hint(self, variable: IntVar) -> int:
+        return self._builder.hint(variable)

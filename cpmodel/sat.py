@@ -1,0 +1,83 @@
+"""Runs CP-SAT on a model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import ceil, inf, isfinite
+
+from ortools.sat.python import cp_model
+
+from cpmodel.assignment import Cumulative
+from cpmodel.model import LineModel
+from cpmodel.solver import Listener, Outcome, watched
+from cpmodel.style import Style
+from stationsearch.incumbent import EngineError
+
+
+@dataclass
+class SatSolver:
+    workers: int = 1
+    seed: int = 0
+    effort: float = inf
+    """The deterministic time that is left, for all the solves to come."""
+    style: Style = field(default_factory=Style)
+
+    def solve(self, model: LineModel, listener: Listener) -> Outcome:
+        if self.effort <= 0 or listener.should_stop():
+            return "stopped"
+        solver = self._configured(model)
+        relay = _Relay(solver, listener)
+        solver.best_bound_callback = relay.on_bound
+        with watched(listener.should_stop, solver.stop_search):
+            status = solver.solve(model.builder.model, relay)
+        solver.best_bound_callback = None
+        self.effort -= solver.deterministic_time
+        if relay.fault:
+            raise relay.fault
+        if status == cp_model.MODEL_INVALID:
+            raise EngineError(f"CP-SAT turns the model down: {solver.solution_info()}")
+        if listener.should_stop():
+            # The status of a search that was stopped cannot be trusted (or-tools issue 4430).
+            return "stopped"
+        if status == cp_model.INFEASIBLE:
+            return "infeasible"
+        if status != cp_model.UNKNOWN and model.builder.model.has_objective():
+            listener.on_bound(solver.response_proto.inner_objective_lower_bound)
+        return "finished" if status == cp_model.OPTIMAL else "stopped"
+
+    def _configured(self, model: LineModel) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.num_workers = self.workers
+        parameters.random_seed = self.seed
+        parameters.max_deterministic_time = self.effort
+        parameters.catch_sigint_signal = False
+        parameters.absolute_gap_limit = 0
+        if isinstance(model.variables.assignment, Cumulative):
+            parameters.cp_model_probing_level = 0
+            parameters.symmetry_level = 0
+        return solver
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    """Passes news on. It holds back an exception, which would end the process inside CP-SAT."""
+
+    def __init__(self, solver: cp_model.CpSolver, listener: Listener) -> None:
+        super().__init__()
+        self._solver = solver
+        self._listener = listener
+        self.fault: BaseException | None = None
+
+    def on_solution_callback(self) -> None:
+        self._tell(lambda: self._listener.on_solution(list(self.response_proto.solution)))
+
+    def on_bound(self, bound: float) -> None:
+        if isfinite(bound):
+            self._tell(lambda: self._listener.on_bound(ceil(bound)))
+
+    def _tell(self, news: Callable[[], None]) -> None:
+        try:
+            news()
+        except BaseException as fault:
+            self.fault = fault
+        if self.fault or self._listener.should_stop():
+            self._solver.stop_search()

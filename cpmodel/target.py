@@ -1,0 +1,55 @@
+"""What one model is asked for: an objective to lower, within limits on the objectives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import ceil, floor
+
+from rulelang.constraints import OperatorLimit
+from rulelang.figures import Value
+from rulelang.problem import Objective, Problem
+from stationsearch.horizon import station_horizon
+
+
+@dataclass(frozen=True)
+class Target:
+    """With no objective, any valid balance will do."""
+
+    objective: Objective | None = None
+    most: Mapping[Objective, Value] = field(default_factory=dict)
+    least: Mapping[Objective, Value] = field(default_factory=dict)
+    """Known bounds. A balance that is below one counts as reaching it."""
+    is_strict: bool = False
+    """Whether `objective` must stay below its `most`, which it may otherwise reach."""
+
+    def involves(self, objective: Objective) -> bool:
+        return objective == self.objective or objective in self.most
+
+    def allows(self, objective: Objective, value: Value) -> bool:
+        if objective not in self.most:
+            return True
+        most = self.most[objective]
+        return value < most if self.is_strict and objective == self.objective else value <= most
+
+    def most_steps(self, objective: Objective, step: Fraction | int = 1) -> int | None:
+        """The largest whole number of steps that the limit on an objective allows."""
+        if objective not in self.most:
+            return None
+        steps = Fraction(self.most[objective]) / step
+        return ceil(steps) - 1 if self.is_strict and objective == self.objective else floor(steps)
+
+    def least_steps(self, objective: Objective, step: Fraction | int = 1) -> int:
+        return floor(Fraction(self.least.get(objective, 0)) / step)
+
+    def most_operators(self, problem: Problem) -> int | None:
+        limits = [limit.most for limit in problem.all(OperatorLimit)]
+        return smallest(self.most_steps("operators"), *limits)
+
+    def horizon(self, problem: Problem) -> int:
+        """How many stations the model needs."""
+        counts = self.most_steps("stations"), self.most_steps("operators")
+        return smallest(station_horizon(problem), *counts) or 0
+
+
+def smallest(*limits: int | None) -> int | None:
+    return min((limit for limit in limits if limit is not None), default=None)

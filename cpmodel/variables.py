@@ -1,0 +1,200 @@
+"""The variables of a line. Those of single stations are made when something first needs them."""
+
+from collections import defaultdict
+from functools import cached_property
+from math import isqrt
+
+from ortools.sat.python.cp_model import IntVar
+
+from cpmodel.assignment import Assignment, Booleans, Cumulative, LinearBooleans, Mode
+from cpmodel.builder import Builder, Literal, Sum, negated, total
+from cpmodel.circles import circles_in_order, possible_arcs
+from cpmodel.grid import Grid
+from cpmodel.style import Style
+from cpmodel.target import Target
+from cpmodel.windows import station_windows
+from rulelang.constraints import TimeRule
+from rulelang.figures import Figures
+from rulelang.problem import Problem
+from stationsearch.bounds import required_tasks
+
+
+class Variables:
+    def __init__(
+        self, builder: Builder, problem: Problem, target: Target, start: Figures, style: Style
+    ) -> None:
+        """`start` is the balance that the hints describe."""
+        self.builder = builder
+        self.problem = problem
+        self.target = target
+        self.start = start
+        self.horizon = style.horizon or target.horizon(problem)
+        self.stations = range(1, self.horizon + 1)
+        self.grid = Grid(problem, target, self.horizon, style.finest)
+        self.sizes = [self.grid.steps(shortest) for shortest, _ in problem.time_ranges]
+        self.optional = problem.optional_tasks | style.optional_tasks
+        required = set(required_tasks(problem)) - style.optional_tasks
+        self.windows = station_windows(
+            problem, required, self.sizes, self.grid.capacity, self.horizon, builder.check
+        )
+        self._tasks = range(len(problem.tasks))
+        self.is_performed: list[Literal] = [
+            task not in self.optional
+            or builder.new_bool(f"performed_t{task + 1}", task in start.balance.position)
+            for task in self._tasks
+        ]
+        self.station = [self._make_station(task) for task in self._tasks]
+        self.modes = self._make_modes()
+        least_count = max(1, target.least_steps("stations"))
+        self.count = builder.new_int(
+            least_count, self.horizon, "station_count", len(start.balance.stations)
+        )
+        """The stations of the line. The last ones may turn out empty, and are then dropped."""
+        self.circles = [list(self._tasks)] if style.ranks_every_task else self._find_circles()
+        self.circle_of = {task: n for n, circle in enumerate(self.circles) for task in circle}
+        self.rank = self._make_ranks()
+        """The order of work among the tasks of one circle."""
+        self.assignment = self._make_assignment(style)
+
+    def can_share_a_station(self, task: int, other: int) -> bool:
+        return self.sizes[task] + self.sizes[other] <= self.grid.capacity
+
+    @cached_property
+    def all_modes(self) -> list[Mode]:
+        return [mode for modes in self.modes for mode in modes]
+
+    @cached_property
+    def times(self) -> dict[Mode, int]:
+        return {mode: self.grid.steps(mode.time) for mode in self.all_modes}
+
+    @cached_property
+    def has_operator(self) -> dict[int, list[Literal]]:
+        """For each station and each k from 0 to one past the largest crew: has it k or more?"""
+        builder, stations = self.builder, self.start.balance.stations
+        has: dict[int, list[Literal]] = {}
+        for s in self.stations:
+            hinted = stations[s - 1].operators if s <= len(stations) else 0
+            crews = range(1, self.grid.largest_crew + 1)
+            has[s] = [True, *(builder.new_bool(f"crew{k}_s{s}", hinted >= k) for k in crews), False]
+            for k in crews:
+                builder.add_clause([has[s][k - 1]], [has[s][k]])
+            if s > 1:
+                builder.add_clause([has[s - 1][1]], [has[s][1]])
+            if not isinstance(self.assignment, LinearBooleans):
+                builder.add(self.count >= s, [has[s][1]])
+                builder.add(self.count < s, [negated(has[s][1])])
+        builder.add(total(has[s][1] for s in self.stations) == self.count)
+        return has
+
+    @cached_property
+    def loads(self) -> dict[int, IntVar]:
+        return self.assignment.sums(self.times, self.grid.capacity, "load")
+
+    @cached_property
+    def needs(self) -> dict[int, IntVar]:
+        """Each station's load, and under `confidence` its margin on top."""
+        if not self.problem.z:
+            return self.loads
+        builder, needs = self.builder, {}
+        for s, margin in self._make_margins().items():
+            hint = builder.hint(self.loads[s]) + builder.hint(margin)
+            needs[s] = builder.new_int(0, self.grid.capacity, f"need_s{s}", hint)
+            builder.add(needs[s] == self.loads[s] + margin)
+        return needs
+
+    @cached_property
+    def has_machine(self) -> list[dict[int, IntVar]]:
+        """For each machine type, whether each station has one."""
+        users = defaultdict(list)
+        for mode in self.all_modes:
+            if machine := self.problem.tasks[mode.task].machine:
+                users[machine].append(mode)
+        return [
+            self.assignment.presence(modes, f"machine{number}")
+            for number, modes in enumerate(users.values(), 1)
+        ]
+
+    @cached_property
+    def operators(self) -> Sum:
+        if self.grid.largest_crew == 1:
+            return self.count
+        return total(literal for has in self.has_operator.values() for literal in has[1:-1])
+
+    def _make_station(self, task: int) -> IntVar:
+        first, last, _ = self.windows[task]
+        if first > last:
+            self.builder.add_clause([negated(self.is_performed[task])])
+        hint = self.start.balance.station_of.get(task, first)
+        return self.builder.new_int(first, max(first, last), f"station_t{task + 1}", hint)
+
+    def _make_modes(self) -> list[list[Mode]]:
+        """One for each of a task's time rules in order, and last one for its declared time."""
+        rules = defaultdict(list)
+        for rule in self.problem.all(TimeRule):
+            rules[rule.task].append(rule)
+        modes = []
+        for task in self._tasks:
+            name, time = f"t{task + 1}", self.problem.tasks[task].time
+            if task in rules:
+                modes.append(self._make_timed_modes(task, rules[task]))
+            else:
+                modes.append([Mode(task, time, self.is_performed[task], name)])
+        return modes
+
+    def _make_timed_modes(self, task: int, rules: list[TimeRule]) -> list[Mode]:
+        hinted = None
+        if task in self.start.balance.position:
+            truths = [self.start.true_at_start(rule.condition, task) for rule in rules]
+            hinted = [*truths, True].index(True)
+        modes = []
+        for number, time in enumerate([*(r.time for r in rules), self.problem.tasks[task].time]):
+            name = f"t{task + 1}_m{number + 1}"
+            is_chosen = self.builder.new_bool(f"takes_{name}", number == hinted)
+            modes.append(Mode(task, time, is_chosen, name))
+        return modes
+
+    def _find_circles(self) -> list[list[int]]:
+        arcs = (arc for arc in possible_arcs(self.problem) if self.can_share_a_station(*arc))
+        return circles_in_order(len(self._tasks), arcs)
+
+    def _make_ranks(self) -> dict[int, IntVar]:
+        position = self.start.balance.position
+        return {
+            task: self.builder.new_int(0, len(circle) - 1, f"rank_t{task + 1}", hint)
+            for circle in self.circles
+            if len(circle) > 1
+            for hint, task in enumerate(sorted(circle, key=lambda t: position.get(t, 0)))
+        }
+
+    def _make_assignment(self, style: Style) -> Assignment:
+        booleans = sum(len(self.windows[mode.task].stations) for mode in self.all_modes)
+        arguments = self.builder, self.modes, self.station, self.windows, self.horizon
+        if style.is_linear:
+            return LinearBooleans(*arguments)
+        return Booleans(*arguments) if booleans <= style.most_booleans else Cumulative(*arguments)
+
+    def _make_margins(self) -> dict[int, IntVar]:
+        """Each station's `z` standard deviations: the whole square root of its variance."""
+        builder = self.builder
+        variances = {mode: self.grid.variance(mode.task) for mode in self.all_modes}
+        most = self._largest_margin(variances)
+        margins = {}
+        for s, variance in self.assignment.sums(variances, most * (most + 2), "variance").items():
+            margin = builder.new_int(0, most, f"margin_s{s}", isqrt(builder.hint(variance)))
+            square = builder.new_square(margin, most, f"margin_squared_s{s}")
+            builder.add(square <= variance)
+            builder.add(variance <= square + 2 * margin)
+            # Implied, but linear: the square root lies above its chord.
+            builder.add(variance <= (most + 2) * margin)
+            margins[s] = margin
+        return margins
+
+    def _largest_margin(self, variances: dict[Mode, int]) -> int:
+        """Fill a station with the most variance for its time, as if tasks were divisible."""
+        capacity, load, variance = self.grid.capacity, 0, 0
+        for mode in sorted(variances, key=lambda m: self.times[m] / (variances[m] or 1e-30)):
+            load += self.times[mode]
+            variance += variances[mode]
+            if load + isqrt(variance) >= capacity:
+                break
+        return min(capacity, isqrt(variance))

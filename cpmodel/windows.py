@@ -1,0 +1,88 @@
+"""The stations that each task can be in, from the work that must come before and after it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import and_, or_
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodel.circles import arcs_of, circles_in_order
+from rulelang import logic
+from rulelang.constraints import Placement, Precedence
+from rulelang.problem import Problem
+
+# Passes over a circle of rules. Stopping early only leaves windows wider.
+_MOST_PASSES = 8
+
+
+class Window(NamedTuple):
+    """It holds if the task is performed."""
+
+    first: int
+    last: int
+    stations_after: int
+    """How many stations the line must have after the task's."""
+
+    @property
+    def stations(self) -> range:
+        return range(self.first, self.last + 1)
+
+
+def station_windows(
+    problem: Problem,
+    required: set[int],
+    sizes: Sequence[int],
+    capacity: int,
+    horizon: int,
+    check: Callable[[], None],
+) -> list[Window]:
+    """`sizes` are the tasks' shortest times. `check` is called often, and may raise."""
+    count = len(sizes)
+    weights = np.array(sizes, dtype=np.int64)
+    heads, tails = weights.copy(), weights.copy()
+    for task, bits in enumerate(_predecessors(problem, check)):
+        check()
+        packed = np.frombuffer((bits & ~(1 << task)).to_bytes(-(-count // 8), "little"), np.uint8)
+        earlier = np.unpackbits(packed, count=count, bitorder="little").view(bool).nonzero()[0]
+        heads[task] += weights[earlier].sum()
+        if task in required:
+            tails[earlier] += sizes[task]
+    firsts = np.maximum(1, -(-heads // max(1, capacity))).tolist()
+    afters = np.maximum(0, -(-tails // max(1, capacity)) - 1).tolist()
+    lasts = [horizon - after for after in afters]
+    for placement in problem.all(Placement):
+        named = set(logic.tasks_in(placement.test))
+        for part in logic.conjuncts(placement.test):
+            if isinstance(part, logic.At) and named - {part.task} <= required:
+                firsts[part.task] = max(firsts[part.task], part.first)
+                lasts[part.task] = min(lasts[part.task], part.last)
+    return list(map(Window, firsts, lasts, afters))
+
+
+def _predecessors(problem: Problem, check: Callable[[], None]) -> list[int]:
+    """For each task, as bits, tasks that are finished before it whichever way its rules are met."""
+    conditions = defaultdict(list)
+    arcs = []
+    for rule in problem.all(Precedence):
+        conditions[rule.task].append(rule.condition)
+        arcs += [arc for arc in arcs_of(rule.condition, (True,), rule.task) if arc[1] == rule.task]
+    earlier = [0] * len(problem.tasks)
+
+    def needed(formula: logic.Formula) -> int:
+        match formula:
+            case logic.Finished(task):
+                return earlier[task] | 1 << task
+            case logic.AllOf(items):
+                return reduce(or_, map(needed, items), 0)
+            case logic.AnyOf(items) | logic.OneOf(items) if items:
+                return reduce(and_, map(needed, items))
+        return 0
+
+    for circle in circles_in_order(len(earlier), arcs):
+        for _ in range(min(len(circle), _MOST_PASSES)):
+            for task in circle:
+                check()
+                earlier[task] = reduce(or_, map(needed, conditions[task]), 0)
+    return earlier
