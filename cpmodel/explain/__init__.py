@@ -1,0 +1,1 @@
+"""Conflicts, repairs, redundancy and differences. CP-SAT is loaded only where it is needed."""

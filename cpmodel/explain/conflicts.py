@@ -1,0 +1,115 @@
+"""Minimal sets of statements that cannot all hold, and the fewest whose removal mends them all."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cpmodel.explain.oracle import Answer, ask
+from rulelang import constraints as kinds
+from rulelang.balance import Balance
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.subproblems import only, tasks_of, without
+from rulelang.findings import Source
+from rulelang.problem import Problem
+
+# No one question may use up the time that the others need.
+_SHARE_FOR_A_QUESTION = 0.25
+# The likelier a kind of rule is to be the slip, the earlier it stands.
+_LIKELIEST_SLIPS = (kinds.Placement, kinds.Precedence, kinds.TimeRule, kinds.Choice)
+
+
+@dataclass(frozen=True)
+class Conflict:
+    members: tuple[Source, ...]
+    is_minimal: bool
+    """False where time ran out before each member was shown to matter."""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    conflicts: tuple[Conflict, ...]
+    repair: tuple[Source, ...]
+    """The fewest statements that take a member out of every conflict."""
+    balance: Balance | None
+    """A valid balance without them. With it, the repair is proved to be enough."""
+
+
+def minimal_conflict(problem: Problem, core: Iterable[Source], deadline: Deadline) -> Conflict:
+    """Junker's QuickXplain. It keeps earlier statements rather than later ones."""
+    unsettled = False
+
+    def cannot_hold(sources: list[Source]) -> bool:
+        nonlocal unsettled
+        answer = ask(only(problem, sources), deadline.share(_SHARE_FOR_A_QUESTION))
+        unsettled |= not answer.is_feasible and not answer.is_infeasible
+        return answer.is_infeasible
+
+    def needed(kept: list[Source], has_grown: bool, doubtful: list[Source]) -> list[Source]:
+        nonlocal unsettled
+        if deadline.has_passed:
+            unsettled = True
+            return doubtful
+        if has_grown and cannot_hold(kept):
+            return []
+        if len(doubtful) <= 1:
+            return doubtful
+        early, late = doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]
+        of_late = needed(kept + early, True, late)
+        return needed(kept + of_late, bool(of_late), early) + of_late
+
+    candidates = list(core)
+    rules = {constraint.source for constraint in problem.constraints if tasks_of(constraint)}
+    settings = [source for source in candidates if source not in rules]
+    # Too much work for the stations has nothing to do with the rules, however many there are.
+    if settings and ask(only(problem, settings), Deadline(0)).is_infeasible:
+        candidates = settings
+    return Conflict(tuple(needed([], True, candidates)), not unsettled)
+
+
+def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
+    """Take a smallest hitting set out, and look for one more conflict, until there is none."""
+    rank = _blame_ranks(problem)
+    conflicts: list[Conflict] = []
+    repair: list[Source] = []
+    while answer.core is not None:
+        conflicts.append(minimal_conflict(problem, answer.core, deadline))
+        if not conflicts[-1].members:
+            break
+        members = [sorted(conflict.members, key=rank.__getitem__) for conflict in conflicts]
+        repair = _hitting_set(members, len(repair), deadline) or [*repair, members[-1][0]]
+        answer = ask(without(problem, repair), deadline.share(0.5))
+        if deadline.has_passed:
+            break
+    return Diagnosis(tuple(conflicts), tuple(repair), answer.balance)
+
+
+def _blame_ranks(problem: Problem) -> dict[Source, tuple[int, int]]:
+    """Rules before settings, the cycle last of all, and of one kind the latest first."""
+    ranks = {}
+    for index, constraint in enumerate(problem.constraints):
+        kind = type(constraint)
+        if kind in _LIKELIEST_SLIPS:
+            ranks[constraint.source] = (_LIKELIEST_SLIPS.index(kind), -index)
+        else:
+            ranks[constraint.source] = (len(_LIKELIEST_SLIPS) + (kind is kinds.CycleLimit), -index)
+    return ranks
+
+
+def _hitting_set(sets: list[list[Source]], least: int, deadline: Deadline) -> list[Source] | None:
+    """One more set adds at most one to the smallest, so only the old size needs a search."""
+
+    def within(left: list[list[Source]], size: int) -> list[Source] | None:
+        if not left:
+            return []
+        if not size or deadline.has_passed:
+            return None
+        tried: list[set[int]] = []
+        for member in min(left, key=len):
+            hit = {index for index, members in enumerate(left) if member in members}
+            if not any(hit <= earlier for earlier in tried):
+                tried.append(hit)
+                rest = within([s for i, s in enumerate(left) if i not in hit], size - 1)
+                if rest is not None:
+                    return [member, *rest]
+        return None
+
+    return within(sets, least)

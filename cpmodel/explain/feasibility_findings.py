@@ -1,0 +1,118 @@
+"""Says which rules are in conflict and how to mend them, and which routes are closed."""
+
+from collections.abc import Iterator
+
+from cpmodel.explain.conflicts import Conflict, Diagnosis, minimal_conflict
+from cpmodel.explain.loosening import Limit, enough
+from cpmodel.explain.oracle import ask
+from rulelang import constraints as kinds
+from rulelang.balance import Balance
+from rulelang.checks.causes import cause
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.open_questions import open_question
+from rulelang.checks.subproblems import (
+    ASSUMED,
+    only,
+    performing,
+    skipping,
+    supposing,
+    tasks_of,
+    without,
+)
+from rulelang.checks.wording import called, listed, rule_names, sentence, task_name
+from rulelang.findings import Finding, Source, about
+from rulelang.problem import Problem
+
+_MOST_SECONDS_FOR_A_VALUE = 1.5
+
+
+def conflict_findings(
+    problem: Problem, diagnosis: Diagnosis, deadline: Deadline
+) -> Iterator[Finding]:
+    """One conflict for each statement of the repair: others would only repeat the advice."""
+    for mend in diagnosis.repair:
+        own = [conflict for conflict in diagnosis.conflicts if mend in conflict.members]
+        alone = [c for c in own if len(set(c.members).intersection(diagnosis.repair)) == 1]
+        conflict = min(alone or own, key=lambda c: (not c.is_minimal, len(c.members)))
+        members = [mend, *(member for member in conflict.members if member != mend)]
+        rules = only(problem, members)
+        verb = {1: "cannot hold", 2: "cannot both hold"}.get(len(members), "cannot all hold")
+        message = f"{sentence(rule_names(members))} {verb}.{cause(rules)}"
+        hint = _repair(problem, diagnosis, members, deadline)
+        stated = (c for c in rules.constraints if c.source is not ASSUMED)
+        tasks = problem.names(sorted({task for c in stated for task in tasks_of(c)}))
+        yield about(members, "conflict", "error", message, hint, tasks)
+        if not conflict.is_minimal:
+            yield open_question("whether every rule of this conflict is part of it", [mend])
+    if diagnosis.balance is None:
+        yield open_question("whether the rules hold further conflicts")
+
+
+def _repair(
+    problem: Problem, diagnosis: Diagnosis, members: list[Source], deadline: Deadline
+) -> str:
+    mend = members[0]
+    others = [source for source in diagnosis.repair if source != mend]
+    rest = without(problem, others)
+    values = {}
+    for limit in rest.constraints:
+        if limit.source in members and isinstance(limit, Limit):
+            seconds = min(deadline.remaining / 4, _MOST_SECONDS_FOR_A_VALUE)
+            if value := enough(rest, limit, Deadline(seconds)):
+                values[limit.source] = f"`{value}`"
+    kinds_of_mend = {type(c) for c in problem.constraints if c.source == mend}
+    if mend in values:
+        advice = f"change {called(mend)} to {values.pop(mend)}"
+    elif kinds_of_mend <= {kinds.Precedence, kinds.Placement}:
+        advice = f"remove {called(mend)}"
+    else:
+        advice = f"loosen {called(mend)}"
+    if others:
+        advice += f", and also mend {rule_names(others)}"
+    hint = f"The smallest repair: {advice}." if diagnosis.balance else f"To start with, {advice}."
+    if values:
+        hint += f" {listed(values.values(), 'or')} would do instead."
+    return hint
+
+
+def dead_route_findings(
+    problem: Problem, balance: Balance, deadline: Deadline
+) -> Iterator[Finding]:
+    """`balance` is valid. Each further one that is found clears a route of every choice."""
+    examples = [frozenset(balance.order)]
+    unsettled = []
+    for choice in problem.all(kinds.Choice):
+        named = choice.tasks
+        taken = {named & performed for performed in examples}
+        for route in choice.routes:
+            if route in taken or choice.source is ASSUMED:
+                continue
+            if deadline.has_passed:
+                unsettled.append(choice.source)
+                continue
+            question = supposing(problem, [*performing(route), *skipping(named - route)])
+            answer = ask(question, deadline.share(0.25))
+            if answer.balance:
+                examples.append(frozenset(answer.balance.order))
+            elif answer.core is not None:
+                conflict = minimal_conflict(question, answer.core, deadline.share(0.5))
+                yield _dead_route(question, choice, route, conflict)
+            else:
+                unsettled.append(choice.source)
+    if unsettled:
+        yield open_question(f"whether each route of {rule_names(unsettled)} is open", unsettled)
+
+
+def _dead_route(
+    question: Problem, choice: kinds.Choice, route: frozenset[int], conflict: Conflict
+) -> Finding:
+    tasks = ", ".join(task_name(question, task) for task in sorted(route))
+    reasons = [source for source in conflict.members if source != choice.source]
+    blamed = reasons or [choice.source]
+    message = (
+        f"The route `{tasks}` of {called(choice.source)} can never be taken, because of "
+        f"{rule_names(blamed)}.{cause(only(question, conflict.members))}"
+    )
+    hint = f"Correct {rule_names(blamed, 'or')}, or remove the route and its tasks."
+    names = question.names(sorted(route))
+    return about([choice.source, *reasons], "dead-route", "warning", message, hint, names)

@@ -1,0 +1,67 @@
+"""How far a setting must be raised for a valid balance to exist."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import ceil, floor
+
+from cpmodel.explain.oracle import ask
+from rulelang import constraints as kinds
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.wording import duration, rounded_up
+from rulelang.problem import Problem
+from rulelang.units import written_number
+
+Limit = (
+    kinds.CycleLimit
+    | kinds.StationLimit
+    | kinds.OperatorLimit
+    | kinds.MachineLimit
+    | kinds.AttributeLimit
+)
+_SHARE_FOR_A_QUESTION = 0.15
+
+
+def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
+    """The setting with a value that a balance was found for: the least, if time allowed."""
+
+    def with_limit(new: Limit | None) -> Problem:
+        swapped = (new if constraint is limit else constraint for constraint in problem.constraints)
+        return problem.with_constraints(filter(None, swapped))
+
+    def works(steps: int) -> bool:
+        raised = with_limit(_raised(problem, limit, steps))
+        return ask(raised, deadline.share(_SHARE_FOR_A_QUESTION)).is_feasible
+
+    if not ask(with_limit(None), deadline.share(_SHARE_FOR_A_QUESTION)).is_feasible:
+        return None
+    too_few, steps = 0, 1
+    while not works(steps):
+        if deadline.has_passed or steps > 2**60:
+            return None
+        too_few, steps = steps, 4 * steps
+    while steps - too_few > 1 and not deadline.has_passed:
+        middle = (too_few + steps) // 2
+        too_few, steps = (too_few, middle) if works(middle) else (middle, steps)
+    return _text(problem, _raised(problem, limit, steps))
+
+
+def _raised(problem: Problem, limit: Limit, steps: int) -> Limit:
+    if not isinstance(limit, kinds.CycleLimit):
+        return replace(limit, most=limit.most + steps)
+    # A crew divides a load, and a margin falls between ticks; no step is finer than is shown.
+    step = Fraction(1) if problem.largest_crew == 1 and not problem.z else Fraction(1, 10)
+    step *= ceil(limit.cycle / step / 10**5)
+    return replace(limit, cycle=rounded_up(problem, (floor(limit.cycle / step) + steps) * step))
+
+
+def _text(problem: Problem, limit: Limit) -> str:
+    match limit:
+        case kinds.CycleLimit(cycle):
+            return f"cycle {duration(problem, cycle)}"
+        case kinds.StationLimit(most):
+            return f"stations {most}"
+        case kinds.OperatorLimit(most):
+            return f"operators {most}"
+        case kinds.MachineLimit(most):
+            return f"machines per station {most}"
+    return f"{limit.attribute} per station {written_number(limit.most * limit.step)}"

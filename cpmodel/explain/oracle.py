@@ -1,0 +1,168 @@
+"""Has this problem a valid balance? Cheap ways first, then CP-SAT on ever more of the problem."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cpmodel.explain.witness import StuckError, witness
+from rulelang import constraints as kinds
+from rulelang.balance import Balance
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.routes import always_performed, narrowed
+from rulelang.checks.staffing import staffed
+from rulelang.checks.starting import Needs, blockage
+from rulelang.checks.subproblems import ASSUMED, restricted, tasks_of
+from rulelang.findings import Source
+from rulelang.problem import Problem
+from rulelang.verifier import is_valid
+from stationsearch.bounds import LowerBounds
+from stationsearch.routes import short_routes
+
+_ATTEMPTS = 4
+_FIRST_NEIGHBOURHOOD = 12
+_SHARE_FOR_A_NEIGHBOURHOOD = 0.3
+
+
+@dataclass(frozen=True)
+class Answer:
+    """With neither a balance nor a core, the question is open."""
+
+    balance: Balance | None = None
+    core: tuple[Source, ...] | None = None
+    """Statements that are proved not to hold together, though perhaps fewer would do."""
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.balance is not None
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.core is not None
+
+
+def ask(problem: Problem, deadline: Deadline, workers: int = 1) -> Answer:
+    """The first attempts are made even after the deadline: they take no noticeable time."""
+    suspects: list[int] = []
+    open_routes = _with_open_routes(problem)
+    if open_routes is None:
+        return Answer(core=statements_of(problem))
+    for seed in range(_ATTEMPTS):
+        try:
+            if (performed := short_routes(open_routes, seed)) is not None:
+                return Answer(witness(problem, performed, seed))
+        except StuckError as stuck:
+            suspects = suspects or stuck.suspects
+        if seed == 0 and (core := _refuted(problem)) is not None:
+            return Answer(core=core)
+        if deadline.has_passed:
+            break
+    return _search(problem, suspects, deadline, workers)
+
+
+def statements_of(problem: Problem) -> tuple[Source, ...]:
+    binding = (c for c in problem.constraints if not isinstance(c, kinds.Preference))
+    return tuple(dict.fromkeys(c.source for c in binding if c.source is not ASSUMED))
+
+
+def _with_open_routes(problem: Problem) -> Problem | None:
+    """Without the routes that plainly cannot be taken; none if a choice has no other."""
+    if not problem.all(kinds.Choice):
+        return problem
+    everything = range(len(problem.tasks))
+    stuck = set(everything).difference(Needs(problem.all(kinds.Precedence)).start(everything))
+    choices = narrowed(problem.all(kinds.Choice), (), stuck)
+    if choices is None:
+        return None
+    # A task that has lost its last route must not turn into a required one.
+    lost = problem.optional_tasks.difference(*(choice.tasks for choice in choices))
+    closed = [kinds.Choice((frozenset(), frozenset([task])), ASSUMED) for task in lost]
+    return problem.with_constraints([*problem.all(kinds.Precedence), *choices, *closed])
+
+
+def _refuted(problem: Problem) -> tuple[Source, ...] | None:
+    """The core of a deadlock or of too much work."""
+    needs = Needs(problem.all(kinds.Precedence))
+    stuck = set(range(len(problem.tasks))).difference(needs.start(range(len(problem.tasks))))
+    if victims := stuck & always_performed(problem):
+        stops = blockage(needs, [min(victims)], stuck.__contains__, bool).values()
+        rules = [*(rule for rule, _ in stops), *problem.all(kinds.Choice)]
+        return statements_of(problem.with_constraints(rules))
+    if not always_performed(problem):
+        return None
+    unordered = problem.with_constraints(
+        c for c in problem.constraints if not isinstance(c, kinds.Precedence)
+    )
+    return statements_of(unordered) if LowerBounds(unordered).rule_out_every_balance() else None
+
+
+def _search(problem: Problem, suspects: list[int], deadline: Deadline, workers: int) -> Answer:
+    for tasks in _neighbourhoods(problem, suspects):
+        if deadline.has_passed:
+            break
+        from cpmodel.feasibility import find_balance
+
+        is_whole = len(tasks) == len(problem.tasks)
+        part = problem if is_whole else restricted(problem, tasks)
+        share = 1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD
+        found = find_balance(part, deadline.remaining * share, workers)
+        if found == "infeasible":
+            return Answer(core=statements_of(part))
+        if isinstance(found, Balance):
+            balance = found if is_whole else _extended(problem, tasks, found)
+            if is_valid(problem, balance):
+                return Answer(balance)
+    return Answer()
+
+
+def _extended(problem: Problem, tasks: list[int], balance: Balance) -> Balance:
+    """A balance of some tasks, and after it a station for each of the others."""
+    stations = [[tasks[task] for task in station.tasks] for station in balance.stations]
+    others = (short_routes(problem) or frozenset[int]()).difference(tasks)
+    done = [task for station in stations for task in station]
+    rest = Needs(problem.all(kinds.Precedence)).start(others, done)
+    return staffed(problem, [*stations, *([task] for task in rest)])
+
+
+def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]]:
+    """Ever more tasks round the suspects, and at last all. Each is a relaxation of the problem.
+
+    Later work can follow at the end of the line, so only what a task waits for is near it.
+    """
+    near, tied = defaultdict(list), defaultdict(list)
+    for rule in problem.constraints:
+        tasks = tasks_of(rule)
+        if isinstance(rule, kinds.Precedence):
+            near[rule.task] += tasks
+        elif isinstance(rule, kinds.TimeRule):
+            tied[rule.task] += tasks
+        elif isinstance(rule, kinds.Placement | kinds.Choice):
+            for task in tasks:
+                (tied if isinstance(rule, kinds.Choice) else near)[task] += tasks
+    seen: dict[int, None] = {}
+    queue: list[int] = []
+
+    def admit(tasks: list[int]) -> None:
+        """With all that decides whether they are performed, and how long they take."""
+        for task in tasks:
+            if task not in seen:
+                seen[task] = None
+                queue.append(task)
+                tasks += tied[task]
+
+    admit([*suspects, *_bringing_operators(problem)])
+    size = max(_FIRST_NEIGHBOURHOOD, len(seen))
+    for task in queue:
+        if len(seen) >= size and 2 * len(seen) < len(problem.tasks):
+            yield sorted(seen)
+            size = 2 * len(seen)
+        admit(list(near[task]))
+    if suspects and 2 * len(seen) < len(problem.tasks) and 2 * len(seen) != size:
+        yield sorted(seen)
+    yield list(range(len(problem.tasks)))
+
+
+def _bringing_operators(problem: Problem) -> list[int]:
+    """Under `when needed`, a long task makes room for others, so it may not be left out."""
+    if not any(crew.when_needed for crew in problem.all(kinds.Crew)):
+        return []
+    return [t for t, (_, time) in enumerate(problem.time_ranges) if problem.crew_needed(time) > 1]

@@ -1,0 +1,67 @@
+"""Tasks that no rule mentions, and placement rules that can never apply."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.checks.routes import narrowed
+from rulelang.checks.subproblems import tasks_of
+from rulelang.checks.wording import called, sentence, task_name, task_names
+from rulelang.findings import Finding, Source, about
+from rulelang.problem import Problem
+
+
+def isolated_task_findings(problem: Problem) -> list[Finding]:
+    """Only where most tasks have rules: otherwise having none is the usual thing on this line."""
+    named = {task for constraint in problem.constraints for task in tasks_of(constraint)}
+    if not problem.all(kinds.Precedence) or 2 * len(named) < len(problem.tasks):
+        return []
+    hint = "If it must follow or precede another task, add that rule. Otherwise all is well."
+    findings = []
+    for number, task in enumerate(problem.tasks):
+        if number not in named:
+            message = f"No rule mentions task {task_name(problem, number)}, so it may go anywhere."
+            place = (task.source.location,)
+            findings.append(
+                Finding("isolated-task", "note", message, hint, (), (task.name,), place)
+            )
+    return findings
+
+
+def never_applying(problem: Problem) -> Iterator[tuple[Source, Finding]]:
+    """The placement rules and preferences that name tasks which one choice keeps apart."""
+    choices = defaultdict(list)
+    for choice in problem.all(kinds.Choice):
+        for task in choice.tasks:
+            choices[task].append(choice)
+    if not choices:
+        return
+    tests: dict[Source, list[logic.Formula]] = defaultdict(list)
+    for placement in problem.all(kinds.Placement):
+        tests[placement.source].append(placement.test)
+    for preference in problem.all(kinds.Preference):
+        tests[preference.source] += preference.tests
+
+    def excluding(test: logic.Formula) -> kinds.Choice | None:
+        tasks = logic.tasks_in(test)
+        naming = (choice for task in tasks for choice in choices.get(task, ()))
+        return next((c for c in naming if narrowed([c], tasks, ()) is None), None)
+
+    for source, own in tests.items():
+        if (first := excluding(own[0])) and all(map(excluding, own[1:])):
+            rivals = [task for task in logic.tasks_in(own[0]) if task in first.tasks]
+            yield source, never_applies_finding(problem, source, rivals, [first.source])
+
+
+def never_applies_finding(
+    problem: Problem, source: Source, rivals: list[int], reasons: list[Source]
+) -> Finding:
+    how = "is never performed" if len(rivals) == 1 else "are never performed together"
+    message = (
+        f"{sentence(called(source))} can never apply: {task_names(problem, rivals)} {how}, "
+        "and a placement rule counts only where every task that it names is."
+    )
+    hint = "Write one rule for each alternative, or remove it."
+    tasks = problem.names(rivals)
+    return about([source, *reasons], "redundant-rule", "warning", message, hint, tasks)

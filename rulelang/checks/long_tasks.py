@@ -1,0 +1,72 @@
+"""Tasks that fit no station."""
+
+from fractions import Fraction
+from math import ceil, sqrt
+
+from rulelang.checks.routes import always_performed
+from rulelang.checks.wording import duration, rounded_up, task_name
+from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule
+from rulelang.figures import Value
+from rulelang.findings import Finding, about
+from rulelang.limits import MAX_CREW
+from rulelang.problem import Problem
+from rulelang.units import shown
+
+
+def least_need(problem: Problem, tasks: list[int]) -> Value:
+    """What a station with these tasks needs at the least, reckoned as the verifier does."""
+    load = sum(problem.time_ranges[task][0] for task in tasks)
+    variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
+    return load + problem.z * sqrt(variance) if variance else load
+
+
+def long_task_findings(problem: Problem) -> list[Finding]:
+    if (limit := problem.one(CycleLimit)) is None:
+        return []
+    room = problem.largest_crew * limit.cycle
+    needs = {task: least_need(problem, [task]) for task in sorted(always_performed(problem))}
+    timed = {rule.task for rule in problem.all(TimeRule)}
+    return [
+        _finding(problem, limit, task, need, varies=task in timed)
+        for task, need in needs.items()
+        if need > room
+    ]
+
+
+def _finding(problem: Problem, limit: CycleLimit, task: int, need: Value, varies: bool) -> Finding:
+    time, crew = problem.time_ranges[task][0], problem.one(Crew)
+    sources = [problem.tasks[task].source, limit.source]
+    message = f"Task {task_name(problem, task)} takes {'at least ' * varies}"
+    message += duration(problem, time)
+    if need != time and (confidence := problem.one(Confidence)):
+        level = shown(confidence.level * 100)
+        message += f" and needs {duration(problem, need)} at {level}% confidence"
+        sources.append(confidence.source)
+    if crew and crew.most > 1:
+        message += (
+            f", but {crew.most} operators have only {duration(problem, crew.most * limit.cycle)} "
+            f"in a cycle of {duration(problem, limit.cycle)}."
+        )
+        sources.append(crew.source)
+    else:
+        message += f", which is more than the cycle of {duration(problem, limit.cycle)}."
+    hint = _mends(problem, limit, time, need)
+    return about(sources, "task-too-long", "error", message, hint, problem.names([task]))
+
+
+def _mends(problem: Problem, limit: CycleLimit, time: int, need: Value) -> str:
+    crew = problem.one(Crew)
+    operators = ceil(Fraction(need) / limit.cycle)
+    cycle = Fraction(need) / problem.largest_crew
+    can_share = operators <= MAX_CREW
+    if crew and crew.when_needed and need != time:
+        # The crew follows the time without its margin, so a longer cycle may also shrink the crew.
+        can_share &= ceil(time / limit.cycle) >= operators
+        sizes = (n for n in range(crew.most, 0, -1) if n == 1 or time * n > need * (n - 1))
+        cycle = Fraction(need) / next(sizes)
+    hint = f"Raise the cycle to {duration(problem, rounded_up(problem, cycle))}"
+    if can_share:
+        statement = f"operators per station {operators}"
+        statement += " when needed" * bool(crew and crew.when_needed)
+        hint += f", let {operators} operators share it (`{statement}`)"
+    return f"{hint}, or split the task."

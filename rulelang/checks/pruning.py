@@ -1,0 +1,118 @@
+"""Cuts the precedence that the rest implies, and finds the rules that imply it. No solver."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.edits import SCOPES, Edit, RuleBase
+from rulelang.checks.scenarios import View, views, ways_to_fail
+from rulelang.checks.screen import Screen
+from rulelang.checks.starting import Needs, blockage, cheapest_stop
+from rulelang.constraints import Precedence
+from rulelang.findings import Source
+
+
+@dataclass
+class Cut:
+    """An edit that changes nothing, and why."""
+
+    edit: Edit
+    reasons: list[Source] | None = None
+    """The other statements that make it so; none where time ran out before they were found."""
+    is_never_true: bool = False
+    given: list[Precedence] = field(default_factory=list)
+    """The task's rules at the time of a cut inside one of them."""
+
+
+def screen_for(rules: RuleBase) -> Screen:
+    problem = rules.problem()
+    return Screen(problem.all(Precedence), range(len(problem.tasks)))
+
+
+def ways_found(screen: Screen, rules: RuleBase, edit: Edit) -> Iterable[bool | None]:
+    for doubt in edit.doubts:
+        yield screen.finds_a_way(doubt, (r.condition for r in rules.given(doubt[0], edit)))
+
+
+def prune(rules: RuleBase, deadline: Deadline) -> list[Cut]:
+    """Make every cut that `Screen` can justify.
+
+    A harmless cut leaves the valid orders as they were, so one look serves for many cuts, and only
+    the rules of one task bear on each other. Only such tasks get another look.
+    """
+    cuts: list[Cut] = []
+    touched: set[int] | None = None
+    while touched != set() and not deadline.has_passed:
+        made = len(cuts)
+        for scope in SCOPES:
+            edits = [
+                edit
+                for edit in rules.edits(scope)
+                if any(touched is None or task in touched for task, _ in edit.doubts)
+            ]
+            if edits:
+                cuts += _harmless(rules, edits, deadline)
+        touched = {task for cut in cuts[made:] for task, _ in cut.edit.doubts}
+    _explain(rules, cuts, deadline)
+    return cuts
+
+
+def _harmless(rules: RuleBase, edits: list[Edit], deadline: Deadline) -> Iterable[Cut]:
+    screen = screen_for(rules)
+    screen.look((doubt for edit in edits for doubt in edit.doubts), rules.problem(), deadline)
+    for edit in edits:
+        if deadline.has_passed:
+            return
+        if rules.is_current(edit) and all(way is False for way in ways_found(screen, rules, edit)):
+            given = list(rules.given(edit.doubts[0][0], edit)) if edit.new else []
+            rules.apply(edit)
+            yield Cut(edit, given=given)
+
+
+def _explain(rules: RuleBase, cuts: list[Cut], deadline: Deadline) -> None:
+    """From the rules that are left, so that no reason is itself reported as redundant."""
+    screen = screen_for(rules)
+    asked = defaultdict(list)
+    for cut in cuts:
+        for task, condition in cut.edit.doubts:
+            asked[task].append((cut, ways_to_fail(condition) or []))
+    bans = {
+        task: [frozenset[int](), *(ban for _, ways in own for ban in ways)]
+        for task, own in asked.items()
+    }
+    rank = {task: place for place, task in enumerate(screen.order)}
+    reasons: dict[int, list[list[Source]]] = defaultdict(list)
+    for view in views(screen.needs, screen.order, bans, deadline):
+        columns = {ban: column for column, ban in enumerate(view.bans)}
+        for cut, ways in asked[view.task]:
+            if deadline.has_passed:
+                break
+            edit, given = cut.edit, cut.given or screen.needs.of[view.task]
+            if edit.scope == "alternative" and edit.cut and ways_to_fail(edit.cut) is not None:
+                cut.is_never_true = not view.where(edit.cut)
+                if cut.is_never_true:
+                    given, ways = [Precedence(view.task, edit.cut, edit.source)], [frozenset()]
+            found = [s for ban in ways for s in _reasons(screen, view, columns[ban], given, rank)]
+            reasons[id(cut)].append(found)
+    for cut in cuts:
+        if len(reasons[id(cut)]) == len(cut.edit.doubts):
+            cut.reasons = list(dict.fromkeys(s for found in reasons[id(cut)] for s in found))
+
+
+def _reasons(
+    screen: Screen, view: View, column: int, given: list[Precedence], rank: dict[int, int]
+) -> list[Source]:
+    """The statements that stop the view's task in one scenario."""
+    banned = view.bans[column] | {view.task}
+
+    def is_stuck(task: int) -> bool:
+        return not view.finished(task) >> column & 1
+
+    def cost(task: int) -> float:
+        """Few tasks, and early ones, make a short way back to the ban."""
+        return 0 if task in banned else 1 + rank.get(task, 0) / (len(rank) + 1)
+
+    rule, culprits = cheapest_stop(Needs(given).of[view.task], is_stuck, cost)
+    stops = blockage(screen.needs, culprits, is_stuck, cost, banned)
+    return [*(stop.source for stop, _ in reversed(stops.values())), rule.source]

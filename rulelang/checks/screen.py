@@ -1,0 +1,116 @@
+"""Can a task start while a condition is false? Answered for many conditions with no solver."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.balance import Balance
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.scenarios import View, views, ways_to_fail
+from rulelang.checks.starting import Needs, optimistic
+from rulelang.checks.subproblems import ASSUMED
+from rulelang.problem import Problem
+
+Doubt = tuple[int, logic.Formula]
+"""A task, and a condition that it might start without."""
+
+
+def only_order_matters(problem: Problem) -> bool:
+    """Whether, given a valid balance, every order that `Needs` allows makes one.
+
+    It has a station for each task, or else one for all. The problem has no cycle.
+    """
+    per_station = (kinds.MachineLimit, kinds.AttributeLimit, kinds.ParallelLines)
+    if problem.most_stations is not None and any(map(problem.all, per_station)):
+        return False
+    return not problem.all(kinds.Placement) and not problem.all(kinds.Choice) and _is_plain(problem)
+
+
+def _is_plain(problem: Problem) -> bool:
+    return all(logic.is_monotone(rule.condition) for rule in problem.all(kinds.Precedence))
+
+
+class Screen:
+    """Looks at a superset of the valid orders, so where it finds no way there is none."""
+
+    def __init__(self, rules: Iterable[kinds.Precedence], tasks: Iterable[int]) -> None:
+        self.needs = Needs(rules)
+        self.order = self.needs.start(tasks)
+        self._views: dict[int, View] = {}
+        self._seen: set[Doubt] = set()
+
+    def leader(self, task: int) -> int:
+        return task
+
+    def look(self, doubts: Iterable[Doubt], problem: Problem, deadline: Deadline) -> None:
+        """Prepare for these doubts. What is `given` later must come from the problem's rules."""
+        asked: dict[int, list[logic.Formula]] = defaultdict(list)
+        bans: dict[int, list[frozenset[int]]] = defaultdict(list)
+        for task, condition in doubts:
+            if (ways := ways_to_fail(condition)) is not None:
+                asked[task].append(condition)
+                bans[task] += ways
+        stated = defaultdict(list)
+        for rule in problem.all(kinds.Precedence):
+            stated[rule.task].append(rule.condition)
+        for view in views(self.needs, self.order, bans, deadline, self.leader):
+            self._views[view.task] = view.narrowed(asked[view.task] + stated[view.task])
+            self._seen.update((view.task, condition) for condition in asked[view.task])
+
+    def finds_a_way(self, doubt: Doubt, given: Iterable[logic.Formula]) -> bool | None:
+        """Whether the task can start with `given` true and the condition false, if it looked."""
+        if doubt not in self._seen:
+            return None
+        view = self._views[doubt[0]]
+        ways = view.all & ~view.where(doubt[1])
+        for formula in given:
+            if not ways:
+                break
+            ways &= view.where(formula if logic.is_monotone(formula) else optimistic(formula))
+        return bool(ways)
+
+
+class StationScreen(Screen):
+    """Moves whole stations of a valid balance about, so each way that it finds is a real one."""
+
+    def __init__(self, problem: Problem, balance: Balance) -> None:
+        self._leaders = {task: s.tasks[0] for s in balance.stations for task in s.tasks}
+        self._alone = {s.tasks[0] for s in balance.stations if len(s.tasks) == 1}
+        super().__init__(self._station_rules(problem, balance), balance.order)
+
+    @staticmethod
+    def suits(problem: Problem) -> bool:
+        """No rule minds which station comes first, but for plain precedence."""
+        tests = (placement.test for placement in problem.all(kinds.Placement))
+        return _is_plain(problem) and all(
+            isinstance(atom, logic.Within) and atom.distance == 0
+            for test in tests
+            for atom in logic.atoms(test)
+        )
+
+    def leader(self, task: int) -> int:
+        return self._leaders.get(task, task)
+
+    def look(self, doubts: Iterable[Doubt], problem: Problem, deadline: Deadline) -> None:
+        super().look((doubt for doubt in doubts if doubt[0] in self._alone), problem, deadline)
+
+    def _station_rules(self, problem: Problem, balance: Balance) -> Iterator[kinds.Precedence]:
+        """A station's first task waits for all that the station needs, and the others for it."""
+
+        def from_outside(formula: logic.Formula, task: int) -> logic.Formula:
+            if isinstance(formula, logic.AllOf | logic.AnyOf):
+                return type(formula)(tuple(from_outside(item, task) for item in formula.items))
+            assert isinstance(formula, logic.Finished)
+            if self.leader(formula.task) != self.leader(task):
+                return formula
+            is_earlier = balance.position[formula.task] < balance.position[task]
+            return logic.ALWAYS if is_earlier else logic.NEVER
+
+        for rule in problem.all(kinds.Precedence):
+            if rule.task in self._leaders:
+                condition = from_outside(rule.condition, rule.task)
+                yield kinds.Precedence(self.leader(rule.task), condition, rule.source)
+        for task, leader in self._leaders.items():
+            if task != leader:
+                yield kinds.Precedence(task, logic.Finished(leader), ASSUMED)

@@ -1,0 +1,173 @@
+"""Problems made from a problem: with rules left out, with tasks left out, or with a rule broken.
+
+Every question of a check is whether one of these has a valid balance.
+"""
+
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.findings import Location, Source
+from rulelang.problem import Problem
+
+ASSUMED = Source(Location(""))
+"""The source of what a question supposes. No finding names it, and no search drops it."""
+
+Case = list[kinds.Constraint]
+
+
+def whatever_the_cycle(problem: Problem) -> Problem:
+    """Its balances are those that some cycle allows, with one operator at each station."""
+    paced = (kinds.CycleLimit, kinds.Crew, kinds.Confidence)
+    return problem.with_constraints(c for c in problem.constraints if not isinstance(c, paced))
+
+
+def supposing(problem: Problem, case: Case) -> Problem:
+    return problem.with_constraints([*case, *problem.constraints])
+
+
+def performing(tasks: Iterable[int]) -> Case:
+    route = frozenset(tasks)
+    return [kinds.Choice((route,), ASSUMED)] if route else []
+
+
+def skipping(tasks: Iterable[int]) -> Case:
+    return [kinds.Precedence(task, logic.NEVER, ASSUMED) for task in sorted(tasks)]
+
+
+def starting_with(task: int, condition: logic.Formula) -> Case:
+    return [*performing([task]), kinds.Precedence(task, condition, ASSUMED)]
+
+
+def breaches(rule: kinds.Constraint) -> Iterator[Case]:
+    """Cases that together cover every way to break the rule, or to leave a preference unmet."""
+    match rule:
+        case kinds.Precedence(task, condition):
+            yield starting_with(task, logic.Not(condition))
+        case kinds.Placement(test):
+            yield [*performing(logic.tasks_in(test)), kinds.Placement(logic.Not(test), ASSUMED)]
+        case kinds.Preference(tests):
+            for test in tests:
+                yield from breaches(kinds.Placement(test, ASSUMED))
+        case kinds.Choice(routes):
+            yield from _off_every_route(routes, sorted(rule.tasks))
+
+
+def _off_every_route(routes: Sequence[frozenset[int]], tasks: list[int]) -> Iterator[Case]:
+    pending: list[tuple[Sequence[frozenset[int]], int, list[int]]] = [(routes, 0, [])]
+    while pending:
+        fitting, settled, taken = pending.pop()
+        if not fitting:
+            yield [*performing(taken), *skipping(set(tasks[:settled]) - set(taken))]
+        elif settled < len(tasks):
+            task = tasks[settled]
+            pending.append(([r for r in fitting if task in r], settled + 1, [*taken, task]))
+            pending.append(([r for r in fitting if task not in r], settled + 1, taken))
+
+
+def taking(time: int, declared: int, rules: Sequence[kinds.TimeRule]) -> logic.Formula:
+    """The condition under which a task with these time rules takes `time`."""
+    ways: list[logic.Formula] = []
+    overruling: list[logic.Formula] = []
+    for condition, result in [*((r.condition, r.time) for r in rules), (logic.ALWAYS, declared)]:
+        if result == time:
+            ways.append(logic.AllOf((condition, *overruling)))
+        else:
+            overruling.append(logic.Not(condition))
+    return logic.AnyOf(tuple(ways))
+
+
+def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> Problem:
+    """The problem without the other constraints, in a way that can only allow more balances.
+
+    Simply deleting a choice would make all its tasks required, and deleting a time rule could make
+    a task longer. So the tasks stay optional, and the rule gives the task's shortest time.
+    """
+    constraints: list[kinds.Constraint] = []
+    freed: set[int] = set()
+    for constraint in problem.constraints:
+        if constraint.source is ASSUMED or is_kept(constraint):
+            constraints.append(constraint)
+        elif isinstance(constraint, kinds.Choice):
+            freed |= constraint.tasks
+        elif isinstance(constraint, kinds.TimeRule) and _crews_follow_times(problem):
+            constraints.append(replace(constraint, source=ASSUMED))
+        elif isinstance(constraint, kinds.TimeRule):
+            shortest = problem.time_ranges[constraint.task][0]
+            constraints.append(replace(constraint, time=shortest, source=ASSUMED))
+        elif isinstance(constraint, kinds.Crew):
+            constraints.append(kinds.Crew(constraint.most, False, ASSUMED))
+    free = (kinds.Choice((frozenset(), frozenset([task])), ASSUMED) for task in sorted(freed))
+    return problem.with_constraints([*constraints, *free])
+
+
+def _crews_follow_times(problem: Problem) -> bool:
+    """Then a shorter task can cost its station an operator, so no other time is safe to assume."""
+    return any(crew.when_needed for crew in problem.all(kinds.Crew))
+
+
+def only(problem: Problem, sources: Iterable[Source]) -> Problem:
+    kept = set(sources)
+    return loosened(problem, lambda constraint: constraint.source in kept)
+
+
+def without(problem: Problem, sources: Iterable[Source]) -> Problem:
+    dropped = set(sources)
+    return loosened(problem, lambda c: c.source not in dropped) if dropped else problem
+
+
+def tasks_of(constraint: kinds.Constraint) -> tuple[int, ...]:
+    """The tasks that a rule names; none for a setting."""
+    match constraint:
+        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
+            return (task, *logic.tasks_in(condition))
+        case kinds.Choice():
+            return tuple(sorted(constraint.tasks))
+        case kinds.Placement(test):
+            return logic.tasks_in(test)
+        case kinds.Preference(tests):
+            return logic.tasks_in(logic.AllOf(tests))
+    return ()
+
+
+def restricted(problem: Problem, tasks: Sequence[int]) -> Problem:
+    """Just these tasks, numbered in this order, with the settings and the rules among them."""
+    number = {task: index for index, task in enumerate(tasks)}
+    constraints = []
+    for constraint in problem.constraints:
+        if isinstance(constraint, kinds.AttributeLimit):
+            constraint = replace(constraint, amounts=tuple(constraint.amounts[t] for t in tasks))
+        elif isinstance(constraint, kinds.ParallelLines):
+            constraint = replace(constraint, line_of=tuple(constraint.line_of[t] for t in tasks))
+        if names_only(constraint, number):
+            constraints.append(renumbered(constraint, number.__getitem__))
+    kept = tuple(problem.tasks[task] for task in tasks)
+    return replace(problem, tasks=kept, constraints=tuple(constraints))
+
+
+def names_only(constraint: kinds.Constraint, tasks: Container[int]) -> bool:
+    return all(task in tasks for task in tasks_of(constraint))
+
+
+def renumbered(rule: kinds.Constraint, number: Callable[[int], int]) -> kinds.Constraint:
+    def formula(old: logic.Formula) -> logic.Formula:
+        match old:
+            case logic.Not(item):
+                return logic.Not(formula(item))
+            case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
+                return type(old)(tuple(map(formula, items)))
+            case logic.Within(task, other) | logic.Before(task, other):
+                return replace(old, task=number(task), other=number(other))
+        return replace(old, task=number(old.task))
+
+    match rule:
+        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
+            return replace(rule, task=number(task), condition=formula(condition))
+        case kinds.Choice(routes):
+            return replace(rule, routes=tuple(frozenset(map(number, route)) for route in routes))
+        case kinds.Placement(test):
+            return replace(rule, test=formula(test))
+        case kinds.Preference(tests):
+            return replace(rule, tests=tuple(map(formula, tests)))
+    return rule

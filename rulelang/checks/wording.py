@@ -1,0 +1,113 @@
+"""Tasks, times, rules and formulas as messages name them."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import ceil
+
+from rulelang import logic, syntax
+from rulelang.findings import Location, Source, in_words
+from rulelang.names import written
+from rulelang.printer import expression_text
+from rulelang.problem import Problem
+from rulelang.units import shown
+
+_MOST_LISTED = 8
+_LONGEST_QUOTE = 48
+_NOWHERE = Location("")
+
+
+def listed(items: Iterable[str], last: str = "and", most: int = _MOST_LISTED) -> str:
+    """`a, b and c`, with a long list cut short."""
+    distinct = list(dict.fromkeys(items))
+    if len(distinct) > most + 1:
+        distinct[most:] = [f"{len(distinct) - most:,} more"]
+    return in_words(distinct, last)
+
+
+def task_name(problem: Problem, task: int) -> str:
+    return written(problem.tasks[task].name)
+
+
+def task_names(problem: Problem, tasks: Iterable[int]) -> str:
+    """`task 3`, or `tasks 3 and 4`."""
+    names = [task_name(problem, task) for task in dict.fromkeys(tasks)]
+    return f"{'task' if len(names) == 1 else 'tasks'} {listed(names)}"
+
+
+def called(source: Source) -> str:
+    """A rule's label, or else what its reader knows it by: its cell, its text or its line."""
+    place = source.location
+    if source.label:
+        return source.label
+    if place.cell:
+        return f"the rule in {place.cell}"
+    if 0 < len(source.text) <= _LONGEST_QUOTE:
+        return f"`{source.text}`"
+    return f"the rule on line {place.line}"
+
+
+def rule_names(sources: Iterable[Source], last: str = "and") -> str:
+    distinct = list(dict.fromkeys(sources))
+    if len(distinct) > 1 and all(s.location.cell and not s.label for s in distinct):
+        return f"the rules in {listed((s.location.cell or '' for s in distinct), last)}"
+    return listed(map(called, distinct), last)
+
+
+def sentence(text: str) -> str:
+    """With a capital letter where it starts with one of our words; names stay as they are."""
+    return text[0].upper() + text[1:] if text.startswith(("the ", "task ", "tasks ")) else text
+
+
+def duration(problem: Problem, ticks: float | Fraction) -> str:
+    return shown(ticks * problem.tick) + (f" {problem.unit}" if problem.unit else "")
+
+
+def rounded_up(problem: Problem, ticks: float | Fraction) -> Fraction:
+    """The least time, in ticks, that is no shorter and that `duration` shows exactly."""
+    length, step = Fraction(ticks) * problem.tick, Fraction(1, 10**4)
+    while 0 < length < 1000 * step and step > Fraction(1, 10**9):
+        step /= 10
+    return ceil(length / step) * step / problem.tick
+
+
+def formula_text(problem: Problem, formula: logic.Formula) -> str:
+    return expression_text(expression_of(problem, formula))
+
+
+def expression_of(problem: Problem, formula: logic.Formula) -> syntax.Expression:
+    """The formula as a rule file would say it."""
+
+    def name(task: int) -> syntax.Name:
+        return syntax.Name(problem.tasks[task].name, _NOWHERE)
+
+    match formula:
+        case logic.Finished(task):
+            return name(task)
+        case logic.At(task, first, last):
+            return syntax.At(name(task), first, last, _NOWHERE)
+        case logic.Within(task, other, 0):
+            return syntax.With(name(task), name(other), _NOWHERE)
+        case logic.Within(task, other, distance):
+            return syntax.Within(name(task), distance, name(other), _NOWHERE)
+        case logic.Before(task, other):
+            return syntax.Before(name(task), name(other), _NOWHERE)
+        case logic.Not(item):
+            return syntax.Not(expression_of(problem, item), _NOWHERE)
+    items = tuple(expression_of(problem, item) for item in formula.items)
+    if not items:
+        nothing = syntax.Nothing(_NOWHERE)
+        return nothing if formula == logic.ALWAYS else syntax.Not(nothing, _NOWHERE)
+    if len(items) == 1:
+        return items[0]
+    if isinstance(formula, logic.AllOf):
+        return syntax.Group("and", items, _NOWHERE)
+    return syntax.Group("or" if isinstance(formula, logic.AnyOf) else "xor", items, _NOWHERE)
+
+
+def statements_in(document: syntax.Document) -> Iterator[syntax.Statement]:
+    """Every statement in reading order, with includes expanded in place."""
+    for statement in document.statements:
+        if not isinstance(statement.body, syntax.Include):
+            yield statement
+        elif statement.body.document:
+            yield from statements_in(statement.body.document)
