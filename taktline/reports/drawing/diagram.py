@@ -1,0 +1,181 @@
+"""The precedence diagram, grouped by station where there is a balance."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+
+from markupsafe import Markup
+
+from rulelang.figures import Figures
+from rulelang.problem import Problem
+from taktline.reports.drawing import svg
+from taktline.reports.drawing.arcs import Arc, arcs_of
+from taktline.reports.drawing.arrows import Point, arrow, legend_entries
+from taktline.reports.drawing.layers import LANE, Layers, Slot, arrange, reading_order
+from taktline.reports.drawing.nodes import Nodes
+from taktline.reports.drawing.svg import Drawing, box, label, tag
+from taktline.reports.faults import Faults
+from taktline.reports.text import wrapped
+
+_GAP, _SPACING = 40, 16
+_HEADING_ABOVE, _HEADING_BESIDE = 44, 96
+# A drawing may be this much wider than the page, and is then shrunk to fit.
+_SHRINK = 1.25
+_MOST_LANES_IN_ALL = 20_000
+_NEAR = 1
+_SHORT_PIECE, _LONG_PIECE = 160, 500
+
+
+class Diagram:
+    """It runs left to right where that fits the page, and otherwise downwards.
+
+    `along` is the direction of the flow and `across` the other. Where all arcs would bury the
+    tasks, only the short and the faulty ones are drawn, and the boxes name the rest.
+    """
+
+    def __init__(self, problem: Problem, figures: Figures | None, faults: Faults) -> None:
+        self._nodes = Nodes(problem, figures, faults)
+        arcs = arcs_of(problem, figures, faults)
+        self._groups = _groups(problem, figures, arcs)
+        size = self._nodes.width + _SPACING
+        most = int(0.8 * (svg.WIDTH - _HEADING_BESIDE) // size)
+        self._layers = layers = Layers(self._groups.values(), arcs, most)
+        self._sideways = len(layers.tasks) * (self._nodes.width + _GAP) <= svg.WIDTH * _SHRINK
+        self._heading = (_HEADING_ABOVE if self._sideways else _HEADING_BESIDE) if figures else 0
+        self._arcs = self._legible(arcs, size)
+        self.undrawn = len(arcs) - len(self._arcs)
+        self._mention_undrawn(arcs)
+
+        heights = [max(map(self._nodes.height, tasks), default=22) for tasks in layers.tasks]
+        if self._sideways:
+            self._thickness, self._depths = max(heights), [self._nodes.width] * len(heights)
+            self._gap = max(_GAP, min(110, svg.WIDTH / len(heights) - self._nodes.width))
+            breadth = (self._thickness + _SPACING) * max(map(len, layers.tasks)) * 1.4
+        else:
+            self._thickness, self._depths = self._nodes.width, heights
+            self._gap, breadth = _GAP, svg.WIDTH - self._heading
+        self._starts = [0.0, *accumulate(depth + self._gap for depth in self._depths)]
+        self._arranged = arrange(layers, self._arcs, self._thickness + _SPACING, breadth)
+
+    def pieces(self) -> list[Drawing]:
+        """Slices that join without a seam on screen, and between which a page may end."""
+        breadth, length = self._heading + self._arranged.breadth + 4, self._starts[-1]
+        parts = [*self._bands(breadth), *self._arrows(), *self._boxes()]
+        if self._sideways:
+            return [Drawing([part for _, _, part in parts], breadth, max(svg.WIDTH, length))]
+        cuts = self._cuts()
+        contents: list[list[Markup]] = [[] for _ in cuts[1:]]
+        for start, end, part in parts:
+            for piece in contents[bisect_right(cuts, start) - 1 : bisect_left(cuts, end)]:
+                piece.append(part)
+        return [
+            Drawing(piece, end - start, breadth, top=start)
+            for piece, (start, end) in zip(contents, pairwise(cuts), strict=True)
+        ]
+
+    def legend(self) -> Drawing:
+        return svg.legend(legend_entries(self._arcs) + self._nodes.legend())
+
+    def _legible(self, arcs: list[Arc], size: float) -> list[Arc]:
+        layers, room = self._layers, svg.WIDTH * _SHRINK - self._heading
+        free = [(room - size * len(tasks)) // LANE for tasks in layers.tasks]
+        lanes = layers.lanes(arcs)
+        if sum(lanes) <= _MOST_LANES_IN_ALL and all(map(float.__ge__, free, lanes)):
+            return arcs
+        drawn, spare = [], _MOST_LANES_IN_ALL
+        for arc in sorted(arcs, key=lambda a: (a.fault != "error", len(layers.crossed(a)))):
+            crossed = layers.crossed(arc)
+            reach = spare if arc.fault == "error" else _NEAR
+            if len(crossed) <= reach and all(free[layer] >= 1 for layer in crossed):
+                drawn.append(arc)
+                spare = max(_NEAR, spare - len(crossed))
+                for layer in crossed:
+                    free[layer] -= 1
+        return drawn
+
+    def _mention_undrawn(self, arcs: list[Arc]) -> None:
+        drawn, needed = set(self._arcs), defaultdict(list)
+        for arc in arcs:
+            if arc not in drawn:
+                needed[arc.task].append(arc.needed)
+        for task, others in needed.items():
+            self._nodes.mention(task, others)
+
+    def _cuts(self) -> list[float]:
+        cuts, firsts = [0.0], {group.start for group in self._layers.groups}
+        for layer, start in enumerate(self._starts[:-1]):
+            if start - cuts[-1] >= (_SHORT_PIECE if layer in firsts else _LONG_PIECE):
+                cuts.append(start)
+        return [*cuts, self._starts[-1]]
+
+    def _extent(self, layer: int) -> tuple[float, float]:
+        start = self._starts[layer] + self._gap / 2
+        return start, start + self._depths[layer]
+
+    def _bands(self, breadth: float) -> Iterator[tuple[float, float, Markup]]:
+        for title, layers in zip(self._groups, self._layers.groups, strict=True):
+            if not title:
+                continue
+            start, end = self._starts[layers.start] + 2, self._starts[layers.stop] - 2
+            if self._sideways:
+                band = box(start, 0, end - start, breadth, rx=6, fill=svg.BAND)
+                x, y, room = start + 7, 14.0, end - start - 10
+            else:
+                band = box(0, start, breadth, end - start, rx=6, fill=svg.BAND)
+                x, y, room = 8, start + 16, self._heading - 10
+            lines = wrapped(title, room, svg.TEXT, 2)
+            texts = (label(t, x, y + 14 * row, font_weight="bold") for row, t in enumerate(lines))
+            yield start, end, tag("g", band, *texts, class_="band")
+
+    def _boxes(self) -> Iterator[tuple[float, float, Markup]]:
+        for task, slot in self._arranged.slots.items():
+            start, end = self._extent(self._layers.of[task])
+            side = self._heading + slot.middle - self._thickness / 2
+            if self._sideways:
+                yield start, end, self._nodes.draw(task, start, side, self._thickness)
+            else:
+                yield start, end, self._nodes.draw(task, side, start, end - start)
+
+    def _arrows(self) -> Iterator[tuple[float, float, Markup]]:
+        ports = self._ports()
+        for arc in sorted(self._arcs, key=lambda arc: (bool(arc.fault), arc.kind == "used")):
+            route, crossed = self._arranged.routes[arc], self._layers.crossed(arc)
+            points: list[Point] = [(self._extent(crossed.start - 1)[1], ports[arc, route[0]])]
+            for layer, lane in zip(crossed, route[1:-1], strict=True):
+                points += [(along, self._heading + lane.middle) for along in self._extent(layer)]
+            points.append((self._extent(crossed.stop)[0], ports[arc, route[-1]]))
+            start, end = points[0][0], points[-1][0]
+            if self._layers.ends(arc)[0] != arc.needed:
+                points.reverse()
+            yield start, end, arrow(arc, points, self._sideways)
+
+    def _ports(self) -> dict[tuple[Arc, Slot], float]:
+        """Where each arc meets each of its boxes: side by side, in the order that they come."""
+        sides: dict[tuple[Slot, int], dict[object, list[Arc]]] = defaultdict(dict)
+        for arc, route in self._arranged.routes.items():
+            sides[route[0], 1].setdefault(self._layers.trunk(arc), []).append(arc)
+            sides[route[-1], -2][arc] = [arc]
+        ports, routes = {}, self._arranged.routes
+        for (slot, next_stop), bundles in sides.items():
+            step = min(14, (self._thickness - 6) / len(bundles))
+            ordered = sorted(bundles.values(), key=lambda arcs: routes[arcs[0]][next_stop].middle)
+            for index, arcs in enumerate(ordered):
+                across = self._heading + slot.middle + step * (index - (len(ordered) - 1) / 2)
+                ports.update({(arc, slot): across for arc in arcs})
+        return ports
+
+
+def _groups(problem: Problem, figures: Figures | None, arcs: list[Arc]) -> dict[str, list[int]]:
+    """The tasks under each heading. A task that a balance repeats is drawn where it counts."""
+    order = reading_order(len(problem.tasks), arcs)
+    if figures is None:
+        return {"": order}
+    station_of = figures.balance.station_of
+    groups = {
+        f"Station {number}": [t for t in dict.fromkeys(station.tasks) if station_of[t] == number]
+        for number, station in enumerate(figures.balance.stations, 1)
+    }
+    if absent := [task for task in order if task not in station_of]:
+        groups["Not performed"] = absent
+    return groups
