@@ -1,0 +1,1 @@
+"""Filling stations by a priority rule in plain Python, under every kind of rule."""

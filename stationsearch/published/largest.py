@@ -1,0 +1,23 @@
+"""Method `largest`: the longest available task first.
+
+With `confidence` this is the probabilistic technique (El-Sayed and Boucher) of Eryuruk et al.
+"""
+
+from rulelang.findings import Finding
+from rulelang.problem import Problem
+from stationsearch.engine import Options
+from stationsearch.greedy.priority_rule import offer_by_priority
+from stationsearch.greedy.task_rules import TaskRules
+from stationsearch.incumbent import Incumbent
+
+
+def refusals(problem: Problem) -> list[Finding]:
+    return []
+
+
+def run(incumbent: Incumbent, options: Options) -> None:
+    offer_by_priority(incumbent, "largest", task_times)
+
+
+def task_times(rules: TaskRules) -> dict[int, int]:
+    return {task: rules.problem.tasks[task].time for task in rules.performed}
