@@ -103,7 +103,7 @@ class Booleans(Assignment):
         for mode, place in zip(self._modes[task], places, strict=True):
             for number, is_there in place.items():
                 self._builder.add(station == number, [is_there])
-                self._builder.add(station != number, [~is_there, mode.is_chosen])
+                self._builder.add(station != number, [negated(is_there), mode.is_chosen])
 
     def limit(self, amounts: Amounts, most: int | IntVar) -> None:
         for station_sum in self._expressions(amounts).values():

@@ -1,6 +1,7 @@
 """A CP-SAT model in the making, in which each variable gets its hint as it is made."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import cast
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import BoundedLinearExpression, IntVar, NotBooleanVariable
@@ -22,7 +23,7 @@ class TooLargeError(Exception):
 
 
 def negated(literal: Literal) -> Literal:
-    return not literal if isinstance(literal, bool) else ~literal
+    return not literal if isinstance(literal, bool) else cast(Literal, ~literal)
 
 
 def total(terms: Iterable[Sum | Literal]) -> cp_model.LinearExpr:

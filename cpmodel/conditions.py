@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpmodel.builder import Literal, total
+from cpmodel.builder import Literal, negated, total
 from cpmodel.variables import Variables
 from rulelang import logic
 from rulelang.logic import Formula
@@ -116,7 +116,7 @@ class Conditions:
         else:
             is_early = self.new_literal(builder.hint(station) < test.first)
             builder.add(station < test.first, [is_early])
-            builder.add(station > test.last, [*when, ~is_early])
+            builder.add(station > test.last, [*when, negated(is_early)])
 
     def _within(self, test: logic.Within, wanted: bool, when: When) -> None:
         builder, station = self._builder, self._variables.station
@@ -131,4 +131,4 @@ class Conditions:
         else:
             is_early = self.new_literal(builder.hint(one) < builder.hint(other))
             builder.add(other - one > test.distance, [*when, is_early])
-            builder.add(one - other > test.distance, [*when, ~is_early])
+            builder.add(one - other > test.distance, [*when, negated(is_early)])

@@ -137,4 +137,6 @@ class Constraints:
         serves = {n: variables.assignment.presence(modes[n], f"line{n + 1}") for n in sorted(modes)}
         for line, other in combinations(serves, 2):
             for station in variables.stations if other - line > 1 else ():
-                self._builder.add_clause([~serves[line][station], ~serves[other][station]])
+                self._builder.add_clause(
+                    [negated(serves[line][station]), negated(serves[other][station])]
+                )

@@ -79,7 +79,7 @@ class Objectives:
         for number, preference in enumerate(preferences, 1):
             is_unmet = self._builder.new_bool(f"unmet{number}", preference in unmet)
             for test in preference.tests:
-                conditions.enforce(test, True, [~is_unmet, *conditions.applies(test)])
+                conditions.enforce(test, True, [negated(is_unmet), *conditions.applies(test)])
             costs.append(preference.weight * is_unmet)
         most = sum(preference.weight for preference in preferences)
         return self._above(

@@ -48,7 +48,8 @@ class Target:
     def horizon(self, problem: Problem) -> int:
         """How many stations the model needs."""
         counts = self.most_steps("stations"), self.most_steps("operators")
-        return smallest(station_horizon(problem), *counts) or 0
+        known = self.least_steps("stations"), self.least_steps("operators")
+        return smallest(max(station_horizon(problem), *known), *counts) or 0
 
 
 def smallest(*limits: int | None) -> int | None:
