@@ -1,0 +1,111 @@
+"""How far a condition, a placement test or a choice is from holding.
+
+A margin is above zero for what is true and below for what is false. Its size counts the stations
+that tasks would have to move to change that, and is at least 1.
+"""
+
+from ga import tables
+from ga.inner import inner, inner_inlined
+from ga.tables import Layout, Record, Rules, is_performed
+
+BY_ORDER = False
+
+
+@inner_inlined
+def order_margin(first: Record, second: Record, by_stations: bool) -> int:
+    """Of one spot being earlier than another; `by_stations`, the same station will do."""
+    if not is_performed(first):
+        return -1
+    gap: int = second.station - first.station
+    is_earlier = gap >= 0 if by_stations else first.rank < second.rank
+    return max(1, gap) if is_earlier else min(-1, gap)
+
+
+@inner_inlined
+def _test_margin(node: Record, spot: Record, other: Record, by_stations: bool) -> int:
+    if node.kind <= tables.BEFORE:
+        return order_margin(spot, other, by_stations and node.kind == tables.SUPPORTS)
+    slack: int
+    if node.kind == tables.AT:
+        slack = min(spot.station - node.low, node.high - spot.station)
+    else:
+        slack = node.high - abs(spot.station - other.station)
+    return slack + 1 if slack >= 0 else slack
+
+
+@inner_inlined
+def _joined_margin(kind: int, layout: Layout, first: int, end: int) -> int:
+    true = surplus = shortage = 0
+    least, most = tables.UNLIMITED, -tables.UNLIMITED
+    for index in range(first, end):
+        margin = layout.stack[index]
+        true += margin > 0
+        surplus += max(margin, 0)
+        shortage += min(margin, 0)
+        least, most = min(least, margin), max(most, margin)
+    if first == end:
+        return 1 if kind == tables.ALL_OF else -1
+    if kind == tables.ALL_OF:
+        return shortage if shortage else least
+    if not true:
+        return most
+    if kind == tables.ANY_OF:
+        return surplus
+    return 1 if true == 1 else 1 - true
+
+
+@inner_inlined
+def _formula_shortfall(rules: Rules, layout: Layout, check: Record, by_stations: bool) -> int:
+    """Zero if the formula holds or does not apply, else the size of its margin."""
+    if check.task >= 0 and not is_performed(layout.spots[check.task]):
+        return 0
+    stack, top, applies = layout.stack, 0, True
+    for index in range(check.nodes, check.nodes_end):
+        node = rules.nodes[index]
+        if node.kind <= tables.WITHIN:
+            spot, other = layout.spots[node.task], layout.spots[node.other]
+            applies &= is_performed(spot) & is_performed(other)
+            stack[top] = _test_margin(node, spot, other, by_stations)
+            top += 1
+        elif node.kind == tables.NOT:
+            stack[top - 1] = -stack[top - 1]
+        elif node.kind == tables.APPLIES:
+            stack[top - 1] = stack[top - 1] if applies else 1
+            applies = True
+        else:
+            stack[top - node.low] = _joined_margin(node.kind, layout, top - node.low, top)
+            top += 1 - node.low
+    return max(0, -int(stack[0]))
+
+
+@inner_inlined
+def _route_shortfall(rules: Rules, layout: Layout, check: Record) -> int:
+    """How many tasks must be added or dropped to be on the nearest route."""
+    performed = 0
+    for link in range(check.named, check.named_end):
+        performed += is_performed(layout.spots[rules.links[link]])
+    least = tables.UNLIMITED
+    for index in range(check.nodes, check.nodes_end):
+        route, wrong = rules.nodes[index], performed
+        for link in range(route.low, route.high):
+            wrong += -1 if is_performed(layout.spots[rules.links[link]]) else 1
+        least = min(least, wrong)
+        layout.work[0] += route.high - route.low
+    return least
+
+
+@inner
+def shortfall(rules: Rules, layout: Layout, check: Record, by_stations: bool) -> int:
+    layout.work[0] += check.nodes_end - check.nodes
+    if check.kind == tables.CHOICE:
+        return _route_shortfall(rules, layout, check)
+    return _formula_shortfall(rules, layout, check, by_stations)
+
+
+@inner_inlined
+def time_taken(rules: Rules, layout: Layout, task: int) -> int:
+    facts = rules.tasks[task]
+    for index in range(facts.takes, facts.takes_end):
+        if not shortfall(rules, layout, rules.checks[index], BY_ORDER):
+            return int(rules.checks[index].value)
+    return int(facts.time)

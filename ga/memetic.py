@@ -1,0 +1,327 @@
+"""Method `ga`: a memetic algorithm for the whole language and every objective.
+
+The goal becomes an `Aim`, such as one station fewer than the best balance has. Each child is an
+order of work that keeps precedence, cut into the stations that the aim allows and then annealed.
+The less it strains against the aim, the fitter it is.
+"""
+
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ga.aims import aim_for
+from ga.breeding import Breeder
+from ga.evaluator import Evaluator, Line
+from ga.fitting import Fitter, with_empty_stations
+from ga.history import record_generation
+from ga.penalties import VIOLATION_COST
+from ga.tables import Record
+from ga.workshop import Workshop
+from rulelang import limits
+from rulelang.figures import Figures, in_user_terms
+from rulelang.findings import Finding
+from rulelang.problem import Problem
+from stationsearch.engine import Options
+from stationsearch.first_balance import offer_first_balance
+from stationsearch.horizon import station_horizon
+from stationsearch.incumbent import Goal, Incumbent
+from stationsearch.kernel import Ints
+from stationsearch.randomness import generator
+
+METHOD = "ga"
+
+WORK_PER_SECOND = 200_000_000
+"""Roughly what a core does. It turns an effort into a count, so that runs repeat."""
+_PYTHON_WORK = 100_000
+"""What the steps of one child outside the kernels are counted as."""
+
+_FIRST_WORK_PER_TASK = 3_000
+_MOST_WORK_PER_TASK = 300_000
+_GROWTH = 1.4
+_FIRST_STRIDE = 0.5
+
+Steps = Iterator[None]
+"""Work that pauses at each `yield`."""
+
+
+def refusals(problem: Problem) -> list[Finding]:
+    return []
+
+
+def run(incumbent: Incumbent, options: Options) -> None:
+    offer_first_balance(incumbent, METHOD)
+    if incumbent.is_over:
+        return
+    evaluator = Evaluator(incumbent.problem)
+
+    def evolve(island: int) -> None:
+        try:
+            evolution = Evolution(incumbent, options, island, evaluator)
+            while not incumbent.is_over and not evolution.is_finished:
+                evolution.advance(0.05)
+        except BaseException:
+            incumbent.stop()
+            raise
+
+    with ThreadPoolExecutor(options.workers, "taktline-island") as islands:
+        list(islands.map(evolve, range(options.workers)))
+
+
+class Individual(NamedTuple):
+    line: Line
+    fitness: tuple[float, ...]
+    """Its strain, and then its objectives."""
+
+
+class Evolution:
+    """One island. Islands, and other methods, meet in the incumbent's best balance."""
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        options: Options,
+        island: int = 0,
+        evaluator: Evaluator | None = None,
+    ) -> None:
+        self.is_finished = False
+        """Whether it has had all its `generations`."""
+        self._incumbent = incumbent
+        self._problem = problem = incumbent.problem
+        self._keeps_history = island == 0 and evaluator is not None
+        self._most_stations = min(
+            station_horizon(problem), len(problem.tasks) + 2 * limits.MAX_STATION
+        )
+        evaluator = (evaluator or Evaluator(problem)).another(self._most_stations, incumbent.halt)
+        self._chance = np.random.default_rng([options.seed, island])
+        self._workshop = Workshop(evaluator, generator(int(self._chance.integers(2**63))))
+        self._breeder = Breeder(problem, evaluator.rules, self._chance)
+        self._fitter = Fitter(evaluator.rules, self._chance)
+        self._options = _with_defaults(options, len(problem.tasks))
+
+        self._population: list[Individual] = []
+        self._best: Figures | None = None
+        self._best_line: Line | None = None
+        self._best_values: tuple[float, ...] = (np.inf,)
+        self._fewest_violations = np.inf
+        self._goal: Goal | None = None
+        self._stride = _FIRST_STRIDE
+        self._aim = aim_for(problem, incumbent.goal(), self._most_stations, self._stride)
+        self._work_per_task: float = _FIRST_WORK_PER_TASK
+        self._steps = self._generations()
+        self._until = 0
+
+    def advance(self, effort: float) -> None:
+        """Go on for about so many seconds' work. How a run is sliced does not change its course."""
+        self._until += max(1, int(effort * WORK_PER_SECOND))
+        while self._workshop.work < self._until and not self._incumbent.is_over:
+            if next(self._steps, StopIteration) is StopIteration:
+                self.is_finished = True
+                return
+
+    # ---- The algorithm
+
+    def _generations(self) -> Steps:
+        size, elites = self._options.population or 1, self._options.elites
+        for generation in count(1):
+            best_before, children = self._best, []
+            for _ in range(size):
+                while self._has_new_goal():
+                    children.clear()
+                    yield from self._take_in_best()
+                line = self._offspring() if len(self._population) >= size else self._founder()
+                yield
+                child = yield from self._educated(line)
+                (children if len(self._population) >= size else self._population).append(child)
+            if children:
+                elders = sorted(self._population, key=_fitness)
+                newcomers = _distinct(sorted(elders[:elites] + children, key=_fitness))
+                self._population = (newcomers + elders[elites:])[:size]
+            if self._best is best_before:
+                self._try_harder()
+            if self._keeps_history:
+                record_generation(self._incumbent, self._best_fitness())
+            if generation == self._options.generations:
+                return
+
+    def _founder(self) -> Line:
+        workshop, is_first = self._workshop, not self._population
+        performed = workshop.in_precedence(self._breeder.tasks_to_perform(shortest=is_first))
+        order = workshop.in_precedence(self._breeder.fresh(performed))
+        line = self._decoded(order)
+        if self._best is None and self._chance.random() < 0.5:
+            line = self._held_back(line)
+        return line
+
+    def _offspring(self) -> Line:
+        chance, options = self._chance, self._options
+        if chance.random() < 0.1:
+            return self._founder()
+        mother = self._selected()
+        wishes = mother.order
+        if chance.random() < (options.crossover_rate or 0):
+            wishes = self._breeder.crossed(mother, self._selected())
+        if is_mutant := chance.random() < (options.mutation_rate or 0):
+            wishes = self._breeder.mutated(wishes)
+        order = self._workshop.in_precedence(wishes)
+        if chance.random() < 0.5:
+            return self._decoded(order)
+        line = mother._replace(order=order)
+        return self._fitter.merged_at_random(line) if is_mutant else line
+
+    def _selected(self) -> Line:
+        size = min(self._options.tournament or 1, 4 * len(self._population))
+        rivals = self._chance.integers(len(self._population), size=size)
+        return min((self._population[rival] for rival in rivals), key=_fitness).line
+
+    def _decoded(self, order: Ints) -> Line:
+        workshop, aim = self._workshop, self._aim
+        if not aim.has_cycle:
+            return workshop.evaluator.next_fit(order)
+        reach = int(2 ** self._chance.uniform(4, 8))
+        tries = int(self._work_per_task / 4 / reach) + 10
+        line = workshop.cut(workshop.filled(order, aim, reach, tries), aim)
+        self._offer(line)
+        return line
+
+    def _educated(self, line: Line) -> Generator[None, None, Individual]:
+        workshop, aim, chance = self._workshop, self._aim, self._chance
+        work = int(self._work_per_task * len(self._problem.tasks))
+        if self._can_pack() and chance.random() < 0.3:
+            line = yield from self._packed(line, work)
+            work //= 4
+        hot = 10 ** chance.uniform(-1.7, -0.5)
+        line, strain = yield from workshop.annealed(self._fitted(line), aim, work, (hot, hot / 5))
+        score = self._offer(line)
+        self._offer(workshop.cut(line.order, aim))
+        return Individual(line, (round(strain, 9), *self._values(score)))
+
+    def _can_pack(self) -> bool:
+        return self._aim.has_cycle and self._aim.objective in ("stations", "operators")
+
+    def _packed(self, line: Line, work: int) -> Generator[None, None, Line]:
+        """Gather idle time with no cap on stations: this can save many of them in one go."""
+        most = self._most_stations
+        aim = replace(self._aim, stations=most, operators=most * self._problem.largest_crew)
+        line = self._workshop.cut(line.order, aim)
+        line, _ = yield from self._workshop.annealed(line, aim, work, (0.2, 0.008), packs=True)
+        line = self._workshop.cut(line.order, aim)
+        self._offer(line)
+        return line
+
+    def _fitted(self, line: Line) -> Line:
+        """With as many stations and operators as the aim allows, or else a few spare ones."""
+        aim, fitter, workshop = self._aim, self._fitter, self._workshop
+        excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
+        if excess > 0:
+            lines = [workshop.cut_to_fit(line.order, aim)] if excess > 1 else []
+            lines += [line] if excess < 50 else []
+            lines = [fitter.grown(fitter.shrunk(line, aim), aim, aim.stations) for line in lines]
+            return min(lines, key=lambda line: workshop.strain(line, aim))
+        spare = aim.stations
+        if aim.objective != "cycle":
+            spare = int((2 - excess) ** self._chance.random() ** 2) - 1
+        return fitter.grown(line, aim, spare)
+
+    def _held_back(self, line: Line) -> Line:
+        """With empty stations wherever a task would come before its `at` rule allows."""
+        early = np.maximum(self._breeder.earliest[line.order] - line.stations, 0)
+        shifts = np.diff(np.maximum.accumulate(early), prepend=0)
+        held = with_empty_stations(line, np.repeat(line.stations - 1, shifts))
+        return held if len(held.crews) <= self._most_stations else line
+
+    # ---- Keeping up with the incumbent
+
+    def _has_new_goal(self) -> bool:
+        goal, known = self._incumbent.goal(), self._goal
+        is_same = known is not None and replace(goal, bound=known.bound) == known
+        return not is_same or self._incumbent.best is not self._best
+
+    def _take_in_best(self) -> Steps:
+        """Aim anew, judge the population by that aim, and let the best balance try for it."""
+        goal = self._incumbent.goal()
+        if self._goal is None or goal.settled != self._goal.settled or self._goal.value is None:
+            self._stride, self._work_per_task = _FIRST_STRIDE, _FIRST_WORK_PER_TASK
+        self._goal, self._best = goal, self._incumbent.best
+        self._aim = aim_for(self._problem, goal, self._most_stations, self._stride)
+        if self._best is None:
+            return
+        line = Line.of(self._best.balance)
+        if len(line.crews) > self._most_stations:
+            line = self._workshop.cut(line.order, self._aim)
+        self._best_values = self._values(self._workshop.evaluator.score(line))
+        heir = yield from self._educated(line)
+        if not self._has_new_goal():
+            elders = []
+            for elder in self._population[: (self._options.population or 1) - 1]:
+                elders.append(self._judged(elder.line))
+                yield
+            self._population = sorted([heir, *elders], key=_fitness)
+
+    def _judged(self, line: Line) -> Individual:
+        line = self._fitted(line)
+        values = self._values(self._workshop.evaluator.score(line))
+        self._workshop.spend(_PYTHON_WORK)
+        return Individual(line, (round(self._workshop.strain(line, self._aim), 9), *values))
+
+    def _try_harder(self) -> None:
+        """After a generation with no gain: anneal for longer, and ask for less."""
+        self._work_per_task *= _GROWTH
+        if self._work_per_task > _MOST_WORK_PER_TASK:
+            self._work_per_task = _FIRST_WORK_PER_TASK
+            self._population.clear()
+        if self._aim.objective == "cycle" and self._goal is not None:
+            self._stride /= 4
+            aim = aim_for(self._problem, self._goal, self._most_stations, self._stride)
+            if not np.array_equal(aim.room, self._aim.room):
+                self._goal = replace(self._goal, value=np.inf)
+
+    def _offer(self, line: Line) -> Record:
+        score = self._workshop.evaluator.score(line)
+        self._workshop.spend(_PYTHON_WORK)
+        self._fewest_violations = min(self._fewest_violations, score["violations"])
+        if not score["violations"] and self._values(score) < self._best_values:
+            self._best_values = self._values(score)
+            self._incumbent.offer(line.balance(), METHOD)
+            self._workshop.spend(1000 * len(line.order))
+        return score
+
+    def _values(self, score: Record) -> tuple[float, ...]:
+        """The objectives in order. Equal smoothness must not differ by a rounding error."""
+        return tuple(
+            float(f"{score[name]:.12g}" if name == "smoothness" else score[name])
+            for name in self._problem.objectives
+        )
+
+    def _best_fitness(self) -> float:
+        """The first objective so far; until a balance is valid, the published penalty."""
+        if (best := self._incumbent.best) is None:
+            return float(VIOLATION_COST * self._fewest_violations)
+        return in_user_terms(self._problem, self._problem.objectives[0], best.score[0])
+
+
+def _with_defaults(options: Options, tasks: int) -> Options:
+    defaults = {
+        "population": max(2, min(10, 1000 // tasks)),
+        "crossover_rate": 0.8,
+        "mutation_rate": 0.3,
+        "tournament": 2,
+        "elites": 2,
+    }
+    return replace(options, **{k: v for k, v in defaults.items() if getattr(options, k) is None})
+
+
+def _fitness(individual: Individual) -> tuple[float, ...]:
+    return individual.fitness
+
+
+def _distinct(individuals: list[Individual]) -> list[Individual]:
+    """One of each assignment of tasks to stations."""
+    kept: dict[bytes, Individual] = {}
+    for individual in individuals:
+        order, stations, _ = individual.line
+        kept.setdefault(stations[np.argsort(order)].tobytes(), individual)
+    return list(kept.values())
