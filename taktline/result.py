@@ -9,6 +9,7 @@ from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.incumbent import Incumbent
 from taktline.line_figures import LineFigures, line_figures
+from taktline.lines_alone import LinesAlone, Unshared
 
 JSON_FORMAT = 1
 
@@ -32,6 +33,8 @@ class Result(LineFigures):
     objectives: tuple[ObjectiveResult, ...] = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
     fitness_history: tuple[float, ...] = field(default=(), repr=False)
+    lines_alone: LinesAlone | None = field(default=None, repr=False)
+    """With `parallel lines`: what they need without shared stations, and the saving."""
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)
     problem: Problem = field(repr=False)
@@ -39,7 +42,12 @@ class Result(LineFigures):
 
     @classmethod
     def of(
-        cls, incumbent: Incumbent, method: str, findings: list[Finding], interrupted: bool = False
+        cls,
+        incumbent: Incumbent,
+        method: str,
+        findings: list[Finding],
+        interrupted: bool = False,
+        alone: Unshared | None = None,
     ) -> "Result":
         problem = incumbent.problem
         best, goals = incumbent.snapshot()
@@ -63,6 +71,7 @@ class Result(LineFigures):
             objectives=tuple(objectives),
             findings=tuple(dict.fromkeys([*problem.findings, *findings])),
             fitness_history=tuple(incumbent.fitness_history),
+            lines_alone=alone.against(best) if alone and best else None,
             seconds=incumbent.clock.elapsed,
             interrupted=interrupted,
             problem=problem,
@@ -79,6 +88,8 @@ class Result(LineFigures):
             **super().to_dict(),
             "findings": [finding.to_dict() for finding in self.findings],
         }
+        if self.lines_alone:
+            document["lines_alone"] = self.lines_alone.to_dict()
         if self.problem.input_notes:
             document["input_notes"] = list(self.problem.input_notes)
         if self.fitness_history:

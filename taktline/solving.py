@@ -15,6 +15,7 @@ from stationsearch.engine import Options
 from stationsearch.incumbent import Incumbent
 from taktline.explaining import explain_infeasible, quick_findings
 from taktline.files import PathLike
+from taktline.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.loading import as_problem, overridden
 from taktline.methods import Method, method_named
 from taktline.overrides import Overrides, Time
@@ -24,6 +25,13 @@ _POLL_SECONDS = 0.1
 # How long a method may take to hand in its last balance once the run is over.
 _GRACE_SECONDS = 0.3
 _LEAST_SECONDS_TO_EXPLAIN = 0.5
+_SHARE_FOR_LINES_ALONE = 0.2
+_NO_LINES_ALONE = Finding(
+    "no-saving",
+    "note",
+    "No balance was found without shared stations, so there is no saving to show.",
+    "The rules may call for a shared station. If they do not, raise --time-limit.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,12 +79,23 @@ def solve(
     is_explained = any(finding.severity == "error" for finding in findings)
     if is_explained:
         incumbent.prove_infeasible()
-    interrupted = _run(engine, incumbent, options, progress)
+    compares_lines = has_lines_to_compare(problem)
+    if compares_lines:
+        clock.limit *= 1 - _SHARE_FOR_LINES_ALONE
+    interrupted = run_method(engine, incumbent, options, progress)
+    alone = None
+    if compares_lines and not interrupted:
+        try:
+            alone = _lines_alone(method, incumbent, options, time_limit, progress)
+        except KeyboardInterrupt:
+            interrupted = True
     if incumbent.is_infeasible and not is_explained:
         findings += explain_infeasible(problem, max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN))
     elif incumbent.best is None and not incumbent.is_infeasible:
         findings.append(_nothing_found(method))
-    return Result.of(incumbent, method, findings, interrupted)
+    elif compares_lines and alone is None and not (interrupted or incumbent.is_infeasible):
+        findings.append(_NO_LINES_ALONE)
+    return Result.of(incumbent, method, findings, interrupted, alone)
 
 
 def require_a_limit(problem: Problem) -> None:
@@ -130,7 +149,7 @@ def _checked(name: str, value: object) -> float:
     raise refusal("bad-value", f"`{name}` cannot be {value!r}.", f"Give {wanted}.")
 
 
-def _run(
+def run_method(
     method: Method,
     incumbent: Incumbent,
     options: Options,
@@ -168,6 +187,31 @@ def _run(
     if faults:
         raise faults[0]
     return interrupted
+
+
+def _lines_alone(
+    method: str,
+    incumbent: Incumbent,
+    options: Options,
+    time_limit: float,
+    progress: Callable[[Progress], None] | None,
+) -> Unshared | None:
+    """Balance each of the parallel lines by itself, in the share of the time kept for that."""
+
+    def run(line: Incumbent) -> None:
+        if run_method(method_named(method), line, options, progress):
+            raise KeyboardInterrupt
+
+    if incumbent.best is None:
+        return None
+    try:
+        alone = balance_alone(incumbent.best, Clock(_SHARE_FOR_LINES_ALONE * time_limit), run)
+    except InputError:
+        # A method's own limit, met by a line alone, must not lose the balance of them all.
+        return None
+    if alone and method == "auto":
+        incumbent.offer_if_valid(alone.balance, method)
+    return alone
 
 
 def _progress(incumbent: Incumbent) -> Progress:

@@ -47,6 +47,8 @@ class SweepRow:
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
+    status: Status
+    """Of the whole range: `optimal` if each quantity is proved, `infeasible` if none can be met."""
     method: str
     demand: range
     """The quantities that were asked for."""
@@ -55,7 +57,7 @@ class Sweep:
     min_efficiency: float | None = None
     """In percent."""
     rows: tuple[SweepRow, ...] = field(repr=False)
-    """By rising demand. `min_efficiency` drops only rows that have a balance below it."""
+    """By rising demand. With `min_efficiency`, only those whose balance reaches it."""
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)
@@ -80,8 +82,9 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline sweep --json`."""
         best = self.best
-        document = {
+        document: dict[str, Any] = {
             "format": JSON_FORMAT,
+            "status": self.status,
             "method": self.method,
             "unit": self.problem.unit,
             "working_time": self.working_time,

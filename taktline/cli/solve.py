@@ -1,28 +1,95 @@
 """`taktline solve`."""
 
-from taktline.cli.answering import EXIT_STATUS, print_json
-from taktline.cli.options import File, Json, Method, Outputs, Reading, Running
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE, print_json
+from taktline.cli.options import Json, Method, Outputs, Reading, Running
+
+if TYPE_CHECKING:
+    from taktline.result import Result
+    from taktline.season_result import Season
+
+# Of several files, the one that most needs attention gives the exit status.
+_WORST_FIRST = {"error": UNREADABLE} | {s: EXIT_STATUS[s] for s in ("infeasible", "unknown")}
 
 
 def command(
-    file: File,
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Rule files, tables or benchmark files.")
+    ],
     reading: Reading,
     running: Running,
     method: Method = "auto",
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Balance the files on this Dask cluster.")
+    ] = None,
     json: Json = False,
     output: Outputs = None,
 ) -> int:
-    """Balance the line: the fewest operators, or the shortest cycle."""
-    from taktline.solving import solve
-    from taktline.terminal.balance import print_result
-    from taktline.terminal.progress import ProgressLine
-    from taktline.terminal.screen import console
+    """Balance the line: the fewest operators, or the shortest cycle.
 
-    problem = reading.load(file)
-    with ProgressLine() as progress:
-        result = solve(problem, method=method, progress=progress, **vars(running))
+    Several files are balanced each by itself, with the time limit for each, and set side by side.
+    """
+    from taktline.cli.saving import save_outputs
+    from taktline.reports import require_outputs
+    from taktline.terminal.balance import print_result
+    from taktline.terminal.screen import console
+    from taktline.terminal.season import print_season
+
+    require_outputs(output, "solve", files)
+    if len(files) > 1:
+        season = _solve_many(files, reading, running, method, scheduler)
+        if json:
+            print_json(season.to_dict())
+        else:
+            print_season(console(), season)
+        statuses = {model.status for model in season.results}
+        status = next((code for name, code in _WORST_FIRST.items() if name in statuses), DONE)
+        return save_outputs(season, output) or status
+    result = _solve_one(files[0], reading, running, method, scheduler, output)
     if json:
         print_json(result.to_dict())
     else:
         print_result(console(), result)
-    return EXIT_STATUS[result.status]
+    return save_outputs(result, output) or EXIT_STATUS[result.status]
+
+
+def _solve_one(
+    file: str,
+    reading: Reading,
+    running: Running,
+    method: str,
+    scheduler: str | None,
+    outputs: list[str] | None,
+) -> "Result":
+    from rulelang.findings import InputError
+    from taktline.loading import input_files
+    from taktline.reports import require_outputs
+    from taktline.solving import solve
+    from taktline.terminal.progress import ProgressLine
+
+    if scheduler is not None:
+        (model,) = _solve_many([file], reading, running, method, scheduler).results
+        if model.result is None:
+            raise InputError(model.findings)
+        return model.result
+    problem = reading.load(file)
+    require_outputs(outputs, "solve", input_files(problem))
+    with ProgressLine() as progress:
+        return solve(problem, method=method, progress=progress, **vars(running))
+
+
+def _solve_many(
+    files: list[str], reading: Reading, running: Running, method: str, scheduler: str | None
+) -> "Season":
+    from taktline.cluster import dask_executor
+    from taktline.season import solve_many
+    from taktline.terminal.season import counting_models
+
+    options = reading.arguments() | vars(running)
+    cluster = nullcontext() if scheduler is None else dask_executor(scheduler)
+    with cluster as executor, counting_models(len(files)) as count:
+        return solve_many(files, executor, method=method, on_result=count, **options)

@@ -10,6 +10,7 @@ from rulelang.names import written
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.line_figures import LineFigures, StationFigures
+from taktline.lines_alone import LinesAlone
 from taktline.result import Result
 from taktline.terminal.findings import print_findings
 from taktline.terminal.screen import counted, plain
@@ -99,6 +100,8 @@ def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
         ("Smoothness", f"{shown(line.smoothness or 0)}{unit}"),
         ("Bottleneck", f"station {line.bottleneck}"),
     ]
+    if isinstance(line, Result) and line.lines_alone:
+        rows += _saving(line.lines_alone)
     if line.machines:
         rows.append(("Machines", ", ".join(f"{n} {kind}" for kind, n in line.machines.items())))
     skipped = set(line.skipped)
@@ -110,6 +113,18 @@ def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
     unmet = set(line.unmet_preferences)
     wishes = (wish.source for wish in problem.all(Preference))
     return rows + [("Not met", f"{s.text} ({s.name})") for s in wishes if s.name in unmet]
+
+
+def _saving(alone: LinesAlone) -> list[tuple[str, str]]:
+    each = ", ".join(f"{line.name} {line.operators}" for line in alone.lines)
+    doubt = "" if alone.proved else "; fewer may do"
+    saving = counted(alone.saving, "operator") if alone.saving > 0 else "none"
+    if alone.saving < 0:
+        saving += f": the lines alone need {-alone.saving} fewer"
+    return [
+        ("Lines alone", f"{counted(alone.operators, 'operator')} ({each}{doubt})"),
+        ("Saving", saving),
+    ]
 
 
 def _verdict(result: Result) -> Text:
