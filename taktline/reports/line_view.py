@@ -19,6 +19,7 @@ from taktline.reports.drawing.diagram import Diagram
 from taktline.reports.drawing.yamazumi import Yamazumi
 from taktline.reports.faults import Faults, tasks_of
 from taktline.reports.pages import Tile, Verdict, render, title_of
+from taktline.reports.tables import decimals_of
 from taktline.reports.task_index import task_index
 from taktline.reports.text import counted, percent, timed
 
@@ -92,6 +93,10 @@ class LineView:
         return frozenset(
             v.station for v in broken if v.station and isinstance(v.constraint, kinds.CycleLimit)
         )
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_of(time for station in self.line.stations for time in station.times)
 
     def headline(self) -> str:
         line = self.line

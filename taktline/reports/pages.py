@@ -1,5 +1,6 @@
 """Fills the templates. A page carries its styles, script and pictures, and may load nothing."""
 
+import re
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable
@@ -52,6 +53,12 @@ def tally(findings: Iterable[Finding]) -> str:
     return in_words(counted(counts[s], s) for s in ("error", "warning", "note") if counts[s])
 
 
+def prose(message: str) -> Markup:
+    """A message, with what it quotes in backticks set as code."""
+    parts = enumerate(re.split("`([^`]+)`", clean(message)))
+    return Markup().join(Markup("<code>%s</code>") % part if n % 2 else part for n, part in parts)
+
+
 def render(template: str, **values: object) -> str:
     return _environment().get_template(f"{template}.html").render(values)
 
@@ -67,7 +74,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    filters = (cell_text, counted, percent, rule_name, rule_text, timed)
+    filters = (cell_text, counted, prose, percent, rule_name, rule_text, timed)
     environment.filters |= {function.__name__: function for function in filters}
     style, script = (
         Markup((files("taktline.reports") / "templates" / name).read_text(encoding="utf-8"))

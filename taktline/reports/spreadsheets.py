@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 from taktline.reports.drawing.palette import FILLS
-from taktline.reports.tables import Cell, Chart, Share, Table, cell_text
+from taktline.reports.tables import Cell, Chart, Share, Table, cell_text, decimals_of
 from taktline.reports.text import width_of
 from taktline.writers.cells import csv_bytes, set_text
 
@@ -57,7 +57,7 @@ def _fill(sheet: Any, table: Table) -> None:
     text, figure = (
         Alignment(horizontal=side, vertical="top", wrap_text=True) for side in ("left", "right")
     )
-    sides = [figure if table.is_numeric(n) else text for n in range(len(table.headings))]
+    sides = [text if decimals is None else figure for decimals in table.decimals]
     for number, row in enumerate([table.headings, *table.rows], 1):
         for column, value in enumerate(row):
             if value is None or value == "":
@@ -70,8 +70,9 @@ def _fill(sheet: Any, table: Table) -> None:
                 cell.value = value
             if isinstance(value, Share):
                 cell.number_format = "0.0%"
-            elif isinstance(value, float) and abs(value) >= 0.01 and value != round(value, 4):
-                cell.number_format = "0.0000"
+            elif isinstance(value, float):
+                if decimals := table.decimals[column] or decimals_of([value]):
+                    cell.number_format = "0." + "0" * decimals
             if number == 1:
                 cell.font, cell.fill = font, fill
 

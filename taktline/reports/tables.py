@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from rulelang.findings import Finding
 from rulelang.units import shown
@@ -19,12 +20,20 @@ def share(value: float | None) -> Share | None:
     return None if value is None else Share(value)
 
 
-def cell_text(cell: Cell) -> str:
+def cell_text(cell: Cell, decimals: int | None = None) -> str:
     if isinstance(cell, Share):
         return percent(cell)
+    if isinstance(cell, float) and decimals is not None:
+        return f"{cell:.{decimals}f}"
     if isinstance(cell, int | float):
-        return shown(cell + 0.0)
+        return shown(cell)
     return cell or ""
+
+
+def decimals_of(cells: Iterable[Cell]) -> int:
+    """As many as the longest needs, so that the points of a column line up."""
+    times = {cell for cell in cells if isinstance(cell, float)}
+    return max((len(shown(time).partition(".")[2]) for time in times), default=0)
 
 
 @dataclass(frozen=True)
@@ -47,8 +56,14 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     chart: Chart | None = None
 
-    def is_numeric(self, column: int) -> bool:
-        return not any(isinstance(row[column], str) for row in self.rows)
+    @cached_property
+    def decimals(self) -> list[int | None]:
+        """For each column; none for one that holds text."""
+        columns = ([row[column] for row in self.rows] for column in range(len(self.headings)))
+        return [
+            None if any(isinstance(cell, str) for cell in cells) else decimals_of(cells)
+            for cells in columns
+        ]
 
     def without_empty_columns(self) -> "Table":
         kept = [

@@ -46,24 +46,24 @@ def width_of(text: str, size: float) -> float:
     return size * sum(map(_ems, text))
 
 
-def fitted(text: str, room: float, size: float) -> str:
-    """One line. A long text loses its middle, since names often differ only at the end."""
+def fitted(text: str, room: float, size: float, is_name: bool = False) -> str:
+    """One line. A long name loses its middle, since names often differ only at the end."""
     if _fitting(text, room, size) == len(text):
         return text
     room -= width_of("…", size)
-    tail = text[len(text) - _fitting(text[::-1], room / 3, size) :]
+    tail = text[len(text) - _fitting(text[::-1], room / 3 * is_name, size) :]
     return f"{text[: _fitting(text, room - width_of(tail, size), size)]}…{tail}"
 
 
-def wrapped(text: str, room: float, size: float, most_lines: int) -> list[str]:
+def wrapped(text: str, room: float, size: float, most: int, is_name: bool = False) -> list[str]:
     lines: list[str] = []
     text = text.strip()
-    while text and len(lines) < most_lines:
+    while text and len(lines) < most:
         end = max(1, _fitting(text, room, size))
-        if end == len(text) or len(lines) == most_lines - 1:
-            return [*lines, fitted(text, room, size)]
+        if end == len(text) or len(lines) == most - 1:
+            return [*lines, fitted(text, room, size, is_name)]
         pause = max(text.rfind(mark, 1, end + (mark == " ")) for mark in _BREAKS_AFTER)
-        end = pause + 1 if pause > end // 3 else end
+        end = pause + 1 if pause > 0 else end
         lines.append(text[:end].rstrip())
         text = text[end:].lstrip()
     return lines

@@ -5,12 +5,14 @@ from rulelang.units import shown
 from taktline.reports.line_tables import assignment, line_sheets
 from taktline.reports.line_view import LineView
 from taktline.reports.pages import Verdict
-from taktline.reports.tables import Table
+from taktline.reports.tables import Table, cell_text
+from taktline.reports.text import counted
 from taktline.result import ObjectiveResult, Result
 
 
 def page(result: Result) -> str:
-    return view_of(result).page("solve", verdict(result), result=result, proofs=_proofs(result))
+    values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
+    return view_of(result).page("solve", verdict(result), **values)
 
 
 def picture(result: Result) -> str:
@@ -23,6 +25,7 @@ def table(result: Result) -> Table:
 
 def sheets(result: Result) -> list[Table]:
     remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in _goals(result)]
+    remarks.append(("Shared stations", _sharing(result)))
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
 
@@ -55,20 +58,33 @@ def _goals(result: Result) -> list[ObjectiveResult]:
     return [goal for goal in result.objectives if has_wishes or goal.name != "preferences"]
 
 
+def _sharing(result: Result) -> str:
+    """What parallel lines gain by sharing stations."""
+    if not (alone := result.lines_alone):
+        return ""
+    each = ", ".join(f"line {line.name}: {line.operators}" for line in alone.lines)
+    need = "need" if alone.proved else "were staffed, without a proof, with"
+    saving = f"saves {counted(alone.saving, 'operator')}" if alone.saving > 0 else "saves nothing"
+    return (
+        f"Balanced one by one, the lines {need} {counted(alone.operators, 'operator')} ({each}). "
+        f"Sharing stations {saving}."
+    )
+
+
 def _proofs(result: Result) -> Table:
     rows = [
-        (rank, goal.name, goal.value, goal.bound, _proof(goal, rank))
+        (f"{rank}. {goal.name}", cell_text(goal.value), shown(goal.bound), _proof(goal, rank))
         for rank, goal in enumerate(_goals(result), 1)
     ]
-    return Table("Objectives", ("Rank", "Minimised", "Reached", "Lower bound", "Standing"), rows)
+    return Table("Objectives", ("Minimised, in order", "Reached", "Lower bound", "Standing"), rows)
 
 
 def _proof(goal: ObjectiveResult, rank: int) -> str:
-    given = ", given the ranks above" * (rank > 1)
+    given = ", given those above" * (rank > 1)
     if goal.proved:
         return f"Proved the least possible{given}"
     if goal.value is None:
         return "Not reached"
     if goal.value <= goal.bound:
-        return "At its bound, but a rank above is not proved"
+        return "At its bound, but one above is not proved"
     return f"Not proved: at most {shown(goal.value - goal.bound)} above the least{given}"

@@ -10,7 +10,7 @@ from taktline.verifying import Verification
 
 def page(answer: Verification) -> str:
     view = _view(answer)
-    return view.page("verify", _verdict(answer, view))
+    return view.page("verify", _verdict(answer, view), input_notes=answer.input_notes)
 
 
 def picture(answer: Verification) -> str:

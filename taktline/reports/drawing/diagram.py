@@ -39,19 +39,21 @@ class Diagram:
         arcs = arcs_of(problem, figures, faults)
         self._groups = _groups(problem, figures, arcs)
         size = self._nodes.width + _SPACING
-        most = int(0.8 * (svg.WIDTH - _HEADING_BESIDE) // size)
+        most = int(0.9 * (svg.WIDTH - _HEADING_BESIDE) // size)
         self._layers = layers = Layers(self._groups.values(), arcs, most)
         self._sideways = len(layers.tasks) * (self._nodes.width + _GAP) <= svg.WIDTH * _SHRINK
         self._heading = (_HEADING_ABOVE if self._sideways else _HEADING_BESIDE) if figures else 0
         self._arcs = self._legible(arcs, size)
         self.undrawn = len(arcs) - len(self._arcs)
-        self._mention_undrawn(arcs)
+        drawn = set(self._arcs)
+        self._nodes.mention(arc for arc in arcs if arc not in drawn)
 
         heights = [max(map(self._nodes.height, tasks), default=22) for tasks in layers.tasks]
         if self._sideways:
             self._thickness, self._depths = max(heights), [self._nodes.width] * len(heights)
             self._gap = max(_GAP, min(110, svg.WIDTH / len(heights) - self._nodes.width))
-            breadth = (self._thickness + _SPACING) * max(map(len, layers.tasks)) * 1.4
+            breadth = (self._thickness + _SPACING) * max(map(len, layers.tasks)) * 1.2
+            breadth += 2 * LANE * max(layers.lanes(self._arcs))
         else:
             self._thickness, self._depths = self._nodes.width, heights
             self._gap, breadth = _GAP, svg.WIDTH - self._heading
@@ -93,14 +95,6 @@ class Diagram:
                 for layer in crossed:
                     free[layer] -= 1
         return drawn
-
-    def _mention_undrawn(self, arcs: list[Arc]) -> None:
-        drawn, needed = set(self._arcs), defaultdict(list)
-        for arc in arcs:
-            if arc not in drawn:
-                needed[arc.task].append(arc.needed)
-        for task, others in needed.items():
-            self._nodes.mention(task, others)
 
     def _cuts(self) -> list[float]:
         cuts, firsts = [0.0], {group.start for group in self._layers.groups}

@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from taktline.reports.drawing.arcs import Arc
 
 LANE = 9
+_ROOMY_LANE = 16
 _SORTING_SWEEPS = 9
 _SMOOTHING_SWEEPS = 24
 # Fewer sweeps for a large graph, whose many small parts settle at once.
@@ -136,8 +137,23 @@ def arrange(layers: Layers, arcs: Sequence[Arc], size: float, breadth: float) ->
                 slot.after.append(following)
                 following.before.append(slot)
     breadth = max([breadth, *(sum(slot.size for slot in row) for row in rows)])
+    for row in rows:
+        in_row = [slot for slot in row if slot.is_lane]
+        spare = breadth - sum(slot.size for slot in row)
+        for lane in in_row:
+            lane.size = min(_ROOMY_LANE, LANE + spare / len(in_row))
     _settle(rows, breadth, brief=len(slots) + len(lanes) > _MANY_SLOTS)
+    _spread([slot for row in rows for slot in row], breadth)
     return Arrangement(slots, routes, breadth)
+
+
+def _spread(slots: list[Slot], breadth: float) -> None:
+    """Centre the drawing, and give it some of the room that is left."""
+    low = min((slot.middle - slot.size / 2 for slot in slots), default=0)
+    high = max((slot.middle + slot.size / 2 for slot in slots), default=breadth)
+    stretch = min(1.5, breadth / (high - low))
+    for slot in slots:
+        slot.middle = breadth / 2 + (slot.middle - (low + high) / 2) * stretch
 
 
 def _settle(rows: list[list[Slot]], breadth: float, brief: bool) -> None:

@@ -1,6 +1,7 @@
 """A task's box in the precedence diagram."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
@@ -9,7 +10,7 @@ from rulelang.figures import Figures
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.reports.drawing import svg
-from taktline.reports.drawing.arcs import has_alternatives
+from taktline.reports.drawing.arcs import Arc, Kind, has_alternatives
 from taktline.reports.drawing.palette import Palette, swatch
 from taktline.reports.drawing.svg import LINE_HEIGHT, SMALL, TEXT, box, label, tag
 from taktline.reports.faults import Faults
@@ -18,6 +19,14 @@ from taktline.reports.text import fitted, width_of, wrapped
 _Line = tuple[str, dict[str, object]]
 _WIDEST = 170
 _LARGE_LINE = 150
+_IN_WORDS: dict[Kind, str] = {
+    "required": "after",
+    "used": "after",
+    "alternative": "option",
+    "unused": "unused",
+    "negated": "not",
+    "skipped": "unused",
+}
 _ABSENT_LOOK: dict[str, object] = {"fill": "#fff", "stroke_dasharray": "4 3", "stroke_width": 1}
 
 
@@ -30,14 +39,15 @@ class Nodes:
         self._indent = 12 if self._palette.has_shapes else 0
         rules = problem.all(Precedence)
         self._with_or = {rule.task for rule in rules if has_alternatives(rule.condition)}
-        self._undrawn: dict[int, Sequence[int]] = {}
+        self._undrawn: dict[int, dict[str, list[int]]] = defaultdict(dict)
         widest = max(map(self._wanted_width, range(len(problem.tasks))), default=0)
-        least = 112 if len(problem.tasks) > _LARGE_LINE else 44
+        least = 124 if len(problem.tasks) > _LARGE_LINE else 44
         self.width = max(least, min(_WIDEST, widest + self._indent + 8))
 
-    def mention(self, task: int, others: Sequence[int]) -> None:
-        """Name in the box the tasks whose arcs to it are not drawn."""
-        self._undrawn[task] = others
+    def mention(self, arcs: Iterable[Arc]) -> None:
+        """Arcs that are not drawn: each box names the tasks that they come from."""
+        for arc in arcs:
+            self._undrawn[arc.task].setdefault(_IN_WORDS[arc.kind], []).append(arc.needed)
 
     def height(self, task: int) -> float:
         return 8 + LINE_HEIGHT * len(self._lines(task))
@@ -49,7 +59,7 @@ class Nodes:
             look |= _ABSENT_LOOK
             state.append("skipped")
         if fault := self._faults.of_task(task):
-            look |= {"stroke": svg.SEVERITY_COLOURS[fault], "stroke_width": 2.2}
+            look |= {"fill": "#fff", "stroke": svg.SEVERITY_COLOURS[fault], "stroke_width": 2.2}
             state.append(fault)
         declared, lines = self._problem.tasks[task], self._lines(task)
         x = left + (self.width + self._indent) / 2
@@ -88,13 +98,11 @@ class Nodes:
         declared, room = self._problem.tasks[task], self.width - self._indent - 8
         small: dict[str, object] = {"font_size": SMALL}
         name: dict[str, object] = {"font_weight": "bold"}
-        if self._is_absent(task):
-            name["text_decoration"] = "line-through"
-        lines = [(text, name) for text in wrapped(declared.name, room, TEXT, 3)]
+        lines = [(text, name) for text in wrapped(declared.name, room, TEXT, 3, is_name=True)]
         lines += [(text, small) for text in wrapped(declared.description, room, SMALL, 3)]
         lines.append((fitted(self._detail(task), room, SMALL), small))
-        if others := self._undrawn.get(task):
-            lines.append((self._list(others, room), small | {"font_style": "italic"}))
+        for word, others in sorted(self._undrawn.get(task, {}).items()):
+            lines.append((self._list(word, others, room), small | {"font_style": "italic"}))
         if fault := self._faults.of_task(task):
             look = small | {"font_weight": "bold", "fill": svg.SEVERITY_COLOURS[fault]}
             lines.append((fitted(self._fault(task), room, SMALL), look))
@@ -117,11 +125,11 @@ class Nodes:
         first = next(n for n in numbers if self._faults.findings[n - 1].severity == fault)
         return f"{fault} {first}" + " +" * (len(numbers) > 1)
 
-    def _list(self, tasks: Sequence[int], room: float) -> str:
+    def _list(self, word: str, tasks: Sequence[int], room: float) -> str:
         """As many whole names as fit."""
         for count in range(min(len(tasks), 6), 0, -1):
             more = ", …" if count < len(tasks) else ""
-            text = f"from {', '.join(self._problem.names(tasks[:count]))}{more}"
+            text = f"{word} {', '.join(self._problem.names(tasks[:count]))}{more}"
             if width_of(text, SMALL) <= room:
                 break
         return fitted(text, room, SMALL)

@@ -114,7 +114,11 @@ def bars(heading: str, rows: Sequence[Bar]) -> list[Drawing]:
     x = Scale(0, longest, left, svg.WIDTH - texts - 10)
     pieces = [Drawing([label(heading, 0, 10, font_weight="bold")], 24)]
     for row in rows:
-        names, end, middle = wrapped(row.name, left - 12, TEXT, 2), x(row.value or 0), _BAR_ROW / 2
+        names, end, middle = (
+            wrapped(row.name, left - 12, TEXT, 2, is_name=True),
+            x(row.value or 0),
+            _BAR_ROW / 2,
+        )
         parts = [
             label(text, left - 10, middle + 7 * (2 * line + 1 - len(names)), "end")
             for line, text in enumerate(names)

@@ -22,6 +22,7 @@ _NARROWEST, _WIDEST = 54, 200
 _MOST_SLOTS = 3
 _ROW = 18
 _MARGIN_LOOK = {"fill": "#fff", "stroke": svg.MUTED, "stroke_dasharray": "3 2", "stroke_width": 1}
+_BLOCK_LOOK = {"stroke": svg.MUTED, "stroke_width": 0.6}
 _BROKEN_LOOK = {"stroke": svg.RED, "stroke_width": 2}
 
 
@@ -63,13 +64,14 @@ class Yamazumi:
         x = Scale(0.5, len(stations) + 0.5, _LEFT, _RIGHT, whole=True)
         y = Scale(0, self._highest, 124, _TOP)
         step = (_RIGHT - _LEFT) / len(stations)
-        parts = self._frame(y, "All stations")
+        bars = []
         for station in stations:
             top, over = y(pace(station)), station.number in self._overloaded
             left, fill = x(station.number) - 0.4 * step, svg.RED if over else "#7fa9d6"
             bar = box(left, top, 0.8 * step, y(0) - top, fill=fill)
             hint = tag("title", f"Station {station.number}: {shown(station.load)}")
-            parts.append(tag("g", hint, bar, data_goto=station.number))
+            bars.append(tag("g", hint, bar, data_goto=station.number))
+        parts = self._framed(bars, y, "All stations")
         parts += [label(shown(n), x(n), 136, "middle", font_size=SMALL) for n in x.ticks(50)]
         return Drawing(parts, 150)
 
@@ -90,7 +92,7 @@ class Yamazumi:
             rows["Operators"] = [str(s.operators) for s in stations]
         if any(s.lines for s in stations):
             rows["Lines"] = [" + ".join(s.lines) for s in stations]
-            rows["Shared"] = ["shared" if len(s.lines) > 1 else "" for s in stations]
+            rows["Shared"] = ["yes" if len(s.lines) > 1 else "no" for s in stations]
         rows["Load"] = [shown(s.load) for s in stations]
         if any(s.chance is not None for s in stations):
             rows["On time"] = [f"{s.chance:.1%}" for s in stations]
@@ -118,7 +120,8 @@ class Yamazumi:
     def _panel(self, stations: list[StationFigures]) -> Drawing:
         unit = self._line.unit
         heading = "Time per operator" if "Operators" in self._under else "Time"
-        parts = self._frame(self._y, heading + (f" ({unit})" if unit else ""))
+        heading += f" ({unit})" if unit else ""
+        parts = []
         for row, name in enumerate(self._under):
             parts.append(label(name, _LEFT - 8, self._row(row), "end", fill=svg.MUTED))
         left = float(_LEFT)
@@ -130,14 +133,23 @@ class Yamazumi:
             state = "bar overloaded" if station.number in self._overloaded else "bar"
             parts.append(tag("g", *bar, *figures, class_=state, data_station=station.number))
             left += width
-        return Drawing(parts, self._row(len(self._under)))
+        return Drawing(self._framed(parts, self._y, heading), self._row(len(self._under)))
 
     def _row(self, row: int) -> float:
         return self._y(0) + 14 + _ROW * row
 
-    def _frame(self, y: Scale, heading: str) -> list[Markup]:
-        """The grid and the cycle lines, which go behind the bars so as to cross no name."""
-        parts = [label(heading, 0, 10, fill=svg.MUTED), *grid(y, _LEFT, _RIGHT)]
+    def _framed(self, bars: list[Markup], y: Scale, heading: str) -> list[Markup]:
+        """Where bars rise above the limit, its line goes behind them so as to cross no name."""
+        lines = self._cycle_lines(y)
+        return [
+            label(heading, 0, 10, fill=svg.MUTED),
+            *grid(y, _LEFT, _RIGHT),
+            *(lines + bars if self._overloaded else bars + lines),
+            level(_LEFT, _RIGHT, y(0), stroke=svg.INK),
+        ]
+
+    def _cycle_lines(self, y: Scale) -> list[Markup]:
+        parts = []
         limit, cycle = self._line.cycle_limit, self._line.cycle or 0
         lines = [] if limit is None else [("Limit", limit, svg.RED, None)]
         if limit is None or cycle < limit:
@@ -151,7 +163,7 @@ class Yamazumi:
             parts.append(label(name, _RIGHT + 8, at, fill=colour))
             parts.append(label(figure, _RIGHT + 8, at + 14, fill=colour, font_weight="bold"))
             free = at + 30
-        return [*parts, level(_LEFT, _RIGHT, y(0), stroke=svg.INK)]
+        return parts
 
     def _bar(self, station: StationFigures, left: float, width: float) -> Iterator[Markup]:
         crew, done = max(1, station.operators), 0.0
@@ -180,14 +192,19 @@ class Yamazumi:
     ) -> Markup:
         declared = self._problem.tasks[task]
         broken = self._faults.of_task(task) == "error"
-        look = _BROKEN_LOOK if broken else {"stroke": svg.MUTED, "stroke_width": 0.6}
         hint = [declared.name, declared.description, timed(time, self._line.unit)]
         parts = [
             tag("title", " · ".join(filter(None, hint))),
-            box(left, top, width, height, fill=self._palette.fill(task), **look),
+            box(left, top, width, height, fill=self._palette.fill(task), **_BLOCK_LOOK),
         ]
-        room, most = width - self._indent - 6, int((height + 1) // LINE_HEIGHT)
-        names = wrapped("! " * broken + declared.name, room, TEXT, min(most, 3))
+        if broken:
+            inside = left + 1, top + 1, width - 2, max(0, height - 2)
+            parts.append(box(*inside, fill="none", **_BROKEN_LOOK))
+        room, most = (
+            width - self._indent - 6,
+            max(int(height >= 12), int((height - 3) // LINE_HEIGHT)),
+        )
+        names = wrapped("! " * broken + declared.name, room, TEXT, min(most, 3), is_name=True)
         details = []
         if most > len(names):
             spare = min(4, most - len(names) - 1) if room >= 80 else 0

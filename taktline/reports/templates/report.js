@@ -3,7 +3,7 @@
 "use strict";
 
 const MOST_LISTED = 40;
-const LONG_VIEW = 1000;
+const LONG_VIEW = 1400;
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
 function element(name, className, ...children) {
@@ -79,7 +79,7 @@ function setUpTasks({ tasks, rules, findings }) {
   function describe(task) {
     const { name, description, facts, findings: numbers } = tasks[task];
     const rule = ({ name, text }) =>
-      element("li", "", element("code", "", text), " ", element("span", "aside", name));
+      element("li", "", element("code", "", text), " ", element("span", "aside", `(${name})`));
     const finding = (number) => {
       const { severity, message } = findings[number - 1];
       return element("li", severity, element("strong", "", `${severity} ${number}`), " ", message);
