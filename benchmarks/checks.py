@@ -1,0 +1,82 @@
+"""Times `taktline check` as a user runs it, from the start of the process to its end.
+
+    python benchmarks/checks.py LINE.rules...
+    python benchmarks/checks.py --contradict LINE.rules...
+
+With --contradict, each line is checked several times, with one rule added that cannot hold.
+"""
+
+import argparse
+import json
+import random
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from time import perf_counter
+
+import taktline
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.checks.starting import Needs
+from rulelang.checks.wording import task_name
+from rulelang.problem import Problem
+
+
+def contradictions(problem: Problem, chance: random.Random) -> Iterator[str]:
+    """One rule of each kind that the line's own rules and times exclude."""
+    tasks = range(len(problem.tasks))
+    needs = Needs(problem.all(kinds.Precedence))
+    for first in chance.sample(tasks, len(tasks)):
+        others = [task for task in tasks if task != first]
+        if later := sorted(set(others).difference(needs.start(others))):
+            early, late = task_name(problem, first), task_name(problem, chance.choice(later))
+            yield f"{late} -> {early}"
+            yield f"{late} before {early}"
+            break
+    order = needs.start(tasks)
+    middle, last = (task_name(problem, order[place]) for place in (len(order) // 2, -1))
+    yield f"{last} at 1"
+    yield f"together {task_name(problem, order[0])}, {middle}, {last}"
+    pairs = [p.test for p in problem.all(kinds.Placement)]
+    for test in chance.sample(pairs, len(pairs)):
+        if isinstance(test, logic.Within):
+            yield f"apart {task_name(problem, test.task)}, {task_name(problem, test.other)}"
+            break
+    longest = sorted(tasks, key=lambda task: problem.tasks[task].time)[-2:]
+    if sum(problem.tasks[task].time for task in longest) > problem.capacity():
+        yield f"together {', '.join(task_name(problem, task) for task in longest)}"
+    yield f"stations {sum(task.time for task in problem.tasks) // problem.capacity() - 1}"
+
+
+def timed(file: str, time_limit: float, rule: str | None = None) -> str:
+    command = [sys.executable, "-m", "taktline", "check", file, "--json"]
+    command += ["--time-limit", str(time_limit), *(["--rule", rule] if rule else [])]
+    started = perf_counter()
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    seconds = perf_counter() - started
+    findings = json.loads(run.stdout)["findings"]
+    counts = ", ".join(f"{n} {code}" for code, n in Counter(f["code"] for f in findings).items())
+    sizes = [len(finding["rules"]) for finding in findings if finding["severity"] == "error"]
+    added = f" + `{rule}`" if rule else ""
+    errors = f"; rules in each error: {sizes}" if sizes else ""
+    return f"{seconds:6.2f} s  {file}{added}: {counts or 'no findings'}{errors}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+")
+    parser.add_argument("--contradict", action="store_true")
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args()
+    for file in given.files:
+        rules: list[str | None] = [None]
+        if given.contradict:
+            rules = [*contradictions(taktline.load(file), random.Random(given.seed))]
+        for rule in rules:
+            print(timed(file, given.time_limit, rule), flush=True)
+
+
+if __name__ == "__main__":
+    main()

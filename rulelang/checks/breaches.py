@@ -1,0 +1,166 @@
+"""Says how a balance breaks each rule that the verifier finds broken."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.checks.starting import pieces
+from rulelang.checks.wording import (
+    called,
+    duration,
+    formula_text,
+    listed,
+    sentence,
+    task_name,
+    task_names,
+)
+from rulelang.figures import Figures
+from rulelang.findings import Finding, Location, Source, about
+from rulelang.problem import Problem
+from rulelang.units import shown
+from rulelang.verifier import Violation, violations
+
+Places = Mapping[int, list[Location]]
+"""Where the balance's file names each task."""
+
+
+def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
+    """One finding for each task or station that breaks a rule; one for all pairs of a list."""
+    problem = figures.problem
+    pairs: dict[Source, list[Violation]] = defaultdict(list)
+    for violation in violations(figures):
+        if violation.constraint is None:
+            yield _flaw(figures, violation, places)
+        elif isinstance(violation.constraint, kinds.Placement):
+            pairs[violation.constraint.source].append(violation)
+        else:
+            how, hint = _how(figures, violation)
+            tasks = list(violation.tasks)
+            is_order = isinstance(violation.constraint, kinds.Precedence)
+            finding = _broken(problem, violation.constraint.source, how, hint, tasks)
+            yield _also_at(finding, tasks if is_order else [], places)
+    for source, own in pairs.items():
+        tasks = list(dict.fromkeys(task for violation in own for task in violation.tasks))
+        hint = "Move one of these tasks, or change the rule." if tasks[1:] else "Move the task."
+        finding = _broken(problem, source, whereabouts(figures, tasks), hint, tasks)
+        yield _also_at(finding, tasks, places)
+
+
+def _broken(problem: Problem, source: Source, how: str, hint: str, tasks: list[int]) -> Finding:
+    message = f"{sentence(called(source))} is broken: {how}."
+    return about([source], "broken-rule", "error", message, hint, problem.names(tasks))
+
+
+def _also_at(finding: Finding, tasks: list[int], places: Places) -> Finding:
+    cells = (place for task in tasks for place in places.get(task, ()))
+    return replace(finding, locations=tuple(dict.fromkeys([*finding.locations, *cells])))
+
+
+def whereabouts(figures: Figures, tasks: list[int]) -> str:
+    """`station 1 has task 2, and station 3 has 4 then 5`."""
+    balance, stations = figures.balance, defaultdict(list)
+    for task in sorted(tasks, key=balance.position.__getitem__):
+        stations[balance.station_of[task]].append(task_name(figures.problem, task))
+    return listed(f"station {number} has {', '.join(names)}" for number, names in stations.items())
+
+
+def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:
+    problem, tasks, number = figures.problem, violation.tasks, violation.station
+    locations = tuple(place for task in tasks for place in places.get(task, ()))
+    if violation.flaw == "missing-task":
+        message = f"Task {task_name(problem, tasks[0])} is in no station."
+        hint, locations = "Give it a station.", (problem.tasks[tasks[0]].source.location,)
+    elif violation.flaw == "repeated-task":
+        numbers = [n for n, s in enumerate(figures.balance.stations, 1) if tasks[0] in s.tasks]
+        message = (
+            f"Task {task_name(problem, tasks[0])} is listed more than once, in "
+            f"station{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}."
+        )
+        hint = "List it once. Operators who share a task stand in one station."
+    elif violation.flaw == "staffing":
+        operators = figures.balance.stations[(number or 1) - 1].operators
+        message = f"Station {number} has {operators} operators, and the rules allow just one."
+        hint = f"Write 1, or add `operators per station {max(2, operators)}` to the rules."
+        locations = locations[:1]
+    else:
+        message, hint = f"The last station, {number}, is empty.", "Remove it."
+    return Finding(violation.flaw, "error", message, hint, (), problem.names(tasks), locations)
+
+
+def _how(figures: Figures, violation: Violation) -> tuple[str, str]:
+    """What the balance does, and what to do about it."""
+    problem, balance = figures.problem, figures.balance
+    match violation.constraint:
+        case kinds.Precedence() as rule:
+            return _too_soon(figures, rule)
+        case kinds.Choice(routes):
+            performed = task_names(problem, violation.tasks) if violation.tasks else "no task"
+            options = (", ".join(task_name(problem, t) for t in sorted(r)) for r in routes)
+            hint = f"Perform just one route: {listed((f'`{o}`' for o in options), 'or')}."
+            return f"of its routes the balance performs {performed}", hint
+        case kinds.StationLimit():
+            return f"the line has {len(balance.stations)} stations", "Join stations, or allow more."
+        case kinds.OperatorLimit():
+            return f"the line has {balance.operators} operators", "Join stations, or allow more."
+    how, hint = _at_station(figures, violation, (violation.station or 1) - 1)
+    return f"station {violation.station} {how}", hint
+
+
+def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
+    problem, balance = figures.problem, figures.balance
+    parts = [p.condition for p in pieces(rule) if not figures.true_at_start(p.condition, rule.task)]
+    unmet = parts[0] if len(parts) == 1 else logic.AllOf(tuple(parts))
+    name, station = task_name(problem, rule.task), balance.station_of[rule.task]
+
+    def standing(task: int) -> str:
+        if task not in balance.position:
+            return "is not performed"
+        if balance.position[task] < balance.position[rule.task]:
+            return "is finished"
+        there = balance.station_of[task]
+        return "comes after it there" if there == station else f"is in station {there}"
+
+    is_plain = logic.is_monotone(unmet)
+    facts = [
+        f"{task_name(problem, task)} {standing(task)}"
+        for task in logic.tasks_in(unmet)
+        if not (is_plain and standing(task) == "is finished")
+    ]
+    how = f"task {name} in station {station} waits for `{formula_text(problem, unmet)}`"
+    how += f", but {listed(facts)}" if facts else ""
+    if is_plain:
+        return how, f"Move {name} later, or what it waits for earlier."
+    return how, f"Move {name} to where its condition is true."
+
+
+def _at_station(figures: Figures, violation: Violation, index: int) -> tuple[str, str]:
+    problem, station = figures.problem, figures.balance.stations[index]
+    match violation.constraint:
+        case kinds.CycleLimit(cycle):
+            need, room = figures.needs[index], station.operators * cycle
+            how = f"needs {duration(problem, need)}"
+            if need != figures.loads[index]:
+                how += f" (a load of {duration(problem, figures.loads[index])} and its margin)"
+            crew = f" with {station.operators} operators" * (station.operators > 1)
+            how += f" and has {duration(problem, room)}{crew}"
+            return how, f"Move at least {duration(problem, need - room)} of work out of it."
+        case kinds.Crew(most, when_needed):
+            longest = max((figures.times[task] for task in station.tasks), default=0)
+            how = f"has {station.operators} operator{'s' * (station.operators != 1)}"
+            if not when_needed:
+                return how, f"Give it at most {most}."
+            right = problem.crew_needed(longest)
+            how += f", and its longest task ({duration(problem, longest)}) calls for {right}"
+            return how, f"Give it {right}, or leave the number of operators blank."
+        case kinds.MachineLimit():
+            how = f"needs the machines {listed(figures.machines[index])}"
+            return how, "Move the tasks of one machine elsewhere."
+        case kinds.AttributeLimit(attribute, amounts, _, step):
+            total = shown(sum(amounts[task] for task in station.tasks) * step)
+            return f"has {attribute} {total}", f"Move a task with much {attribute} elsewhere."
+    parallel = violation.constraint
+    assert isinstance(parallel, kinds.ParallelLines)
+    served = (parallel.lines[i] for i in sorted({parallel.line_of[t] for t in station.tasks}))
+    return f"serves the lines {listed(served)}", "Keep it to one line or two neighbours."

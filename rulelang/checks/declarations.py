@@ -1,0 +1,138 @@
+"""Where two problems disagree on what they declare: tasks, their attributes, and settings."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from rulelang import constraints as kinds
+from rulelang.checks.wording import duration, sentence, task_names
+from rulelang.findings import Finding, Severity, Source, about
+from rulelang.names import name_key, written
+from rulelang.problem import Problem, Task
+from rulelang.resolve.settings import merged_settings
+from rulelang.units import SECONDS, shown
+
+_HINT = "Settle which is right, and correct the other."
+
+Stated = dict[str, tuple[object, str, Source | None]]
+"""By what is stated: its value for comparing, its value for reading, and where."""
+
+
+class Pair:
+    def __init__(self, first: Problem, second: Problem) -> None:
+        self.problems = first, second
+        files = first.syntax.file, second.syntax.file
+        self.files = files if files[0] != files[1] else ("the first", "the second")
+        has_units = first.unit and second.unit
+        self.ticks = [p.tick * (SECONDS[p.unit or ""] if has_units else 1) for p in self.problems]
+        """On one scale. Where either has no unit, the numbers are compared as they stand."""
+        self.shared = [
+            (own, other)
+            for own, task in enumerate(first.tasks)
+            if (other := second.task_named(task.name)) is not None
+        ]
+
+    def lone_tasks(self) -> Iterator[Finding]:
+        for side, problem in enumerate(self.problems):
+            for task in problem.tasks:
+                if self.problems[1 - side].task_named(task.name) is None:
+                    message = f"Task {written(task.name)} is only in {self.files[side]}."
+                    hint = f"Add it to {self.files[1 - side]}, or remove it."
+                    yield about([task.source], "task-differs", "error", message, hint, [task.name])
+
+    def attributes(self) -> Iterator[Finding]:
+        """An attribute that one side gives to no task is no disagreement, only a note."""
+        stated = [
+            [self._attributes(side, t) for t in p.tasks] for side, p in enumerate(self.problems)
+        ]
+        known = [dict.fromkeys(key for task in tasks for key in task) for tasks in stated]
+        is_used = any(map(_uses_attributes, self.problems))
+        compared = [k for k in known[0] | known[1] if is_used or (k in known[0] and k in known[1])]
+        for own, other in self.shared:
+            sources = [self.problems[0].tasks[own].source, self.problems[1].tasks[other].source]
+            for key in compared:
+                if told := self._disagreement(key, stated[0][own], stated[1][other]):
+                    message = f"{sentence(task_names(self.problems[0], [own]))} has {told}."
+                    names = self.problems[0].names([own])
+                    yield about(sources, "attribute-differs", "error", message, _HINT, names)
+        for side in (0, 1):
+            for key in sorted(known[side].keys() - set(compared)):
+                message = f"Only {self.files[side]} gives the tasks a `{key}`, which no rule uses."
+                yield Finding("attribute-differs", "note", message)
+
+    def settings(self) -> Iterator[Finding]:
+        """A table has no place for a setting, so that it lacks one is only a note."""
+        stated = self._settings(0), self._settings(1)
+        goals = [_minimize(problem) for problem in self.problems]
+        # Default objectives follow from the other settings, and need no mention.
+        for own, problem, source in zip(stated, self.problems, goals, strict=True):
+            if any(goals) and (source or (problem.objectives and not _is_table(problem))):
+                own["minimize"] = problem.objectives, ", ".join(problem.objectives), source
+        for key in stated[0] | stated[1]:
+            if told := self._disagreement(key, *stated):
+                sides = zip(stated, self.problems, strict=True)
+                is_mute = any(key not in own and _is_table(problem) for own, problem in sides)
+                severity: Severity = "note" if is_mute else "error"
+                sources = filter(None, (own[key][2] for own in stated if key in own))
+                hint = "" if is_mute else _HINT
+                yield about(sources, "setting-differs", severity, f"There is {told}.", hint)
+
+    def _disagreement(self, key: str, first: Stated, second: Stated) -> str | None:
+        if first.get(key, (None,))[0] == second.get(key, (None,))[0]:
+            return None
+        texts = [
+            f"`{key} {own[key][1]}`" if key in own else f"no `{key}`" for own in (first, second)
+        ]
+        return f"{texts[0]} in {self.files[0]} and {texts[1]} in {self.files[1]}"
+
+    def _attributes(self, side: int, task: Task) -> Stated:
+        stated: Stated = {name_key(k): (v, shown(v), None) for k, v in task.attributes if v}
+        for key, name in (("machine", task.machine), ("line", task.line)):
+            if name:
+                stated[key] = name_key(name), written(name), None
+        if task.sd:
+            stated["sd"] = task.sd * self.ticks[side], duration(self.problems[side], task.sd), None
+        return stated
+
+    def _settings(self, side: int) -> Stated:
+        problem = self.problems[side]
+        stated: Stated = {}
+        for limit in problem.constraints:
+            source = limit.source
+            match limit:
+                case kinds.CycleLimit(cycle):
+                    stated["cycle"] = cycle * self.ticks[side], duration(problem, cycle), source
+                case kinds.StationLimit(most):
+                    stated["stations"] = most, str(most), source
+                case kinds.OperatorLimit(most):
+                    stated["operators"] = most, str(most), source
+                case kinds.Crew(most, when_needed) if most > 1:
+                    text = f"{most}{' when needed' * when_needed}"
+                    stated["operators per station"] = text, text, source
+                case kinds.MachineLimit(most):
+                    stated["machines per station"] = most, str(most), source
+                case kinds.AttributeLimit(attribute, _, most, step):
+                    key = f"{name_key(attribute)} per station"
+                    stated[key] = most * step, shown(most * step), source
+                case kinds.Confidence(level) if level > Fraction(1, 2):
+                    stated["confidence"] = level, f"{shown(level * 100)}%", source
+                case kinds.ParallelLines(lines):
+                    keys = tuple(map(name_key, lines))
+                    stated["parallel lines"] = min(keys, keys[::-1]), ", ".join(lines), source
+        return stated
+
+
+def _minimize(problem: Problem) -> Source | None:
+    stated = merged_settings(problem.syntax, []).get("minimize")
+    return stated.source if stated else None
+
+
+def _uses_attributes(problem: Problem) -> bool:
+    using = (kinds.MachineLimit, kinds.AttributeLimit, kinds.Confidence, kinds.ParallelLines)
+    return "machines" in problem.objectives or any(map(problem.all, using))
+
+
+def _is_table(problem: Problem) -> bool:
+    return all(
+        task.source.location.cell and task.source.location.file == problem.syntax.file
+        for task in problem.tasks
+    )

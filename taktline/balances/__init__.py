@@ -1,0 +1,33 @@
+"""Reads a balance that someone made: Taktline's JSON, or a table of task and station."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rulelang.decoding import decode
+from rulelang.problem import Problem
+from taktline.balances.documents import from_document, from_json
+from taktline.balances.layout import Layout
+from taktline.files import PathLike, read_bytes
+from taktline.line_figures import LineFigures
+
+GivenBalance = LineFigures | Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
+
+_JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
+
+
+def read_balance(
+    problem: Problem, given: GivenBalance, sheet: str | None = None, encoding: str | None = None
+) -> Layout:
+    if isinstance(given, LineFigures):
+        return from_document(problem, LineFigures.to_dict(given), "<balance>")
+    if not isinstance(given, str | os.PathLike):
+        return from_document(problem, given, "<balance>")
+    from taktline.balances.tables import from_table
+    from taktline.readers.grid import is_workbook, read_grid
+
+    file, data = os.fspath(given), read_bytes(given)
+    if not is_workbook(data) and _JSON.match(text := decode(data, file, encoding).text):
+        return from_json(problem, text, file)
+    return from_table(problem, read_grid(data, file, encoding), sheet)

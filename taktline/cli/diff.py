@@ -1,0 +1,46 @@
+"""`taktline diff`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from rulelang.findings import Finding, InputError
+from taktline.cli.answering import ANSWER_IS_NO, DONE, UNSOLVED, print_json
+from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
+
+Other = Annotated[str, Argument(metavar="OTHER", help="The file to compare it with.")]
+
+
+def command(
+    file: File,
+    other: Other,
+    reading: Reading,
+    time_limit: TimeLimit = 10,
+    json: Json = False,
+    output: Outputs = None,
+) -> int:
+    """Show where two tables or rule files disagree in meaning. Options apply to both."""
+    from taktline.diffing import diff
+    from taktline.loading import input_files
+    from taktline.reports import require_outputs, save
+    from taktline.terminal.diff import print_difference
+    from taktline.terminal.screen import console
+
+    problems = []
+    faults: list[Finding] = []
+    for path in (file, other):
+        try:
+            problems.append(reading.load(path))
+        except InputError as fault:
+            faults += fault.findings
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    require_outputs(output, "diff", [name for each in problems for name in input_files(each)])
+    difference = diff(problems[0], problems[1], time_limit=time_limit)
+    for path in output or ():
+        save(difference, path)
+    if json:
+        print_json(difference.to_dict())
+    else:
+        print_difference(console(), difference)
+    return {True: DONE, False: ANSWER_IS_NO, None: UNSOLVED}[difference.equal]
