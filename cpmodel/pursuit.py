@@ -52,8 +52,6 @@ class _Pursuit:
             is_strict = True
 
     def on_solution(self, values: Sequence[int]) -> None:
-        if self.should_stop():
-            return
         figures = Figures(self._problem, self._model.balance(values))
         cuts = cuts_against(figures, self._target)
         self._cuts |= dict.fromkeys(cuts)
@@ -65,12 +63,11 @@ class _Pursuit:
         self._is_offering = False
 
     def on_bound(self, bound: int) -> None:
-        if not self.should_stop():
-            objective = self._goal.objective
-            real = self._model.objectives.real_bound(objective, bound)
-            # What lies past the target's limit is not in the model.
-            real = min(real, self._target.most.get(objective, real))
-            self._incumbent.raise_bound(self._goal.settled, real)
+        objective = self._goal.objective
+        real = self._model.objectives.real_bound(objective, bound)
+        # What lies past the target's limit is not in the model.
+        real = min(real, self._target.most.get(objective, real))
+        self._incumbent.raise_bound(self._goal.settled, real)
 
     def should_stop(self) -> bool:
         if self._incumbent.is_over:

@@ -76,7 +76,9 @@ class _Relay(cp_model.CpSolverSolutionCallback):
 
     def _tell(self, news: Callable[[], None]) -> None:
         try:
-            news()
+            # How much more CP-SAT finds before it stops is a matter of chance.
+            if not self._listener.should_stop():
+                news()
         except BaseException as fault:
             self.fault = fault
         if self.fault or self._listener.should_stop():

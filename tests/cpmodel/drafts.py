@@ -13,7 +13,11 @@ LINEAR_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "smoothness")
 
 
 def seeded(make):
-    return lambda *args: st.integers(0, 2**32).map(lambda seed: make(random.Random(seed), *args))
+    def strategy(*args):
+        return st.integers(0, 2**32).map(lambda seed: make(random.Random(seed), *args))
+
+    strategy.make = make
+    return strategy
 
 
 @seeded
