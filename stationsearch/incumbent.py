@@ -34,6 +34,10 @@ class Goal:
     bound: Value
     is_proved: bool
 
+    def is_like(self, other: "Goal") -> bool:
+        """Whether both ask for the same, if perhaps with another value to beat."""
+        return self.settled == other.settled and (self.value is None) == (other.value is None)
+
 
 class Incumbent:
     def __init__(self, problem: Problem, clock: Clock) -> None:
@@ -124,6 +128,17 @@ class Incumbent:
                 if self.clock.elapsed < self._leave_at.setdefault(len(goal.settled), leave_at):
                     return goal
             return open_goals[-1]
+
+    def goal_like(self, goal: Goal) -> Goal:
+        """The same goal with its present value and bound; unchanged if the run has left it behind."""
+        return next((now for now in self.goals() if now.is_like(goal)), goal)
+
+    def seconds_for(self, goal: Goal) -> float:
+        """The time until `goal` would move on from this objective without a proof."""
+        with self._lock:
+            later_are_open = any(not g.is_proved for g in self.goals()[len(goal.settled) + 1 :])
+            until = self._leave_at.get(len(goal.settled)) if later_are_open else None
+        return max(0.0, (until or self.clock.limit) - self.clock.elapsed)
 
     # ---- Inside
 

@@ -47,6 +47,14 @@ def inlined(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether calling the kernel is likely to need no compiling."""
+    folder = cache_folder()
+    index = f"*.{function.__name__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
+    is_loaded = bool(getattr(function, "signatures", None))
+    return is_loaded or bool(folder and any((folder / _fingerprints[function]).rglob(index)))
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     fingerprint = _fingerprint(function)
     folder = cache_folder()

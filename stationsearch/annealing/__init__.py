@@ -1,0 +1,1 @@
+"""Simulated annealing over the station and the place of each task."""

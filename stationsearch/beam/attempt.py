@@ -1,0 +1,188 @@
+"""One pass of the beam: do the tasks fit into so many stations at this cycle?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import floor
+from typing import ClassVar
+
+import numpy as np
+
+from rulelang.balance import Balance
+from stationsearch.beam.branching import Outlook, Question, advance
+from stationsearch.beam.followers import followers_of, tail_stations, tails
+from stationsearch.beam.line import NO_GROUP, Line
+from stationsearch.beam.memory import ROOT, Memory, empty_memory
+from stationsearch.beam.station import empty_filling, empty_tally
+from stationsearch.beam.weights import weightings
+from stationsearch.kernel import Floats, Ints
+
+_STEPS_A_SLICE = 5_000_000
+_SECONDS_A_STEP = 4e-9
+_NO_FOLLOWERS = np.zeros((0, 0), np.uint64)
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    width: int = 1
+    """The most states that a level keeps."""
+    steps_a_state: int = 4_000
+
+    # The search pauses only between states, and must answer the clock.
+    MOST_STEPS: ClassVar[int] = 30_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """What, beside time, makes a task worth finishing early; each as a share of a station."""
+
+    length: float
+    tail: float
+    weight: float
+    urgency: float
+    deadline: float
+    noise: float
+
+
+class Paced:
+    """A line at one cycle, with the bounds that follow from it."""
+
+    def __init__(self, line: Line, cycle: float, thorough: bool) -> None:
+        self.line, self.cycle = line, cycle
+        self.followers = followers = followers_of(line)
+        self.capacity = floor(cycle)
+        room = max(1, self.capacity)
+        chosen = weightings(line.times, room, thorough=thorough)
+        layout = line.layout
+        chosen += [
+            (layout.amounts[:, n], max(1, most)) for n, most in enumerate(layout.most_amounts)
+        ]
+        self.weights = np.column_stack([weights for weights, _ in chosen])
+        self.weight_capacity = np.array([capacity for _, capacity in chosen], np.int64)
+        self.tail_stations = tail_stations(followers, self.weights, self.weight_capacity)
+        self.tails = tails(followers, line.times, room)
+        totals = self.weights.sum(axis=0)
+        self.bound = int(max((-(-totals // self.weight_capacity)).max(), self.tail_stations.max()))
+        """The stations that the line needs at least."""
+        tightest = int(np.argmax(totals / self.weight_capacity))
+        self.shares: Floats = self.weights[:, tightest] / self.weight_capacity[tightest]
+        """How much of a station each task takes, by the weighting with the highest bound."""
+
+
+class Attempt:
+    def __init__(
+        self, paced: Paced, stations: int, effort: Effort, style: Style, chance: np.random.Generator
+    ) -> None:
+        self._line = line = paced.line
+        self.balance: Balance | None = None
+        self.dropped_states = self.dropped_loads = False
+        latest = np.minimum(line.latest_station, stations - paced.tail_stations)
+        self._is_hopeless = paced.bound > stations or bool(
+            (latest < line.zones.earliest_station).any()
+        )
+        worth = _worth(paced, style, chance)
+        self._question = Question(
+            stations=stations,
+            capacity=paced.capacity,
+            cycle=paced.cycle,
+            times=line.times,
+            latest_station=latest,
+            weights=paced.weights,
+            weight_capacity=paced.weight_capacity,
+            followers=paced.followers.sets if line.allows_swaps else _NO_FOLLOWERS,
+            is_zoned=line.is_zoned,
+            last_opening=int(line.zones.earliest_station.max()),
+            priority=np.argsort(-worth, kind="stable").astype(np.int64),
+            worth=worth,
+            due=np.minimum(latest, line.advised_station),
+            urgency=style.urgency * (line.times / max(1, paced.capacity) + 0.05)
+            + style.deadline * (line.advised_station <= latest),
+            width=effort.width,
+            steps_a_state=effort.steps_a_state,
+        )
+
+    @property
+    def proves_impossible(self) -> bool:
+        """After the last slice: whether nothing was left untried, and nothing was found."""
+        was_complete = not (self.dropped_states or self.dropped_loads)
+        return self.balance is None and was_complete and self._line.loses_no_balance
+
+    def slices(self) -> Iterator[float]:
+        """Search, pausing now and then with the nominal seconds spent."""
+        if self._is_hopeless:
+            return
+        line, question = self._line, self._question
+        size = len(line.times)
+        memory = empty_memory(size, question.stations, question.width)
+        time_due = np.zeros(question.stations, np.int64)
+        np.add.at(time_due, question.latest_station, line.times)
+        tasks_due = np.bincount(question.latest_station, minlength=question.stations)
+        outlook = Outlook(
+            question.weights.sum(axis=0), time_due, tasks_due.astype(np.int64), np.zeros(size + 1)
+        )
+        working = (empty_filling(line.gates, size), empty_tally(line.zones), outlook, memory)
+        cursor, has_ended = memory.cursor[0], False
+        while not has_ended:
+            before = int(cursor["steps"])
+            has_ended = advance(question, line.gates, line.zones, *working, _STEPS_A_SLICE)
+            if cursor["solution"]:
+                self.balance = self._traced(memory)
+            yield (int(cursor["steps"]) - before) * _SECONDS_A_STEP
+        self.dropped_states = bool(cursor["dropped_states"])
+        self.dropped_loads = bool(cursor["dropped_loads"])
+
+    def _traced(self, memory: Memory) -> Balance:
+        """The stations on the way to the solution, each with its tasks in the order picked."""
+        line = self._line
+        path = [int(memory.cursor[0]["solution"])]
+        while path[-1] != ROOT:
+            path.append(int(memory.parent[path[-1]]))
+        sets = memory.sets[path[::-1]]
+        station_of = np.zeros(len(line.times), np.int64)
+        for station, words in enumerate((sets[1:] ^ sets[:-1]).astype("<u8")):
+            station_of[np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))] = (
+                station
+            )
+        stations = _in_picking_order(line, self._question, station_of, len(path) - 1)
+        if line.backward:
+            stations = [tasks[::-1] for tasks in reversed(stations)]
+        return line.layout.balance(stations)
+
+
+def _in_picking_order(
+    line: Line, question: Question, station_of: Ints, count: int
+) -> list[list[int]]:
+    """Replays the search: the tasks free at the start by priority, then each as it is set free."""
+    missing, start, outputs = (array.tolist() for array in line.gates)
+    planned = station_of.tolist()
+    members: list[list[int]] = [[] for _ in range(count)]
+    by_priority = question.priority
+    is_early = question.due[by_priority] > station_of[by_priority]
+    for task in by_priority[np.argsort(is_early, kind="stable")].tolist():
+        members[planned[task]].append(task)
+    stations = []
+    for station, tasks in enumerate(members):
+        picked = [task for task in tasks if not missing[task]]
+        for task in picked:
+            opened = [task]
+            while opened:
+                node = opened.pop()
+                for output in outputs[start[node] : start[node + 1]]:
+                    missing[output] -= 1
+                    if missing[output] == 0 and output >= len(planned):
+                        opened.append(output)
+                    elif missing[output] == 0 and planned[output] == station:
+                        picked.append(output)
+        stations.append(picked)
+    return stations
+
+
+def _worth(paced: Paced, style: Style, chance: np.random.Generator) -> Floats:
+    line = paced.line
+    share = line.times / max(1, paced.capacity)
+    group = line.zones.group
+    bulk = np.where(group == NO_GROUP, share, line.zones.group_time[group] / max(1, paced.capacity))
+    urgency = paced.tails / max(1, paced.tails.max())
+    worth = share + style.weight * (paced.shares - share) + style.length * share * bulk
+    worth += style.tail * share * urgency
+    noisy: Floats = worth * (1 + style.noise * chance.standard_normal(len(share)))
+    return noisy

@@ -1,0 +1,93 @@
+"""What must come after each task, and how many stations that takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stationsearch.beam.line import Line
+from stationsearch.kernel import Bits, Ints, inlined, leaf
+from stationsearch.layout import adjacency, ints
+
+# The work here grows with the square of the tasks, and so large a line is not proved by search.
+_MOST_TASKS = 2_000
+
+
+class Followers(NamedTuple):
+    """`sets` has a row of bits for each task, or no rows at all on a very large line."""
+
+    sets: Bits
+    last_to_first: Ints
+
+
+def followers_of(line: Line) -> Followers:
+    size = len(line.layout)
+    order = line.layout.order if line.backward else line.layout.order[::-1]
+    if size > _MOST_TASKS or len(order) < size:
+        return Followers(np.zeros((0, 0), np.uint64), ints([]))
+    sets = np.zeros((size, (size + 63) // 64), np.uint64)
+    start, successors = adjacency(line.arcs, size)
+    _close(sets, ints(order), start, successors)
+    return Followers(sets, ints(order))
+
+
+def tail_stations(followers: Followers, weights: Ints, capacities: Ints) -> Ints:
+    """The stations that each task and its followers need, by the most telling of the weights."""
+    needed = np.ones(len(weights), np.int64)
+    if len(followers.sets):
+        for column, capacity in enumerate(capacities):
+            own = np.ascontiguousarray(weights[:, column])
+            total = own + tails(followers, own, int(capacity))
+            needed = np.maximum(needed, -(-total // capacity))
+    return needed
+
+
+def tails(followers: Followers, weights: Ints, capacity: int) -> Ints:
+    found = np.zeros(len(weights), np.int64)
+    _tails(followers, weights, capacity, found, np.zeros(len(weights), np.int64))
+    return found
+
+
+@inlined
+def has_bit(sets: Bits, row: int, task: int) -> bool:
+    return bool(sets[row, task >> 6] >> np.uint64(task & 63) & np.uint64(1))
+
+
+@inlined
+def flip_bit(sets: Bits, row: int, task: int) -> None:
+    sets[row, task >> 6] ^= np.uint64(1) << np.uint64(task & 63)
+
+
+@leaf
+def _close(sets: Bits, last_to_first: Ints, start: Ints, successors: Ints) -> None:
+    for task in last_to_first:
+        for arc in range(start[task], start[task + 1]):
+            successor = successors[arc]
+            if not has_bit(sets, task, successor):
+                flip_bit(sets, task, successor)
+                for word in range(sets.shape[1]):
+                    sets[task, word] |= sets[successor, word]
+
+
+@leaf
+def _tails(followers: Followers, weights: Ints, capacity: int, tail: Ints, ranked: Ints) -> None:
+    """The room, counted from the end of the line, that must lie after each task (Johnson 1988).
+
+    Followers with a tail of at least x all stand before the last x. And a task that does not fit
+    the station where its tail begins pushes that tail to a whole number of stations.
+    """
+    for count in range(len(followers.last_to_first)):
+        task = followers.last_to_first[count]
+        total = 0
+        for rank in range(count):
+            follower = ranked[rank]
+            if has_bit(followers.sets, task, follower):
+                total += weights[follower]
+                tail[task] = max(tail[task], total + tail[follower])
+        used = tail[task] % capacity
+        if used and used + weights[task] > capacity:
+            tail[task] += capacity - used
+        rank = count
+        while rank and tail[ranked[rank - 1]] < tail[task]:
+            ranked[rank] = ranked[rank - 1]
+            rank -= 1
+        ranked[rank] = task

@@ -1,0 +1,150 @@
+"""Asks the beam for one station less, or a shorter cycle, with more effort after each failure."""
+
+from collections.abc import Generator, Iterator
+from functools import lru_cache
+from math import ceil
+
+import numpy as np
+
+from stationsearch.beam.attempt import Attempt, Effort, Paced, Style
+from stationsearch.beam.line import Line
+from stationsearch.beam.memory import most_states
+from stationsearch.incumbent import Goal
+from stationsearch.layout import Layout
+from stationsearch.routes import short_routes
+from stationsearch.workbench import Frame, Workbench
+
+# The linear program for bounds pays only on a line that resists a beam this wide.
+_THOROUGH_WIDTH = 32
+_SECONDS_TO_SET_UP = 1e-5  # For each task.
+
+
+class Beam:
+    def __init__(self, bench: Workbench, seed: int, *, backward: bool) -> None:
+        self.name = f"beam {'backward' if backward else 'forward'} {seed}"
+        self._bench = bench
+        self._incumbent = bench.incumbent
+        self._backward = backward
+        self._chance = np.random.default_rng([seed, backward])
+        self._effort = Effort()
+        self._rejections = 0
+        self._line = lru_cache(maxsize=2)(Line)
+        self._paced = lru_cache(maxsize=2)(Paced)
+
+    def share(self, goal: Goal) -> float:
+        if goal.value is not None and goal.objective not in ("stations", "operators", "cycle"):
+            return 0
+        return 1 / min(10, 1 + self._rejections)
+
+    def slices(self, goal: Goal) -> Iterator[float]:
+        self._effort, self._rejections = Effort(), 0
+        yield 0
+        frame = self._bench.frame(goal)
+        stride = np.inf
+        while layout := self._layout():
+            wishes_are_rules = frame.settled.get("preferences") == 0
+            line = self._line(layout, backward=self._backward, wishes_are_rules=wishes_are_rules)
+            goal = self._incumbent.goal_like(goal)
+            stations, cycle = self._question(frame, goal, stride)
+            paced = self._paced(line, cycle, self._effort.width >= _THOROUGH_WIDTH)
+            if line.loses_no_balance and self._bench.stations_to_beat(goal):
+                self._incumbent.raise_bound(goal.settled, paced.bound)
+            attempt = Attempt(
+                paced, stations, self._effort, self._style(paced, stations), self._chance
+            )
+            if (yield from self._search(attempt, goal, stations, cycle)):
+                self._report_proof(attempt, goal, stations, cycle)
+                is_modest = cycle >= self._question(frame, goal, 0)[1]
+                gain = frame.cycle - cycle if goal.value is None else float(goal.value) - cycle
+                if self._is_accepted(attempt):
+                    stride = 2 * gain
+                else:
+                    stride = gain / 3
+                    if is_modest:
+                        self._try_harder(attempt)
+            yield len(layout) * _SECONDS_TO_SET_UP
+
+    def _layout(self) -> Layout | None:
+        """The shortest routes, mostly; none if this beam cannot read the line."""
+        bench, best = self._bench, self._incumbent.best
+        performed = bench.shortest_routes
+        if bench.problem.optional_tasks and self._effort.width > 1:
+            draw = self._chance.random()
+            if best and draw < 0.3:
+                performed = frozenset(best.balance.order)
+            elif draw < 0.6 or performed is None:
+                performed = (
+                    short_routes(bench.problem, int(self._chance.integers(1, 2**30))) or performed
+                )
+        if performed is None:
+            return None
+        layout = bench.layout(performed)
+        return layout if not self._backward or Line.is_reversible(layout) else None
+
+    def _question(self, frame: Frame, goal: Goal, stride: float) -> tuple[int, float]:
+        """The stations and the cycle to try: a cycle about `stride` below the best one."""
+        if goal.value is None:
+            return frame.stations, frame.cycle
+        if goal.objective != "cycle":
+            return int(goal.value) - 1, frame.cycle
+        step = self._bench.cycle_step
+        cycle = min(float(goal.value) - step, max(float(goal.bound), float(goal.value) - stride))
+        return frame.stations, cycle if self._bench.problem.z else float(ceil(cycle))
+
+    def _style(self, paced: Paced, stations: int) -> Style:
+        """Where little idle time is to spare, little else may count; the mix is left to chance."""
+        stations = min(stations, ceil(1.1 * paced.bound))
+        idle = 1 - paced.line.times.sum() / max(1, stations * paced.capacity)
+        scale = np.clip(10 * idle, 0.03, 0.6)
+        length, tail, weight, urgency, deadline, noise = self._chance.random(6)
+        return Style(
+            length=scale * 0.3 * 6**length,
+            tail=scale * tail**2,
+            weight=min(0.9, 2 * scale * weight),
+            urgency=scale * urgency**3,
+            deadline=0.05 * 20**deadline,
+            noise=scale * 0.02 * noise**2,
+        )
+
+    def _search(
+        self, attempt: Attempt, goal: Goal, stations: int, cycle: float
+    ) -> Generator[float, None, bool]:
+        """Returns false if another searcher answered the question first."""
+        for seconds in attempt.slices():
+            if attempt.balance is None:
+                yield seconds
+                value = self._incumbent.goal_like(goal).value
+                asked = cycle if goal.objective == "cycle" else stations
+                if goal.value is not None and value is not None and value <= asked:
+                    return False
+        return True
+
+    def _report_proof(self, attempt: Attempt, goal: Goal, stations: int, cycle: float) -> None:
+        if not attempt.proves_impossible:
+            return
+        if goal.value is None:
+            self._incumbent.prove_infeasible()
+        elif goal.objective == "cycle":
+            self._incumbent.raise_bound(
+                goal.settled, cycle if self._bench.problem.z else int(cycle) + 1
+            )
+        else:
+            self._incumbent.raise_bound(goal.settled, stations + 1)
+
+    def _is_accepted(self, attempt: Attempt) -> bool:
+        if attempt.balance is None:
+            return False
+        if self._incumbent.offer_if_valid(attempt.balance, self.name):
+            return True
+        self._bench.draft = attempt.balance
+        self._rejections += 1
+        return False
+
+    def _try_harder(self, attempt: Attempt) -> None:
+        width, steps = self._effort.width, self._effort.steps_a_state
+        if attempt.dropped_loads:
+            steps = int(steps * (1.3 if attempt.dropped_states else 3))
+        if attempt.dropped_states or width == 1:
+            width = min(2 * width, most_states(len(self._bench.problem.tasks)) // 4)
+        self._rejections += not (attempt.dropped_loads or attempt.dropped_states)
+        self._effort = Effort(width, min(steps, Effort.MOST_STEPS))

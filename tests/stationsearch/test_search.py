@@ -1,0 +1,95 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import taktline
+from rulelang.verifier import is_valid
+from stationsearch.clock import Clock
+from stationsearch.engine import Options
+from stationsearch.incumbent import Incumbent
+from stationsearch.search import searchers
+from taktline.result import Result
+from tests.brute_force import EVERYTHING, drafts, judge
+from tests.support import case
+
+ONE_OPERATOR = tuple(kind for kind in EVERYTHING if kind != "crew")
+PROVABLE = ("and", "or", "zoning", "at", "machines", "strain", "limits", "confidence", "lines")
+COUNTS = ("stations", "operators", "cycle")
+
+
+def searched(text, only, slices):
+    """The result of so many slices of each searcher whose name starts so; no clock decides."""
+    incumbent = Incumbent(taktline.parse(text), Clock(600))
+    team = [s for s in searchers(incumbent, Options()) if s.name.startswith(only)]
+    for level in range(-1, len(incumbent.problem.objectives)):
+        for searcher in team:
+            goals = incumbent.goals()
+            if incumbent.is_over or (level >= 0 and incumbent.best is None):
+                break
+            goal = goals[max(0, level)]
+            work = searcher.slices(goal)
+            for _ in range(slices if searcher.share(goal) else 0):
+                if not incumbent.goal_like(goal).is_proved and not incumbent.is_over:
+                    if incumbent.goals()[len(goal.settled)].is_like(goal):
+                        next(work, None)
+    return Result.of(incumbent, "search", [])
+
+
+@given(drafts(PROVABLE, COUNTS, most_tasks=6))
+def test_the_beam_proves_the_optimum_under_the_rules_that_it_knows(draft):
+    judge(draft, searched(draft.text, "beam forward", 300))
+
+
+@given(drafts(("and", "machines", "strain", "confidence", "lines"), COUNTS, most_tasks=6))
+def test_the_beam_proves_the_optimum_from_the_end_of_the_line(draft):
+    judge(draft, searched(draft.text, "beam backward", 300))
+
+
+@given(drafts(ONE_OPERATOR))
+def test_no_rule_leads_to_a_false_claim(draft):
+    judge(draft, searched(draft.text, "", 30), exact=False)
+
+
+def fewest_stations(times, arcs, cycle):
+    """By dynamic programming over the sets of finished tasks."""
+    needs = [sum(1 << a for a, b in arcs if b == task) for task in range(len(times))]
+    level = {0: (1, 0)}
+    for _ in times:
+        following = {}
+        for done, (stations, load) in level.items():
+            for task, time in enumerate(times):
+                if not done >> task & 1 and needs[task] & ~done == 0:
+                    after = (
+                        (stations, load + time) if load + time <= cycle else (stations + 1, time)
+                    )
+                    following[done | 1 << task] = min(after, following.get(done | 1 << task, after))
+        level = following
+    return next(iter(level.values()))[0]
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["beam forward", "beam backward"]))
+def test_bounds_and_dominance_cut_off_no_optimum_of_a_plain_line(seed, direction):
+    chance = random.Random(seed)
+    size, cycle = chance.randint(10, 16), chance.choice([12, 30, 100])
+    times = [chance.randint(chance.choice([0, cycle // 5]), 3 * cycle // 4) for _ in range(size)]
+    arcs = [(a, b) for b in range(size) for a in range(b) if chance.random() < 0.2]
+    text = "".join(f"task {task} {time}\n" for task, time in enumerate(times))
+    text += "".join(f"{a} -> {b}\n" for a, b in arcs) + f"cycle {cycle}\nminimize stations, cycle"
+    result = searched(text, direction, 500)
+    count = fewest_stations(times, arcs, cycle)
+    assert (result.status, len(result.stations)) == ("optimal", count)
+    assert result.cycle == max(times) or fewest_stations(times, arcs, result.cycle - 1) > count
+
+
+def test_refuses_shared_stations_by_name():
+    with pytest.raises(taktline.InputError, match="operators per station 2"):
+        taktline.solve(case("shared-stations.rules"), method="search")
+
+
+@pytest.mark.parametrize(("name", "stations"), [("shorts.rules", 27), ("shorts-or.rules", 26)])
+def test_proves_the_shorts(name, stations):
+    result = taktline.solve(case(name), method="search", time_limit=120)
+    assert (result.status, len(result.stations)) == ("optimal", stations)
+    assert is_valid(result.problem, result.balance)
