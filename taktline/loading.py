@@ -2,30 +2,24 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rulelang import limits, syntax
-from rulelang.decoding import decode
 from rulelang.findings import InputError, Location, refusal
+from rulelang.names import name_key
 from rulelang.parser import parse_document
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
 from taktline.files import PathLike, read_bytes
 from taktline.overrides import Overrides, Time, laid_over
-from taktline.readers.benchmark_formats import read_benchmark
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """How to read a file where it does not say."""
-
-    encoding: str | None = None
-    sheet: str | None = None
-    columns: Mapping[str, str] | None = None
-    precedence: PathLike | None = None
-    in_order: bool = False
-    any_order: bool = False
+from taktline.readers.formats import read_document
+from taktline.readers.grid import Grid
+from taktline.readers.options import ReadDocument
+from taktline.readers.options import ReadOptions as ReadOptions
+from taktline.readers.records import sheet_of
+from taktline.readers.table import read_table
 
 
 def load(
@@ -49,17 +43,37 @@ def load(
     return loader.problem(loader.read(path), overrides)
 
 
+def from_table(
+    table: Any,
+    *,
+    rules: str | Iterable[str] = (),
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    minimize: str | Iterable[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    precedence: PathLike | None = None,
+    in_order: bool = False,
+    any_order: bool = False,
+    file: str = "<table>",
+) -> Problem:
+    """Read a DataFrame, a list of dicts or a dict of lists, as `load` reads a spreadsheet."""
+    options = ReadOptions(None, None, columns, precedence, in_order, any_order)
+    document = read_table(Grid((sheet_of(table, file),)), options)
+    return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
+
+
 def parse(text: str, *, file: str = "<text>") -> Problem:
     """Read the text of a rule file. Messages call it `file`, and `include` starts from there."""
     loader = Loader(ReadOptions())
-    return resolve(loader.with_includes(parse_document(text, file)))
+    return _resolved(loader.with_includes(parse_document(text, file)))
 
 
 def overridden(problem: Problem, overrides: Overrides) -> Problem:
     """The problem with more rules or other settings; itself if there are none."""
-    loader = Loader(ReadOptions())
+    loader = Loader(next((each.options for each in _read_in(problem.syntax)), ReadOptions()))
     layers = [loader.with_includes(layer) for layer in overrides.documents()]
-    return resolve(laid_over(problem.syntax, layers)) if layers else problem
+    return _resolved(laid_over(problem.syntax, layers)) if layers else problem
 
 
 def as_problem(source: Problem | PathLike) -> Problem:
@@ -71,6 +85,7 @@ def input_files(problem: Problem) -> list[str]:
     documents = list(syntax.documents_in(problem.syntax))
     files = [document.file for document in documents]
     files += [s.source.location.file for document in documents for s in document.statements]
+    files += [file for document in _read_in(problem.syntax) for file in document.other_files]
     return list(dict.fromkeys(files))
 
 
@@ -83,7 +98,7 @@ class Loader:
         self._done: set[str] = set()
 
     def problem(self, document: syntax.Document, overrides: Overrides) -> Problem:
-        return resolve(laid_over(document, map(self.with_includes, overrides.documents())))
+        return _resolved(laid_over(document, map(self.with_includes, overrides.documents())))
 
     def read(self, path: PathLike, asked_at: Location | None = None) -> syntax.Document:
         file = os.fspath(path)
@@ -100,7 +115,7 @@ class Loader:
         self._done.add(identity)
         self._open.append(identity)
         try:
-            return self.with_includes(self._document(data, file))
+            return self.with_includes(read_document(data, file, self._options))
         finally:
             self._open.pop()
 
@@ -117,8 +132,18 @@ class Loader:
                     findings += fault.findings
         return replace(document, statements=tuple(statements), findings=tuple(findings))
 
-    def _document(self, data: bytes, file: str) -> syntax.Document:
-        text, notes = decode(data, file, self._options.encoding)
-        if benchmark := read_benchmark(text, file):
-            return benchmark
-        return replace(parse_document(text, file), input_notes=notes)
+
+def _resolved(document: syntax.Document) -> Problem:
+    """A column that could not be read as numbers is an error once a rule limits its sum."""
+    documents = list(syntax.documents_in(document))
+    bodies = (statement.body for each in documents for statement in each.statements)
+    limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
+    unread = [pair for each in _read_in(document) for pair in each.unread_attributes]
+    faults = [fault for attribute, fault in unread if attribute in limited]
+    return resolve(
+        replace(document, findings=(*document.findings, *faults)) if faults else document
+    )
+
+
+def _read_in(document: syntax.Document) -> list[ReadDocument]:
+    return [each for each in syntax.documents_in(document) if isinstance(each, ReadDocument)]

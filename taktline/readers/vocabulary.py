@@ -11,6 +11,9 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)")
 _CLOCK = re.compile(r"\b(?:(m{1,2}|min) ?: ?(?:s{1,2}|sec)|h{1,2} ?: ?mm?(?: ?: ?ss?)?)\b", re.I)
 _HUNDREDTHS = re.compile(r"1/100 ?min|min ?/ ?100|0[.,]01 ?min|\bc[ .-]min|centi[ -]min\w*", re.I)
+# `Predecessor(s)` is a plural, and `Time(s)` is in seconds.
+_PLURAL = re.compile(r"(?:(?<=ssor)|(?<=task)|(?<=note)|(?<=remark)|(?<=operator))\(s\)", re.I)
+_PER_MANY = re.compile(r"%|(?:/|\bper) ?\d{2,}", re.I)
 _LONGEST_HEADING = 120
 
 
@@ -59,21 +62,37 @@ def heading(text: str) -> Heading:
     text, unit = _HUNDREDTHS.sub(" cmin", text), None
     if clock := _CLOCK.search(text):
         text, unit = _CLOCK.sub(" ", text), "m:ss" if clock[1] else "h:mm"
-    # The `(s)` of `Predecessor(s)` is taken for a unit too, which only a time column heeds.
-    aside = words_of(" ".join(_BRACKETS.findall(text)))
-    words = words_of(_CAMEL.sub(" ", _BRACKETS.sub(" ", text)))
-    unit = unit or _unit_among(aside)
-    roles = _roles(words)
-    if not roles and (said := _unit_among(words)):
-        words = [word for word in words if not (_unit_among([word]) or is_word(word, "fillers"))]
-        unit, roles = unit or said, _roles(words) & {"time", "sd", "variance"}
-    if not words and unit:
+    aside = words_of(" ".join(_BRACKETS.findall(_PLURAL.sub("", text))))
+    bare = _BRACKETS.sub(" ", text)
+    words = words_of(_CAMEL.sub(" ", bare))
+    # Letter case may be a slip, so a heading that is known as a whole is not split at capitals.
+    words = words_of(bare) if _roles(words_of(bare)) else words
+    roles, unit = _roles(words), unit or _unit_among(aside)
+    if not roles:
+        words = _unit_split_off(words)
+        if said := _unit_among(words):
+            words = [w for w in words if not (_unit_among([w]) or is_word(w, "fillers"))]
+            unit, roles = unit or said, _roles(words) & {"time", "sd"}
+    if not words and unit not in (None, "other"):
         roles = frozenset({"time"})
     if not roles and words and words[-1].isdigit():
         roles = _roles(words[:-1]) & {"predecessors", "successors"}
-    if is_word("".join(words), "in_minutes"):
+    if any(is_word(word, "in_minutes") for word in ["".join(words), *words, *aside]):
         unit = unit or "min"
-    return Heading(roles, unit, frozenset() if roles else _hinted(words + aside))
+    if _PER_MANY.search(text):
+        unit = "other"
+    hinted = _hinted(words + aside) | (
+        {"time"} if len(aside) == 1 and unit_word(aside[0]) else set()
+    )
+    is_derived = any(is_word(word, "derived") for word in words) or words[1:2] == ["of"]
+    return Heading(roles, unit, frozenset() if roles or is_derived else hinted)
+
+
+def _unit_split_off(words: list[str]) -> list[str]:
+    """`durationsec` and `工时秒` have no space or capital before their unit."""
+    word = words[0] if len(words) == 1 else ""
+    cuts = (c for c in range(2, len(word)) if "time" in _roles([word[:c]]) and unit_word(word[c:]))
+    return next(([word[:cut], word[cut:]] for cut in cuts), words)
 
 
 def _roles(words: list[str]) -> frozenset[str]:
@@ -84,7 +103,7 @@ def _roles(words: list[str]) -> frozenset[str]:
 
 def _hinted(words: list[str]) -> frozenset[str]:
     runs = (words[start : start + size] for start in range(len(words)) for size in (1, 2))
-    return frozenset(role for run in runs if len("".join(run)) > 1 for role in _roles(run))
+    return frozenset(role for run in runs if len("".join(run)) > 2 for role in _roles(run))
 
 
 def _unit_among(words: list[str]) -> str | None:

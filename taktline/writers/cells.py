@@ -9,7 +9,7 @@ from typing import Any
 # Text that is already guarded gets one more apostrophe, so that taking one off is always right.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPE = re.compile(r"_(?=x00[0-9A-Fa-f]{2}_)")
+_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def csv_text(text: str) -> str:

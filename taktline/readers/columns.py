@@ -1,0 +1,212 @@
+"""Names the columns: which holds the task, the time and so on. Between rivals it never guesses."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
+from rulelang.names import name_key
+from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric, shell_word
+from taktline.readers.names import is_code, mentions, plain_id
+from taktline.readers.sheets import column_letters
+from taktline.readers.vocabulary import key_of, words_of
+
+LINKS = ("predecessors", "successors")
+BOUNDS = ("flexibility_start", "flexibility_end")
+ROLES = (
+    *("task", "time", *LINKS, "description", "machine", "sd", "line"),
+    *("flexibility", *BOUNDS, "settings"),
+)
+_OTHER_NAMES = {"id": "task", "predecessor": "predecessors", "successor": "successors"}
+
+
+@dataclass
+class Roles:
+    columns: dict[str, list[Column]] = field(default_factory=dict)
+    """With no `task`, a row's position is its id."""
+    taken: set[int] = field(default_factory=set)
+    """Columns that have a role or lost one to a rival, and so are no attribute."""
+    arcs: set[int] = field(default_factory=set)
+    """The columns of a matrix, or of a list of arcs, beside the tasks."""
+
+    def all(self, *roles: str) -> list[Column]:
+        return [column for role in roles for column in self.columns.get(role, ())]
+
+    def one(self, role: str) -> Column | None:
+        return next(iter(self.all(role)), None)
+
+    @property
+    def time(self) -> Column:
+        return self.columns["time"][0]
+
+    def give(self, role: str, columns: list[Column]) -> None:
+        self.columns[role] = columns
+        self.taken |= {column.number for column in columns}
+
+
+def given_roles(columns: Mapping[str, str] | None) -> dict[str, str]:
+    """The `--column` options, with each role in its one spelling."""
+    given = {}
+    for role, name in (columns or {}).items():
+        key = "_".join(words_of(str(role)))
+        if (key := _OTHER_NAMES.get(key, key)) not in ROLES:
+            hint = f"{did_you_mean(key, ROLES)}The roles are {in_words(ROLES)}."
+            raise refusal("bad-value", f"`{role}` is not the role of a column.", hint)
+        given[key] = str(name).strip()
+    return given
+
+
+def name_columns(table: Table, given: Mapping[str, str], reserved: set[int]) -> Roles:
+    """`reserved` are the columns of a list of arcs that stands beside the table."""
+    roles = Roles(taken=set(reserved), arcs=set(reserved))
+    for role, name in given.items():
+        columns = _given(table, role, name)
+        if role != "description" and roles.taken & {c.number for c in columns} - {
+            c.number for c in roles.all("description")
+        }:
+            message = f"{columns[0]} is given two roles."
+            raise refusal("bad-value", message, "Give each role its own column.")
+        roles.give(role, columns)
+    for role in ROLES:
+        if role not in ("task", "description") and role not in given:
+            roles.give(role, _found(table, role, roles))
+    if not roles.all("time"):
+        hint = "Name the column by its heading or its letter: --column time=HEADING."
+        raise refusal(
+            "bad-value", "No column holds the times.", hint, table.place(table.columns[0])
+        )
+    if "task" not in given:
+        roles.give("task", _ids(table, roles))
+    if "description" not in given:
+        free = [c for c in table.having("description") + table.having("task") if _is_free(c, roles)]
+        wordy = [c for c in free if not all(map(looks_numeric, table.filled(c)))]
+        roles.give(
+            "description", (wordy or [c for c in free if c in table.having("description")])[:1]
+        )
+    roles.taken |= {c.number for c in table.having(*NAMING_ROLES, *ROLES)}
+    return roles
+
+
+def _is_free(column: Column, roles: Roles) -> bool:
+    return column.number not in roles.taken
+
+
+def _given(table: Table, role: str, name: str) -> list[Column]:
+    found = table.named(name)
+    if not found and name.casefold() in ("", "none"):
+        return []
+    if not found and role in LINKS:
+        parts = [table.named(part.strip()) for part in name.split(",")]
+        found = [column for part in parts for column in part] if all(parts) else []
+    if not found:
+        labels = [column.label for column in table.columns[:20] if column.label]
+        hint = (
+            f"{did_you_mean(name, labels)}The columns are {in_words(map(str, table.columns[:20]))}."
+        )
+        place = Location(table.sheet.file)
+        raise refusal("bad-value", f"There is no column `{name}`.", hint, place)
+    if len(found) > 1 and role not in LINKS:
+        raise _rivals(table, role, found)
+    return found
+
+
+def _found(table: Table, role: str, roles: Roles) -> list[Column]:
+    free = [column for column in table.columns if _is_free(column, roles)]
+    named = [column for column in free if role in column.heading.roles]
+    # `Revised time` beside `Time` is a rival: the column with the usual heading may be stale.
+    hinted = [column for column in free if _hinted_role(column) == role and table.filled(column)]
+    found = [column for column in named if table.filled(column)] + hinted
+    if role in ("time", "sd"):
+        numeric = [column for column in found if _is_mostly_numeric(table, column)]
+        found = numeric or (found[:1] if role == "time" else named)
+    if role == "machine":
+        # `Machines` over numbers counts them.
+        counts = [
+            c for c in named if key_of(c.label).endswith("s") and _is_mostly_numeric(table, c)
+        ]
+        named = [column for column in named if column not in counts]
+        found = [column for column in found if column in named]
+        found = [c for c in found if not _is_mostly_numeric(table, c)] or found
+    # `Pred 1` and `Pred 2` are one list; `Predecessors` and `Predecessors (old)` are not.
+    stems = {re.sub(r"\d+$", "", key_of(column.label)) for column in found}
+    if len(found) > 1 and (role not in LINKS or len(stems) > 1):
+        raise _rivals(table, role, found)
+    return found or named[:1]
+
+
+def _hinted_role(column: Column) -> str | None:
+    hinted = column.heading.hinted
+    if "predecessors" in hinted and column.heading.unit is None and "time" not in hinted:
+        return "predecessors"
+    return next((role for role in ("sd", "time", "successors") if role in hinted), None)
+
+
+def _is_mostly_numeric(table: Table, column: Column) -> bool:
+    cells = table.filled(column)
+    return 2 * sum(map(looks_numeric, cells)) >= len(cells) > 0
+
+
+def _rivals(table: Table, role: str, columns: list[Column]) -> InputError:
+    columns = sorted(columns, key=lambda column: column.number)[:10]
+    options = [f"--column {shell_word(f'{role}={handle(table, c)}')}" for c in columns]
+    if role in LINKS:
+        letters = ",".join(column_letters(column.number) for column in columns)
+        options.append(f"--column {role}={letters} for all of them")
+    message = f"More than one column could be the {role}: {in_words(map(str, columns))}."
+    hint = f"Say which is up to date: {in_words(options, 'or')}."
+    return refusal("ambiguous", message, hint, *map(table.place, columns))
+
+
+def handle(table: Table, column: Column) -> str:
+    """What `--column` calls the column: its heading, unless another has the same."""
+    is_unique = table.named(column.label) == [column] and '"' not in column.label
+    return column.label if is_unique else column_letters(column.number)
+
+
+def _ids(table: Table, roles: Roles) -> list[Column]:
+    """The column whose entries the predecessors name; failing that, the most like an id."""
+    rows = [cell.row for cell in table.filled(roles.time)]
+
+    def entries(column: Column) -> list[str]:
+        cells = (table.sheet.cell(row, column.number) for row in rows)
+        return [cell.text for cell in cells if cell.text]
+
+    def holds_codes(column: Column) -> bool:
+        return 2 * sum(map(is_code, entries(column))) > len(entries(column))
+
+    def with_role(role: str) -> list[Column]:
+        return [c for c in table.having(role) if _is_free(c, roles) and entries(c)]
+
+    hinted = [c for c in table.columns if "id" in c.heading.hinted and c.heading.hinted & {"task"}]
+    coded = [c for c in with_role("task") + hinted if _is_free(c, roles) and holds_codes(c)]
+    numbered = with_role("id") + coded + with_role("serial")
+    numbered.sort(key=lambda column: _counts_rows(entries(column)))
+    # An index with no heading, as pandas writes one.
+    numbered += [
+        c for c in table.columns[:1] if not c.label and _is_free(c, roles) and holds_codes(c)
+    ]
+    wordy = [c for c in with_role("task") + with_role("description") if c not in numbered]
+
+    cells = [cell for c in roles.all(*LINKS, *BOUNDS) for cell in table.filled(c)]
+    mentioned = {word for cell in cells for word in mentions(cell.text)} - {"0"}
+    meanings = {c: _rows_meant(table, c, rows, mentioned) for c in numbered + wordy}
+    if most := max(map(len, meanings.values()), default=0):
+        best = [column for column, meant in meanings.items() if len(meant) == most]
+        if any(meanings[column] != meanings[best[0]] for column in best):
+            raise _rivals(table, "task", best)
+        return best[:1]
+    if numbered or any(word.isdecimal() for word in mentioned):
+        return numbered[:1]
+    names = entries(wordy[0]) if wordy else []
+    are_names = len(set(map(name_key, names))) == len(names) and not any(" " in n for n in names)
+    return wordy[:1] if are_names else []
+
+
+def _counts_rows(entries: list[str]) -> bool:
+    numbers = [plain_id(entry) for entry in entries if is_code(entry)]
+    return numbers == [str(position) for position in range(1, len(numbers) + 1)]
+
+
+def _rows_meant(table: Table, ids: Column, rows: list[int], words: set[str]) -> dict[str, int]:
+    keys = ((name_key(plain_id(table.sheet.cell(row, ids.number).text)), row) for row in rows)
+    return {key: row for key, row in keys if key in words}

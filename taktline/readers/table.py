@@ -1,0 +1,137 @@
+"""A table of tasks to the syntax tree of a rule file, with notes on how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rulelang import syntax
+from rulelang.findings import Source, error, in_words, refusal
+from rulelang.parser import parse_document
+from taktline.readers.arcs import arcs_beside
+from taktline.readers.columns import LINKS, ROLES, Roles, given_roles, name_columns
+from taktline.readers.grid import Grid
+from taktline.readers.layout import Table, choose_table, find_table
+from taktline.readers.names import is_code
+from taktline.readers.numbers import cell_fault
+from taktline.readers.options import ReadDocument, ReadOptions, Remarks
+from taktline.readers.ordering import Ordering
+from taktline.readers.rows import Row, row_list, task_rows
+from taktline.readers.sheets import Sheet, column_letters
+from taktline.readers.tasks import TaskReader
+
+
+def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
+    if options.in_order and options.any_order:
+        raise refusal("bad-value", "--in-order and --any-order contradict each other.", "Give one.")
+    given = given_roles(options.columns)
+    table = choose_table(grid.sheets, options.sheet, given)
+    arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
+    beside = {*arcs.earlier, *arcs.later} if arcs else set()
+    roles = name_columns(table, given, beside)
+    beside |= {column.number for column in roles.all("settings")}
+
+    remarks = Remarks()
+    _refuse_table_above(table, given)
+    rows = task_rows(table, roles, beside, remarks)
+    _refuse_spilled_cells(table, roles, rows, remarks)
+    _warn_of_hidden(table.sheet, rows, remarks)
+    reader = TaskReader(table, roles, rows, remarks)
+    ordering = Ordering(table, roles, reader.named, options, remarks)
+    rules = ordering.read(grid.sheets)
+    statements = (*_settings(table, roles, remarks), *reader.statements(), *rules)
+    opening = _how_it_was_read(table, roles, reader, grid.sheets)
+    return ReadDocument(
+        file=table.sheet.file,
+        statements=statements,
+        findings=tuple(remarks.findings),
+        unreadable_tasks=tuple(reader.unreadable),
+        input_notes=(*grid.notes, *opening, *remarks.notes),
+        options=options,
+        other_files=tuple(ordering.files),
+        unread_attributes=tuple(reader.unread_attributes),
+    )
+
+
+def _refuse_table_above(table: Table, given: dict[str, str]) -> None:
+    """Tasks under a poorer header must not be passed over as a title block."""
+    sheet = table.sheet
+    above = {row: cells for row, cells in sheet.rows.items() if row < table.header_row}
+    upper = find_table(replace(sheet, rows=above), given)
+    if upper and not any(column.label[:1].isdigit() for column in upper.columns):
+        times = [cell for column in upper.having("time") for cell in upper.filled(column)]
+        if sum(is_code(cell.text) for cell in times) > 1:
+            hint = "Keep one table of tasks to a sheet, under one header."
+            places = table.place(table.columns[0]), upper.place(upper.columns[0])
+            raise refusal("ambiguous", "A second table starts here.", hint, *places)
+
+
+def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> None:
+    """A list or a decimal comma that has run into the next cell moves every cell after it."""
+    sheet = table.sheet
+    width = sheet.widths.get(table.header_row)
+    widths = [sheet.widths.get(row.number, 0) for row in rows]
+    is_regular = width is not None and widths.count(width) * 2 >= len(widths)
+    unheaded = {c.number for c in table.columns if not c.label and c.number not in roles.taken}
+    after_lists = {column.number + 1: column for column in roles.all(*LINKS)}
+    for row, fields in zip(rows, widths, strict=True):
+        with remarks.collecting():
+            if width and fields > width and (is_regular or max(row.cells) > width):
+                message = f"This row has {fields} cells, and the header has {width}."
+                hint = (
+                    f"A cell with `{sheet.separator}` in it goes in double quotes, "
+                    f'as in "1{sheet.separator}2". If it is a column of its own, give it a heading.'
+                )
+                raise cell_fault(sheet, row.cells[max(row.cells)], "ambiguous", message, hint)
+            for number in after_lists.keys() & unheaded & row.cells.keys():
+                if is_code(row.cells[number].text):
+                    listed = after_lists[number]
+                    role = next(role for role in LINKS if listed in roles.all(role))
+                    both = f"{column_letters(listed.number)},{column_letters(number)}"
+                    message = f"This cell has no heading, and may carry on the list in {listed}."
+                    hint = f"If so, give --column {role}={both}. If not, give it a heading."
+                    raise cell_fault(sheet, row.cells[number], "ambiguous", message, hint)
+
+
+def _warn_of_hidden(sheet: Sheet, rows: list[Row], remarks: Remarks) -> None:
+    if hidden := [row for row in rows if row.number in sheet.hidden_rows]:
+        message = f"Hidden rows are read like the others: {row_list([r.number for r in hidden])}."
+        place = sheet.location(next(iter(hidden[0].cells.values())))
+        remarks.warn("hidden-row", message, "Delete those that no longer count.", place)
+
+
+def _settings(table: Table, roles: Roles, remarks: Remarks) -> list[syntax.Statement]:
+    """The column in which `convert` keeps the cycle and the like, one setting a cell."""
+    statements = []
+    for cell in (cell for column in roles.all("settings") for cell in table.filled(column)):
+        place = table.sheet.location(cell)
+        document = parse_document(cell.text, table.sheet.file, cell.row)
+        remarks.findings += [replace(fault, locations=(place,)) for fault in document.findings]
+        for statement in document.statements:
+            if isinstance(statement.body, syntax.Setting):
+                statements.append(replace(statement, source=Source(place, statement.source.text)))
+            else:
+                hint = "Give it with --rule, or in a rule file that includes this table."
+                remarks.findings.append(error("syntax", "This is not a setting.", hint, place))
+    return statements
+
+
+def _how_it_was_read(
+    table: Table, roles: Roles, reader: TaskReader, sheets: Sequence[Sheet]
+) -> list[str]:
+    sheet = table.sheet
+    header = f"header in row {table.header_row}" if table.header_row else "no header"
+    where = f"{sheet.file}, sheet `{sheet.name}`" if sheet.name else sheet.file
+    unit = f"times in {reader.unit}" if reader.unit else "no unit given"
+    taken = [
+        f"{r.replace('_', ' ')} {in_words(map(str, roles.all(r)))}" for r in ROLES if roles.all(r)
+    ]
+    if not roles.all("task"):
+        taken.insert(0, "no ids, so the tasks are numbered from 1 down the rows")
+    if reader.attributes:
+        taken.append(f"attributes {in_words(map(str, reader.attributes[:12]))}")
+    notes = [f"Read {where}: {header}, {unit}.", f"Columns: {'; '.join(taken)}."]
+    used = {column.number for column in roles.all(*ROLES) + reader.attributes} | roles.arcs
+    if unused := [c for c in table.columns if c.number not in used and c.label][:12]:
+        notes.append(f"Columns not read: {in_words(map(str, unused))}.")
+    if hidden := [f"`{s.name}`" for s in sheets if s.hidden and s.name != sheet.name][:12]:
+        notes.append(f"Hidden sheets not read: {in_words(hidden)}.")
+    return notes
