@@ -87,7 +87,7 @@ def _files_behind(answer: Answer) -> list[str]:
     from taktline.loading import input_files
 
     files = []
-    for model in getattr(answer, "results", ()):
+    for model in getattr(answer, "results", ()) if type(answer).__name__ == "Season" else ():
         files += [model.file, *_files_behind(model.result)]
     for problem in (getattr(answer, "problem", None), getattr(answer, "other", None)):
         files += input_files(problem) if problem else []
