@@ -12,6 +12,8 @@ from stationsearch.published.rpw import positional_weights
 
 # Up to this many tasks, the published rules in full take no noticeable time.
 _SMALL_LINE = 400
+# Up to this many, there is time for both rules in a hurry.
+_MIDDLING_LINE = 2_000
 # Random rankings, where the others end in a dead end: at most so many, and so many tasks in all.
 _MOST_RESTARTS = 20
 _TASKS_IN_RESTARTS = 3_000
@@ -22,7 +24,7 @@ def offer_first_balance(incumbent: Incumbent, method: str) -> None:
     size = len(incumbent.problem.tasks)
     hurry = size > _SMALL_LINE
     offer_by_priority(incumbent, method, task_times, hurry=hurry)
-    if not hurry or incumbent.best is None:
+    if size <= _MIDDLING_LINE or incumbent.best is None:
         offer_by_priority(incumbent, method, positional_weights, hurry=hurry)
     chance = random.Random(0)
 

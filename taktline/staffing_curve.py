@@ -12,6 +12,7 @@ from fractions import Fraction
 from math import floor, inf
 
 from rulelang import constraints as kinds
+from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
 from rulelang.problem import Problem
 from rulelang.verifier import is_valid
@@ -122,6 +123,10 @@ class StaffingCurve:
             self._spread_bound(index, bound)
             if best:
                 self._spread_balance(index, best)
+                self._carry_over(best, self._steps[index].regime, range(index - 1, -1, -1))
+                self._carry_over(
+                    best, self._steps[index].regime, range(index + 1, len(self._steps))
+                )
         return incumbent.clock.elapsed
 
     def _spread_bound(self, index: int, bound: float) -> None:
@@ -146,6 +151,25 @@ class StaffingCurve:
             if step.regime != regime or step.operators <= balance.operators:
                 return
             step.best = figures
+
+    def _carry_over(self, figures: Figures, regime: int, onward: range) -> None:
+        """The same stations with other crews often serve the next regimes as well."""
+        for index in onward:
+            step = self._steps[index]
+            if step.regime != regime:
+                regime, problem = step.regime, self.problem_at(step.cycle)
+                balance = _restaffed(figures, problem)
+                if balance.operators >= step.operators or not is_valid(problem, balance):
+                    return
+                self._spread_balance(index, Figures(problem, balance))
+
+
+def _restaffed(figures: Figures, problem: Problem) -> Balance:
+    stations = []
+    for station in figures.balance.stations:
+        longest = max((figures.times[task] for task in station.tasks), default=0)
+        stations.append(Station(station.tasks, problem.crew_needed(longest)))
+    return Balance(tuple(stations))
 
 
 def _outcome(incumbent: Incumbent) -> tuple[Figures | None, float]:

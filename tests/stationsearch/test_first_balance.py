@@ -10,6 +10,7 @@ from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import Incumbent
 from taktline.result import Result
 from tests.brute_force import drafts, judge, random_draft
+from tests.stationsearch.published.direct import run_directly
 
 CHAIN = "cycle 10\n" + "".join(f"task {name} 3\n" for name in "ABCDEF") + "A -> B -> C -> D -> E\n"
 
@@ -30,7 +31,7 @@ def test_it_is_never_worse_than_the_published_rules(draft):
     problem = taktline.parse(draft.text)
     first = first_balance(problem)
     for method in ("rpw", "largest"):
-        if published := taktline.solve(problem, method=method).balance:
+        if published := run_directly(problem, method).balance:
             score = Figures(problem, published).score
             assert first.status == "optimal" or Figures(problem, first.balance).score <= score
 

@@ -9,7 +9,10 @@ from hypothesis import given, settings
 import taktline
 from rulelang.verifier import is_valid
 from stationsearch.published import network, next_fit
+from taktline.loading import overridden
+from taktline.overrides import Overrides
 from tests.brute_force import drafts
+from tests.stationsearch.published.direct import run_directly
 from tests.support import case, run
 
 BOUNDED, UNBOUNDED = case("back-pocket.rules"), case("back-pocket-unbounded.rules")
@@ -75,8 +78,8 @@ def test_each_quantity_gets_the_optimum_of_brute_force(draft):
 def test_it_equals_solving_each_quantity(method, draft):
     problem = taktline.parse(draft.text)
     for row in taktline.sweep(problem, "20..44", step=2, working_time=130, method=method).rows:
-        pace = f"demand {row.demand} per 130"
-        alone = taktline.solve(problem, method=method, rules=pace, minimize="operators")
+        pace = Overrides(minimize="operators", rules=f"demand {row.demand} per 130")
+        alone = run_directly(overridden(problem, pace), method)
         assert row.operators == alone.operators
         assert row.balance is None or is_valid(alone.problem, row.balance)
 

@@ -6,6 +6,7 @@ from hypothesis import given
 import taktline
 from stationsearch.published.task_sets import TaskSets
 from tests.brute_force import OBJECTIVES, PLACE_RULES, drafts, judge
+from tests.stationsearch.published.direct import run_directly
 from tests.support import case
 
 PROVABLE = tuple(name for name in OBJECTIVES if name != "smoothness")
@@ -13,7 +14,7 @@ EXPECTED = json.loads(case("expected.json").read_text())
 
 
 def solved(draft):
-    return taktline.solve(taktline.parse(draft.text), method="network", time_limit=60)
+    return run_directly(taktline.parse(draft.text), "network")
 
 
 @given(drafts(objectives=PROVABLE, most_tasks=4))

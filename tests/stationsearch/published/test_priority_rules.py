@@ -5,6 +5,7 @@ import taktline
 from stationsearch.greedy.task_rules import TaskRules
 from stationsearch.published.rpw import positional_weights
 from tests.brute_force import drafts, judge
+from tests.stationsearch.published.direct import run_directly
 
 METHODS = ["rpw", "largest"]
 FORK = "cycle 10\ntask A 2\ntask B 7\ntask C 6\ntask D 3\ntask E 1\nA -> (C, D) -> E\n"
@@ -24,7 +25,7 @@ def weights(text):
 @pytest.mark.parametrize("method", METHODS)
 @given(draft=drafts(most_tasks=4))
 def test_a_balance_is_valid_and_claims_nothing_false(method, draft):
-    judge(draft, taktline.solve(taktline.parse(draft.text), method=method), exact=False)
+    judge(draft, run_directly(taktline.parse(draft.text), method), exact=False)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -32,7 +33,7 @@ def test_a_balance_is_valid_and_claims_nothing_false(method, draft):
     draft=drafts(("and", "or", "crew", "confidence", "lines", "machines", "strain"), most_tasks=4)
 )
 def test_without_placement_rules_and_limits_there_is_no_dead_end(method, draft):
-    result = taktline.solve(taktline.parse(draft.text), method=method)
+    result = run_directly(taktline.parse(draft.text), method)
     if not result.stations and not (draft.when_needed and draft.confidence):
         assert draft.optimum() is None
 

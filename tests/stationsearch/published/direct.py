@@ -1,0 +1,14 @@
+"""Runs a method without `solve`, whose explanation of an infeasible problem takes most time."""
+
+from stationsearch.clock import Clock
+from stationsearch.engine import Options
+from stationsearch.incumbent import Incumbent
+from taktline.methods import method_named
+from taktline.result import Result
+
+
+def run_directly(problem, method):
+    engine, incumbent = method_named(method), Incumbent(problem, Clock(600))
+    assert not engine.refusals(problem)
+    engine.run(incumbent, Options())
+    return Result.of(incumbent, method, [])
