@@ -88,10 +88,8 @@ class Constraints:
             if not self._problem.z:
                 variables.assignment.limit(variables.times, capacities[1])
                 return
-        gains = [(k, capacities[k] - capacities[k - 1]) for k in range(1, len(capacities))]
         for station, need in variables.needs.items():
-            has = variables.has_operator[station]
-            self._builder.add(need <= total(gain * has[k] for k, gain in gains))
+            self._builder.add(need <= variables.room(station))
 
     def _take_one_route(self, choice: kinds.Choice, is_on: Literal) -> None:
         variables, builder = self._variables, self._builder

@@ -6,7 +6,6 @@ from math import ceil, inf, isfinite
 
 from ortools.sat.python import cp_model
 
-from cpmodel.assignment import Cumulative
 from cpmodel.model import LineModel
 from cpmodel.solver import Listener, Outcome, watched
 from cpmodel.style import Style
@@ -52,9 +51,10 @@ class SatSolver:
         parameters.max_deterministic_time = self.effort
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        if isinstance(model.variables.assignment, Cumulative):
-            parameters.cp_model_probing_level = 0
-            parameters.symmetry_level = 0
+        parameters.linearization_level = 0
+        parameters.cp_model_probing_level = 0
+        parameters.symmetry_level = 0
+        parameters.max_presolve_iterations = 1
         return solver
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import pairwise
 from math import isqrt
 
 from ortools.sat.python.cp_model import IntVar
@@ -58,6 +59,12 @@ class Variables:
 
     def can_share_a_station(self, task: int, other: int) -> bool:
         return self.sizes[task] + self.sizes[other] <= self.grid.capacity
+
+    def room(self, station: int) -> Sum:
+        """The most need that the station's operators can take on."""
+        gains = [more - less for less, more in pairwise(self.grid.capacities)]
+        has = self.has_operator[station]
+        return total(gain * has[crew] for crew, gain in enumerate(gains, 1))
 
     @cached_property
     def all_modes(self) -> list[Mode]:

@@ -1,0 +1,107 @@
+"""Some consecutive stations of a balance as a small problem of their own, the rest held fixed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.balance import Balance, Station
+from rulelang.figures import Figures
+from rulelang.logic import Formula
+
+
+class Section:
+    """The routes stay as they are, so no condition of a task outside can change its value."""
+
+    def __init__(self, whole: Figures, start: int, end: int) -> None:
+        """It holds `whole.balance.stations[start:end]`."""
+        self._whole = whole
+        self._start, self._end = start, end
+        stations = whole.balance.stations[start:end]
+        self._tasks = [task for station in stations for task in station.tasks]
+        self._number = {task: number for number, task in enumerate(self._tasks)}
+        self.balance = Balance(tuple(_renumbered(s, self._number.__getitem__) for s in stations))
+        self.problem = replace(
+            whole.problem,
+            tasks=tuple(whole.problem.tasks[task] for task in self._tasks),
+            constraints=tuple(filter(None, map(self._restricted, whole.problem.constraints))),
+        )
+
+    def put_back(self, balance: Balance) -> Iterator[Balance]:
+        """The whole line. A section that shrank is closed up, or else padded with empty stations.
+
+        Closing up moves the later stations, which can break a rule: have the verifier judge.
+        """
+        stations = self._whole.balance.stations
+        before, after = stations[: self._start], stations[self._end :]
+        middle = tuple(_renumbered(s, self._tasks.__getitem__) for s in balance.stations)
+        yield Balance(before + middle + after)
+        if after and (spare := self._end - self._start - len(middle)):
+            yield Balance(before + middle + (Station(()),) * spare + after)
+
+    def _restricted(self, constraint: kinds.Constraint) -> kinds.Constraint | None:
+        match constraint:
+            case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
+                if task not in self._number:
+                    return None
+                return replace(constraint, task=self._number[task], condition=self._seen(condition))
+            case kinds.Placement(test):
+                return replace(constraint, test=self._seen(test)) if self._affects(test) else None
+            case kinds.Preference(tests):
+                if not any(map(self._affects, tests)):
+                    return None
+                return replace(
+                    constraint, tests=tuple(map(self._seen, filter(self._applies, tests)))
+                )
+            case kinds.OperatorLimit(most):
+                elsewhere = self._whole.balance.operators - self.balance.operators
+                return replace(constraint, most=most - elsewhere)
+            case kinds.AttributeLimit(amounts=amounts):
+                return replace(constraint, amounts=tuple(amounts[task] for task in self._tasks))
+            case kinds.ParallelLines(line_of=line_of):
+                return replace(constraint, line_of=tuple(line_of[task] for task in self._tasks))
+            case kinds.Choice() | kinds.StationLimit():
+                return None
+        return constraint
+
+    def _applies(self, test: Formula) -> bool:
+        return all(task in self._whole.balance.position for task in logic.tasks_in(test))
+
+    def _affects(self, test: Formula) -> bool:
+        return any(task in self._number for task in logic.tasks_in(test)) and self._applies(test)
+
+    def _seen(self, formula: Formula) -> Formula:
+        """The formula as it looks from inside."""
+        match formula:
+            case logic.Not(item):
+                return logic.Not(self._seen(item))
+            case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
+                return type(formula)(tuple(map(self._seen, items)))
+        return self._seen_atom(formula)
+
+    def _seen_atom(self, atom: logic.Atom) -> Formula:
+        number, station_of = self._number, self._whole.balance.station_of
+        match atom:
+            case logic.Finished(task) if task in number:
+                return logic.Finished(number[task])
+            case logic.Finished(task):
+                return _constant(station_of.get(task, self._end) <= self._start)
+            case logic.At(task, first, last) if task in number:
+                return logic.At(number[task], first - self._start, last - self._start)
+            case logic.Within(task, other) | logic.Before(task, other) if (
+                task in number and other in number
+            ):
+                return replace(atom, task=number[task], other=number[other])
+            case logic.Within(task, other, distance) if task in number or other in number:
+                inner, outer = (task, other) if task in number else (other, task)
+                centre = station_of[outer]
+                return self._seen_atom(logic.At(inner, centre - distance, centre + distance))
+        return _constant(not self._whole.breaks(atom))
+
+
+def _constant(is_true: bool) -> Formula:
+    return logic.ALWAYS if is_true else logic.NEVER
+
+
+def _renumbered(station: Station, number: Callable[[int], int]) -> Station:
+    return Station(tuple(map(number, station.tasks)), station.operators)
