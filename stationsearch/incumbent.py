@@ -130,7 +130,7 @@ class Incumbent:
             return open_goals[-1]
 
     def goal_like(self, goal: Goal) -> Goal:
-        """The same goal with its present value and bound; unchanged if the run has left it behind."""
+        """The same goal with its present value and bound; unchanged if it was left behind."""
         return next((now for now in self.goals() if now.is_like(goal)), goal)
 
     def seconds_for(self, goal: Goal) -> float:

@@ -1,8 +1,15 @@
 """Method `search`: station filling from both ends of the line, and annealing."""
 
+from itertools import islice
+from math import inf
+
+from rulelang import logic
 from rulelang.constraints import Crew
 from rulelang.findings import Finding
+from rulelang.parser import parse_document
 from rulelang.problem import Problem
+from rulelang.resolve import resolve
+from stationsearch.clock import Clock
 from stationsearch.engine import Options, cannot_honour
 from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import Incumbent
@@ -17,7 +24,37 @@ def refusals(problem: Problem) -> list[Finding]:
 def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "search")
     if not incumbent.is_over:
+        if not is_compiled():
+            compile_kernels()
         Portfolio(incumbent, searchers(incumbent, options)).run(options.workers)
+
+
+def beams_know(test: logic.Formula) -> bool:
+    """Whether station filling keeps this placement test. Annealing keeps them all."""
+    match test:
+        case logic.Within(distance=0) | logic.Not(logic.Within(distance=0)):
+            return True
+    return isinstance(test, logic.At | logic.Before)
+
+
+def is_compiled() -> bool:
+    from stationsearch.annealing.moves import anneal
+    from stationsearch.beam.branching import advance
+    from stationsearch.kernel import is_cached
+
+    return is_cached(advance) and is_cached(anneal)
+
+
+def compile_kernels() -> None:
+    """Compile all at once what later runs may need, by searching a line that needs it all."""
+    from stationsearch.beam.weights import weightings
+    from stationsearch.layout import ints
+
+    problem = resolve(parse_document("cycle 10\ntask A 6\ntask B 3\nA -> B\nB at 3", "warm-up"))
+    for index in (0, -1):
+        incumbent = Incumbent(problem, Clock(inf))
+        list(islice(searchers(incumbent, Options())[index].slices(incumbent.goal()), 3))
+    weightings(ints([6, 3]), 10, thorough=True)
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:

@@ -13,7 +13,7 @@ RANK_BITS = 32
 
 _BEFORE, _AT, _WITHIN, _NOT, _ALL, _ANY, _ONE = range(7)
 _JOINS = {logic.AllOf: _ALL, logic.AnyOf: _ANY, logic.OneOf: _ONE}
-# A broken test costs 1, and this for each station that it misses by, which shows the way to mend it.
+# A broken test costs 1, and this for each station that it misses by, to show the way to a mend.
 _COST_OF_DISTANCE = 0.25
 
 Instruction = tuple[int, int, int, int]

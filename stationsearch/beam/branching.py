@@ -22,7 +22,7 @@ _WARNING = 6
 
 
 class Question(NamedTuple):
-    """Do the tasks fit into `stations` at this cycle? With all that guides and bounds the answer."""
+    """Do the tasks fit into `stations` at this cycle? With what guides and bounds the answer."""
 
     stations: int
     capacity: int

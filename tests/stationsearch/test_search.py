@@ -31,18 +31,18 @@ def searched(text, only, slices):
             goal = goals[max(0, level)]
             work = searcher.slices(goal)
             for _ in range(slices if searcher.share(goal) else 0):
-                if not incumbent.goal_like(goal).is_proved and not incumbent.is_over:
-                    if incumbent.goals()[len(goal.settled)].is_like(goal):
-                        next(work, None)
+                now = incumbent.goals()[len(goal.settled)]
+                if now.is_like(goal) and not now.is_proved and not incumbent.is_over:
+                    next(work, None)
     return Result.of(incumbent, "search", [])
 
 
-@given(drafts(PROVABLE, COUNTS, most_tasks=6))
+@given(drafts(PROVABLE, COUNTS))
 def test_the_beam_proves_the_optimum_under_the_rules_that_it_knows(draft):
     judge(draft, searched(draft.text, "beam forward", 300))
 
 
-@given(drafts(("and", "machines", "strain", "confidence", "lines"), COUNTS, most_tasks=6))
+@given(drafts(("and", "machines", "strain", "confidence", "lines"), COUNTS))
 def test_the_beam_proves_the_optimum_from_the_end_of_the_line(draft):
     judge(draft, searched(draft.text, "beam backward", 300))
 
