@@ -17,7 +17,7 @@ CUT = record_type("start crew", "cost")
 
 @inner_inlined
 def _zoning_cost(rules: Rules, layout: Layout, prices: Record, task: int, start: int) -> float:
-    """Of the `together` and `apart` rules with earlier tasks, in a station that opens at `start`."""
+    """Of `together` and `apart` with earlier tasks, in a station that opens at `start`."""
     cost, facts = 0.0, rules.tasks[task]
     for link in range(facts.watchers, facts.watchers_end):
         check = rules.checks[rules.links[link]]

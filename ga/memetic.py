@@ -197,6 +197,8 @@ class Evolution:
         line, strain = yield from workshop.annealed(self._fitted(line), aim, work, (hot, hot / 5))
         score = self._offer(line)
         self._offer(workshop.cut(line.order, aim))
+        if (trimmed := workshop.trimmed(line, aim)) is not line:
+            self._offer(trimmed)
         return Individual(line, (round(strain, 9), *self._values(score)))
 
     def _can_pack(self) -> bool:
@@ -215,6 +217,8 @@ class Evolution:
     def _fitted(self, line: Line) -> Line:
         """With as many stations and operators as the aim allows, or else a few spare ones."""
         aim, fitter, workshop = self._aim, self._fitter, self._workshop
+        if self._chance.random() < 0.25:
+            line = workshop.trimmed(line, aim)
         excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
         if excess > 0:
             lines = [workshop.cut_to_fit(line.order, aim)] if excess > 1 else []

@@ -1,6 +1,7 @@
 """The penalty evaluator: which rules an order of work breaks, and by how much.
 
-An order is an array of task numbers, in which a negative number stands for no task.
+An order is an array of task numbers, in which a negative number stands for no task. A task
+that is repeated counts at its first place.
 """
 
 from math import sqrt
@@ -11,7 +12,7 @@ from ga import tables
 from ga.formulas import order_margin, shortfall, time_taken
 from ga.inner import inner, inner_inlined
 from ga.tables import SKIPPED, Layout, Record, Records, Rules, is_performed, need_of, record_type
-from ga.tallies import admit, clear, fits, fitting_crew, most_crew
+from ga.tallies import admit, clear, fits, fitting_crew, least_crew, most_crew
 from stationsearch.kernel import Floats, Ints, leaf
 
 SCORE = record_type(
@@ -39,7 +40,7 @@ def lay_out(rules: Rules, layout: Layout, order: Ints) -> int:
         if order[place] >= 0:
             spot = layout.spots[order[place]]
             repeats += is_performed(spot)
-            spot.rank = place
+            spot.rank = min(spot.rank, place)
     if rules.settings.has_takes:
         for task in range(len(layout.spots)):
             layout.spots[task].time = time_taken(rules, layout, task)
@@ -47,22 +48,40 @@ def lay_out(rules: Rules, layout: Layout, order: Ints) -> int:
     return repeats
 
 
+@inner_inlined
+def _is_taken(layout: Layout, order: Ints, place: int) -> bool:
+    """Whether a task stands at this place for the first time."""
+    return bool(order[place] >= 0 and layout.spots[order[place]].rank == place)
+
+
+@inner
+def _join_or_open(rules: Rules, layout: Layout, station: int, task: int) -> int:
+    if station:
+        admit(rules, layout, station, task)
+    if not station or not fits(rules, layout, station):
+        station += 1
+        clear(layout, station)
+        admit(rules, layout, station, task)
+    layout.tallies[station].crew = fitting_crew(rules, layout.tallies[station])
+    return station
+
+
 @leaf
 def next_fit(rules: Rules, layout: Layout, order: Ints) -> int:
     """Open a station whenever the next task does not fit. Returns the number of stations."""
-    station = 0
+    station, load, room = 0, 0, rules.room[-1]
     for place in range(len(order)):
-        task = order[place]
-        if task < 0:
+        if not _is_taken(layout, order, place):
             continue
-        if station:
-            admit(rules, layout, station, task)
-        if not station or not fits(rules, layout, station):
-            station += 1
-            clear(layout, station)
-            admit(rules, layout, station, task)
-        layout.spots[task].station = station
-        layout.tallies[station].crew = fitting_crew(rules, layout.tallies[station])
+        spot = layout.spots[order[place]]
+        if rules.settings.has_mix:
+            station = _join_or_open(rules, layout, station, order[place])
+        else:
+            # No branch here: where a station ends cannot be predicted.
+            opens = (load + spot.time > room) | (station == 0)
+            station, load = station + opens, load * (1 - opens) + spot.time
+            layout.tallies[station].crew = least_crew(rules.room, float(load))
+        spot.station = station
     layout.work[0] += len(order)
     return station
 
@@ -97,7 +116,7 @@ def _next_fit_at_least_cycle(rules: Rules, layout: Layout, order: Ints) -> int:
 def _cut_as_given(layout: Layout, order: Ints, stations: Ints, crews: Ints) -> int:
     count = 0
     for place in range(len(order)):
-        if order[place] >= 0:
+        if _is_taken(layout, order, place):
             while count < stations[place]:
                 count += 1
                 layout.tallies[count].crew = 1
@@ -137,7 +156,7 @@ def _judge_stations(
     for station in range(1, score.stations + 1):
         clear(layout, station)
     for place in range(len(order)):
-        if order[place] >= 0:
+        if _is_taken(layout, order, place):
             admit(rules, layout, layout.spots[order[place]].station, order[place])
     score.operators = score.machines = 0
     score.cycle = 0.0
@@ -147,11 +166,8 @@ def _judge_stations(
         score.operators += tally.crew
         score.machines += tally.machines
         score.cycle = max(score.cycle, need / tally.crew)
-        room = (
-            rules.limit[tally.crew]
-            if tally.crew < len(rules.limit)
-            else rules.limit[1] * tally.crew
-        )
+        is_tabled = tally.crew < len(rules.limit)
+        room = rules.limit[tally.crew] if is_tabled else rules.limit[1] * tally.crew
         if need > room:
             amounts[settings.cycle_rule] += need - room
         if tally.crew > allowed or settings.when_needed:

@@ -17,6 +17,7 @@ from ga.penalties import lay_out, next_fit
 from ga.tables import SKIPPED, Rules
 from rulelang.problem import Objective
 from stationsearch.kernel import Bits, Ints
+from stationsearch.randomness import random_share
 
 SLICE_WORK = 2_000_000
 """The most work between two pauses of the annealing: about 10 ms."""
@@ -93,6 +94,17 @@ class Workshop:
                 break
         return best or line
 
+    def trimmed(self, line: Line, aim: Aim) -> Line:
+        """The same stations, each with the fewest operators that have room for its work."""
+        settings = self.evaluator.rules.settings
+        if settings["largest_crew"] == 1 or settings["when_needed"]:
+            return line
+        count = self.evaluator.score(line)["stations"]
+        tallies = self._layout.tallies[1 : count + 1]
+        margins = settings["z"] * np.sqrt(tallies["variance"] / settings["variance_steps"])
+        crews = 1 + np.searchsorted(aim.room[1:-1], tallies["load"] + margins)
+        return line._replace(crews=crews)
+
     def strain(self, line: Line, aim: Aim) -> float:
         """How far the line is from the aim: zero if it meets it."""
         return float(self._search_from(line, aim, packs=False).state["kept_strain"])
@@ -165,7 +177,9 @@ class Workshop:
         state["level"], state["sign"] = aim.room[1], 1
         if "smoothness" in (*aim.settled, aim.objective):
             score = self.evaluator.score(line)
-            state["level"] = aim.settled.get("cycle", min(score["cycle"], aim.room[1]))
+            # Where the order or the routes change the work, a higher level may be a smoother one.
+            lift = 1 + random_share(self._bits) ** 3 * (aim.objective == "smoothness")
+            state["level"] = aim.settled.get("cycle", min(lift * score["cycle"], aim.room[1]))
             spread = sqrt(score["smoothness"] / len(line.crews))
             prices["smoothness"] = 1 / (self._mean_time * (1 + min(spread, self._mean_time)))
         for name, which in _TOTALS.items():

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from math import sqrt
 from typing import Any, Literal
 
 import numpy as np
@@ -111,10 +110,8 @@ class PenaltyEvaluator:
         evaluator, scores = self._scored(
             [numbers], *(None if row is None else [row] for row in (stations, operators))
         )
-        line = evaluator.laid_out(numbers, scores["stations"][0])
-        if stations is not None:
-            line = line._replace(stations=np.array(stations, np.int64))
-        balance = line._replace(stations=np.maximum.accumulate(line.stations)).balance()
+        once = np.fromiter(dict.fromkeys(numbers), np.int64)
+        balance = evaluator.laid_out(once, scores["stations"][0]).balance()
         amounts = evaluator.amounts * evaluator.units
         return Evaluation(
             violations=int(scores["violations"][0]),

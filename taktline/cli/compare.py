@@ -1,0 +1,48 @@
+"""`taktline compare`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED, print_json
+from taktline.cli.options import File, Json, Outputs, Reading, Running
+
+Methods = Annotated[
+    list[str] | None,
+    Option("--method", metavar="M,N", help="Only these methods. Repeatable. Default: all."),
+]
+
+
+def command(
+    file: File,
+    reading: Reading,
+    running: Running,
+    method: Methods = None,
+    json: Json = False,
+    output: Outputs = None,
+) -> int:
+    """Run the methods one after the other, each with the whole time limit, and compare them."""
+    from taktline.comparing import compare
+    from taktline.loading import input_files
+    from taktline.reports import require_outputs, save
+    from taktline.terminal.compare import ComparisonProgress, print_comparison
+    from taktline.terminal.screen import console
+
+    problem = reading.load(file)
+    inputs = input_files(problem)
+    require_outputs(output or (), "compare", inputs)
+    with ComparisonProgress() as progress:
+        comparison = compare(
+            problem, methods=method or None, progress=progress.show, **vars(running)
+        )
+    if json:
+        print_json(comparison.to_dict())
+    else:
+        print_comparison(console(), comparison)
+    for path in output or ():
+        save(comparison, path, inputs)
+    if comparison.best:
+        return DONE
+    if any(result.status == "infeasible" for result in comparison.results):
+        return ANSWER_IS_NO
+    return UNREADABLE if all(row.refusals for row in comparison.rows) else UNSOLVED
