@@ -21,7 +21,9 @@ def plain_id(text: str) -> str:
 
 def is_code(text: str) -> bool:
     """Whether it looks like `7`, `B` or `OP-10`, and not like words."""
-    return (0 < len(text) <= 2 and text.isascii()) or bool(re.fullmatch(r"\S{0,12}\d\S{0,12}", text))
+    return (0 < len(text) <= 2 and text.isascii()) or bool(
+        re.fullmatch(r"\S{0,12}\d\S{0,12}", text)
+    )
 
 
 def mentions(text: str) -> set[str]:

@@ -137,6 +137,7 @@ class Ordering:
                 elif before:
                     self.links.add(task, before, before.location)
         self._chain(fixed, self.roles.one("flexibility"))
+        self.links.statements.sort(key=lambda statement: statement.source.location.line)
 
     def _is_flexible(self, row: Row, has_bounds: bool) -> bool:
         cell = row.at(self.roles.one("flexibility"))

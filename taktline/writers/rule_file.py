@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import groupby
 
 from rich.cells import cell_len
@@ -22,7 +23,7 @@ def document_text(document: syntax.Document) -> str:
     settings.sort(key=lambda s: (type(s.body) is not syntax.Title, type(s.body) is not syntax.Unit))
     tasks = [s for s in statements if isinstance(s.body, syntax.Task)]
     rules = [s for s in statements if isinstance(s.body, syntax.Rule)]
-    blocks = [[statement_text(s) for s in settings], lined_up([*map(_columns, tasks)])]
+    blocks = [[statement_text(s) for s in settings], lined_up(_task_rows(tasks))]
     for _, same_file in groupby(rules, key=lambda s: s.source.location.file):
         blocks.append([statement_text(s) for s in same_file])
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
@@ -56,11 +57,19 @@ def lined_up(rows: Sequence[Sequence[str]]) -> list[str]:
     ]
 
 
-def _columns(statement: syntax.Statement) -> list[str]:
-    assert isinstance(statement.body, syntax.Task)
-    name, *rest = task_columns(statement.body)
-    label = statement.source.label
-    return [f"{written(label)}: {name}" if label else name, *rest]
+def _task_rows(statements: list[syntax.Statement]) -> list[list[str]]:
+    rows = []
+    for statement in statements:
+        assert isinstance(statement.body, syntax.Task)
+        name, *rest = task_columns(statement.body)
+        label = statement.source.label
+        rows.append([f"{written(label)}: {name}" if label else name, *rest])
+    # 0.40 beside 0.35 reads better than 0.4.
+    decimals = max((len(row[1].partition(".")[2]) for row in rows), default=0)
+    if decimals <= 3 and all(" " not in row[1] for row in rows):
+        for row in rows:
+            row[1] = f"{Decimal(row[1]):.{decimals}f}"
+    return rows
 
 
 def _expanded(

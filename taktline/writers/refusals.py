@@ -1,0 +1,69 @@
+"""A format either holds the whole meaning of a problem, or refuses by name what it cannot."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+
+from rulelang import logic
+from rulelang.constraints import CycleLimit, Precedence
+from rulelang.findings import InputError, Location, Source, about
+from rulelang.names import name_key
+from rulelang.problem import Problem
+
+_MOST_NAMED = 20
+_NOWHERE = Source(Location(""))
+
+
+def refuse_any(sources: Iterable[Source], holder: str, hint: str) -> None:
+    """`holder` is the format in words, such as `A table`."""
+    if lost := list(dict.fromkeys(sources)):
+        findings = [
+            about([source], "unsupported", "error", f"{holder} cannot hold {_named(source)}.", hint)
+            for source in lost[:_MOST_NAMED]
+        ]
+        if len(lost) > _MOST_NAMED:
+            message = f"{holder} cannot hold {len(lost) - _MOST_NAMED} more statements either."
+            findings.append(about(lost[_MOST_NAMED:], "unsupported", "error", message, hint))
+        raise InputError(findings)
+
+
+def changed_by_writing(problem: Problem, read_back: Problem) -> Iterator[Source]:
+    """The statements whose meaning did not come back from the written file."""
+    written = {meaning for meaning, _ in _meanings(read_back)}
+    yield from (source for meaning, source in _meanings(problem) if meaning not in written)
+    stated = {meaning for meaning, _ in _meanings(problem)}
+    yield from (source for meaning, source in _meanings(read_back) if meaning not in stated)
+
+
+def simplified(formula: logic.Formula) -> logic.Formula:
+    """The formula without nested `and`, and without `nothing` where it says nothing."""
+    match formula:
+        case logic.AllOf(items):
+            parts = tuple(part for item in items for part in logic.conjuncts(simplified(item)))
+            return parts[0] if len(parts) == 1 else logic.AllOf(parts)
+        case logic.AnyOf(items) | logic.OneOf(items):
+            return type(formula)(tuple(map(simplified, items)))
+        case logic.Not(item):
+            inner = simplified(item)
+            return logic.NEVER if inner == logic.ALWAYS else logic.Not(inner)
+    return formula
+
+
+def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
+    tick, anywhere = problem.tick, problem.tasks[0].source
+    for number, task in enumerate(problem.tasks):
+        attributes = frozenset((name_key(name), value) for name, value in task.attributes)
+        times = problem.unit, task.time * tick, task.sd * tick
+        yield (number, task.name, times, task.machine, task.line, attributes), task.source
+    for constraint in problem.constraints:
+        if isinstance(constraint, Precedence):
+            for part in logic.conjuncts(simplified(constraint.condition)):
+                yield (constraint.task, part), constraint.source
+        elif isinstance(constraint, CycleLimit):
+            yield constraint.cycle * tick, constraint.source
+        else:
+            yield replace(constraint, source=_NOWHERE), constraint.source
+    yield problem.objectives, anywhere
+
+
+def _named(source: Source) -> str:
+    return f"{source.label} (`{source.text}`)" if source.label else f"`{source.text}`"
