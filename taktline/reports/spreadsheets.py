@@ -11,6 +11,8 @@ from taktline.reports.text import width_of
 from taktline.writers.cells import csv_bytes, set_text
 
 _WIDEST_COLUMN = 64
+_TALLEST_ROW = 405
+_DIGITS_IN_AN_EM = 1.75
 _LINE_LOOKS = (("B3261E", "solid"), ("1D5FA8", "dash"), ("1C2733", "sysDot"), ("8F5A00", "dashDot"))
 
 
@@ -29,22 +31,18 @@ class _Plain(float):
 
 
 def as_workbook(tables: Sequence[Table]) -> bytes:
-    """The first table is the summary; the charts stand beside it."""
+    """The first table is the summary; the chart stands beside it."""
     from openpyxl import Workbook
 
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "Taktline"
-    charts = 0
     for table in tables:
         sheet = book.create_sheet(table.name)
         _fill(sheet, table)
         _lay_out(sheet, table)
         if table.chart and table.rows:
-            front = book.worksheets[0]
-            anchor = front.cell(2 + 22 * charts, len(tables[0].headings) + 2).coordinate
-            front.add_chart(_chart(sheet, table, table.chart), anchor)
-            charts += 1
+            book.worksheets[0].add_chart(_chart(sheet, table, table.chart), "D2")
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -53,10 +51,9 @@ def as_workbook(tables: Sequence[Table]) -> bytes:
 def _fill(sheet: Any, table: Table) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
 
-    font, fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1C2733")
-    text, figure = (
-        Alignment(horizontal=side, vertical="top", wrap_text=True) for side in ("left", "right")
-    )
+    font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+    fill = PatternFill("solid", fgColor="1C2733")
+    text, figure = (Alignment(side, "top", wrap_text=True, indent=1) for side in ("left", "right"))
     sides = [text if decimals is None else figure for decimals in table.decimals]
     for number, row in enumerate([table.headings, *table.rows], 1):
         for column, value in enumerate(row):
@@ -71,8 +68,8 @@ def _fill(sheet: Any, table: Table) -> None:
             if isinstance(value, Share):
                 cell.number_format = "0.0%"
             elif isinstance(value, float):
-                if decimals := table.decimals[column] or decimals_of([value]):
-                    cell.number_format = "0." + "0" * decimals
+                decimals = table.decimals[column] or decimals_of([value])
+                cell.number_format = f"{0:.{decimals}f}"
             if number == 1:
                 cell.font, cell.fill = font, fill
 
@@ -83,8 +80,13 @@ def _lay_out(sheet: Any, table: Table) -> None:
 
     for column, heading in enumerate(table.headings):
         texts = {heading, *(cell_text(row[column])[:_WIDEST_COLUMN] for row in table.rows)}
-        width = ceil(max(width_of(text, 1.75) for text in texts)) + 3
+        width = ceil(max(width_of(text, _DIGITS_IN_AN_EM) for text in texts)) + 4
         sheet.column_dimensions[get_column_letter(column + 1)].width = min(_WIDEST_COLUMN, width)
+    # Not every spreadsheet program makes a row taller for wrapped text by itself.
+    for number, row in enumerate(table.rows, 2):
+        widths = (width_of(cell, _DIGITS_IN_AN_EM) for cell in row if isinstance(cell, str))
+        if (lines := ceil(max(widths, default=0) / (_WIDEST_COLUMN - 4))) > 1:
+            sheet.row_dimensions[number].height = min(_TALLEST_ROW, 15 * lines)
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -114,13 +116,17 @@ def _chart(sheet: Any, table: Table, wanted: Chart) -> Any:
         second.axId, second.crosses, second.axPos = 200, "max", "r"
         second.title, second.majorGridlines = wanted.second_axis, None
         titles.append(second.title)
+        # The second pair of axes is complete, and its foot is hidden behind the first's.
+        foot: Any = lines.x_axis
+        foot.axId, foot.crossAx, foot.delete, second.crossAx = 210, 200, True, 210
     for title in titles:
         title.overlay = False
     if wanted.bars and wanted.lines:
         chart += lines
     chart.y_axis.majorGridlines = None
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = ceil(last / 40)
     chart.legend.position, chart.roundedCorners = "b", False
-    chart.width, chart.height = min(40, max(18, 0.7 * last)), 10.5
+    chart.width, chart.height = min(32, max(18, 0.7 * last)), 12
     return chart
 
 

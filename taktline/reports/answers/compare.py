@@ -94,16 +94,22 @@ def _verdict(comparison: Comparison) -> Verdict:
 
 
 def _bars(comparison: Comparison) -> list[svg.Drawing]:
-    best, rows = comparison.best, []
+    """On the first objective that sets the methods apart."""
+    best, names, rows = comparison.best, comparison.problem.objectives, []
+    values = zip(
+        *([g.value for g in r.objectives] for r in comparison.results if r.stations), strict=True
+    )
+    rank = next((rank for rank, reached in enumerate(values) if len(set(reached)) > 1), 0)
     for result in comparison.results:
         if result.stations:
-            goal, is_best = result.objectives[0], result.method in best
+            goal, is_best = result.objectives[rank], result.method in best
             rows.append(
                 Bar(result.method, goal.value, standing(goal) + " (best)" * is_best, is_best)
             )
         else:
             rows.append(Bar(result.method, None, verdict(result).heading))
-    heading = f"{comparison.problem.objectives[0].capitalize()}: less is better"
+    heading = f"{names[rank].capitalize()}: less is better"
+    heading += f" (all are equal in {in_words(names[:rank])})" * bool(rank)
     return bars(heading, rows) if rows else []
 
 

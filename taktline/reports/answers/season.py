@@ -19,7 +19,7 @@ _OUTCOMES = {
     "feasible": "valid but not proved optimal",
     "infeasible": "infeasible",
     "unknown": "without a balance",
-    "error": "not solved for an error",
+    "error": "stopped by an error",
 }
 
 
@@ -121,5 +121,5 @@ def _machines(season: Season) -> Table:
         (kind, max(needs), names[needs.index(max(needs))], sum(needs))
         for kind, needs in season.machines_by_model.items()
     ]
-    headings = ("Machine", "To run the lines in turn", "First needed most by", "To run all at once")
+    headings = ("Machine", "To run the lines in turn", "Most needed by", "To run all at once")
     return Table("Machines", headings, rows)

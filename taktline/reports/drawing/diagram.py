@@ -22,7 +22,8 @@ _GAP, _SPACING = 40, 16
 _HEADING_ABOVE, _HEADING_BESIDE = 44, 96
 # A drawing may be this much wider than the page, and is then shrunk to fit.
 _SHRINK = 1.25
-_MOST_LANES_IN_ALL = 20_000
+# Of a layer by an arc, in all: this bounds the time to draw and the size of the file.
+_MOST_CROSSINGS = 20_000
 _NEAR = 1
 _SHORT_PIECE, _LONG_PIECE = 160, 500
 
@@ -82,10 +83,10 @@ class Diagram:
     def _legible(self, arcs: list[Arc], size: float) -> list[Arc]:
         layers, room = self._layers, svg.WIDTH * _SHRINK - self._heading
         free = [(room - size * len(tasks)) // LANE for tasks in layers.tasks]
-        lanes = layers.lanes(arcs)
-        if sum(lanes) <= _MOST_LANES_IN_ALL and all(map(float.__ge__, free, lanes)):
+        fits = all(lanes <= most for lanes, most in zip(layers.lanes(arcs), free, strict=True))
+        if fits and sum(len(layers.crossed(arc)) for arc in arcs) <= _MOST_CROSSINGS:
             return arcs
-        drawn, spare = [], _MOST_LANES_IN_ALL
+        drawn, spare = [], _MOST_CROSSINGS
         for arc in sorted(arcs, key=lambda a: (a.fault != "error", len(layers.crossed(a)))):
             crossed = layers.crossed(arc)
             reach = spare if arc.fault == "error" else _NEAR

@@ -1,4 +1,4 @@
-"""A layered drawing of a graph, after Sugiyama: tasks in layers, long arcs in lanes between them."""
+"""A layered drawing of a graph, after Sugiyama: tasks in layers, and long arcs in lanes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -50,6 +50,7 @@ class Layers:
         self.tasks: list[list[int]] = []
         self.of: dict[int, int] = {}
         self.groups: list[range] = []
+        self._full_until: dict[int, int] = {}
         for group in groups:
             first = open_layer = len(self.tasks)
             self.tasks.append([])
@@ -64,8 +65,10 @@ class Layers:
             self.groups.append(range(first, len(self.tasks)))
 
     def _with_room(self, layer: int, most: int) -> int:
+        start, layer = layer, self._full_until.get(layer, layer)
         while layer < len(self.tasks) and len(self.tasks[layer]) >= most:
             layer += 1
+        self._full_until[start] = layer
         if layer == len(self.tasks):
             self.tasks.append([])
         return layer

@@ -5,6 +5,7 @@ Looks are attributes, not style sheets, because office programs read those best.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from markupsafe import Markup, escape
 
@@ -45,16 +46,16 @@ def _value(value: object) -> str:
     return escape(clean(str(value)))
 
 
-def label(text: str, x: float, y: float, anchor: str | None = None, **look: object) -> Markup:
+def label(text: str, x: float, y: float, anchor: str | None = None, /, **look: Any) -> Markup:
     """One line of text whose middle is at the height `y`."""
     return tag("text", text, x=x, y=y + 4, text_anchor=anchor, **look)
 
 
-def box(x: float, y: float, width: float, height: float, **look: object) -> Markup:
+def box(x: float, y: float, width: float, height: float, /, **look: Any) -> Markup:
     return tag("rect", x=x, y=y, width=width, height=height, **look)
 
 
-def level(left: float, right: float, y: float, **look: object) -> Markup:
+def level(left: float, right: float, y: float, **look: Any) -> Markup:
     return tag("line", x1=left, x2=right, y1=y, y2=y, **look)
 
 
@@ -94,7 +95,7 @@ def legend(entries: Iterable[tuple[Markup, str]]) -> Drawing:
     return Drawing(parts, y + 12 if parts else 0)
 
 
-def paragraph(text: str, size: int = 13, **look: object) -> Drawing:
+def paragraph(text: str, size: int = 13, **look: Any) -> Drawing:
     lines = wrapped(text, WIDTH, size, 4)
     step = size * 1.4
     parts = [label(t, 0, step * (i + 0.5), font_size=size, **look) for i, t in enumerate(lines)]

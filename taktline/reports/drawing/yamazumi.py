@@ -18,7 +18,7 @@ from taktline.reports.text import fitted, timed, width_of, wrapped
 
 _LEFT, _RIGHT, _TOP = 70, svg.WIDTH - 74, 34
 _GAP = 8
-_NARROWEST, _WIDEST = 54, 200
+_NARROWEST, _WIDEST = 54, 280
 _MOST_SLOTS = 3
 _ROW = 18
 _MARGIN_LOOK = {"fill": "#fff", "stroke": svg.MUTED, "stroke_dasharray": "3 2", "stroke_width": 1}
@@ -151,7 +151,7 @@ class Yamazumi:
     def _cycle_lines(self, y: Scale) -> list[Markup]:
         parts = []
         limit, cycle = self._line.cycle_limit, self._line.cycle or 0
-        lines = [] if limit is None else [("Limit", limit, svg.RED, None)]
+        lines = [] if limit is None else [("Limit", limit, svg.RED, "none")]
         if limit is None or cycle < limit:
             lines.append(("Cycle", cycle, svg.BLUE, "6 4"))
         free = 0.0

@@ -96,6 +96,13 @@ def test_long_diagrams_are_sound_and_leave_out_arcs_only_when_crowded(sample):
     assert all(piece.height < 700 and piece.width < 1210 for piece in diagram.pieces())
 
 
+def test_one_task_before_thousands_gives_a_picture_of_modest_size():
+    tasks = "".join(f"task T{n} 1\nfirst -> T{n}\n" for n in range(2000))
+    diagram, picture = drawn(taktline.parse(f"task first 1\n{tasks}"), None)
+    assert picture.count("after first") == diagram.undrawn > 1900
+    assert len(picture) < 1_500_000
+
+
 def test_a_crews_bar_is_wider_and_lower_and_a_margin_sits_on_top():
     result = samples.long_names()
     picture = chart_svg(result)

@@ -66,7 +66,7 @@ def test_json_is_the_answers_own_document(tmp_path):
 
     for answer in (Other(), *samples.hostile_answers().values()):
         assert json.loads(saved(answer, tmp_path, ".json").read_bytes()) == answer.to_dict()
-    with pytest.raises(taktline.InputError, match="End the file's name in .json"):
+    with pytest.raises(taktline.InputError, match=r"End the file's name in \.json"):
         saved(Other(), tmp_path, ".html")
 
 
@@ -97,6 +97,21 @@ def test_the_page_claims_only_what_is_proved(tmp_path, options, claim):
     page = saved(result, tmp_path, ".html").read_text("utf-8")
     assert claim in page
     assert ("no balance is better" in page) == (not options)
+
+
+def test_parallel_lines_show_what_sharing_saves(tmp_path):
+    result = taktline.solve(case("parallel-lines.rules"), method="network")
+    page = saved(result, tmp_path, ".html").read_text("utf-8")
+    assert "the lines need 6 operators (line A: 3, line B: 3)" in page
+    assert "Sharing stations saves 1 operator." in page
+
+
+def test_a_comparison_draws_the_objective_that_sets_the_methods_apart(tmp_path):
+    comparison = taktline.compare(case("jeans.rules"), methods="rpw,network")
+    picture = saved(comparison, tmp_path, ".svg").read_text("utf-8")
+    assert "Cycle: less is better" in picture
+    widths = [float(bar.get("width")) for bar in classed(picture, "value")]
+    assert widths[1] / widths[0] == pytest.approx(1.75 / comparison.results[0].cycle, abs=0.001)
 
 
 def test_a_notebook_shows_the_chart():
