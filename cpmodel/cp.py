@@ -1,16 +1,29 @@
 """Method `cp`: CP-SAT on the whole language, one objective after the other."""
 
-from contextlib import suppress
-from math import inf
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import count, islice
+from zlib import crc32
 
 from cpmodel.builder import TooLargeError
-from cpmodel.pursuit import pursue_goal
+from cpmodel.neighbourhood import improve_window
+from cpmodel.pursuit import goal_target, pursue_goal
 from cpmodel.sat import SatSolver
+from cpmodel.tactics import tactics
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.engine import Options
 from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import Incumbent
+
+# Efforts are in CP-SAT's deterministic time, so that one worker always takes the same course.
+_FIRST_EFFORT = 0.2
+_WINDOW_EFFORT = 0.02
+# On a line this short, a window would be all of it.
+_TOO_SHORT_FOR_WINDOWS = 20
+# Windows get as much effort as the whole line does, for every so many tasks.
+_TASKS_FOR_AN_EQUAL_SHARE = 100
+_WAIT_SECONDS = 0.02
 
 
 def refusals(problem: Problem) -> list[Finding]:
@@ -20,9 +33,12 @@ def refusals(problem: Problem) -> list[Finding]:
 def run(incumbent: Incumbent, options: Options) -> None:
     if incumbent.best is None:
         offer_first_balance(incumbent, "cp")
-    with suppress(TooLargeError):
-        while not incumbent.is_over:
-            pursue_goal(incumbent, SatSolver(options.workers, options.seed), "cp")
+    if len(incumbent.problem.tasks) <= _TOO_SHORT_FOR_WINDOWS:
+        _solve_whole_line(incumbent, options)
+    elif options.workers == 1:
+        _take_turns(incumbent, options)
+    else:
+        _work_side_by_side(incumbent, options)
 
 
 def work_on_goal(
@@ -33,6 +49,66 @@ def work_on_goal(
     It returns early when the goal is proved or changes, when another engine improves on it, and
     after the first balance of a run. It does nothing where the model would be too large.
     """
-    solver = SatSolver(options.workers, options.seed, inf if effort is None else effort)
-    with suppress(TooLargeError):
-        pursue_goal(incumbent, solver, method)
+    try:
+        _work_on_goal(incumbent, options, effort, method)
+    except TooLargeError:
+        return
+
+
+def _work_on_goal(
+    incumbent: Incumbent, options: Options, effort: float | None, method: str = "cp"
+) -> bool:
+    """Returns whether it used up the effort."""
+    problem = incumbent.problem
+    for portion in (_FIRST_EFFORT * 3**n for n in count()) if effort is None else [effort]:
+        goals = incumbent.goals()[: len(incumbent.goal().settled) + 1]
+        pairs = len(problem.tasks) * goal_target(problem, goals).horizon(problem)
+        # A longer try should not begin by repeating the shorter one.
+        seed = crc32(f"{options.seed} {portion:.3f}".encode()) >> 1
+        for style, share, relaxes in tactics(pairs, portion):
+            solver = SatSolver(options.workers, seed, share, style, relaxes)
+            if not pursue_goal(incumbent, solver, method):
+                return False
+    return True
+
+
+def _solve_whole_line(incumbent: Incumbent, options: Options) -> None:
+    """Until the run is over, or the model turns out too large."""
+    try:
+        while not incumbent.is_over:
+            _work_on_goal(incumbent, options, None)
+    except TooLargeError:
+        return
+
+
+def _take_turns(incumbent: Incumbent, options: Options) -> None:
+    rounds, effort = count(), _FIRST_EFFORT
+    share = max(1, len(incumbent.problem.tasks) / _TASKS_FOR_AN_EQUAL_SHARE)
+    while not incumbent.is_over:
+        try:
+            if not _work_on_goal(incumbent, options, effort):
+                effort = _FIRST_EFFORT
+                continue
+        except TooLargeError:
+            if incumbent.best is None:
+                return
+        for number in islice(rounds, round(share * effort / _WINDOW_EFFORT)):
+            if incumbent.is_over or incumbent.best is None:
+                break
+            improve_window(incumbent, options, _WINDOW_EFFORT, number)
+        effort *= 2
+
+
+def _work_side_by_side(incumbent: Incumbent, options: Options) -> None:
+    with ThreadPoolExecutor(1, "taktline-cp") as pool:
+        others = replace(options, workers=options.workers - 1)
+        whole = pool.submit(_solve_whole_line, incumbent, others)
+        try:
+            for number in count():
+                is_stuck = whole.done() and (whole.exception() or incumbent.best is None)
+                if is_stuck or incumbent.wait(0 if incumbent.best else _WAIT_SECONDS):
+                    break
+                improve_window(incumbent, options, _WINDOW_EFFORT, number)
+        finally:
+            incumbent.stop()
+        whole.result()

@@ -13,7 +13,6 @@ from cpmodel.builder import AbandonedError, TooLargeError
 from cpmodel.model import LineModel
 from cpmodel.sat import SatSolver
 from cpmodel.section import Section
-from cpmodel.style import Style
 from cpmodel.target import Target
 from rulelang.figures import Figures, Value
 from rulelang.problem import Objective
@@ -25,7 +24,6 @@ _FIRST_TASKS = 20
 _FEWEST_TASKS = 6
 _GROWTH = 1.1
 _LARGEST_OBJECTIVE = 2**52
-STYLE = Style()
 
 
 def improve_window(
@@ -41,7 +39,7 @@ def improve_window(
     walk = _WALKS.setdefault(incumbent, _Walk(best))
     walk.follow(best, goal)
     chance = random.Random(f"{options.seed} {round_number}")
-    solver = SatSolver(1, chance.getrandbits(30), effort, STYLE)
+    solver = SatSolver(1, chance.getrandbits(30), effort)
     with suppress(AbandonedError, TooLargeError):
         walk.step(goal, chance, solver, _Listener(incumbent, goal))
     is_better = walk.current.score < best.score

@@ -1,6 +1,7 @@
 """Lowers the incumbent's current goal with a solver, until it is proved or the goal moves."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from math import sqrt
 
 from cpmodel.builder import AbandonedError
@@ -13,12 +14,12 @@ from rulelang.problem import Problem
 from stationsearch.incumbent import TOLERANCE, EngineError, Goal, Incumbent
 
 
-def pursue_goal(incumbent: Incumbent, solver: Solver, method: str) -> None:
-    """Raises `TooLargeError`."""
-    try:
-        _Pursuit(incumbent, solver, method).run()
-    except AbandonedError:
-        return
+def pursue_goal(incumbent: Incumbent, solver: Solver, method: str) -> bool:
+    """Returns whether the solver gave up while the goal still stood. Raises `TooLargeError`."""
+    pursuit = _Pursuit(incumbent, solver, method)
+    with suppress(AbandonedError):
+        pursuit.run()
+    return not pursuit.should_stop()
 
 
 class _Pursuit:
@@ -82,8 +83,8 @@ class _Pursuit:
         best, goals = self._incumbent.snapshot()
         level = len(self._goal.settled)
         if goals[level].settled != self._goal.settled:
-            return "stopped"
-        self._target = _target(self._problem, goals[: level + 1], is_strict)
+            raise AbandonedError
+        self._target = goal_target(self._problem, goals[: level + 1], is_strict)
         start = best.balance if best and not is_strict else None
         self._model = LineModel(
             self._problem, self._target, self._solver.style, start, self.should_stop
@@ -101,7 +102,7 @@ class _Pursuit:
             raise EngineError(f"`{self._method}` calls a model with a verified balance infeasible")
 
 
-def _target(problem: Problem, goals: list[Goal], is_strict: bool) -> Target:
+def goal_target(problem: Problem, goals: list[Goal], is_strict: bool = False) -> Target:
     """The last of the goals is the one to lower."""
     goal = goals[-1]
     most = {g.objective: g.value for g in goals if g.value is not None}

@@ -19,11 +19,13 @@ class SatSolver:
     effort: float = inf
     """The deterministic time that is left, for all the solves to come."""
     style: Style = field(default_factory=Style)
+    relaxes: bool = False
+    """Whether the first worker uses the linear relaxation."""
 
     def solve(self, model: LineModel, listener: Listener) -> Outcome:
         if self.effort <= 0 or listener.should_stop():
             return "stopped"
-        solver = self._configured(model)
+        solver = self._configured()
         relay = _Relay(solver, listener)
         solver.best_bound_callback = relay.on_bound
         with watched(listener.should_stop, solver.stop_search):
@@ -43,7 +45,7 @@ class SatSolver:
             listener.on_bound(solver.response_proto.inner_objective_lower_bound)
         return "finished" if status == cp_model.OPTIMAL else "stopped"
 
-    def _configured(self, model: LineModel) -> cp_model.CpSolver:
+    def _configured(self) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
         parameters = solver.parameters
         parameters.num_workers = self.workers
@@ -51,7 +53,10 @@ class SatSolver:
         parameters.max_deterministic_time = self.effort
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        parameters.linearization_level = 0
+        if not self.relaxes:
+            parameters.linearization_level = 0
+            parameters.extra_subsolvers.append("no_lp")
+        # On these models, a thorough presolve costs more than it saves.
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.max_presolve_iterations = 1

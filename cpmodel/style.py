@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Style:
     finest: int = 2**30
     """The most steps in a full station. Finer times are rounded down."""
-    most_booleans: int = 20_000
+    most_booleans: float = 20_000
     """With more pairs of a task and a station than this, cumulative constraints take over."""
     is_linear: bool = False
     """Only constraints that `cpmodel.linear` can turn into rows."""
