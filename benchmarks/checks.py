@@ -24,20 +24,19 @@ from rulelang.problem import Problem
 
 
 def contradictions(problem: Problem, chance: random.Random) -> Iterator[str]:
-    """One rule of each kind that the line's own rules and times exclude."""
+    """One rule of each kind that goes against the rules and times of a long line."""
     tasks = range(len(problem.tasks))
     needs = Needs(problem.all(kinds.Precedence))
-    for first in chance.sample(tasks, len(tasks)):
-        others = [task for task in tasks if task != first]
-        if later := sorted(set(others).difference(needs.start(others))):
-            early, late = task_name(problem, first), task_name(problem, chance.choice(later))
-            yield f"{late} -> {early}"
-            yield f"{late} before {early}"
-            break
     order = needs.start(tasks)
-    middle, last = (task_name(problem, order[place]) for place in (len(order) // 2, -1))
-    yield f"{last} at 1"
-    yield f"together {task_name(problem, order[0])}, {middle}, {last}"
+
+    def waiting_for(first: int) -> list[int]:
+        free = {first, *needs.start(task for task in tasks if task != first)}
+        return [task for task in order if task not in free]
+
+    first = max(chance.sample(tasks, min(50, len(tasks))), key=lambda t: len(waiting_for(t)))
+    early, late = task_name(problem, first), task_name(problem, waiting_for(first)[-1])
+    yield from (f"{late} -> {early}", f"{late} before {early}", f"together {early}, {late}")
+    yield f"{late} at 1"
     pairs = [p.test for p in problem.all(kinds.Placement)]
     for test in chance.sample(pairs, len(pairs)):
         if isinstance(test, logic.Within):

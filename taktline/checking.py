@@ -28,6 +28,8 @@ from taktline.solving import checked_options
 _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
 _SHARE_FOR_ROUTES = 0.4
+# Errors must be mended first, so nobody should wait long for the warnings beside them.
+_SHARE_BESIDE_ERRORS = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +94,8 @@ def check(
         mended = without(problem, faults.set_aside)
         findings += dead_route_findings(mended, faults.balance, deadline.share(_SHARE_FOR_ROUTES))
 
+    if is_faulty := any(finding.severity == "error" for finding in faults.findings):
+        deadline = deadline.share(_SHARE_BESIDE_ERRORS)
     reduction = reduced(_consistent_part(problem, faults, deadline), deadline)
     findings += cut_findings(problem, reduction.rules, reduction.cuts)
     findings += (finding for _, finding in never_applying(problem))
@@ -99,7 +103,6 @@ def check(
         question = f"whether any part of {rule_names(doubtful, 'or')} is redundant"
         findings.append(open_question(question, doubtful))
     changed = dict.fromkeys(cut.edit.source for cut in reduction.cuts)
-    is_faulty = any(finding.severity == "error" for finding in faults.findings)
     return CheckReport(
         findings=in_order(findings, problem),
         feasible=False if is_faulty else True if faults.balance else None,
@@ -111,11 +114,14 @@ def check(
 
 
 def _consistent_part(problem: Problem, faults: Faults, deadline: Deadline) -> Problem:
-    """Rules that allow no balance at any cycle would make every rule redundant."""
+    """Rules that allow no balance at any cycle would make every rule redundant.
+
+    And no rule may be called redundant on the word of one that is perhaps a slip.
+    """
     if not faults.set_aside or ask(whatever_the_cycle(problem), deadline.share(0.2)).is_feasible:
         return problem
     timing = {rule.source for rule in problem.all(TimeRule)}
-    return without(problem, set(faults.set_aside) - timing)
+    return without(problem, faults.suspects(problem) - timing)
 
 
 def in_order(findings: Iterable[Finding], problem: Problem) -> tuple[Finding, ...]:

@@ -28,6 +28,12 @@ class Faults:
     balance: Balance | None = None
     """One that is valid without them."""
 
+    def suspects(self, problem: Problem) -> set[Source]:
+        """Every statement that takes part in an error: any of them may be the wrong one."""
+        places = {place for f in self.findings if f.severity == "error" for place in f.locations}
+        named = (c.source for c in problem.constraints if c.source.location in places)
+        return {*self.set_aside, *named}
+
 
 def quick_findings(problem: Problem) -> list[Finding]:
     """What needs no solver and no noticeable time. An error proves that there is no balance."""

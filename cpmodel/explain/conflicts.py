@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cpmodel.explain.oracle import Answer, ask
+from cpmodel.explain.oracle import Answer, ask, bringing_operators
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.subproblems import only, tasks_of, without
+from rulelang.checks.subproblems import is_free_choice, only, restricted, tasks_of, without
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
@@ -60,9 +60,23 @@ def minimal_conflict(problem: Problem, core: Iterable[Source], deadline: Deadlin
     rules = {constraint.source for constraint in problem.constraints if tasks_of(constraint)}
     settings = [source for source in candidates if source not in rules]
     # Too much work for the stations has nothing to do with the rules, however many there are.
-    if settings and ask(only(problem, settings), Deadline(0)).is_infeasible:
+    bare = ask(only(problem, settings), Deadline(0))
+    if bare.is_infeasible:
         candidates = settings
+    elif bare.is_feasible:
+        problem = _without_bystanders(only(problem, candidates))
     return Conflict(tuple(needed([], True, candidates)), not unsettled)
+
+
+def _without_bystanders(problem: Problem) -> Problem:
+    """With no limit on stations, tasks that no rule names can follow at the end of the line."""
+    if problem.most_stations is not None:
+        return problem
+    binding = (c for c in problem.constraints if not is_free_choice(c))
+    named = {task for constraint in binding for task in tasks_of(constraint)}
+    return (
+        restricted(problem, sorted(named.union(bringing_operators(problem)))) if named else problem
+    )
 
 
 def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
@@ -72,7 +86,7 @@ def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
     repair: list[Source] = []
     while answer.core is not None:
         conflicts.append(minimal_conflict(problem, answer.core, deadline))
-        if not conflicts[-1].members:
+        if not conflicts[-1].members or conflicts[-1] in conflicts[:-1]:
             break
         members = [sorted(conflict.members, key=rank.__getitem__) for conflict in conflicts]
         repair = _hitting_set(members, len(repair), deadline) or [*repair, members[-1][0]]

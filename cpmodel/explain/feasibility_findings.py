@@ -35,17 +35,31 @@ def conflict_findings(
         alone = [c for c in own if len(set(c.members).intersection(diagnosis.repair)) == 1]
         conflict = min(alone or own, key=lambda c: (not c.is_minimal, len(c.members)))
         members = [mend, *(member for member in conflict.members if member != mend)]
+        members += _time_rules_behind(only(problem, members), members, deadline)
         rules = only(problem, members)
         verb = {1: "cannot hold", 2: "cannot both hold"}.get(len(members), "cannot all hold")
         message = f"{sentence(rule_names(members))} {verb}.{cause(rules)}"
         hint = _repair(problem, diagnosis, members, deadline)
-        stated = (c for c in rules.constraints if c.source is not ASSUMED)
+        stated = (c for c in rules.constraints if c.source in members)
         tasks = problem.names(sorted({task for c in stated for task in tasks_of(c)}))
         yield about(members, "conflict", "error", message, hint, tasks)
         if not conflict.is_minimal:
             yield open_question("whether every rule of this conflict is part of it", [mend])
     if diagnosis.balance is None:
         yield open_question("whether the rules hold further conflicts")
+
+
+def _time_rules_behind(rules: Problem, members: list[Source], deadline: Deadline) -> list[Source]:
+    """`when needed` keeps every time rule in force. These are the ones that the conflict needs."""
+    needed = []
+    for source in dict.fromkeys(rule.source for rule in rules.all(kinds.TimeRule)):
+        if source is not ASSUMED and source not in members:
+            fewer = rules.with_constraints(c for c in rules.constraints if c.source != source)
+            if not deadline.has_passed and ask(fewer, deadline.share(0.1)).is_infeasible:
+                rules = fewer
+            else:
+                needed.append(source)
+    return needed
 
 
 def _repair(

@@ -3,23 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from cpmodel.explain.witness import StuckError, witness
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
+from rulelang.checks.causes import cause
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.routes import always_performed, narrowed
 from rulelang.checks.staffing import staffed
 from rulelang.checks.starting import Needs, blockage
-from rulelang.checks.subproblems import ASSUMED, restricted, tasks_of
+from rulelang.checks.subproblems import ASSUMED, free_choice, restricted, tasks_of
 from rulelang.findings import Source
 from rulelang.problem import Problem
 from rulelang.verifier import is_valid
 from stationsearch.bounds import LowerBounds
 from stationsearch.routes import short_routes
 
-_ATTEMPTS = 4
+# The smaller the problem, the sooner CP-SAT is quicker than more guesses.
+_MOST_ATTEMPTS = 8
 _FIRST_NEIGHBOURHOOD = 12
+_LARGEST_FOR_A_CAUSE = 2_000
 _SHARE_FOR_A_NEIGHBOURHOOD = 0.3
 
 
@@ -40,23 +44,23 @@ class Answer:
         return self.core is not None
 
 
-def ask(problem: Problem, deadline: Deadline, workers: int = 1) -> Answer:
-    """The first attempts are made even after the deadline: they take no noticeable time."""
+def ask(problem: Problem, deadline: Deadline) -> Answer:
+    """One attempt is made even after the deadline: it takes no noticeable time."""
     suspects: list[int] = []
     open_routes = _with_open_routes(problem)
     if open_routes is None:
         return Answer(core=statements_of(problem))
-    for seed in range(_ATTEMPTS):
+    for seed in range(min(_MOST_ATTEMPTS, 2 + len(problem.tasks) // 5)):
         try:
             if (performed := short_routes(open_routes, seed)) is not None:
                 return Answer(witness(problem, performed, seed))
         except StuckError as stuck:
             suspects = suspects or stuck.suspects
-        if seed == 0 and (core := _refuted(problem)) is not None:
+        if seed == 0 and (core := _refuted(problem, suspects)) is not None:
             return Answer(core=core)
         if deadline.has_passed:
             break
-    return _search(problem, suspects, deadline, workers)
+    return _search(problem, suspects, deadline)
 
 
 def statements_of(problem: Problem) -> tuple[Source, ...]:
@@ -75,12 +79,12 @@ def _with_open_routes(problem: Problem) -> Problem | None:
         return None
     # A task that has lost its last route must not turn into a required one.
     lost = problem.optional_tasks.difference(*(choice.tasks for choice in choices))
-    closed = [kinds.Choice((frozenset(), frozenset([task])), ASSUMED) for task in lost]
+    closed = map(free_choice, lost)
     return problem.with_constraints([*problem.all(kinds.Precedence), *choices, *closed])
 
 
-def _refuted(problem: Problem) -> tuple[Source, ...] | None:
-    """The core of a deadlock or of too much work."""
+def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None:
+    """The core of a deadlock, of too much work, or of a plain fault near the suspects."""
     needs = Needs(problem.all(kinds.Precedence))
     stuck = set(range(len(problem.tasks))).difference(needs.start(range(len(problem.tasks))))
     if victims := stuck & always_performed(problem):
@@ -92,19 +96,25 @@ def _refuted(problem: Problem) -> tuple[Source, ...] | None:
     unordered = problem.with_constraints(
         c for c in problem.constraints if not isinstance(c, kinds.Precedence)
     )
-    return statements_of(unordered) if LowerBounds(unordered).rule_out_every_balance() else None
+    if LowerBounds(unordered).rule_out_every_balance():
+        return statements_of(unordered)
+    parts = (restricted(problem, tasks) for tasks in _neighbourhoods(problem, suspects))
+    small = takewhile(lambda part: len(part.tasks) <= _LARGEST_FOR_A_CAUSE, parts)
+    return next((statements_of(part) for part in small if cause(part)), None)
 
 
-def _search(problem: Problem, suspects: list[int], deadline: Deadline, workers: int) -> Answer:
+def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Answer:
     for tasks in _neighbourhoods(problem, suspects):
         if deadline.has_passed:
             break
-        from cpmodel.feasibility import find_balance
-
         is_whole = len(tasks) == len(problem.tasks)
         part = problem if is_whole else restricted(problem, tasks)
-        share = 1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD
-        found = find_balance(part, deadline.remaining * share, workers)
+        # Loading the solver is not charged to the question that happens to need it first.
+        seconds = deadline.remaining
+        from cpmodel.feasibility import find_balance
+
+        deadline = Deadline(seconds)
+        found = find_balance(part, seconds * (1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD))
         if found == "infeasible":
             return Answer(core=statements_of(part))
         if isinstance(found, Balance):
@@ -149,7 +159,7 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
                 queue.append(task)
                 tasks += tied[task]
 
-    admit([*suspects, *_bringing_operators(problem)])
+    admit([*suspects, *bringing_operators(problem)])
     size = max(_FIRST_NEIGHBOURHOOD, len(seen))
     for task in queue:
         if len(seen) >= size and 2 * len(seen) < len(problem.tasks):
@@ -161,7 +171,7 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
     yield list(range(len(problem.tasks)))
 
 
-def _bringing_operators(problem: Problem) -> list[int]:
+def bringing_operators(problem: Problem) -> list[int]:
     """Under `when needed`, a long task makes room for others, so it may not be left out."""
     if not any(crew.when_needed for crew in problem.all(kinds.Crew)):
         return []

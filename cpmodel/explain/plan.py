@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
 from rulelang import constraints as kinds
@@ -29,7 +30,16 @@ class Plan:
             if performed.issuperset(logic.tasks_in(placement.test)):
                 for atom, wanted in self._literals(placement.test, True):
                     self._add_test(atom, wanted, placement)
+        if seed > 1:
+            self._rules = [replace(r, condition=self._shuffled(r.condition)) for r in self._rules]
         self.needs = Needs(self._rules)
+
+    def _shuffled(self, formula: logic.Formula) -> logic.Formula:
+        """A task rests on the first alternative that is true, so this varies what it rests on."""
+        if not isinstance(formula, logic.AllOf | logic.AnyOf):
+            return formula
+        items = self._chance.sample(formula.items, len(formula.items))
+        return type(formula)(tuple(map(self._shuffled, items)))
 
     def _add_precedence(self, rule: kinds.Precedence) -> None:
         if logic.is_monotone(rule.condition):

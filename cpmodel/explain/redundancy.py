@@ -1,6 +1,7 @@
 """Cuts every part of the rules that changes nothing, whatever the cycle."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 
 from cpmodel.explain.conflicts import minimal_conflict
 from cpmodel.explain.oracle import ask
@@ -15,7 +16,7 @@ from rulelang.checks.subproblems import whatever_the_cycle
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
-_SHARE_FOR_A_QUESTION = 0.1
+_LEAST_SHARE = 0.1
 
 
 @dataclass
@@ -62,11 +63,23 @@ class _Questioning:
 
     def _go_through(self, scope: Scope) -> list[Source]:
         """Make the harmless cuts of one scope. Returns the statements that stay in doubt."""
+        edits = self._in_doubt([e for e in self._rules.edits(scope) if e not in self._needed])
+        # Most parts matter, and a quick balance shows it. The time goes to the few that are left.
+        edits = [edit for edit in edits if not self._plainly_matters(edit)]
         unsettled = []
-        for edit in self._in_doubt([e for e in self._rules.edits(scope) if e not in self._needed]):
-            if self._rules.is_current(edit) and not self._settle(edit):
+        for done, edit in enumerate(edits):
+            share = max(1 / (len(edits) - done + 1), _LEAST_SHARE)
+            if self._rules.is_current(edit) and not self._settle(edit, share):
                 unsettled.append(edit.source)
         return unsettled
+
+    def _plainly_matters(self, edit: Edit) -> bool:
+        if self._deadline.has_passed:
+            return False
+        questions = islice(self._rules.questions(edit), 1)
+        if any(ask(question, Deadline(0)).is_feasible for question in questions):
+            self._needed.add(edit)
+        return edit in self._needed
 
     def _in_doubt(self, edits: list[Edit]) -> list[Edit]:
         """Without those that a screen shows to matter."""
@@ -75,21 +88,21 @@ class _Questioning:
             if self._is_pruned:
                 return [edit for edit in edits if not _was_screened(edit)]
             screen = screen_for(self._rules)
-        elif StationScreen.suits(problem):
+        elif StationScreen.suits(problem) and not self._deadline.has_passed:
             screen = StationScreen(problem, self._balance)
         else:
             return edits
         screen.look((doubt for edit in edits for doubt in edit.doubts), problem, self._deadline)
         return [edit for edit in edits if not any(ways_found(screen, self._rules, edit))]
 
-    def _settle(self, edit: Edit) -> bool:
+    def _settle(self, edit: Edit, share: float) -> bool:
         if self._deadline.has_passed:
             return False
         proofs, is_open = [], False
         for question in self._rules.questions(edit):
             if self._deadline.has_passed:
                 return False
-            answer = ask(question, self._deadline.share(_SHARE_FOR_A_QUESTION))
+            answer = ask(question, self._deadline.share(share))
             if answer.is_feasible:
                 self._needed.add(edit)
                 return True

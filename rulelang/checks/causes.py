@@ -1,7 +1,4 @@
-"""Puts into words why a few rules cannot all hold, where the reason is one of the usual ones.
-
-The rules are proved to be in conflict. Each sentence states only what is worked out here.
-"""
+"""The usual reasons why rules cannot all hold, in words. Each is a proof that needs no solver."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -20,7 +17,7 @@ from rulelang.units import shown
 
 
 def cause(conflict: Problem) -> str:
-    """A sentence with a space before it, or nothing."""
+    """A sentence with a space before it; or nothing, which does not mean that the rules hold."""
     facts = _Facts(conflict)
     reasons = (facts.against_the_order, facts.overfull, facts.too_early, facts.too_much_work)
     found = next((text for reason in reasons for text in reason()), None)
@@ -39,17 +36,19 @@ class _Facts:
         ]
 
     @cached_property
-    def _earlier(self) -> dict[int, set[int]]:
-        """For each task that a rule names, the tasks that it cannot start without."""
-        named = sorted(
-            {t for constraint in self._problem.constraints for t in tasks_of(constraint)}
-        )
+    def _possible_without(self) -> dict[int, int]:
+        """For each task that a rule names and that can start, a bit for each task it can lack."""
+        named = {task for constraint in self._problem.constraints for task in tasks_of(constraint)}
         needs = Needs(self._problem.all(kinds.Precedence))
-        order, everything = needs.start(named), (1 << len(named)) - 1
-        bit = {task: 1 << index for index, task in enumerate(named)}
-        bits = finishable(needs, order, lambda task: everything ^ bit[task])
-        earlier: dict[int, set[int]] = {task: set() for task in named}
-        return earlier | {t: {o for o in order if not bits[t] & bit[o]} - {t} for t in order}
+        order, everything = needs.start(named), (1 << len(self._problem.tasks)) - 1
+        bits = finishable(needs, order, lambda task: everything ^ 1 << task)
+        return {task: bits[task] for task in order}
+
+    def _waits_for(self, task: int, other: int) -> bool:
+        return task != other and not self._possible_without.get(task, -1) >> other & 1
+
+    def _earlier(self, task: int) -> set[int]:
+        return {other for other in self._possible_without if self._waits_for(task, other)}
 
     def against_the_order(self) -> Iterator[str]:
         problem = self._problem
@@ -61,7 +60,7 @@ class _Facts:
         windows = [test for test in self._tests if isinstance(test, logic.At)]
         orders += [(a.task, b.task) for a in windows for b in windows if a.last < b.first]
         for first, second in orders:
-            if second in self._earlier[first]:
+            if first in self._required and self._waits_for(first, second):
                 names = task_name(problem, first), task_name(problem, second)
                 yield f"task {names[0]} would have to come before {names[1]}, but waits for it"
 
@@ -79,40 +78,46 @@ class _Facts:
             joined = pair.union(*(group for group in groups if group & pair))
             groups = [*(group for group in groups if not group & pair), joined]
         for group in groups:
-            before = set().union(*(self._earlier[task] for task in group)) - group
-            yield group, {task for task in before if self._earlier[task] & group}
+            before = set().union(*(self._earlier(task) for task in group)) - group
+            yield group, {task for task in before if any(self._waits_for(task, t) for t in group)}
 
     def overfull(self) -> Iterator[str]:
         problem = self._problem
         for group, between in self._groups():
             if len(group) > 1 and (fault := self._fault(group | between)):
-                also = f" with {task_names(problem, sorted(between))} in between" * bool(between)
-                yield f"{task_names(problem, sorted(group))} would share a station{also}, {fault}"
+                also = f" (with {task_names(problem, sorted(between))} in between)" * bool(between)
+                yield f"{task_names(problem, sorted(group))} would share a station{also}{fault}"
         for task in sorted(self._required):
-            if fault := self._fault({task}):
-                yield f"task {task_name(problem, task)} fits no station: alone it is one {fault}"
+            if fault := self._overload({task}):
+                yield f"task {task_name(problem, task)} by itself makes a station{fault}"
 
     def _fault(self, tasks: set[int]) -> str | None:
         problem = self._problem
         for test in self._tests:
             match test:
                 case logic.Not(logic.Within(task, other)) if {task, other} <= tasks:
+                    if len(tasks) == 2:
+                        return ", but must also be apart"
                     names = listed([task_name(problem, task), task_name(problem, other)])
-                    return f"but {names} must be apart"
+                    return f", but {names} must be apart"
+        return self._overload(tasks)
+
+    def _overload(self, tasks: set[int]) -> str | None:
+        problem = self._problem
         need = least_need(problem, list(tasks))
         if problem.cycle_limit and need > (room := problem.largest_crew * problem.cycle_limit):
-            return f"that needs {duration(problem, need)} and has {duration(problem, room)}"
+            return f" that needs {duration(problem, need)} and has {duration(problem, room)}"
         machines = sorted(filter(None, {problem.tasks[task].machine for task in tasks}))
         if any(len(machines) > limit.most for limit in problem.all(kinds.MachineLimit)):
-            return f"that needs the machine{'s' * (len(machines) > 1)} {listed(machines)}"
+            return f" that needs the machine{'s' * (len(machines) > 1)} {listed(machines)}"
         for limit in problem.all(kinds.AttributeLimit):
             if (total := sum(limit.amounts[task] for task in tasks)) > limit.most:
-                return f"whose {limit.attribute} comes to {shown(total * limit.step)}"
+                return f" whose {limit.attribute} comes to {shown(total * limit.step)}"
         for parallel in problem.all(kinds.ParallelLines):
             served = sorted(parallel.line_of[task] for task in tasks)
             if served[-1] - served[0] > 1:
                 ends = parallel.lines[served[0]], parallel.lines[served[-1]]
-                return f"but the lines {listed(ends)} are not neighbours"
+                return f", but the lines {listed(ends)} are not neighbours"
         return None
 
     def too_early(self) -> Iterator[str]:
@@ -124,7 +129,7 @@ class _Facts:
             if problem.most_stations is not None and test.first > problem.most_stations:
                 yield f"task {name} would stand past the last station"
             if problem.cycle_limit:
-                work = least_need(problem, [test.task, *self._earlier[test.task]])
+                work = least_need(problem, [test.task, *self._earlier(test.task)])
                 if work > (room := test.last * problem.largest_crew * problem.cycle_limit):
                     yield (
                         f"task {name} and the work that it waits for need {duration(problem, work)}"

@@ -125,7 +125,8 @@ def _thinned(rules: list[Precedence], circle: Blockage, required: set[int]) -> B
 
 
 def _best_mends(needs: Needs, stuck: set[int], circle: Blockage) -> list[Precedence]:
-    """The rules of the circle without which most tasks start; one that points back is first."""
+    """The rules of the circle without which most tasks start, the likeliest slip first: one given
+    as an option, the only one that goes against the order of the task list, or the last written."""
     rules = [rule for rule, _ in circle.values()]
     sources = dict.fromkeys(rule.source for rule in rules)
     waived: dict[object, int] = {source: 1 << bit for bit, source in enumerate(sources)}
@@ -138,9 +139,11 @@ def _best_mends(needs: Needs, stuck: set[int], circle: Blockage) -> list[Precede
     }
     most = max(freed.values())
 
-    def suspicion(rule: Precedence) -> tuple[bool, int]:
-        points_back = all(task > rule.task for task in circle[rule.task][1])
-        return points_back, rule.source.location.line
+    back = [rule for rule in rules if all(task > rule.task for task in circle[rule.task][1])]
+
+    def suspicion(rule: Precedence) -> tuple[bool, bool, int]:
+        place = rule.source.location
+        return place.file.startswith("--"), back == [rule], place.line
 
     return sorted((r for r in rules if freed[r.source] == most), key=suspicion, reverse=True)
 

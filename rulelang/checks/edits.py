@@ -8,7 +8,6 @@ from typing import Literal
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.screen import Doubt
-from rulelang.checks.starting import pieces
 from rulelang.checks.subproblems import (
     ASSUMED,
     breaches,
@@ -59,8 +58,7 @@ class RuleBase:
         self._statements: dict[Source, list[int]] = defaultdict(list)
         self._conditions: dict[int, list[int]] = defaultdict(list)
         for whole in problem.constraints:
-            split = pieces(whole) if isinstance(whole, kinds.Precedence) else []
-            for part in split or [whole]:
+            for part in _parts(whole):
                 slot = len(self._slots)
                 self._slots[slot] = part
                 if isinstance(part, Rule) and part.source is not ASSUMED:
@@ -148,6 +146,16 @@ class RuleBase:
         if any(isinstance(old, kinds.Choice) for old in edit.old):
             for task in sorted(before.optional_tasks - after.optional_tasks):
                 yield supposing(before, skipping([task]))
+
+
+def _parts(rule: kinds.Constraint) -> Iterator[kinds.Constraint]:
+    """`nothing` stays as a part, so that it can be reported."""
+    match rule:
+        case kinds.Precedence(task, logic.AllOf(items), source) if items:
+            for item in items:
+                yield from _parts(kinds.Precedence(task, item, source))
+        case _:
+            yield rule
 
 
 def _apply(slots: dict[int, kinds.Constraint], edit: Edit) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -43,6 +44,9 @@ class Screen:
     def leader(self, task: int) -> int:
         return task
 
+    def _also_named(self, task: int) -> list[logic.Formula]:
+        return []
+
     def look(self, doubts: Iterable[Doubt], problem: Problem, deadline: Deadline) -> None:
         """Prepare for these doubts. What is `given` later must come from the problem's rules."""
         asked: dict[int, list[logic.Formula]] = defaultdict(list)
@@ -55,7 +59,8 @@ class Screen:
         for rule in problem.all(kinds.Precedence):
             stated[rule.task].append(rule.condition)
         for view in views(self.needs, self.order, bans, deadline, self.leader):
-            self._views[view.task] = view.narrowed(asked[view.task] + stated[view.task])
+            named = asked[view.task] + stated[view.task] + self._also_named(view.task)
+            self._views[view.task] = view.narrowed(named)
             self._seen.update((view.task, condition) for condition in asked[view.task])
 
     def finds_a_way(self, doubt: Doubt, given: Iterable[logic.Formula]) -> bool | None:
@@ -76,8 +81,13 @@ class StationScreen(Screen):
 
     def __init__(self, problem: Problem, balance: Balance) -> None:
         self._leaders = {task: s.tasks[0] for s in balance.stations for task in s.tasks}
-        self._alone = {s.tasks[0] for s in balance.stations if len(s.tasks) == 1}
-        super().__init__(self._station_rules(problem, balance), balance.order)
+        self._position = balance.position
+        self._station_needs: dict[int, list[Doubt]] = defaultdict(list)
+        for rule in problem.all(kinds.Precedence):
+            if rule.task in self._leaders:
+                need = rule.task, self._from_outside(rule.condition, rule.task)
+                self._station_needs[self.leader(rule.task)].append(need)
+        super().__init__(self._station_rules(), balance.order)
 
     @staticmethod
     def suits(problem: Problem) -> bool:
@@ -93,24 +103,37 @@ class StationScreen(Screen):
         return self._leaders.get(task, task)
 
     def look(self, doubts: Iterable[Doubt], problem: Problem, deadline: Deadline) -> None:
-        super().look((doubt for doubt in doubts if doubt[0] in self._alone), problem, deadline)
+        seen_from_outside = (
+            (task, self._from_outside(condition, task))
+            for task, condition in doubts
+            if task in self._leaders
+        )
+        super().look(seen_from_outside, problem, deadline)
 
-    def _station_rules(self, problem: Problem, balance: Balance) -> Iterator[kinds.Precedence]:
+    def finds_a_way(self, doubt: Doubt, given: Iterable[logic.Formula]) -> bool | None:
+        task, condition = doubt
+        if task not in self._leaders:
+            return None
+        mates = (own for mate, own in self._station_needs[self.leader(task)] if mate != task)
+        needed = chain((self._from_outside(formula, task) for formula in given), mates)
+        return super().finds_a_way((task, self._from_outside(condition, task)), needed)
+
+    def _also_named(self, task: int) -> list[logic.Formula]:
+        return [condition for _, condition in self._station_needs[self.leader(task)]]
+
+    def _from_outside(self, formula: logic.Formula, task: int) -> logic.Formula:
+        """What is left of a task's condition, given the order inside its station."""
+        if isinstance(formula, logic.AllOf | logic.AnyOf):
+            return type(formula)(tuple(self._from_outside(item, task) for item in formula.items))
+        assert isinstance(formula, logic.Finished)
+        if self.leader(formula.task) != self.leader(task):
+            return formula
+        return logic.ALWAYS if self._position[formula.task] < self._position[task] else logic.NEVER
+
+    def _station_rules(self) -> Iterator[kinds.Precedence]:
         """A station's first task waits for all that the station needs, and the others for it."""
-
-        def from_outside(formula: logic.Formula, task: int) -> logic.Formula:
-            if isinstance(formula, logic.AllOf | logic.AnyOf):
-                return type(formula)(tuple(from_outside(item, task) for item in formula.items))
-            assert isinstance(formula, logic.Finished)
-            if self.leader(formula.task) != self.leader(task):
-                return formula
-            is_earlier = balance.position[formula.task] < balance.position[task]
-            return logic.ALWAYS if is_earlier else logic.NEVER
-
-        for rule in problem.all(kinds.Precedence):
-            if rule.task in self._leaders:
-                condition = from_outside(rule.condition, rule.task)
-                yield kinds.Precedence(self.leader(rule.task), condition, rule.source)
+        for leader, needs in self._station_needs.items():
+            yield from (kinds.Precedence(leader, condition, ASSUMED) for _, condition in needs)
         for task, leader in self._leaders.items():
             if task != leader:
                 yield kinds.Precedence(task, logic.Finished(leader), ASSUMED)

@@ -24,7 +24,10 @@ def whatever_the_cycle(problem: Problem) -> Problem:
 
 
 def supposing(problem: Problem, case: Case) -> Problem:
-    return problem.with_constraints([*case, *problem.constraints])
+    """Supposing that required tasks are performed says nothing, and would cost a route search."""
+    optional = problem.optional_tasks
+    telling = (c for c in case if not isinstance(c, kinds.Choice) or c.tasks & optional)
+    return problem.with_constraints([*telling, *problem.constraints])
 
 
 def performing(tasks: Iterable[int]) -> Case:
@@ -86,25 +89,30 @@ def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> P
     """
     constraints: list[kinds.Constraint] = []
     freed: set[int] = set()
+    # Under `when needed` a shorter task can cost its station an operator, so times must stay.
+    times_stay = any(crew.when_needed and is_kept(crew) for crew in problem.all(kinds.Crew))
     for constraint in problem.constraints:
         if constraint.source is ASSUMED or is_kept(constraint):
             constraints.append(constraint)
         elif isinstance(constraint, kinds.Choice):
             freed |= constraint.tasks
-        elif isinstance(constraint, kinds.TimeRule) and _crews_follow_times(problem):
-            constraints.append(replace(constraint, source=ASSUMED))
+        elif isinstance(constraint, kinds.TimeRule) and times_stay:
+            constraints.append(constraint)
         elif isinstance(constraint, kinds.TimeRule):
             shortest = problem.time_ranges[constraint.task][0]
             constraints.append(replace(constraint, time=shortest, source=ASSUMED))
         elif isinstance(constraint, kinds.Crew):
             constraints.append(kinds.Crew(constraint.most, False, ASSUMED))
-    free = (kinds.Choice((frozenset(), frozenset([task])), ASSUMED) for task in sorted(freed))
-    return problem.with_constraints([*constraints, *free])
+    return problem.with_constraints([*constraints, *map(free_choice, sorted(freed))])
 
 
-def _crews_follow_times(problem: Problem) -> bool:
-    """Then a shorter task can cost its station an operator, so no other time is safe to assume."""
-    return any(crew.when_needed for crew in problem.all(kinds.Crew))
+def free_choice(task: int) -> kinds.Choice:
+    """Makes the task optional, and nothing more."""
+    return kinds.Choice((frozenset(), frozenset([task])), ASSUMED)
+
+
+def is_free_choice(constraint: kinds.Constraint) -> bool:
+    return isinstance(constraint, kinds.Choice) and not constraint.routes[0]
 
 
 def only(problem: Problem, sources: Iterable[Source]) -> Problem:

@@ -12,6 +12,7 @@ from rulelang.problem import Problem
 from rulelang.units import shown
 
 _MOST_LISTED = 8
+_MOST_RULES_LISTED = 4
 _LONGEST_QUOTE = 48
 _NOWHERE = Location("")
 
@@ -50,7 +51,7 @@ def rule_names(sources: Iterable[Source], last: str = "and") -> str:
     distinct = list(dict.fromkeys(sources))
     if len(distinct) > 1 and all(s.location.cell and not s.label for s in distinct):
         return f"the rules in {listed((s.location.cell or '' for s in distinct), last)}"
-    return listed(map(called, distinct), last)
+    return listed(map(called, distinct), last, most=_MOST_RULES_LISTED)
 
 
 def sentence(text: str) -> str:

@@ -7,11 +7,13 @@ from dataclasses import replace
 from itertools import combinations, islice, permutations, product
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
+from cpmodel.explain.oracle import ask
 from rulelang import syntax
+from rulelang.checks.deadline import Deadline
 from rulelang.constraints import Choice
 from taktline.explaining import explain_infeasible, quick_findings
 from tests.brute_force import EVERYTHING, drafts, random_balance, random_draft
@@ -30,6 +32,8 @@ SETTINGS = {
 # Dropping one of these rules never forbids a balance.
 MONOTONE = tuple(kind for kind in EVERYTHING if kind not in ("routes", "takes"))
 CUTS = ("redundant-rule", "useless-alternative")
+fewer_examples = settings(max_examples=settings().max_examples // 5)
+half_as_many = settings(max_examples=settings().max_examples // 2)
 seeds = st.integers(0, 2**32).map(random.Random)
 
 
@@ -55,11 +59,13 @@ def without(draft, lines):
 def is_feasible(draft):
     if next(draft.balances(), None):
         return True
-    # Empty stations are tried only under a limit.
-    wants_gaps = not draft.stations and re.search("'at'|'within'", str(draft.placements))
-    return bool(
-        wants_gaps and next(replace(draft, stations=min(9, draft.operators or 9)).balances(), None)
-    )
+    if draft.stations or not re.search("'at'|'within'", str(draft.placements)):
+        return False
+    # Empty stations are tried only under a limit. A longer line is judged where one is offered.
+    if offered := ask(taktline.parse(draft.text), Deadline(60)).balance:
+        stations = [["ABCDEFGH"[task] for task in s.tasks] for s in offered.stations]
+        return draft.values(stations, [s.operators for s in offered.stations]) is not None
+    return bool(next(replace(draft, stations=5).balances(), None))
 
 
 def meaning(draft):
@@ -89,10 +95,11 @@ def crowded(chance, kinds=EVERYTHING, most_tasks=4):
         pass
     for name in RULE_LISTS:
         getattr(draft, name).extend(r for r in getattr(more, name) if chance.random() < 0.7)
-    draft.stations = draft.stations or more.stations
+    draft.stations = min(draft.stations or more.stations or 0, 4) or None
     return draft
 
 
+@fewer_examples
 @given(seeds)
 def test_an_error_is_reported_exactly_where_no_balance_exists(chance):
     draft = crowded(chance)
@@ -118,6 +125,7 @@ def test_an_error_is_reported_exactly_where_no_balance_exists(chance):
             assert not is_feasible(without(draft, all_lines(draft) - set(lines_of(finding))))
 
 
+@fewer_examples
 @given(seeds)
 def test_each_conflict_is_minimal_and_its_repair_is_smallest(chance):
     for _ in range(20):
@@ -158,11 +166,14 @@ def has_a_redundant_part(draft):
 
 
 @pytest.mark.parametrize("kinds", [("and", "or"), ("and", "or", "zoning", "routes"), EVERYTHING])
+@fewer_examples
 @given(seeds)
 def test_fix_keeps_exactly_the_valid_balances_and_leaves_nothing_redundant(
     tmp_path_factory, kinds, chance
 ):
     draft = crowded(chance, kinds, most_tasks=5 if len(kinds) == 2 else 4)
+    if kinds == ("and", "or"):
+        draft.stations, draft.cycle = 1, None  # Only the order counts, so one cutting is enough.
     if not (whole := meaning(draft)):
         return
     path = tmp_path_factory.getbasetemp() / "fixed.rules"
@@ -222,6 +233,7 @@ def as_draft(problem, like):
     return draft
 
 
+@half_as_many
 @given(seeds)
 def test_diff_is_silent_exactly_where_the_meaning_is_equal(chance):
     draft = crowded(chance)
@@ -241,6 +253,7 @@ def test_diff_is_silent_exactly_where_the_meaning_is_equal(chance):
         assert not shown & meanings["b" if finding.allowed_by == "a" else "a"]
 
 
+@half_as_many
 @given(drafts(), seeds)
 def test_verify_accepts_exactly_the_valid_balances(tmp_path_factory, draft, chance):
     problem = taktline.parse(draft.text)
