@@ -24,6 +24,7 @@ Flags = NDArray[np.uint8]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _fingerprints: dict[Any, str] = {}
 _configuring = threading.Lock()
 
@@ -42,9 +43,29 @@ def leaf(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def inner(function: Function) -> Function:
+    """A leaf that only other kernels may call."""
+    return _trimmed(_compiled(function, _nrt=False))
+
+
 def inlined(function: Function) -> Function:
-    """A leaf that is so small and so hot that its callers should hold a copy."""
-    return _compiled(function, _nrt=False, forceinline=True)
+    """An inner kernel that is so small and so hot that its callers should hold a copy."""
+    return _trimmed(_compiled(function, _nrt=False, forceinline=True))
+
+
+def _trimmed(compiled: Function) -> Function:
+    """Halves the compile time, by leaving out two things that Numba would make for each kernel.
+
+    One is the code that unpacks every array of every named tuple for a call from Python. The
+    other is a further copy of the kernel for each constant that is passed to it.
+    """
+    dispatcher: Any = compiled
+    dispatcher.targetoptions.update(no_cpython_wrapper=True)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: template_for(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
+    return compiled
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
@@ -63,9 +84,7 @@ def _compiled(function: Function, **options: bool) -> Function:
         usual = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = os.fspath(folder / fingerprint) if folder else usual
         try:
-            compiled = numba.njit(
-                function, cache=folder is not None, nogil=True, error_model="numpy", **options
-            )
+            compiled = numba.njit(function, cache=folder is not None, **_OPTIONS, **options)
         finally:
             numba.config.CACHE_DIR = usual
     _fingerprints[compiled] = fingerprint

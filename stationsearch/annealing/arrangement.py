@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationsearch.annealing.rules import RANK_BITS, Limits, Rules, shortfall
-from stationsearch.kernel import Floats, Ints, inlined, leaf
+from stationsearch.kernel import Floats, Ints, inlined, inner, leaf
 from stationsearch.layout import Layout
+
+# Emptying a station is what packing is for, so the last step to it gets a reward of its own.
+_EMPTY_STATION = 0.03
 
 TOTALS = np.dtype(
     [
@@ -22,19 +25,18 @@ TOTALS = np.dtype(
 
 
 class Aim(NamedTuple):
-    """The weights of the energy. Time counts in cycles."""
+    """The weights of the energy. An overload of one cycle weighs 1."""
 
     cycle: float
-    overload: float
     square: float
-    """Of a station's squared load: above 0 it evens the loads, below 0 it empties light ones."""
+    """Of a station's squared load: it evens the loads."""
     fault: float
     wish: float
     machine: float
     most_unmet_weight: int
     most_machines: int
-    counts_stations: bool
-    """Whether the best arrangement is that with the fewest stations, or with the least energy."""
+    packs: bool
+    """Whether to fill stations and empty light ones. The best arrangement then uses the fewest."""
 
 
 class Arrangement(NamedTuple):
@@ -101,10 +103,12 @@ def stations_in(key: Ints) -> list[list[int]]:
 @inlined
 def load_energy(aim: Aim, need: float) -> float:
     share = need * (1 / aim.cycle)
-    return aim.square * share * share + aim.overload * max(0.0, need - aim.cycle) * (1 / aim.cycle)
+    if aim.packs:
+        return -0.5 * (share * share) ** 2 - _EMPTY_STATION * (need == 0) + 1e3 * (need > aim.cycle)
+    return aim.square * share * share + max(0.0, need - aim.cycle) * (1 / aim.cycle)
 
 
-@leaf
+@inlined
 def place(
     rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, task: int, key: int
 ) -> None:
@@ -125,6 +129,32 @@ def place(
         arrangement.load[new] += arrangement.time[task]
         _review_station(limits, aim, arrangement, old)
         _review_station(limits, aim, arrangement, new)
+    _review_watchers(rules, limits, aim, arrangement, task)
+
+
+@inlined
+def exchange(
+    rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, station: int, other: int
+) -> None:
+    """Two stations trade places. Doing it again undoes all."""
+    members, size, load = arrangement.members, arrangement.size, arrangement.load
+    for slot in range(max(size[station], size[other])):
+        members[station, slot], members[other, slot] = members[other, slot], members[station, slot]
+    size[station], size[other] = size[other], size[station]
+    load[station], load[other] = load[other], load[station]
+    for new, old in ((station, other), (other, station)):
+        for slot in range(size[new]):
+            arrangement.key[members[new, slot]] += new - old << RANK_BITS
+        _review_station(limits, aim, arrangement, new)
+    for new in (station, other):
+        for slot in range(size[new]):
+            _review_watchers(rules, limits, aim, arrangement, members[new, slot])
+
+
+@inlined
+def _review_watchers(
+    rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, task: int
+) -> None:
     for watch in range(rules.watch_start[task], rules.watch_start[task + 1]):
         _review_formula(rules, limits, aim, arrangement, rules.watched[watch])
 
@@ -137,7 +167,7 @@ def _review_all(rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement
         _review_station(limits, aim, arrangement, station)
 
 
-@inlined
+@inner
 def _review_formula(
     rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, formula: int
 ) -> None:
@@ -184,7 +214,7 @@ def _review_station(limits: Limits, aim: Aim, arrangement: Arrangement, station:
     arrangement.station_faults[station] = faults
 
 
-@leaf
+@inner
 def _beyond_load(
     limits: Limits, arrangement: Arrangement, station: int
 ) -> tuple[float, float, int]:

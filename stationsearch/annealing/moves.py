@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stationsearch.annealing.arrangement import Aim, Arrangement, load_energy, place
+from stationsearch.annealing.arrangement import Aim, Arrangement, exchange, load_energy, place
 from stationsearch.annealing.rules import RANK_BITS, Limits, Rules
 from stationsearch.kernel import Bits, Floats, inlined, leaf
 from stationsearch.randomness import generator, random_below, random_bits
@@ -12,7 +12,8 @@ from stationsearch.randomness import generator, random_below, random_bits
 _STATIONS_A_VISIT = 6
 _NEARBY = 3
 _QUANTILES = 4096
-NOBODY = -1
+_VISITS_AN_EXCHANGE = 4
+NOBODY, _NO_MOVE = -1, -2
 
 
 class Dice(NamedTuple):
@@ -36,53 +37,110 @@ def anneal(
     steps: int,
 ) -> None:
     """Run for about so many steps, keeping the best valid arrangement in `best_key`."""
-    key, time, load = arrangement.key, arrangement.time, arrangement.load
-    has_formulas = len(arrangement.shortfall) > 0
     _keep_if_best(aim, arrangement)
     while steps > 0:
-        task = random_below(dice.state, len(key))
-        home = key[task] >> RANK_BITS
-        low, high = _window(rules, arrangement, task)
-        first, last = low >> RANK_BITS, high >> RANK_BITS
-        # Loads alone reject most moves, once allowed what mending a rule could gain.
-        hope = _hope(rules, aim, arrangement, task) if has_formulas else 0.0
-        home_energy = arrangement.station_energy[home]
-        steps -= 8
-        for _ in range(min(_STATIONS_A_VISIT, last - first + has_formulas)):
-            bits = np.int64(random_bits(dice.state) >> np.uint64(1))
-            start, end = first, last
-            if has_formulas and bits >> 62:
-                start, end = max(first, home - _NEARBY), min(last, home + _NEARBY)
-            station = start + ((bits & 0xFFFFFF) * (end - start + 1) >> 24)
-            allowed = temperature * dice.exponential[bits >> 24 & _QUANTILES - 1]
-            partner, is_promising = NOBODY, has_formulas
-            if station != home:
-                ceiling = home_energy + arrangement.station_energy[station] + allowed + hope
-                options = arrangement.size[station] + 1
-                option = (bits >> 36 & 0xFFFFFF) * options >> 24
-                is_promising = False
-                for _ in range(options):
-                    option = option - 1 if option else options - 1
-                    partner = arrangement.members[station, option - 1] if option else NOBODY
-                    shift = time[task] - (time[partner] if option else 0)
-                    energy = load_energy(aim, load[home] - shift)
-                    if energy + load_energy(aim, load[station] + shift) <= ceiling:
-                        is_promising = not option or _may_stand_at(
-                            rules, arrangement, partner, home
-                        )
-                        if is_promising:
-                            break
-                steps -= options + 1
-            if is_promising:
-                steps -= 100 if has_formulas or limits.apply else 25
-                if _try_move(
-                    rules, limits, aim, arrangement, dice, task, station, partner, allowed
-                ):
-                    _keep_if_best(aim, arrangement)
-                    break
+        if aim.packs and random_below(dice.state, _VISITS_AN_EXCHANGE) == 0:
+            steps -= _exchange_stations(rules, limits, aim, arrangement, dice, temperature)
+        else:
+            steps -= _visit_task(rules, limits, aim, arrangement, dice, temperature)
 
 
-@leaf
+@inlined
+def _visit_task(
+    rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, dice: Dice, temperature: float
+) -> int:
+    """Try a few stations for one task, until a move is made. Returns the steps that it took."""
+    task = random_below(dice.state, len(arrangement.key))
+    home = arrangement.key[task] >> RANK_BITS
+    low, high = _window(rules, arrangement, task)
+    first, last = low >> RANK_BITS, high >> RANK_BITS
+    has_formulas = len(arrangement.shortfall) > 0
+    hope = _hope(rules, aim, arrangement, task) if has_formulas else 0.0
+    steps = 8
+    for _ in range(min(_STATIONS_A_VISIT, last - first + has_formulas)):
+        bits = np.int64(random_bits(dice.state) >> np.uint64(1))
+        start, end = first, last
+        # Arcs alone leave a window far wider than the other rules do.
+        if has_formulas and bits >> 62:
+            start, end = max(first, home - _NEARBY), min(last, home + _NEARBY)
+        station = start + ((bits & 0xFFFFFF) * (end - start + 1) >> 24)
+        allowed = temperature * dice.exponential[bits >> 24 & _QUANTILES - 1]
+        partner = NOBODY if has_formulas else _NO_MOVE
+        if station != home:
+            options = arrangement.size[station] + 1
+            option = (bits >> 36 & 0xFFFFFF) * options >> 24
+            partner = _partner(rules, aim, arrangement, task, station, option, allowed + hope)
+            steps += options + 1
+        if partner != _NO_MOVE:
+            steps += 100 if has_formulas or limits.apply else 25
+            if _try_move(rules, limits, aim, arrangement, dice, task, station, partner, allowed):
+                _keep_if_best(aim, arrangement)
+                break
+    return steps
+
+
+@inlined
+def _partner(
+    rules: Rules,
+    aim: Aim,
+    arrangement: Arrangement,
+    task: int,
+    station: int,
+    option: int,
+    allowed: float,
+) -> int:
+    """Whom the task could swap with, or nobody, going by loads alone: they reject most moves."""
+    load, home = arrangement.load, arrangement.key[task] >> RANK_BITS
+    ceiling = arrangement.station_energy[home] + arrangement.station_energy[station] + allowed
+    capacity = np.int64(aim.cycle)
+    least, room = load[home] - capacity, 2 * capacity - load[home] - load[station]
+    for _ in range(arrangement.size[station] + 1):
+        option = option - 1 if option else arrangement.size[station]
+        partner = arrangement.members[station, option - 1] if option else NOBODY
+        shift = arrangement.time[task] - (arrangement.time[partner] if option else 0)
+        if aim.packs and np.uint64(shift - least) > np.uint64(room):
+            continue
+        energy = load_energy(aim, load[home] - shift) + load_energy(aim, load[station] + shift)
+        if energy <= ceiling and (not option or _may_stand_at(rules, arrangement, partner, home)):
+            return int(partner)
+    return _NO_MOVE
+
+
+@inlined
+def _exchange_stations(
+    rules: Rules, limits: Limits, aim: Aim, arrangement: Arrangement, dice: Dice, temperature: float
+) -> int:
+    """Let two whole stations trade places. No load changes, but their tasks meet new partners."""
+    station = random_below(dice.state, len(arrangement.load))
+    first, last = _station_window(rules, arrangement, station)
+    other = first + random_below(dice.state, last - first + 1)
+    first, last = _station_window(rules, arrangement, other)
+    if other == station or not first <= station <= last:
+        return 25
+    allowed = temperature * dice.exponential[random_below(dice.state, _QUANTILES)]
+    ceiling = arrangement.totals[0].energy + allowed
+    exchange(rules, limits, aim, arrangement, station, other)
+    if arrangement.totals[0].energy > ceiling:
+        exchange(rules, limits, aim, arrangement, station, other)
+    return 200 if len(arrangement.shortfall) else 45
+
+
+@inlined
+def _station_window(rules: Rules, arrangement: Arrangement, station: int) -> tuple[int, int]:
+    """The first and last place that the arcs to other stations leave this one."""
+    first, last = 0, len(arrangement.load) - 1
+    for slot in range(arrangement.size[station]):
+        task = arrangement.members[station, slot]
+        for arc in range(rules.predecessor_start[task], rules.predecessor_start[task + 1]):
+            earlier = arrangement.key[rules.predecessors[arc]] >> RANK_BITS
+            first = max(first, earlier + 1 if earlier != station else 0)
+        for arc in range(rules.successor_start[task], rules.successor_start[task + 1]):
+            later = arrangement.key[rules.successors[arc]] >> RANK_BITS
+            last = min(last, later - 1 if later != station else last)
+    return first, last
+
+
+@inlined
 def _try_move(
     rules: Rules,
     limits: Limits,
@@ -160,7 +218,7 @@ def _hope(rules: Rules, aim: Aim, arrangement: Arrangement, task: int) -> float:
 @inlined
 def _keep_if_best(aim: Aim, arrangement: Arrangement) -> None:
     totals = arrangement.totals[0]
-    measure = float(totals.stations_used) if aim.counts_stations else totals.energy
+    measure = float(totals.stations_used) if aim.packs else totals.energy
     if (
         measure < totals.best_measure - 1e-9
         and totals.faults == 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulelang import logic
-from stationsearch.kernel import Floats, Ints, leaf
+from stationsearch.kernel import Floats, Ints, inner
 from stationsearch.layout import Layout, adjacency, ints
 
 # A task's key is its station, shifted by this, plus its rank there. Keys give the order of work.
@@ -119,7 +119,7 @@ def _write(formula: logic.Formula, owner: int, code: list[Instruction]) -> None:
             code.append((_JOINS[type(formula)], len(formula.items), 0, 0))
 
 
-@leaf
+@inner
 def shortfall(rules: Rules, formula: int, key: Ints, stack: Floats) -> float:
     """0 where the formula holds; else 1 or more."""
     top = 0

@@ -64,7 +64,7 @@ class Annealer:
             if run is None:
                 yield seconds
                 continue
-            if run.aim.counts_stations:
+            if run.aim.packs:
                 seconds = max(seconds, size**2 * 1e-5)
             best = self._incumbent.best
             yield from self._cool(run, goal, seconds)
@@ -76,7 +76,7 @@ class Annealer:
         arrangement = arranged(run.layout, rules, limits, run.aim, run.stations)
         totals = arrangement.totals[0]
         steps = int(min(_STEPS_A_SLICE, seconds / _SECONDS_A_STEP / 8 + 1))
-        offered = len(run.stations) if run.aim.counts_stations else np.inf
+        offered = len(run.stations) if run.aim.packs else np.inf
         for progress in self._schedule(goal, seconds, steps * _SECONDS_A_STEP):
             temperature = run.hot * (run.cold / run.hot) ** progress
             anneal(rules, limits, run.aim, arrangement, self._dice, temperature, steps)
@@ -123,8 +123,8 @@ class Annealer:
             )
         elif to_beat := self._bench.stations_to_beat(goal):
             if count == to_beat and self._suits_packing(layout):
-                packing = aim._replace(overload=1e4, square=-1.0, fault=2.0, counts_stations=True)
-                return Run(layout, stations, packing, 0.016 * heat**0.3, 0.003, False)
+                packing = aim._replace(fault=2.0, packs=True)
+                return Run(layout, stations, packing, 0.015 * heat**0.6, 0.0025, False)
             count = min(count + int(self._chance.integers(2)), to_beat - 1)
         elif goal.objective == "cycle":
             gain = max(self._bench.cycle_step, stride * float(goal.value - goal.bound))
@@ -160,14 +160,13 @@ class Annealer:
         weights = [weight for _, weight in layout.wishes if weight] or [1]
         return Aim(
             cycle=max(frame.cycle, 0.5),
-            overload=1.0,
             square=0.0,
             fault=0.1 * 4 ** self._chance.random(),
             wish=0.05 * len(weights) / sum(weights) * ("preferences" in at_stake),
             machine=0.03 * ("machines" in at_stake),
             most_unmet_weight=int(frame.settled.get("preferences", _ANY)),
             most_machines=int(frame.settled.get("machines", _ANY)),
-            counts_stations=False,
+            packs=False,
         )
 
     def _suits_packing(self, layout: Layout) -> bool:

@@ -15,7 +15,7 @@ from stationsearch.beam.station import (
     may_join,
     unfinish,
 )
-from stationsearch.kernel import Bits, Floats, Ints, inlined, leaf
+from stationsearch.kernel import Bits, Floats, Ints, inlined, inner, leaf
 
 # A task starts to be urgent this many stations before it is due.
 _WARNING = 6
@@ -100,7 +100,7 @@ def _open_level(question: Question, outlook: Outlook, memory: Memory) -> None:
         outlook.worth[task] = question.worth[task] + question.urgency[task] * nearness**2
 
 
-@leaf
+@inner
 def _move_to(
     question: Question, gates: Gates, filling: Filling, outlook: Outlook, memory: Memory
 ) -> None:
@@ -143,7 +143,7 @@ def _may_meet_deadlines(question: Question, outlook: Outlook, station: int) -> b
     return True
 
 
-@leaf
+@inner
 def _branch(
     question: Question,
     gates: Gates,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationsearch.beam.followers import flip_bit
-from stationsearch.kernel import Bits, Floats, Ints, inlined, leaf
+from stationsearch.kernel import Bits, Floats, Ints, inlined, inner
 
 _MOST_BYTES = 300_000_000
 
@@ -57,7 +57,7 @@ def empty_memory(size: int, stations: int, width: int) -> Memory:
     )
 
 
-@leaf
+@inner
 def remember(memory: Memory, tasks: Ints, count: int, worth: float, oldest: int) -> int:
     """Keep the current set with these tasks as a child, unless a state from `oldest` on has it.
 
