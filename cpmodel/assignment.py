@@ -43,7 +43,7 @@ class Assignment(ABC):
     def sums(self, amounts: Amounts, most: int, name: str) -> dict[int, IntVar]:
         """For each station the sum of the amounts of its modes, which cannot pass `most`."""
         builder = self._builder
-        hints = self._hinted_sums(amounts)
+        hints = self.hinted_sums(amounts)
         sums = {s: builder.new_int(0, most, f"{name}_s{s}", hints[s]) for s in self._stations}
         self._tie(amounts, sums, most)
         everything = total(amount * mode.is_chosen for mode, amount in amounts.items())
@@ -52,7 +52,7 @@ class Assignment(ABC):
 
     def presence(self, modes: Sequence[Mode], name: str) -> dict[int, IntVar]:
         """For each station a literal that is true if it has one of the modes, or else may be."""
-        hints = self._hinted_sums(dict.fromkeys(modes, 1))
+        hints = self.hinted_sums(dict.fromkeys(modes, 1))
         has = {s: self._builder.new_bool(f"{name}_s{s}", hints[s] > 0) for s in self._stations}
         self.allow_only_where(modes, has)
         return has
@@ -72,7 +72,7 @@ class Assignment(ABC):
     def _tie(self, amounts: Amounts, sums: dict[int, IntVar], most: int) -> None:
         """Each of `sums` is at least its station's sum. Their total then makes them equal."""
 
-    def _hinted_sums(self, amounts: Amounts) -> dict[int, int]:
+    def hinted_sums(self, amounts: Amounts) -> dict[int, int]:
         hint = self._builder.hint
         sums = dict.fromkeys(self._stations, 0)
         for mode, amount in amounts.items():

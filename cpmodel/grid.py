@@ -43,7 +43,7 @@ class Grid:
         self.parts = 1
         """The parts of a step in which a need per operator is counted."""
         if self.step == 1 and (target.involves("cycle") or target.involves("smoothness")):
-            self.parts = min(lcm(*self._crews), _MOST_PARTS, finest // max(1, ceil(room)))
+            self.parts = min(lcm(*self._crews), _MOST_PARTS, max(1, finest // max(1, ceil(room))))
         self.capacities = [0, *(floor(self._room(crew) / self.step) for crew in self._crews)]
         """The most steps that fit a station, by its number of operators."""
         self.capacity = self.capacities[-1]

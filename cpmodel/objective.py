@@ -5,8 +5,8 @@ from functools import cached_property
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpmodel.assignment import Cumulative
-from cpmodel.builder import Sum, negated, total
+from cpmodel.assignment import Cumulative, LinearBooleans
+from cpmodel.builder import Literal, Sum, negated, total
 from cpmodel.conditions import Conditions
 from cpmodel.target import smallest
 from cpmodel.variables import Variables
@@ -88,17 +88,30 @@ class Objectives:
 
     def _cycle(self) -> IntVar:
         variables, grid = self._variables, self._grid
-        hint = Fraction(variables.start.cycle) // grid.pace_step
-        cycle = self._new("cycle", self._largest_pace, hint)
         is_plain = grid.largest_crew == 1 and not variables.problem.z
-        if is_plain and isinstance(variables.assignment, Cumulative):
+        is_smoothed = self._target.involves("smoothness")
+        if isinstance(variables.assignment, LinearBooleans):
+            cycle = self._cycle_above_needs()
+        elif is_plain and isinstance(variables.assignment, Cumulative) and not is_smoothed:
+            loads = variables.assignment.hinted_sums(variables.times).values()
+            cycle = self._new("cycle", grid.capacity, max(loads, default=0))
             variables.assignment.limit(variables.times, cycle)
         else:
-            for station, need in variables.needs.items():
-                for crew in range(1, grid.largest_crew + 1):
-                    fits = grid.parts * need <= crew * cycle + grid.remainder(crew)
-                    self._builder.add(fits, [negated(variables.has_operator[station][crew + 1])])
+            # Were it only above the paces, CP-SAT could lower it by one step a solution.
+            paces, least = self._paces.values(), self._target.least_steps("cycle", grid.pace_step)
+            cycle = self._new("cycle", self._largest_pace, max(map(self._hint, paces), default=0))
+            self._builder.model.add_max_equality(cycle, [least, *paces])
         self._share_work(cycle)
+        return cycle
+
+    def _cycle_above_needs(self) -> IntVar:
+        variables, grid = self._variables, self._grid
+        hint = Fraction(variables.start.cycle) // grid.pace_step
+        cycle = self._new("cycle", self._largest_pace, hint)
+        for station, need in variables.needs.items():
+            for crew in range(1, grid.largest_crew + 1):
+                fits = grid.parts * need <= crew * cycle + grid.remainder(crew)
+                self._builder.add(fits, [negated(variables.has_operator[station][crew + 1])])
         return cycle
 
     def _share_work(self, cycle: IntVar) -> None:
@@ -112,26 +125,31 @@ class Objectives:
     def _smoothness(self) -> IntVar:
         builder, cycle, most = self._builder, self.variable("cycle"), self._largest_pace
         error, squares = self._grid.pace_error, []
-        for station, has in self._variables.has_operator.items():
-            pace = self._pace(station)
-            hint = (self._hint(cycle) - self._hint(pace) - error) * builder.hint(has[1])
+        for station, pace in self._paces.items():
+            is_used = self._variables.has_operator[station][1]
+            hint = (self._hint(cycle) - self._hint(pace) - error) * builder.hint(is_used)
             gap = builder.new_int(0, most, f"gap_s{station}", hint)
-            builder.add(gap >= cycle - pace - error, [has[1]])
+            unused = most * total([negated(is_used)])
+            builder.model.add_max_equality(gap, [0, cycle - pace - error - unused])
             squares.append(builder.new_square(gap, most, f"gap_squared_s{station}"))
         hint = sum(map(self._hint, squares))
         return self._above("smoothness", total(squares), len(squares) * most**2, hint)
 
-    def _pace(self, station: int) -> IntVar:
-        """The station's need per operator, in parts."""
-        builder, grid = self._builder, self._grid
-        need, has = self._variables.needs[station], self._variables.has_operator[station]
+    @cached_property
+    def _paces(self) -> dict[int, IntVar]:
+        """Each station's need per operator, in whole parts."""
+        builder, grid, needs = self._builder, self._grid, self._variables.needs
         if grid.largest_crew == 1:
-            return need
-        hint = grid.parts * self._hint(need) // max(1, sum(map(builder.hint, has[1:])))
-        pace = builder.new_int(0, self._largest_pace, f"pace_s{station}", hint)
-        for crew in range(1, grid.largest_crew + 1):
-            builder.add(crew * pace <= grid.parts * need, [has[crew]])
-        return pace
+            return needs
+        paces = {}
+        for station, has in self._variables.has_operator.items():
+            parts = grid.parts * needs[station]
+            hint = grid.parts * self._hint(needs[station]) // max(1, sum(map(self._hint, has[1:])))
+            paces[station] = pace = builder.new_int(0, self._largest_pace, f"pace_s{station}", hint)
+            for crew in range(1, grid.largest_crew + 1):
+                builder.add(crew * pace <= parts, [crew == 1 or has[crew]])
+                builder.add(parts <= crew * pace + grid.remainder(crew), [negated(has[crew + 1])])
+        return paces
 
     @cached_property
     def _largest_pace(self) -> int:
@@ -150,5 +168,5 @@ class Objectives:
         least = self._target.least_steps(objective, self.step(objective))
         return self._builder.new_int(least, most, f"{objective}_steps", hint)
 
-    def _hint(self, variable: IntVar) -> int:
+    def _hint(self, variable: Literal) -> int:
         return self._builder.hint(variable)
