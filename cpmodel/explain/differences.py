@@ -99,9 +99,8 @@ class Comparison:
         weights: dict[frozenset[logic.Formula], Fraction] = defaultdict(Fraction)
         wishes = defaultdict(list)
         guests = self._in_host(self.guest.all(kinds.Preference))
-        ours = (
-            w for w in self.host.all(kinds.Preference) if names_only(w, {*self.number.values()})
-        )
+        shared = set(self.number.values())
+        ours = (wish for wish in self.host.all(kinds.Preference) if names_only(wish, shared))
         for side, step in ((ours, self.host.weight_step), (guests, -self.guest.weight_step)):
             for wish in side:
                 if isinstance(wish, kinds.Preference):

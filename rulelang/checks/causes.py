@@ -89,7 +89,7 @@ class _Facts:
                 yield f"{task_names(problem, sorted(group))} would share a station{also}{fault}"
         for task in sorted(self._required):
             if fault := self._overload({task}):
-                yield f"task {task_name(problem, task)} by itself makes a station{fault}"
+                yield f"even alone, task {task_name(problem, task)} is in a station{fault}"
 
     def _fault(self, tasks: set[int]) -> str | None:
         problem = self._problem

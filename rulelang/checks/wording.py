@@ -56,7 +56,11 @@ def rule_names(sources: Iterable[Source], last: str = "and") -> str:
 
 def sentence(text: str) -> str:
     """With a capital letter where it starts with one of our words; names stay as they are."""
-    return text[0].upper() + text[1:] if text.startswith(("the ", "task ", "tasks ")) else text
+    return (
+        text[0].upper() + text[1:]
+        if text.startswith(("the ", "task ", "tasks ", "even "))
+        else text
+    )
 
 
 def duration(problem: Problem, ticks: float | Fraction) -> str:
