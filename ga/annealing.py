@@ -5,7 +5,6 @@ from math import log
 import numpy as np
 
 from ga import tables
-from ga.inner import inner, inner_inlined
 from ga.moving import (
     NO_GOAL,
     SQUARES,
@@ -22,7 +21,7 @@ from ga.moving import (
 )
 from ga.tables import SKIPPED, Layout, Record, Rules, is_performed, need_of
 from ga.tallies import clear
-from stationsearch.kernel import Ints, leaf
+from stationsearch.kernel import Ints, inlined, inner, leaf
 from stationsearch.randomness import random_below, random_share
 
 _REFUSED = np.inf
@@ -35,12 +34,12 @@ _HEAVIEST = 1000.0
 _ROUNDING = 1e-9
 
 
-@inner_inlined
+@inlined
 def _pick(search: Search, count: int) -> int:
     return random_below(search.chance, count)
 
 
-@inner_inlined
+@inlined
 def _rank_within(search: Search, station: int, first: int, last: int) -> int:
     """A random rank of the station from `first` to `last`, or 0 if there is none."""
     first = max(first, station << STATION_SHIFT)
@@ -48,12 +47,12 @@ def _rank_within(search: Search, station: int, first: int, last: int) -> int:
     return first + _pick(search, last - first + 1) if first <= last else 0
 
 
-@inner_inlined
+@inlined
 def _named_task(rules: Rules, search: Search, check: Record) -> int:
     return int(rules.links[check.named + _pick(search, check.named_end - check.named)])
 
 
-@inner_inlined
+@inlined
 def _destination(rules: Rules, layout: Layout, search: Search, task: int, beside: int) -> int:
     """A rank that keeps the task's arcs: near `beside`, near a task of its rules, or anywhere."""
     first, last = window(rules, layout, search.state.slots, task)
@@ -74,7 +73,7 @@ def _destination(rules: Rules, layout: Layout, search: Search, task: int, beside
     return _rank_within(search, low + _pick(search, high - low + 1), first, last)
 
 
-@inner_inlined
+@inlined
 def _load_change(rules: Rules, search: Search, tally: Record, load: int, variance: float) -> float:
     """The cost of so much more work in a station, if its other faults went away."""
     need = need_of(rules.settings, tally.load + load, tally.variance + variance)
@@ -83,7 +82,7 @@ def _load_change(rules: Rules, search: Search, tally: Record, load: int, varianc
     return float(tally.weight * strain + squares * search.totals[SQUARES].price)
 
 
-@inner_inlined
+@inlined
 def _move_or_swap(rules: Rules, layout: Layout, search: Search, task: int, allowed: float) -> float:
     spot, facts = layout.spots[task], rules.tasks[task]
     source, rank = spot.station, _destination(rules, layout, search, task, spot.station)
@@ -120,7 +119,7 @@ def _move_or_swap(rules: Rules, layout: Layout, search: Search, task: int, allow
     return change + try_out(rules, layout, search, partner, partner_rank)
 
 
-@inner_inlined
+@inlined
 def _change_route(rules: Rules, layout: Layout, search: Search, task: int) -> float:
     """Take a random route of a choice that names the task, near where the old one was."""
     facts = rules.tasks[task]
@@ -150,7 +149,7 @@ def _change_route(rules: Rules, layout: Layout, search: Search, task: int) -> fl
     return change
 
 
-@inner_inlined
+@inlined
 def _change_crews(rules: Rules, layout: Layout, search: Search, task: int, allowed: float) -> None:
     """Add or remove an operator at the task's station, and perhaps do the opposite at another."""
     here, there = layout.spots[task].station, 1 + _pick(search, search.state.slots)
@@ -163,21 +162,21 @@ def _change_crews(rules: Rules, layout: Layout, search: Search, task: int, allow
             restate(rules, layout, search, there, other_crew)
 
 
-@inner_inlined
+@inlined
 def _reweighted(weight: float, is_broken: bool) -> float:
     if is_broken:
         return min(weight * _WEIGHT_GROWTH, _HEAVIEST)
     return max(weight * _WEIGHT_DECAY, 1.0)
 
 
-@inner_inlined
+@inlined
 def _mark_sore(search: Search, task: int) -> None:
     if search.state.sore < len(search.sore):
         search.sore[search.state.sore] = task
         search.state.sore += 1
 
 
-@inner_inlined
+@inlined
 def _review(rules: Rules, layout: Layout, search: Search) -> None:
     """Put more weight on what is broken, and list the tasks that could mend it."""
     search.state.sore = 0
@@ -201,7 +200,7 @@ def _review(rules: Rules, layout: Layout, search: Search) -> None:
     layout.work[0] += len(rules.checks) + search.state.slots
 
 
-@inner_inlined
+@inlined
 def _excess(total: Record) -> float:
     is_over = total.value > total.cap + _ROUNDING * abs(total.cap)
     return float((total.value - total.cap) * total.price) if is_over else 0.0

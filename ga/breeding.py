@@ -13,6 +13,8 @@ from rulelang.problem import Problem
 from stationsearch.kernel import Floats, Ints
 from stationsearch.routes import short_routes
 
+_ROUTE_VARIETY = 5000
+
 
 class Breeder:
     def __init__(self, problem: Problem, rules: Rules, chance: np.random.Generator) -> None:
@@ -20,6 +22,7 @@ class Breeder:
         self._rules = rules
         self._chance = chance
         self._times = rules.tasks["time"].astype(float)
+        self._routes: dict[int, Ints] = {}
         self._tails: Floats | None = None
         self.earliest = np.ones(len(problem.tasks), np.int64)
         """The first station that the `at` rules allow each task."""
@@ -28,11 +31,15 @@ class Breeder:
                 if isinstance(part, logic.At):
                     self.earliest[part.task] = max(self.earliest[part.task], part.first)
 
-    def tasks_to_perform(self, shortest: bool) -> Ints:
+    def tasks_to_perform(self) -> Ints:
         """One route of each choice. If none fit together, the local search must find them."""
-        seed = 0 if shortest else int(self._chance.integers(1, 2**31))
-        performed = short_routes(self._problem, seed) or range(len(self._times))
-        return np.array(sorted(performed), np.int64)
+        # Finding routes is slow on a long line, so it draws among few, the shortest first.
+        variety = 1 + _ROUTE_VARIETY // len(self._times) if self._routes else 1
+        seed = int(self._chance.integers(variety))
+        if seed not in self._routes:
+            performed = short_routes(self._problem, seed) or range(len(self._times))
+            self._routes[seed] = np.array(sorted(performed), np.int64)
+        return self._routes[seed]
 
     def fresh(self, order: Ints) -> Ints:
         """A random blend of the classic priorities: long tasks, and long chains of followers."""

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ga import tables
-from ga.inner import inner_inlined
 from ga.tables import Layout, Record, Records, Rules, need_of, record_type
 from ga.tallies import admit, clear, fits, fitting_crew
-from stationsearch.kernel import Ints, leaf
+from stationsearch.kernel import Ints, inlined, leaf
 
 PRICES = record_type("", "station operator machine preference rule idle")
 """Of one of each. `idle` is of a station's squared share of idle time."""
@@ -15,7 +14,7 @@ CUT = record_type("start crew", "cost")
 """The last station of the best way to end one just before this place."""
 
 
-@inner_inlined
+@inlined
 def _zoning_cost(rules: Rules, layout: Layout, prices: Record, task: int, start: int) -> float:
     """Of `together` and `apart` with earlier tasks, in a station that opens at `start`."""
     cost, facts = 0.0, rules.tasks[task]

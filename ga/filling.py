@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ga import tables
-from ga.formulas import BY_ORDER, shortfall, time_taken
-from ga.inner import inner_inlined
+from ga.formulas import order_shortfall, time_taken
 from ga.ordering import may_start
 from ga.tables import Layout, Rules, is_performed, need_of
 from ga.tallies import admit, clear, fits, most_crew
-from stationsearch.kernel import Ints, leaf
+from stationsearch.kernel import Ints, inlined, leaf
 
 _PENDING = 2**40
 """Added to the rank of a task that has no station yet."""
@@ -33,14 +32,14 @@ def new_filling(order: Ints, reach: int, tries: int) -> Filling:
     return Filling(order.copy(), np.zeros(reach, np.int64), np.zeros(reach, np.int64), reach, tries)
 
 
-@inner_inlined
+@inlined
 def _copy_tally(layout: Layout, source: int, target: int) -> None:
     layout.tallies[target] = layout.tallies[source]
     for attribute in range(layout.sums.shape[1]):
         layout.sums[target, attribute] = layout.sums[source, attribute]
 
 
-@inner_inlined
+@inlined
 def _put_back(rules: Rules, layout: Layout, task: int, place: int, depth: int) -> None:
     """Undo the step from tally `depth` to the next."""
     layout.spots[task].rank = _PENDING + place
@@ -49,7 +48,7 @@ def _put_back(rules: Rules, layout: Layout, task: int, place: int, depth: int) -
         layout.stamps[rules.tasks[task].machine] = 0
 
 
-@inner_inlined
+@inlined
 def _joins(rules: Rules, layout: Layout, task: int, rank: int, depth: int) -> bool:
     """Add the task to tally `depth` to make the next, and say whether that is allowed."""
     spot, facts = layout.spots[task], rules.tasks[task]
@@ -67,7 +66,7 @@ def _joins(rules: Rules, layout: Layout, task: int, rank: int, depth: int) -> bo
     return not depth or fits(rules, layout, depth + 1)
 
 
-@inner_inlined
+@inlined
 def _worth(rules: Rules, layout: Layout, filling: Filling, depth: int) -> float:
     """How full the station is, less a cost for each placement rule that it leaves broken."""
     tally = layout.tallies[depth]
@@ -77,13 +76,13 @@ def _worth(rules: Rules, layout: Layout, filling: Filling, depth: int) -> float:
         facts = rules.tasks[filling.order[filling.trial[member]]]
         for link in range(facts.watchers, facts.watchers_end):
             check = rules.checks[rules.links[link]]
-            if check.kind == tables.PLACEMENT and shortfall(rules, layout, check, BY_ORDER):
+            if check.kind == tables.PLACEMENT and order_shortfall(rules, layout, check):
                 worth -= _BROKEN_RULE_COST
     layout.work[0] += depth
     return worth
 
 
-@inner_inlined
+@inlined
 def _fullest_station(
     rules: Rules, layout: Layout, filling: Filling, first: int, station: int
 ) -> int:

@@ -5,23 +5,21 @@ that tasks would have to move to change that, and is at least 1.
 """
 
 from ga import tables
-from ga.inner import inner, inner_inlined
 from ga.tables import Layout, Record, Rules, is_performed
+from stationsearch.kernel import inlined, inner
 
-BY_ORDER = False
 
-
-@inner_inlined
+@inlined
 def order_margin(first: Record, second: Record, by_stations: bool) -> int:
     """Of one spot being earlier than another; `by_stations`, the same station will do."""
     if not is_performed(first):
         return -1
     gap: int = second.station - first.station
-    is_earlier = gap >= 0 if by_stations else first.rank < second.rank
-    return max(1, gap) if is_earlier else min(-1, gap)
+    is_earlier: bool = (first.rank < second.rank) | (by_stations & (gap >= 0))
+    return max(1, abs(gap)) * (2 * is_earlier - 1)
 
 
-@inner_inlined
+@inlined
 def _test_margin(node: Record, spot: Record, other: Record, by_stations: bool) -> int:
     if node.kind <= tables.BEFORE:
         return order_margin(spot, other, by_stations and node.kind == tables.SUPPORTS)
@@ -33,7 +31,7 @@ def _test_margin(node: Record, spot: Record, other: Record, by_stations: bool) -
     return slack + 1 if slack >= 0 else slack
 
 
-@inner_inlined
+@inlined
 def _joined_margin(kind: int, layout: Layout, first: int, end: int) -> int:
     true = surplus = shortage = 0
     least, most = tables.UNLIMITED, -tables.UNLIMITED
@@ -46,15 +44,13 @@ def _joined_margin(kind: int, layout: Layout, first: int, end: int) -> int:
     if first == end:
         return 1 if kind == tables.ALL_OF else -1
     if kind == tables.ALL_OF:
-        return shortage if shortage else least
-    if not true:
-        return most
+        return shortage + max(least, 0)
     if kind == tables.ANY_OF:
-        return surplus
-    return 1 if true == 1 else 1 - true
+        return surplus + min(most, 0)
+    return min(most, 1) if true <= 1 else 1 - true
 
 
-@inner_inlined
+@inlined
 def _formula_shortfall(rules: Rules, layout: Layout, check: Record, by_stations: bool) -> int:
     """Zero if the formula holds or does not apply, else the size of its margin."""
     if check.task >= 0 and not is_performed(layout.spots[check.task]):
@@ -78,7 +74,7 @@ def _formula_shortfall(rules: Rules, layout: Layout, check: Record, by_stations:
     return max(0, -int(stack[0]))
 
 
-@inner_inlined
+@inlined
 def _route_shortfall(rules: Rules, layout: Layout, check: Record) -> int:
     """How many tasks must be added or dropped to be on the nearest route."""
     performed = 0
@@ -94,7 +90,7 @@ def _route_shortfall(rules: Rules, layout: Layout, check: Record) -> int:
     return least
 
 
-@inner
+@inlined
 def shortfall(rules: Rules, layout: Layout, check: Record, by_stations: bool) -> int:
     layout.work[0] += check.nodes_end - check.nodes
     if check.kind == tables.CHOICE:
@@ -102,10 +98,15 @@ def shortfall(rules: Rules, layout: Layout, check: Record, by_stations: bool) ->
     return _formula_shortfall(rules, layout, check, by_stations)
 
 
-@inner_inlined
+@inner
+def order_shortfall(rules: Rules, layout: Layout, check: Record) -> int:
+    return shortfall(rules, layout, check, False)
+
+
+@inlined
 def time_taken(rules: Rules, layout: Layout, task: int) -> int:
     facts = rules.tasks[task]
     for index in range(facts.takes, facts.takes_end):
-        if not shortfall(rules, layout, rules.checks[index], BY_ORDER):
+        if not order_shortfall(rules, layout, rules.checks[index]):
             return int(rules.checks[index].value)
     return int(facts.time)

@@ -30,7 +30,6 @@ from stationsearch.first_balance import offer_first_balance
 from stationsearch.horizon import station_horizon
 from stationsearch.incumbent import Goal, Incumbent
 from stationsearch.kernel import Ints
-from stationsearch.randomness import generator
 
 METHOD = "ga"
 
@@ -40,7 +39,10 @@ _PYTHON_WORK = 100_000
 """What the steps of one child outside the kernels are counted as."""
 
 _FIRST_WORK_PER_TASK = 3_000
-_MOST_WORK_PER_TASK = 300_000
+# A population is given up when its annealing has grown to this much work for each pair of tasks.
+_FIRST_PATIENCE = 200
+_MOST_WORK_PER_TASK = 500_000
+_MOST_FILLING_WORK = 30_000_000
 _GROWTH = 1.4
 _FIRST_STRIDE = 0.5
 
@@ -97,7 +99,7 @@ class Evolution:
         )
         evaluator = (evaluator or Evaluator(problem)).another(self._most_stations, incumbent.halt)
         self._chance = np.random.default_rng([options.seed, island])
-        self._workshop = Workshop(evaluator, generator(int(self._chance.integers(2**63))))
+        self._workshop = Workshop(evaluator, self._chance)
         self._breeder = Breeder(problem, evaluator.rules, self._chance)
         self._fitter = Fitter(evaluator.rules, self._chance)
         self._options = _with_defaults(options, len(problem.tasks))
@@ -111,6 +113,7 @@ class Evolution:
         self._stride = _FIRST_STRIDE
         self._aim = aim_for(problem, incumbent.goal(), self._most_stations, self._stride)
         self._work_per_task: float = _FIRST_WORK_PER_TASK
+        self._patience: float = _FIRST_PATIENCE
         self._steps = self._generations()
         self._until = 0
 
@@ -148,8 +151,8 @@ class Evolution:
                 return
 
     def _founder(self) -> Line:
-        workshop, is_first = self._workshop, not self._population
-        performed = workshop.in_precedence(self._breeder.tasks_to_perform(shortest=is_first))
+        workshop = self._workshop
+        performed = workshop.in_precedence(self._breeder.tasks_to_perform())
         order = workshop.in_precedence(self._breeder.fresh(performed))
         line = self._decoded(order)
         if self._best is None and self._chance.random() < 0.5:
@@ -182,7 +185,7 @@ class Evolution:
         if not aim.has_cycle:
             return workshop.evaluator.next_fit(order)
         reach = int(2 ** self._chance.uniform(4, 8))
-        tries = int(self._work_per_task / 4 / reach) + 10
+        tries = int(min(self._work_per_task, _MOST_FILLING_WORK / len(order)) / 4 / reach) + 10
         line = workshop.cut(workshop.filled(order, aim, reach, tries), aim)
         self._offer(line)
         return line
@@ -193,7 +196,7 @@ class Evolution:
         if self._can_pack() and chance.random() < 0.3:
             line = yield from self._packed(line, work)
             work //= 4
-        hot = 10 ** chance.uniform(-1.7, -0.5)
+        hot = 10 ** chance.uniform(-2.2, -0.5)
         line, strain = yield from workshop.annealed(self._fitted(line), aim, work, (hot, hot / 5))
         score = self._offer(line)
         self._offer(workshop.cut(line.order, aim))
@@ -274,8 +277,11 @@ class Evolution:
     def _try_harder(self) -> None:
         """After a generation with no gain: anneal for longer, and ask for less."""
         self._work_per_task *= _GROWTH
-        if self._work_per_task > _MOST_WORK_PER_TASK:
+        if self._work_per_task > min(
+            self._patience * len(self._problem.tasks), _MOST_WORK_PER_TASK
+        ):
             self._work_per_task = _FIRST_WORK_PER_TASK
+            self._patience *= 1.05
             self._population.clear()
         if self._aim.objective == "cycle" and self._goal is not None:
             self._stride /= 4

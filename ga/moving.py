@@ -7,11 +7,10 @@ above their caps. One total may be the *goal*, which costs without being a fault
 from typing import NamedTuple
 
 from ga import tables
-from ga.formulas import BY_ORDER, shortfall, time_taken
-from ga.inner import inner, inner_inlined
+from ga.formulas import order_shortfall, time_taken
 from ga.tables import SKIPPED, Layout, Record, Records, Rules, is_performed, need_of, record_type
 from ga.tallies import admit, clear, misfit, most_crew
-from stationsearch.kernel import Bits, Ints
+from stationsearch.kernel import Bits, Ints, inlined, inner
 
 STATION_SHIFT = 32
 """Here a rank is the station, shifted, plus any offset: a task moves and no other is renumbered."""
@@ -46,7 +45,7 @@ class Search(NamedTuple):
     chance: Bits
 
 
-@inner_inlined
+@inlined
 def _add_to_total(search: Search, which: int, change: float) -> float:
     total = search.totals[which]
     before = max(total.value, total.cap)
@@ -54,19 +53,19 @@ def _add_to_total(search: Search, which: int, change: float) -> float:
     return float((max(total.value, total.cap) - before) * total.price * total.weight)
 
 
-@inner_inlined
+@inlined
 def _strain(state: Record, old: float, new: float) -> float:
     state.faults += int(new > 0) - int(old > 0)
     state.strain += new - old
     return new - old
 
 
-@inner_inlined
+@inlined
 def overload_of(state: Record, need: float, room: float) -> float:
     return float((need - room) * state.time_price) if need > room else 0.0
 
 
-@inner_inlined
+@inlined
 def squares_of(state: Record, need: float, crew: int) -> float:
     return float(state.sign * (state.level - need / crew) ** 2)
 
@@ -107,7 +106,7 @@ def recheck(rules: Rules, layout: Layout, search: Search, index: int) -> float:
         tally.load += time - spot.time
         spot.time = time
         return restate(rules, layout, search, spot.station, tally.crew)
-    old, amount = standing.cost, shortfall(rules, layout, check, BY_ORDER)
+    old, amount = standing.cost, order_shortfall(rules, layout, check)
     if check.kind == tables.PREFERENCE:
         standing.cost = check.value if amount else 0
         return _add_to_total(search, UNMET, standing.cost - old)
@@ -115,7 +114,7 @@ def recheck(rules: Rules, layout: Layout, search: Search, index: int) -> float:
     return float(standing.weight * _strain(search.state, old, standing.cost))
 
 
-@inner_inlined
+@inlined
 def _leave(layout: Layout, spot: Record) -> None:
     tally = layout.tallies[spot.station]
     tally.load -= spot.time
@@ -128,7 +127,7 @@ def _leave(layout: Layout, spot: Record) -> None:
         layout.spots[spot.next].previous = spot.previous
 
 
-@inner_inlined
+@inlined
 def enter(layout: Layout, task: int) -> None:
     spot = layout.spots[task]
     tally = layout.tallies[spot.station]
@@ -163,7 +162,7 @@ def relocate(rules: Rules, layout: Layout, search: Search, task: int, rank: int)
     return change
 
 
-@inner_inlined
+@inlined
 def try_out(rules: Rules, layout: Layout, search: Search, task: int, rank: int) -> float:
     """Relocate the task so that `take_back` can undo it."""
     entry = search.undo[search.state.moved]
@@ -172,7 +171,7 @@ def try_out(rules: Rules, layout: Layout, search: Search, task: int, rank: int) 
     return relocate(rules, layout, search, task, rank)
 
 
-@inner_inlined
+@inlined
 def take_back(rules: Rules, layout: Layout, search: Search) -> None:
     for index in range(search.state.moved - 1, -1, -1):
         relocate(rules, layout, search, search.undo[index].task, search.undo[index].rank)

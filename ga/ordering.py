@@ -1,10 +1,9 @@
 """Turns any list of tasks into the nearest order of work that keeps precedence."""
 
 from ga import tables
-from ga.formulas import BY_ORDER, shortfall
-from ga.inner import inner, inner_inlined
+from ga.formulas import order_shortfall
 from ga.tables import SKIPPED, Layout, Rules, is_performed
-from stationsearch.kernel import Ints, leaf
+from stationsearch.kernel import Ints, inlined, inner, leaf
 
 # While an order is being built, a spot's `station` says how the task stands, and its `next`
 # counts the arcs that still hold it back.
@@ -18,7 +17,7 @@ def may_start(rules: Rules, layout: Layout, task: int) -> bool:
     """Whether the task's conditions, apart from its arcs, hold at the rank that it has."""
     facts = rules.tasks[task]
     for index in range(facts.conditions, facts.conditions_end):
-        if shortfall(rules, layout, rules.checks[index], BY_ORDER):
+        if order_shortfall(rules, layout, rules.checks[index]):
             return False
     return True
 
@@ -38,7 +37,7 @@ def _append_if_ready(
     return count + 1
 
 
-@inner_inlined
+@inlined
 def _release(
     rules: Rules, layout: Layout, finished: int, order: Ints, count: int, keeping: int
 ) -> int:

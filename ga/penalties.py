@@ -10,10 +10,9 @@ import numpy as np
 
 from ga import tables
 from ga.formulas import order_margin, shortfall, time_taken
-from ga.inner import inner, inner_inlined
 from ga.tables import SKIPPED, Layout, Record, Records, Rules, is_performed, need_of, record_type
 from ga.tallies import admit, clear, fits, fitting_crew, least_crew, most_crew
-from stationsearch.kernel import Floats, Ints, leaf
+from stationsearch.kernel import Floats, Ints, inlined, inner, leaf
 
 SCORE = record_type(
     "violations stations operators preferences machines", "penalty fitness cycle smoothness"
@@ -48,7 +47,7 @@ def lay_out(rules: Rules, layout: Layout, order: Ints) -> int:
     return repeats
 
 
-@inner_inlined
+@inlined
 def _is_taken(layout: Layout, order: Ints, place: int) -> bool:
     """Whether a task stands at this place for the first time."""
     return bool(order[place] >= 0 and layout.spots[order[place]].rank == place)
@@ -112,7 +111,7 @@ def _next_fit_at_least_cycle(rules: Rules, layout: Layout, order: Ints) -> int:
     return count
 
 
-@inner_inlined
+@inlined
 def _cut_as_given(layout: Layout, order: Ints, stations: Ints, crews: Ints) -> int:
     count = 0
     for place in range(len(order)):
@@ -125,7 +124,7 @@ def _cut_as_given(layout: Layout, order: Ints, stations: Ints, crews: Ints) -> i
     return count
 
 
-@inner_inlined
+@inlined
 def _judge_order(
     rules: Rules, layout: Layout, by_stations: bool, amounts: Floats, score: Record
 ) -> None:
@@ -142,13 +141,14 @@ def _judge_order(
     score.preferences = 0
     for index in range(len(rules.checks)):
         check = rules.checks[index]
+        amount = shortfall(rules, layout, check, by_stations)
         if check.kind == tables.PREFERENCE:
-            score.preferences += check.value if shortfall(rules, layout, check, by_stations) else 0
+            score.preferences += check.value if amount else 0
         elif check.kind != tables.TAKES:
-            amounts[check.rule] += shortfall(rules, layout, check, by_stations)
+            amounts[check.rule] += amount
 
 
-@inner_inlined
+@inlined
 def _judge_stations(
     rules: Rules, layout: Layout, order: Ints, amounts: Floats, score: Record
 ) -> None:
@@ -182,7 +182,7 @@ def _judge_stations(
     amounts[settings.operator_rule] += max(0, score.operators - settings.most_operators)
 
 
-@inner_inlined
+@inlined
 def _sum_up(rules: Rules, layout: Layout, units: Floats, amounts: Floats, score: Record) -> None:
     violations, penalty, idle, squares = 0, 0.0, 0.0, 0.0
     for rule in range(len(amounts)):

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ga.inner import inner_inlined
-from stationsearch.kernel import Flags, Floats, Ints
+from stationsearch.kernel import Flags, Floats, Ints, inlined
 
 # Kernels read the fields of a NumPy record as attributes, which its type cannot express.
 Record = Any
@@ -108,12 +107,12 @@ def new_layout(rules: Rules, stations: int = 0, halt: bytearray | None = None) -
     )
 
 
-@inner_inlined
+@inlined
 def is_performed(spot: Record) -> bool:
     return bool(spot.rank != SKIPPED)
 
 
-@inner_inlined
+@inlined
 def need_of(settings: Record, load: int, variance: float) -> float:
     if variance > 0:
         return float(load + settings.z * sqrt(variance / settings.variance_steps))

@@ -1,12 +1,11 @@
 """What a station holds, and whether the rules allow that."""
 
 from ga import tables
-from ga.inner import inner, inner_inlined
 from ga.tables import Layout, Record, Rules, need_of
-from stationsearch.kernel import Floats
+from stationsearch.kernel import Floats, inlined, inner
 
 
-@inner_inlined
+@inlined
 def clear(layout: Layout, station: int) -> None:
     tally = layout.tallies[station]
     tally.size = tally.load = tally.longest = tally.machines = tally.last_line = 0
@@ -18,7 +17,7 @@ def clear(layout: Layout, station: int) -> None:
         layout.sums[station, attribute] = 0
 
 
-@inner_inlined
+@inlined
 def admit(rules: Rules, layout: Layout, station: int, task: int) -> None:
     """Machine types are counted rightly only if stations are tallied one after the other."""
     tally, facts, spot = layout.tallies[station], rules.tasks[task], layout.spots[task]
@@ -36,7 +35,7 @@ def admit(rules: Rules, layout: Layout, station: int, task: int) -> None:
             layout.sums[station, attribute] += rules.shares[task, attribute]
 
 
-@inner_inlined
+@inlined
 def least_crew(room: Floats, need: float) -> int:
     """The fewest operators who have room for the need, or the most that there may be."""
     crew = 1
@@ -45,14 +44,14 @@ def least_crew(room: Floats, need: float) -> int:
     return crew
 
 
-@inner_inlined
+@inlined
 def most_crew(rules: Rules, tally: Record) -> int:
     if rules.settings.when_needed:
         return least_crew(rules.limit, float(tally.longest))
     return int(rules.settings.largest_crew)
 
 
-@inner_inlined
+@inlined
 def fitting_crew(rules: Rules, tally: Record) -> int:
     if rules.settings.when_needed:
         return most_crew(rules, tally)
@@ -72,7 +71,7 @@ def misfit(rules: Rules, layout: Layout, station: int) -> float:
     return excess
 
 
-@inner_inlined
+@inlined
 def fits(rules: Rules, layout: Layout, station: int) -> bool:
     """Whether some crew that the station may have can do its work, within the station's rules."""
     tally, settings = layout.tallies[station], rules.settings

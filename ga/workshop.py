@@ -16,8 +16,8 @@ from ga.ordering import keep_precedence
 from ga.penalties import lay_out, next_fit
 from ga.tables import SKIPPED, Rules
 from rulelang.problem import Objective
-from stationsearch.kernel import Bits, Ints
-from stationsearch.randomness import random_share
+from stationsearch.kernel import Ints
+from stationsearch.randomness import generator
 
 SLICE_WORK = 2_000_000
 """The most work between two pauses of the annealing: about 10 ms."""
@@ -37,15 +37,17 @@ _BISECTIONS = 12
 
 
 class Workshop:
-    def __init__(self, evaluator: Evaluator, bits: Bits) -> None:
+    def __init__(self, evaluator: Evaluator, chance: np.random.Generator) -> None:
         self.evaluator = evaluator
         self._layout = evaluator.layout
-        self._bits = bits
+        self._chance = chance
+        self._bits = generator(int(chance.integers(2**63)))
         rules = evaluator.rules
         self._mean_time = max(1.0, float(rules.tasks["time"].mean()))
         self._is_preference = rules.checks["kind"] == tables.PREFERENCE
         weights = rules.checks["value"][self._is_preference]
         self._mean_weight = max(1.0, float(weights.mean())) if len(weights) else 1.0
+        self._mirrored = _mirrored(rules)
         has_zoning = (rules.nodes["kind"] == tables.WITHIN).any()
         self._next_fit_is_best = rules.settings["largest_crew"] == 1 and not has_zoning
 
@@ -63,10 +65,14 @@ class Workshop:
         return order
 
     def filled(self, order: Ints, aim: Aim, reach: int, tries: int) -> Ints:
-        rules, filling = self._rules(aim), new_filling(order, reach, tries)
-        lay_out(rules, self._layout, order)
-        fill_stations(rules, self._layout, filling)
-        return filling.order
+        """With its stations filled from the start, or, where rules allow, as often from the end."""
+        rules, step = self.evaluator.rules, 1
+        if self._mirrored and self._chance.random() < 0.5:
+            rules, step = self._mirrored, -1
+        filling = new_filling(order[::step], reach, tries)
+        lay_out(rules, self._layout, filling.order)
+        fill_stations(rules._replace(room=aim.room), self._layout, filling)
+        return filling.order[::step].copy()
 
     def cut(self, order: Ints, aim: Aim, stretch: float = 1.0) -> Line:
         """The best cut of the order for the aim, were its cycle stretched by so much."""
@@ -178,7 +184,7 @@ class Workshop:
         if "smoothness" in (*aim.settled, aim.objective):
             score = self.evaluator.score(line)
             # Where the order or the routes change the work, a higher level may be a smoother one.
-            lift = 1 + random_share(self._bits) ** 3 * (aim.objective == "smoothness")
+            lift = 1 + self._chance.random() ** 3 * (aim.objective == "smoothness")
             state["level"] = aim.settled.get("cycle", min(lift * score["cycle"], aim.room[1]))
             spread = sqrt(score["smoothness"] / len(line.crews))
             prices["smoothness"] = 1 / (self._mean_time * (1 + min(spread, self._mean_time)))
@@ -192,6 +198,17 @@ class Workshop:
         if self.evaluator.rules.settings["when_needed"]:
             state["relief"] += state["time_price"] * aim.room[1]
         return totals
+
+
+def _mirrored(rules: Rules) -> Rules | None:
+    """For filling only: every arc turned round. None if another rule knows a direction."""
+    if (rules.nodes["kind"] <= tables.AT).any():
+        return None
+    arcs, tasks = rules.arcs[np.argsort(rules.arcs["before"], kind="stable")], rules.tasks.copy()
+    arcs["before"], arcs["after"] = arcs["after"].copy(), arcs["before"].copy()
+    ends = np.searchsorted(arcs["after"], np.arange(len(tasks) + 1))
+    tasks["arcs"], tasks["arcs_end"] = ends[:-1], ends[1:]
+    return rules._replace(arcs=arcs, tasks=tasks)
 
 
 def _spread_ranks(line: Line) -> Ints:

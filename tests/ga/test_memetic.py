@@ -14,7 +14,7 @@ from tests.support import balance_of, case
 
 
 class Stepping(Incumbent):
-    """Moves on to the next objective on reaching a known optimum, where a run waits for the clock."""
+    """Takes the next objective at a known optimum, where a run would wait for the clock."""
 
     def __init__(self, problem, optimum):
         self.optimum = optimum
