@@ -124,7 +124,7 @@ def _chart(sheet: Any, table: Table, wanted: Chart) -> Any:
     if wanted.bars and wanted.lines:
         chart += lines
     chart.y_axis.majorGridlines = None
-    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = ceil(last / 40)
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = ceil(last / 30)
     chart.legend.position, chart.roundedCorners = "b", False
     chart.width, chart.height = min(32, max(18, 0.7 * last)), 12
     return chart

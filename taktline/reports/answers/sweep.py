@@ -124,7 +124,7 @@ def _plots(sweep: Sweep) -> list[Plot]:
 def _runs(sweep: Sweep, value: Callable[[SweepRow], float]) -> list[list[Point]]:
     """The line breaks where a quantity has no balance or was filtered out."""
     staffed = enumerate(row for row in sweep.rows if row.operators is not None)
-    runs = groupby(staffed, lambda pair: abs(sweep.demand.index(pair[1].demand)) - pair[0])
+    runs = groupby(staffed, lambda pair: sweep.demand.index(pair[1].demand) - pair[0])
     return [[(row.demand, value(row)) for _, row in run] for _, run in runs]
 
 
