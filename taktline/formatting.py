@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from lark import Token
@@ -132,7 +132,7 @@ def _words(passage: Passage) -> list[list[str]]:
 def _spaced(words: list[str]) -> str:
     return "".join(
         word if not before or before in _NO_SPACE_AFTER or word in _NO_SPACE_BEFORE else f" {word}"
-        for before, word in zip(["", *words], words, strict=False)
+        for before, word in pairwise(["", *words])
     )
 
 
@@ -141,4 +141,4 @@ def _task_columns(words: list[str], task: syntax.Task, labelled: bool) -> list[s
     description = time + 1 + bool(task.time.unit and NUMBER.fullmatch(words[time]))
     attributes = description + bool(task.description)
     cuts = (0, time, description, attributes, len(words))
-    return [_spaced(words[start:end]) for start, end in zip(cuts, cuts[1:], strict=False)]
+    return [_spaced(words[start:end]) for start, end in pairwise(cuts)]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 from rulelang import limits, syntax
@@ -11,7 +11,7 @@ from taktline.readers.layout import Table
 from taktline.readers.links import Links
 from taktline.readers.names import Ids, is_code
 from taktline.readers.numbers import cell_fault, require_value
-from taktline.readers.sheets import Cell, Sheet, column_letters
+from taktline.readers.sheets import MAX_CELLS, Cell, Sheet, column_letters
 from taktline.readers.vocabulary import heading, is_word, words_of
 
 _LOWEST_HEADER = 30
@@ -72,11 +72,16 @@ def read_arcs(sheet: Sheet, links: Links) -> str:
 
 
 def read_arc_columns(sheet: Sheet, columns: ArcColumns, links: Links) -> str:
-    for row in (row for row in sheet.rows if row > columns.header_row):
-        for earlier in (sheet.cell(row, column) for column in columns.earlier):
-            for later in (sheet.cell(row, column) for column in columns.later):
+    ends = (sheet.cell(columns.header_row, column).text for column in columns.later)
+    may_be_blank = any("successors" in _meaning(label) for label in ends)
+    rows = [row for row in sheet.rows if row > columns.header_row]
+    if len(rows) * len(columns.earlier) * len(columns.later) > MAX_CELLS:
+        raise limits.too_many_rules(_corner(sheet))
+    for row in rows:
+        for start, end in product(columns.earlier, columns.later):
+            if sheet.cell(row, end).text or not may_be_blank:
                 with links.collecting():
-                    _read_pair(sheet, earlier, later, links)
+                    _read_pair(sheet, sheet.cell(row, start), sheet.cell(row, end), links)
         with links.collecting():
             _refuse_spill(sheet, row, columns)
     earlier_letters, later_letters = (
@@ -142,17 +147,12 @@ def _names_tasks(cell: Cell, links: Links) -> bool:
 def _read_pair(sheet: Sheet, earlier: Cell, later: Cell, links: Links) -> None:
     condition = links.references.read(sheet, earlier)
     tasks = links.tasks_in(sheet, later)
-    if condition and not later.text and len(sheet.rows[earlier.row]) == 1:
-        roles = (
-            heading(c.text).roles
-            for r in islice(sheet.rows.values(), _LOWEST_HEADER)
-            for c in r.values()
-        )
-        if not any("successors" in each for each in roles):
-            raise cell_fault(
-                sheet, later, "bad-value", "This arc has no end.", "Add the later task."
-            )
-    for task in tasks if condition else ():
+    if condition is None:
+        return
+    if not later.text:
+        hint = "Add the later task, or a dash if there is none."
+        raise cell_fault(sheet, later, "bad-value", "This arc has no end.", hint)
+    for task in tasks:
         links.add(condition, task, sheet.location(earlier))
 
 
@@ -190,12 +190,10 @@ def find_matrix(sheet: Sheet, ids: Ids, id_column: int | None = None) -> Matrix 
         if len(top) == len(set(top.values())) > 1 and set(left.values()) >= set(top.values()):
             return Matrix(left, top, sheet.cell(row, side))
     rows = list(sheet.rows.values())
-    if len(rows) == count > 1 and all(len(cells) == count for cells in rows):
-        if all(cell.text in ("0", "1") for cells in rows for cell in cells.values()):
-            by_row, by_column = (
-                dict(zip(k, ids.names, strict=True)) for k in (sheet.rows, rows[0])
-            )
-            return Matrix(by_row, by_column, Cell(1, 1))
+    is_square = len(rows) == count > 1 and all(len(cells) == count for cells in rows)
+    if is_square and all(cell.text in ("0", "1") for cells in rows for cell in cells.values()):
+        by_row, by_column = (dict(zip(k, ids.names, strict=True)) for k in (sheet.rows, rows[0]))
+        return Matrix(by_row, by_column, Cell(1, 1))
     return None
 
 
@@ -209,7 +207,8 @@ def read_matrix(sheet: Sheet, matrix: Matrix, links: Links) -> str:
         ends = [syntax.Name(n, place) for n in (matrix.rows[cell.row], matrix.columns[cell.column])]
         earlier, later = ends if row_is_earlier else reversed(ends)
         links.add(earlier, later, place)
-    return f"a matrix, with the task of the row {'before' if row_is_earlier else 'after'} that of the column"
+    order = "before" if row_is_earlier else "after"
+    return f"a matrix, with the task of the row {order} that of the column"
 
 
 def _marks(sheet: Sheet, matrix: Matrix, links: Links) -> Iterator[Cell]:

@@ -18,6 +18,12 @@ _REMARKS = ("order strength", "optimal salbp-1 value", "optimum", "name", "comme
 Reader = Callable[[Location], syntax.Body]
 
 
+def without_free_text(data: bytes) -> bytes:
+    """An `.IN2` file up to its `-1,-1`. What follows may be in any encoding, or in none."""
+    arcs = re.match(rb"(?:\xef\xbb\xbf)?\s*+\d++[ \t]*+[\r\n][\d\s,;.]*+-1\s*[,;\s]\s*-1\b", data)
+    return arcs[0] if arcs else data
+
+
 def read_benchmark(text: str, file: str) -> syntax.Document | None:
     """The file's document, or none if it is in neither format."""
     start = text.lstrip()[:200].splitlines()

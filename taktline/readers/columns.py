@@ -182,9 +182,8 @@ def _ids(table: Table, roles: Roles) -> list[Column]:
     numbered = with_role("id") + coded + with_role("serial")
     numbered.sort(key=lambda column: _counts_rows(entries(column)))
     # An index with no heading, as pandas writes one.
-    numbered += [
-        c for c in table.columns[:1] if not c.label and _is_free(c, roles) and holds_codes(c)
-    ]
+    unheaded = [c for c in table.columns[:1] if not c.label and _is_free(c, roles)]
+    numbered = numbered or [column for column in unheaded if holds_codes(column)]
     wordy = [c for c in with_role("task") + with_role("description") if c not in numbered]
 
     cells = [cell for c in roles.all(*LINKS, *BOUNDS) for cell in table.filled(c)]

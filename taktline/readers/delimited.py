@@ -81,6 +81,7 @@ def _aligned(text: str) -> Iterator[list[str]]:
     lines = text.split("\n")
     top = next((i for i, line in enumerate(lines[:_SAMPLE_ROWS]) if _is_header(line)), None)
     if top is None:
+        yield from _spaced(lines)
         return
     cuts = [0]
     for gap in re.finditer(r"(?<=\S) {2,}(?=\S)", lines[top][:500]):
@@ -91,6 +92,14 @@ def _aligned(text: str) -> Iterator[list[str]]:
     for index, line in enumerate(lines):
         spans = zip(cuts, [*cuts[1:], None], strict=True)
         yield [line[a:b] for a, b in spans] if index >= top else re.split(" {2,}", line.strip())
+
+
+def _spaced(lines: list[str]) -> Iterator[list[str]]:
+    """One word a cell, under headings of one word. A list in the last column may run on."""
+    words = next((line.split() for line in lines if line.strip()), [])[:50]
+    if len(words) > 1 and all(heading(word).roles for word in words):
+        runs_on = heading(words[-1]).roles & {"predecessors", "successors", "description"}
+        yield from (line.split(None, len(words) - 1 if runs_on else -1) for line in lines)
 
 
 def _is_header(line: str) -> bool:

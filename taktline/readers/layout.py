@@ -1,14 +1,16 @@
 """Finds the table: its sheet, its header row and the heading of each column."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
 from rulelang.names import name_key
 from taktline.readers.sheets import MAX_COLUMNS, Cell, Sheet, column_letters, column_number
-from taktline.readers.vocabulary import Heading, heading, is_word, key_of, words_of
+from taktline.readers.vocabulary import Heading, before_brackets, heading, is_word, key_of, words_of
 
 NAMING_ROLES = frozenset({"id", "serial", "task", "description"})
 ORDERING_ROLES = frozenset({"predecessors", "successors", "flexibility"})
@@ -16,6 +18,7 @@ ORDERING_ROLES = frozenset({"predecessors", "successors", "flexibility"})
 _LOWEST_HEADER = 200
 _WIDEST_HEADER = 200
 _ROWS_TRIED = 40
+_LETTERS = re.compile("[A-Za-z]{1,3}")
 _NUMBER = re.compile(r"[.,]?\d")
 
 
@@ -43,8 +46,15 @@ class Table:
         return [row for row in self.sheet.rows if row >= self.first_row]
 
     def filled(self, column: Column) -> list[Cell]:
-        number, rows = column.number, self.sheet.rows.items()
-        return [cells[number] for row, cells in rows if row >= self.first_row and number in cells]
+        return self._by_column.get(column.number, [])
+
+    @cached_property
+    def _by_column(self) -> dict[int, list[Cell]]:
+        columns = defaultdict(list)
+        for row in self.body:
+            for number, cell in self.sheet.rows[row].items():
+                columns[number].append(cell)
+        return columns
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.heading.roles & set(roles)]
@@ -52,15 +62,18 @@ class Table:
     def place(self, column: Column) -> Location:
         return self.sheet.location(Cell(max(self.header_row, 1), column.number, column.label))
 
-    def named(self, name: str) -> list[Column]:
-        """The columns that `--column` means by a heading, a heading less its unit, or a letter."""
-        for form in (name_key, key_of, lambda text: key_of(re.split(r"[(\[]", text)[0])):
-            wanted = form(name)
+    def headed(self, name: str) -> list[Column]:
+        """The columns with this heading, or with this heading and a unit."""
+        for form in (name_key, key_of, lambda text: key_of(before_brackets(text))):
+            wanted = key_of(name) if form is not name_key else name_key(name)
             if wanted and (found := [c for c in self.columns if form(c.label) == wanted]):
                 return found
-        if re.fullmatch("[A-Za-z]{1,3}", name):
-            return [column for column in self.columns if column.number == column_number(name)]
         return []
+
+    def named(self, name: str) -> list[Column]:
+        """The columns that `--column` means: by heading, or failing that by letter."""
+        number = column_number(name) if _LETTERS.fullmatch(name) else None
+        return self.headed(name) or [column for column in self.columns if column.number == number]
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -113,9 +126,10 @@ def find_table(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
         times, roles = _time_columns(table, given), _roles(table, given)
         if not times or not roles & (NAMING_ROLES | ORDERING_ROLES):
             continue
-        below = rows[index + 1 : index + _ROWS_TRIED]
-        has_times = any(looks_numeric(sheet.cell(r, c.number)) for r in below for c in times)
-        rank = (has_times, not is_parameter_row(table, times), len(roles | {"time"}))
+        has_times = _has_numbers(sheet, rows[index + 1 : index + _ROWS_TRIED], times)
+        if "time" in given and not has_times:
+            continue
+        rank = (has_times, not _is_parameter_row(table, times), len(roles | {"time"}))
         if best is None or rank > best:
             best, found = rank, row
     if found is not None:
@@ -123,7 +137,11 @@ def find_table(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
     return _by_letters(sheet, rows, given)
 
 
-def is_parameter_row(table: Table, times: Iterable[Column]) -> bool:
+def _has_numbers(sheet: Sheet, rows: list[int], columns: list[Column]) -> bool:
+    return any(looks_numeric(sheet.cell(row, column.number)) for row in rows for column in columns)
+
+
+def _is_parameter_row(table: Table, times: Iterable[Column]) -> bool:
     """`Name | Jeans | SAM | 12.5` has headings too, but with values beside them."""
     return any(looks_numeric(table.sheet.cell(table.header_row, c.number + 1)) for c in times)
 
@@ -131,10 +149,6 @@ def is_parameter_row(table: Table, times: Iterable[Column]) -> bool:
 def _headings(sheet: Sheet, row: int, most: int = MAX_COLUMNS) -> tuple[Column, ...]:
     cells = islice(sheet.rows.get(row, {}).values(), most)
     return tuple(Column(c.column, " ".join(c.text.split()), heading(c.text)) for c in cells)
-
-
-def _by_heading(table: Table, name: str) -> list[Column]:
-    return [c for c in table.named(name) if key_of(c.label).startswith(key_of(name))]
 
 
 def _time_columns(table: Table, given: Mapping[str, str]) -> list[Column]:
@@ -146,16 +160,17 @@ def _time_columns(table: Table, given: Mapping[str, str]) -> list[Column]:
 def _roles(table: Table, given: Mapping[str, str]) -> set[str]:
     roles = {role for column in table.columns for role in column.heading.roles}
     roles |= {role for c in table.columns for role in c.heading.hinted & {"predecessors"}}
-    return roles | {role for role, name in given.items() if _by_heading(table, name)}
+    return roles | {role for role, name in given.items() if table.headed(name)}
 
 
 def _by_letters(sheet: Sheet, rows: list[int], given: Mapping[str, str]) -> Table | None:
     """With no known heading but the time's, the table starts where `--column time` says."""
     name = given.get("time", "")
-    for row in rows:
-        if name and _by_heading(Table(sheet, row, row, _headings(sheet, row)), name):
+    for index, row in enumerate(rows if name else ()):
+        named = Table(sheet, row, row, _headings(sheet, row, _WIDEST_HEADER)).headed(name)
+        if _has_numbers(sheet, rows[index + 1 : index + _ROWS_TRIED], named):
             return _with_header(sheet, row)
-    if re.fullmatch("[A-Za-z]{1,3}", name):
+    if _LETTERS.fullmatch(name):
         for above, row in zip([0, *rows], rows, strict=False):
             if looks_numeric(sheet.cell(row, column_number(name))):
                 return _with_header(sheet, above)
@@ -206,7 +221,7 @@ def _no_table(sheets: Sequence[Sheet], given: Mapping[str, str]) -> InputError:
 
     def likeness(table: Table) -> tuple[int, int]:
         wordy = sum(not _NUMBER.match(c.label) and bool(words_of(c.label)) for c in table.columns)
-        return len(_roles(table, given)), wordy
+        return len(_roles(table, given) - {"from", "to"}), wordy
 
     table = max(tables, key=likeness)
     labels = [column.label[:40] for column in table.columns[:12]]

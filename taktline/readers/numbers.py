@@ -47,10 +47,12 @@ class Numbers:
         wholes = amounts + [cell.text for cell in cells if isinstance(cell.value, float)]
         self._has_hundreds = any(text.isdecimal() and len(text) > 2 for text in wholes)
         clocks = [m for cell in cells if (m := _CLOCK.fullmatch(_tidy(cell))) and m[1]]
-        # Typed as `1:30`, a spreadsheet keeps 1:30:00.
-        self._were_typed_short = any(int(m[1]) for m in clocks) and not any(
-            int(m[3][:2]) for m in clocks
+        whole_minutes = [60 * int(m[1]) + int(m[2]) for m in clocks if not float(m[3][:2])]
+        # Typed as `1:30` and `0:45`, a spreadsheet may keep and show 1:30:00 and 0:45:00.
+        self._were_typed_short = (
+            len(whole_minutes) == len(clocks) and max(whole_minutes, default=0) >= 10
         )
+        self._are_brief = sum(int(m[1]) > 0 for m in clocks) * 2 < len(clocks)
 
     def number(self, cell: Cell) -> Quantity:
         quantity = self._amount(cell, "number")
@@ -83,12 +85,16 @@ class Numbers:
         if clock[4] and not unit:
             raise self._not_a("time", cell)
         in_hours = unit in ("h", "h:mm")
-        is_time_cell = isinstance(cell.value, datetime.timedelta)
-        if clock[1] and (in_hours or not self._were_typed_short):
+        kept = cell.value.total_seconds() if isinstance(cell.value, datetime.timedelta) else None
+        if clock[1]:
+            is_stray = self._are_brief and hours and not as_written % 60
+            if in_hours or not (self._were_typed_short or is_stray):
+                return as_written
+        elif kept is not None and abs(kept - as_written) < 1:
             return as_written
-        if in_hours:
+        elif in_hours:
             return as_written * 60
-        if not clock[1] and not is_time_cell:
+        elif kept is None:
             self.has_clocks = True
             return as_written
         seconds_meant = as_written / 60 if clock[1] else as_written

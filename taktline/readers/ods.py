@@ -104,8 +104,8 @@ def _value(cell: Attributes, text: str) -> tuple[object, str | None]:
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
         time = datetime.timedelta(days, seconds, minutes=minutes, hours=hours)
         time = -time if match[1] else time
-        brief = sheets.clock_text(time, "h:mm")
-        return time, brief if text.strip() in (brief, f"0{brief}") else None
+        briefs = (sheets.clock_text(time, code) for code in ("h:mm", "m:ss"))
+        return time, next((b for b in briefs if text.strip() in (b, f"0{b}")), None)
     if "table:formula" in cell and "office:value-type" not in cell and not text:
         # A formula that gave empty text has an empty paragraph; one never worked out has none.
         return sheets.UNSAVED, "=" + cell["table:formula"].partition("=")[2]

@@ -49,10 +49,8 @@ class Ordering:
         elif not is_stated:
             self._from_row_order()
         if ranges := self.links.references.ranges:
-            more = f", and so {'are' if len(ranges) > 2 else 'is'} {len(ranges) - 1} more" * (
-                len(ranges) > 1
-            )
-            self.remarks.notes.append(f"{ranges[0]} is read as a range of tasks{more}.")
+            more = f" and {len(ranges) - 1} more are" if ranges[1:] else " is"
+            self.remarks.notes.append(f"{ranges[0]}{more} read as a range of tasks.")
         return self.links.statements
 
     def _cells(self, row: Row, role: str) -> list[Cell]:
@@ -71,10 +69,9 @@ class Ordering:
             columns = self.roles.all(*LINKS)[:1] + self.roles.all("flexibility", *BOUNDS)[:1]
             unread = (role for role in ("flexibility", *BOUNDS) if self.roles.all(role))
             message = f"Both {in_words(map(str, columns))} give an order of work."
-            hint = (
-                f"Set one aside: {' '.join(f'--column {role}=none' for role in unread)}, "
-                f"or --column {'predecessors' if self.roles.all('predecessors') else 'successors'}=none."
-            )
+            listed = "predecessors" if self.roles.all("predecessors") else "successors"
+            options = " ".join(f"--column {role}=none" for role in unread)
+            hint = f"Set one aside: {options}, or --column {listed}=none."
             raise refusal("ambiguous", message, hint, *map(self.table.place, columns))
         if is_flexible:
             self._flexibility()

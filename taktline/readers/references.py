@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from bisect import bisect_left
 from collections import deque
 from typing import Literal, NamedTuple
 
@@ -26,6 +27,8 @@ _MARKS = {
     **dict.fromkeys(">→", "arrow"),
     **dict.fromkeys("\"“”'", "quote"),
 }
+# In a cell that quotes its names, these are never names.
+_KEYWORDS = ("and", "or", "xor", "not")
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d{1,2}([./-])\d{1,2}\1\d{4}.*|\d{1,2}[-. ]+(?P<month>[^\W\d]{3,4})\.?"
 )
@@ -72,6 +75,8 @@ class References:
             if kind == "quote" and (quoted := _quoted(pieces, at)):
                 name, end = quoted
                 tokens.append(Token("task", self.ids.find(name) or name))
+            elif '"' in text and piece.casefold() in _KEYWORDS:
+                tokens.append(Token("word", piece, piece))
             elif known := self.ids.longest_at(pieces, at):
                 name, end = known
                 tokens.append(Token("task", name, "".join(pieces[at:end])))
@@ -210,8 +215,8 @@ class References:
         if last not in self.ids.position or first not in self.ids.position:
             return syntax.Group("and", tuple(self._names([first, last])), self._place)
         if max(len(first), len(last)) < 30 and first.isdecimal() and last.isdecimal():
-            low, high = int(first), int(last)
-            names = [name for number, name in self._numbered if low <= number <= high]
+            low, high = (bisect_left(self._numbered, (n, "")) for n in (int(first), int(last) + 1))
+            names = [name for _, name in self._numbered[low:high]]
         else:
             names = self.ids.names[self.ids.position[first] : self.ids.position[last] + 1]
         if len(names) < 2 or self._is_range():

@@ -6,6 +6,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby
 
 from rulelang import limits
@@ -17,7 +18,7 @@ from taktline.readers.names import is_code
 from taktline.readers.numbers import Numbers
 from taktline.readers.options import Remarks
 from taktline.readers.sheets import MAX_CELLS, Cell
-from taktline.readers.vocabulary import heading, is_word, key_of, words_of
+from taktline.readers.vocabulary import before_brackets, heading, is_word, key_of, keys_of, words_of
 
 _ROWS_NAMED = 6
 
@@ -38,7 +39,10 @@ class Row:
 def task_rows(table: Table, roles: Roles, beside: set[int], remarks: Remarks) -> list[Row]:
     """`beside` are columns whose cells have nothing to do with the row that they stand in."""
     timed = [cell for cell in table.filled(roles.time) if looks_numeric(cell)]
-    if len(timed) > 2 * limits.MAX_TASKS:
+    ids = [cell for column in roles.all("task") for cell in table.filled(column)]
+    # Refuse before the slower sorting, where no number of totals could make up the difference.
+    codes = sum(is_code(cell.text) for cell in ids) if len(timed) > limits.MAX_TASKS else 0
+    if codes > limits.MAX_TASKS or len(timed) > 2 * limits.MAX_TASKS:
         raise limits.too_many_tasks(table.sheet.location(timed[limits.MAX_TASKS]))
     sorter = _Sorter(table, roles, _rows(table, roles, beside), remarks)
     tasks = sorter.tasks()
@@ -74,7 +78,9 @@ def _rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
             elif not key or area.left != key.number or not roles.one("task"):
                 rows[number].cells[area.left] = origin
     continued = {more.number for row in rows.values() for more in row.more}
-    return [row for row in rows.values() if row.cells and row.number not in continued]
+    drawn = {r for r, row in rows.items() if all(_is_rule(c.text) for c in row.cells.values())}
+    left_out = continued | drawn
+    return [row for row in rows.values() if row.number not in left_out]
 
 
 class _Sorter:
@@ -85,6 +91,7 @@ class _Sorter:
         self._banners = {a.top for a in table.sheet.merged if a.left < self._time.number <= a.right}
         timed = [row for row in rows if looks_numeric(row.at(self._time))]
         ids = [row.at(self._id).text for row in timed if not self._total_label(row)]
+        ids = [text for text in ids if text]
         codes = [text for text in ids if is_code(text)]
         self._has_codes = 2 * len(codes) > len(ids)
         self._shapes = {_shape(text) for text in ids if re.search(r"\d", text) or is_code(text)}
@@ -273,7 +280,7 @@ class _Sorter:
         if row.number < self._last_sure or self._is_surely_a_task(row) or not self._tasks:
             return False
         label = self._labels(row)[0]
-        if is_word(re.split(r"[(\[]", label.text)[0], "summary"):
+        if is_word(before_brackets(label.text), "summary"):
             return True
         if not (self._total_seen and (self._has_codes or self._has_machines)):
             return False
@@ -292,13 +299,13 @@ class _Sorter:
             return "only a number"
         if name.text and self._is_surely_a_task(row):
             return "task"
-        if self._is_linked(row) and not all(_is_rule(c.text) for c in row.cells.values()):
+        if self._is_linked(row):
             hint = "Put them in the row of their task, or delete them."
             cell = next(
                 row.at(c) for c in self._roles.all(*LINKS, *BOUNDS, "flexibility") if row.at(c).text
             )
             return self._fault(cell, "bad-value", "This row has predecessors but no task.", hint)
-        if name.text and not self._has_codes and not _is_rule(name.text):
+        if name.text and not self._has_codes:
             message = f"`{name.text[:60]}` has no time, and is taken for a heading."
             self._report(
                 name, "row-passed-over", "warning", message, "If it is a task, add its time."
@@ -326,7 +333,9 @@ def _is_rule(text: str) -> bool:
     return bool(re.fullmatch(r"[-=_:+ ]{3,}", text))
 
 
+@lru_cache(maxsize=256)
 def _is_total(text: str) -> bool:
-    words = words_of(re.split(r"[(\[]", text[:80])[0])
-    ends = [words[:1], words[:2], words[-1:], [text[:2]], [text[-2:]]]
-    return any(is_word(" ".join(end), "total") for end in ends)
+    """Whether it starts or ends with a word for a total. Chinese and Korean need no space."""
+    words = words_of(before_brackets(text[:80]))
+    ends = [*words[:1], "".join(words[:2]), *words[-1:], text[:2], text[-2:]]
+    return not keys_of("total").isdisjoint(ends)

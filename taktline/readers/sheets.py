@@ -14,6 +14,8 @@ MAX_CELLS = 1_000_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 16_384
 MAX_CELL_LENGTH = 32_767
+# Blank cells count here.
+LARGEST_RECTANGLE = 10 * MAX_CELLS
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a\x00]")
 _ERROR_VALUE = re.compile(r"#(?:[^\W\d_][\w/¡]*[!?]|N/A|NV|YOK|[¡¿]\w+[!?]|#{2,})|Err:\d{3}")
@@ -67,6 +69,7 @@ class Sheet:
     widths: dict[int, int] = field(default_factory=dict)
     """In a text file, how many fields each row has, the empty ones too."""
     size: int = 0
+    characters: int = 0
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows.get(row, {}).get(column) or Cell(row, column)
@@ -82,6 +85,9 @@ class Sheet:
             return
         cell = Cell(row, column, text, typed)
         self.size += 1
+        self.characters += len(text)
+        if self.characters > limits.MAX_FILE_BYTES:
+            raise too_large_unpacked(self.file)
         if self.size > MAX_CELLS or len(self.rows) > MAX_ROWS or column > MAX_COLUMNS:
             raise self.too_large(cell)
         if len(text) > MAX_CELL_LENGTH:
@@ -108,10 +114,14 @@ def column_number(letters: str) -> int:
 
 
 def clock_text(time: datetime.timedelta, number_format: str = "h:mm:ss") -> str:
-    """`0:01:30`; or `1:30` for an hour and a half in a cell that shows no seconds."""
+    """The time as its format shows it: `0:01:30`, or `1:30` for either `m:ss` or `h:mm`."""
+    code = re.sub(r'"[^"]*"|\[\$[^]]*]', "", number_format.lower())
     minutes, milliseconds = divmod(round(abs(time.total_seconds()) * 1000), 60_000)
-    text = f"{'-' * (time.days < 0)}{minutes // 60}:{minutes % 60:02}"
-    if not milliseconds and "s" not in re.sub(r'"[^"]*"|\[\$[^]]*]', "", number_format.lower()):
+    has_hours = "h" in code or "s" not in code
+    text = "-" * (time.days < 0) + (
+        f"{minutes // 60}:{minutes % 60:02}" if has_hours else f"{minutes}"
+    )
+    if not milliseconds and "s" not in code:
         return text
     return f"{text}:{milliseconds / 1000:06.3f}".rstrip("0").rstrip(".")
 
@@ -119,6 +129,11 @@ def clock_text(time: datetime.timedelta, number_format: str = "h:mm:ss") -> str:
 def damaged(file: str) -> InputError:
     hint = "Open it in a spreadsheet program and save it again as .xlsx or .csv."
     return refusal("file", f"{file} is damaged, or is not a workbook.", hint, Location(file))
+
+
+def too_large_unpacked(file: str) -> InputError:
+    what, hint = "MB for a workbook, unpacked", "Copy the table to a workbook of its own."
+    return limits.past_limit(limits.MAX_FILE_BYTES // 10**6, what, hint, Location(file))
 
 
 def encrypted(file: str) -> InputError:

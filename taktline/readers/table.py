@@ -15,7 +15,7 @@ from taktline.readers.numbers import cell_fault
 from taktline.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.readers.ordering import Ordering
 from taktline.readers.rows import Row, row_list, task_rows
-from taktline.readers.sheets import Sheet, column_letters
+from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet, column_letters
 from taktline.readers.tasks import TaskReader
 
 
@@ -24,6 +24,8 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         raise refusal("bad-value", "--in-order and --any-order contradict each other.", "Give one.")
     given = given_roles(options.columns)
     table = choose_table(grid.sheets, options.sheet, given)
+    if len(table.columns) * len(table.body) > LARGEST_RECTANGLE:
+        raise table.sheet.too_large(Cell(table.body[-1], table.columns[-1].number))
     arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
     beside = {*arcs.earlier, *arcs.later} if arcs else set()
     roles = name_columns(table, given, beside)

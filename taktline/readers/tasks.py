@@ -19,6 +19,7 @@ from taktline.readers.options import Remarks
 from taktline.readers.rows import Row
 from taktline.readers.sheets import Cell
 from taktline.readers.title_block import pace_note, unit_above
+from taktline.readers.vocabulary import before_brackets
 
 _NO_VALUE = re.compile(r"[-\u2013\u2014]*|n/a|nan", re.IGNORECASE)
 _WHOLE = re.compile(r"(\d+)[.,]0+")
@@ -203,7 +204,7 @@ def _text(cell: Cell) -> str:
 
 def _attribute_name(column: Column) -> str:
     """`Strain (kg)` is the attribute `Strain`, and `Floor space` is `Floor_space`."""
-    return "_".join(re.split(r"[(\[]", column.label)[0].split())
+    return "_".join(before_brackets(column.label).split())
 
 
 def _unit_of_cells(times: list[syntax.Quantity]) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from taktline.readers.layout import Table
 from taktline.readers.sheets import Cell
-from taktline.readers.vocabulary import heading, is_word, unit_word, words_of
+from taktline.readers.vocabulary import before_brackets, heading, is_word, unit_word, words_of
 
 _TIMES_IN = re.compile(r"(\w+) (?:are |given )*(?:in|en|em) (\w+)")
 
@@ -28,7 +28,7 @@ def unit_above(table: Table) -> tuple[str, Cell] | None:
 def pace_note(table: Table) -> list[str]:
     """A cycle in a title block may be a target, a result or last season's, so it is only shown."""
     for cell, label, value in _parameters(table):
-        if is_word(re.split(r"[(\[]", label)[0], "pace") and re.match(r"[.,]?\d", value):
+        if is_word(before_brackets(label), "pace") and re.match(r"[.,]?\d", value):
             where = table.sheet.location(cell).cell
             return [f"`{label}` in {where} is {value}. It is not used: give --cycle to set one."]
     return []

@@ -7,10 +7,13 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
+_WORD = re.compile(r"[^\W_]+|#")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)")
 _CLOCK = re.compile(r"\b(?:(m{1,2}|min) ?: ?(?:s{1,2}|sec)|h{1,2} ?: ?mm?(?: ?: ?ss?)?)\b", re.I)
-_HUNDREDTHS = re.compile(r"1/100 ?min|min ?/ ?100|0[.,]01 ?min|\bc[ .-]min|centi[ -]min\w*", re.I)
+_HUNDREDTHS = re.compile(
+    r"1/100 ?min|min ?/ ?100(?! ?\w)|0[.,]01 ?min|\bc[ .-]min|centi[ -]min\w*", re.I
+)
 # `Predecessor(s)` is a plural, and `Time(s)` is in seconds.
 _PLURAL = re.compile(r"(?:(?<=ssor)|(?<=task)|(?<=note)|(?<=remark)|(?<=operator))\(s\)", re.I)
 _PER_MANY = re.compile(r"%|(?:/|\bper) ?\d{2,}", re.I)
@@ -27,9 +30,15 @@ class Heading(NamedTuple):
 
 def words_of(text: str) -> list[str]:
     """The words in lower case and without accents."""
+    if text.isascii():
+        return _WORD.findall(text.lower())
     letters = unicodedata.normalize("NFKD", text.replace("º", "o").replace("°", "o"))
     plain = "".join(c for c in letters if not unicodedata.combining(c)).casefold().replace("ı", "i")
-    return re.findall(r"[^\W_]+|#", unicodedata.normalize("NFC", plain))
+    return _WORD.findall(unicodedata.normalize("NFC", plain))
+
+
+def before_brackets(text: str) -> str:
+    return re.split(r"[(\[（]", text, maxsplit=1)[0]
 
 
 def key_of(text: str) -> str:
@@ -43,9 +52,13 @@ def _lists(table: str) -> dict[str, frozenset[str]]:
     return {name: frozenset(map(key_of, words.split(","))) for name, words in lists.items()}
 
 
+def keys_of(kind: str) -> frozenset[str]:
+    return _lists("words")[kind]
+
+
 @lru_cache(maxsize=4096)
 def is_word(text: str, kind: str) -> bool:
-    return len(text) < _LONGEST_HEADING and key_of(text) in _lists("words")[kind]
+    return len(text) < _LONGEST_HEADING and key_of(text) in keys_of(kind)
 
 
 @lru_cache(maxsize=256)
@@ -59,33 +72,35 @@ def heading(text: str) -> Heading:
     """What a column with this heading may hold, and in which unit."""
     if len(text) > _LONGEST_HEADING or not re.search(r"[^\W\d]|#", text):
         return Heading()
-    text, unit = _HUNDREDTHS.sub(" cmin", text), None
+    text, unit = _HUNDREDTHS.sub(" cmin", unicodedata.normalize("NFKC", text)), None
     if clock := _CLOCK.search(text):
         text, unit = _CLOCK.sub(" ", text), "m:ss" if clock[1] else "h:mm"
     aside = words_of(" ".join(_BRACKETS.findall(_PLURAL.sub("", text))))
-    bare = _BRACKETS.sub(" ", text)
-    words = words_of(_CAMEL.sub(" ", bare))
-    # Letter case may be a slip, so a heading that is known as a whole is not split at capitals.
-    words = words_of(bare) if _roles(words_of(bare)) else words
-    roles, unit = _roles(words), unit or _unit_among(aside)
-    if not roles:
-        words = _unit_split_off(words)
-        if said := _unit_among(words):
-            words = [w for w in words if not (_unit_among([w]) or is_word(w, "fillers"))]
-            unit, roles = unit or said, _roles(words) & {"time", "sd"}
+    words, roles, said = _main_words(_BRACKETS.sub(" ", text))
+    unit = unit or _unit_among(aside) or said
     if not words and unit not in (None, "other"):
         roles = frozenset({"time"})
-    if not roles and words and words[-1].isdigit():
-        roles = _roles(words[:-1]) & {"predecessors", "successors"}
-    if any(is_word(word, "in_minutes") for word in ["".join(words), *words, *aside]):
+    if not keys_of("in_minutes").isdisjoint(["".join(words), *words, *aside]):
         unit = unit or "min"
     if _PER_MANY.search(text):
         unit = "other"
-    hinted = _hinted(words + aside) | (
-        {"time"} if len(aside) == 1 and unit_word(aside[0]) else set()
-    )
-    is_derived = any(is_word(word, "derived") for word in words) or words[1:2] == ["of"]
-    return Heading(roles, unit, frozenset() if roles or is_derived else hinted)
+    if roles or not keys_of("derived").isdisjoint(words) or words[1:2] == ["of"]:
+        return Heading(roles, unit)
+    has_own_unit = len(aside) == 1 and unit_word(aside[0])
+    return Heading(roles, unit, _hinted(words + aside) | ({"time"} if has_own_unit else set()))
+
+
+def _main_words(text: str) -> tuple[list[str], frozenset[str], str | None]:
+    """The words less any unit among them, the roles that they name, and that unit."""
+    # Letter case may be a slip, so a heading that is known as a whole is not split at capitals.
+    if roles := _roles(words := words_of(text)):
+        return words, roles, None
+    words = _unit_split_off(words_of(_CAMEL.sub(" ", text)))
+    if unit := _unit_among(words):
+        words = [word for word in words if not (_unit_among([word]) or is_word(word, "fillers"))]
+        return words, _roles(words) & {"time", "sd"}, unit
+    is_numbered = words and words[-1].isdigit()
+    return words, _roles(words[:-1] if is_numbered else []) & {"predecessors", "successors"}, None
 
 
 def _unit_split_off(words: list[str]) -> list[str]:
@@ -95,10 +110,18 @@ def _unit_split_off(words: list[str]) -> list[str]:
     return next(([word[:cut], word[cut:]] for cut in cuts), words)
 
 
+@cache
+def _roles_by_key() -> dict[str, frozenset[str]]:
+    """With the plural of each word that is long enough to have one."""
+    roles: dict[str, frozenset[str]] = {}
+    for role, keys in _lists("columns").items():
+        for key in keys | {f"{key}s" for key in keys if len(key) > 2}:
+            roles[key] = roles.get(key, frozenset()) | {role}
+    return roles
+
+
 def _roles(words: list[str]) -> frozenset[str]:
-    key = "".join(words)
-    forms = {key, key.removesuffix("s") if len(key) > 3 else key}
-    return frozenset(role for role, known in _lists("columns").items() if forms & known)
+    return _roles_by_key().get("".join(words), frozenset())
 
 
 def _hinted(words: list[str]) -> frozenset[str]:

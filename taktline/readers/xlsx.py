@@ -13,14 +13,16 @@ from collections.abc import Iterator
 
 from python_calamine import CalamineWorkbook
 
+from rulelang import limits
 from taktline.readers import sheets
 from taktline.readers.sheets import Area, Cell, Sheet, Unreadable
 from taktline.readers.zipped import Attributes, Parts, elements, scan
 
-_LARGEST_RECTANGLE = 5 * sheets.MAX_CELLS
+# A text that cells share is copied for each, so a long one counts each time that it is used.
+_LONG_TEXT = 400
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})(\d{1,7})")
-# The built-in formats that show hours and minutes but no seconds.
-_BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm"}
+# The built-in clock formats that leave out the hours or the seconds.
+_BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm", "45": "mm:ss", "47": "mm:ss.0"}
 
 
 def read(parts: Parts, file: str) -> Iterator[Sheet]:
@@ -29,6 +31,9 @@ def read(parts: Parts, file: str) -> Iterator[Sheet]:
         for link in elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
     }
     formats = _number_formats(parts.get("xl/styles.xml", b"<none/>"))
+    strings = re.split(rb"</(?:\w+:)?si>", parts.get("xl/sharedstrings.xml", b""))
+    lengths = {str(index): len(xml) for index, xml in enumerate(strings) if len(xml) > _LONG_TEXT}
+    room = sheets.LARGEST_RECTANGLE
     listed = elements(parts["xl/workbook.xml"], "sheet")
     if len({entry["name"] for entry in listed}) < len(listed):
         raise sheets.damaged(file)
@@ -38,8 +43,9 @@ def read(parts: Parts, file: str) -> Iterator[Sheet]:
             if not link or re.search("(chart|dialog|macro)sheets/", links[link]):
                 continue
             sheet = Sheet(file, entry["name"], hidden=entry.get("state", "visible") != "visible")
-            survey = _Survey(sheet, formats)
+            survey = _Survey(sheet, formats, lengths, room)
             scan(parts.pop(links[link]), survey.opened, survey.closed, survey.text)
+            room -= survey.area
             _fill(sheet, book, survey)
             yield sheet
 
@@ -99,14 +105,20 @@ def _position(reference: str) -> tuple[int, int]:
 
 
 class _Survey:
-    def __init__(self, sheet: Sheet, formats: dict[str, str]) -> None:
+    def __init__(
+        self, sheet: Sheet, formats: dict[str, str], lengths: dict[str, int], room: int
+    ) -> None:
         self.unreadable: list[tuple[int, int, Unreadable, str]] = []
         self.clocks: dict[tuple[int, int], str] = {}
-        self._sheet, self._formats = sheet, formats
-        self._row = self._column = self._height = self._width = self._filled = 0
+        self._sheet, self._formats, self._lengths, self._room = sheet, formats, lengths, room
+        self._row = self._column = self._height = self._width = self._filled = self._copied = 0
         self._tag = ""
         self._cell: Attributes = {}
         self._content: dict[str, str] = {}
+
+    @property
+    def area(self) -> int:
+        return self._height * self._width
 
     def opened(self, tag: str, attributes: Attributes) -> None:
         self._tag = tag
@@ -136,9 +148,13 @@ class _Survey:
         row, column, kind = self._row, self._column, self._cell.get("t")
         self._height, self._width = max(self._height, row), max(self._width, column)
         self._filled += 1
-        if self._height * self._width > _LARGEST_RECTANGLE or self._filled > sheets.MAX_CELLS:
+        if self.area > self._room or self._filled > sheets.MAX_CELLS:
             raise self._sheet.too_large(Cell(row, column))
         saved = self._content.get("v")
+        if kind == "s" and saved:
+            self._copied += self._lengths.get(str(int(saved)), 0)
+            if self._copied > limits.MAX_FILE_BYTES:
+                raise sheets.too_large_unpacked(self._sheet.file)
         # A formula that gave empty text is saved with the kind `str` and an empty value.
         if "f" in self._content and not saved and (kind != "str" or saved is None):
             self.unreadable.append((row, column, sheets.UNSAVED, f"={self._content['f']}"))

@@ -6,8 +6,7 @@ from collections.abc import Callable
 from xml.parsers import expat
 
 from rulelang import limits
-from rulelang.findings import Location
-from taktline.readers.sheets import damaged
+from taktline.readers.sheets import damaged, too_large_unpacked
 
 Parts = dict[str, bytes]
 """The content of each part, by its name in lower case."""
@@ -20,9 +19,7 @@ def unpack(data: bytes, file: str) -> Parts:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > limits.MAX_FILE_BYTES:
-            hint = "Copy the table to a workbook of its own."
-            what = "MB for a workbook, unpacked"
-            raise limits.past_limit(limits.MAX_FILE_BYTES // 10**6, what, hint, Location(file))
+            raise too_large_unpacked(file)
         parts = {}
         for member in members:
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -11,10 +11,9 @@ from rich.cells import cell_len
 
 from rulelang import logic, syntax
 from rulelang.constraints import Choice, Placement, Precedence, Preference, TimeRule
-from rulelang.names import name_key, quoted, written
+from rulelang.names import RESERVED, name_key, quoted, written
 from rulelang.printer import body_text, quantity_text
 from rulelang.problem import Problem
-from taktline.readers.vocabulary import is_word
 from taktline.writers.cells import csv_bytes, set_text
 from taktline.writers.refusals import refuse_any, simplified
 from taktline.writers.rule_file import flattened
@@ -120,12 +119,10 @@ def _attributes(tasks: list[syntax.Task], unit: str | None) -> list[list[Entry]]
 
 
 def _predecessors(problem: Problem) -> list[str]:
-    # Where one id could be taken for a list of others, every id is quoted.
-    has_lists = any(re.search(r"[,\s]", task.name) for task in problem.tasks)
-    names = [
-        quoted(name) if has_lists or is_word(name, "and") or is_word(name, "or") else written(name)
-        for name in problem.names(range(len(problem.tasks)))
-    ]
+    names = list(problem.names(range(len(problem.tasks))))
+    # Where one id could be taken for a list of others or for a keyword, every id is quoted.
+    is_unclear = any(re.search(r"[,\s]", name) or name_key(name) in RESERVED for name in names)
+    names = list(map(quoted if is_unclear else written, names))
 
     def text(formula: logic.Formula) -> str:
         match formula:
