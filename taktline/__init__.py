@@ -17,6 +17,7 @@ _HOMES = {
     "Finding": "rulelang.findings",
     "InputError": "rulelang.findings",
     "Problem": "rulelang.problem",
+    "Progress": "taktline.solving",
     "Result": "taktline.result",
     "PenaltyEvaluator": "taktline.evaluating",
     "check": "taktline.checking",

@@ -46,13 +46,15 @@ class Declarations:
         if key not in self._unreadable and not self._a_file_is_missing:
             self._guesses += 1
             known = (task.name for task in self.tasks) if self._guesses <= _MOST_GUESSES else ()
+            hint = f"{did_you_mean(name.text, known)}Correct the name, or declare the task."
+            if key == "task":  # `task at 4` reads as a placement test.
+                hint = 'To declare a task whose name is a reserved word, quote it: `task "at" 4`.'
             self._findings.append(
                 Finding(
                     "unknown-task",
                     "error",
                     f"There is no task `{name.text}`.",
-                    f"{did_you_mean(name.text, known)}Correct the name, or add the task "
-                    "with its time.",
+                    hint,
                     rules=(rule.name,),
                     tasks=(name.text,),
                     locations=(name.location,),
