@@ -129,7 +129,8 @@ def _run(
     problem: taktline.Problem, method: str, optimum: int, seed: int, arguments: argparse.Namespace
 ) -> tuple[int | None, float]:
     incumbent = StoppingIncumbent(problem, arguments.time_limit, optimum)
-    method_named(method).run(incumbent, Options(seed=seed))
+    generations = arguments.classic_generations if method == "ga-classic" else None
+    method_named(method).run(incumbent, Options(seed=seed, generations=generations))
     best = incumbent.best
     return len(best.balance.stations) if best else None, incumbent.clock.elapsed
 
@@ -158,6 +159,7 @@ def main() -> None:
     table.add_argument("--only", nargs="+", choices=[*TABLE_6_10, "Shorts"])
     table.add_argument("--seeds", type=int, default=10)
     table.add_argument("--time-limit", type=float, default=10)
+    table.add_argument("--classic-generations", type=int, help="default: the published 1,000")
     table.set_defaults(command=thesis)
     arguments = parser.parse_args()
     arguments.command(arguments)

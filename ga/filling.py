@@ -8,7 +8,7 @@ from ga import tables
 from ga.formulas import order_shortfall, time_taken
 from ga.ordering import may_start
 from ga.tables import Layout, Rules, is_performed, need_of
-from ga.tallies import admit, clear, fits, most_crew
+from ga.tallies import admit, clear, fits, fitting_crew
 from stationsearch.kernel import Ints, inlined, leaf
 
 _PENDING = 2**40
@@ -70,7 +70,7 @@ def _joins(rules: Rules, layout: Layout, task: int, rank: int, depth: int) -> bo
 def _worth(rules: Rules, layout: Layout, filling: Filling, depth: int) -> float:
     """How full the station is, less a cost for each placement rule that it leaves broken."""
     tally = layout.tallies[depth]
-    room = rules.room[most_crew(rules, tally)]
+    room = rules.room[fitting_crew(rules, tally)]
     worth = need_of(rules.settings, tally.load, tally.variance) / room if room else 1.0
     for member in range(depth):
         facts = rules.tasks[filling.order[filling.trial[member]]]

@@ -4,27 +4,46 @@ import numpy as np
 
 from ga.aims import Aim
 from ga.evaluator import Line
-from ga.tables import Rules
-from stationsearch.kernel import Floats
+from ga.workshop import Workshop
+from stationsearch.kernel import Floats, Ints
+
+_MERGED_SINGLY = 8
 
 
 class Fitter:
     """It heeds only loads. Whatever else it breaks is left to the local search."""
 
-    def __init__(self, rules: Rules, chance: np.random.Generator) -> None:
+    def __init__(self, workshop: Workshop, chance: np.random.Generator) -> None:
+        self._workshop, rules = workshop, workshop.evaluator.rules
         self._times = rules.tasks["time"].astype(float)
         self._largest = int(rules.settings["largest_crew"])
         self._when_needed = bool(rules.settings["when_needed"])
         self._chance = chance
 
-    def shrunk(self, line: Line, aim: Aim) -> Line:
+    def fitted(self, line: Line, aim: Aim) -> Line:
+        """With as many stations and operators as the aim allows, or else a few spare ones."""
+        workshop = self._workshop
+        if self._chance.random() < 0.25:
+            line = workshop.trimmed(line, aim)
+        excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
+        if excess > 0:
+            # Merging keeps the other stations as they are; a new cut spreads the overload.
+            lines = [workshop.cut_to_fit(line.order, aim), line] if excess > 1 else [line]
+            lines = [self._grown(self._shrunk(line, aim), aim, aim.stations) for line in lines]
+            return min(lines, key=lambda line: workshop.strain(line, aim))
+        if aim.objective == "cycle":
+            return self._grown(line, aim, aim.stations)
+        # Mostly none or few, but placement rules can call for any number.
+        return self._grown(line, aim, int((2 - excess) ** self._chance.random() ** 2) - 1)
+
+    def _shrunk(self, line: Line, aim: Aim) -> Line:
         while len(line.crews) > aim.stations or line.crews.sum() > aim.operators:
             if len(line.crews) == 1:
                 return line._replace(crews=np.minimum(line.crews, aim.operators))
             line = self._shrunk_once(line, aim)
         return line
 
-    def grown(self, line: Line, aim: Aim, most: int) -> Line:
+    def _grown(self, line: Line, aim: Aim, most: int) -> Line:
         """With up to `most` more stations, and the spare operators where they help most."""
         chance = self._chance
         count = min(most, aim.stations - len(line.crews), aim.operators - line.crews.sum())
@@ -32,7 +51,7 @@ class Fitter:
             line = self._split(line, count)
         elif count > 0:
             places = chance.integers(len(line.crews) + 1, size=chance.choice([1, count]))
-            line = with_empty_stations(line, np.sort(np.resize(places, count)))
+            line = _with_empty_stations(line, np.sort(np.resize(places, count)))
         if self._when_needed or self._largest == 1:
             return line
         loads, crews = self._loads(line), line.crews.copy()
@@ -49,8 +68,8 @@ class Fitter:
     def merged_at_random(self, line: Line) -> Line:
         if len(line.crews) == 1:
             return line
-        index = int(self._chance.integers(len(line.crews) - 1))
-        return _merged(line, index, int(self._chance.integers(1, self._largest + 1)))
+        pair = self._chance.integers(len(line.crews) - 1, size=1)
+        return _merged(line, pair, self._chance.integers(1, self._largest + 1, len(line.crews)))
 
     def _loads(self, line: Line) -> Floats:
         loads = np.bincount(line.stations - 1, self._times[line.order], len(line.crews))
@@ -66,11 +85,15 @@ class Fitter:
         else:
             joint = np.minimum(crews[:-1] + crews[1:] - lacks_operators, self._largest)
         merging = loads[:-1] + loads[1:] - aim.room[joint]
+        excess = max(len(crews) - aim.stations, (crews.sum() - aim.operators) // self._largest)
+        if excess > _MERGED_SINGLY:
+            # Of every other pair, so that no two overlap.
+            pairs = 2 * np.argsort(merging[::2], kind="stable")[: excess // 2]
+            return _merged(line, np.sort(pairs), joint)
         thinning = np.where(crews > 1, loads - aim.room[crews - 1], np.inf)
         if lacks_operators and not self._when_needed and thinning.min() < merging.min():
             return line._replace(crews=crews - (np.arange(len(crews)) == thinning.argmin()))
-        index = int(merging.argmin())
-        return _merged(line, index, int(joint[index]))
+        return _merged(line, merging.argmin(keepdims=True), joint)
 
     def _split(self, line: Line, count: int) -> Line:
         """Open a station at each of so many random places."""
@@ -80,13 +103,23 @@ class Fitter:
         return Line(line.order, line.stations + shifts, crews)
 
 
-def with_empty_stations(line: Line, after: np.ndarray) -> Line:
+def held_back(line: Line, earliest: Ints, most_stations: int) -> Line:
+    """With empty stations wherever a task would come before its `earliest` one."""
+    early = np.maximum(earliest[line.order] - line.stations, 0)
+    shifts = np.diff(np.maximum.accumulate(early), prepend=0)
+    held = _with_empty_stations(line, np.repeat(line.stations - 1, shifts))
+    return held if len(held.crews) <= most_stations else line
+
+
+def _with_empty_stations(line: Line, after: Ints) -> Line:
     """`after` is sorted, and may repeat a station; 0 is the start of the line."""
     stations = line.stations + np.searchsorted(after, line.stations)
     return Line(line.order, stations, np.insert(line.crews, after, 1))
 
 
-def _merged(line: Line, index: int, crew: int) -> Line:
-    crews = np.delete(line.crews, index + 1)
-    crews[index] = crew
-    return Line(line.order, line.stations - (line.stations > index + 1), crews)
+def _merged(line: Line, pairs: Ints, joint_crews: Ints) -> Line:
+    """Pair 0 is stations 1 and 2. The pairs are sorted and share no station."""
+    crews = line.crews.copy()
+    crews[pairs] = joint_crews[pairs]
+    stations = line.stations - np.searchsorted(pairs + 1, line.stations)
+    return Line(line.order, stations, np.delete(crews, pairs + 1))

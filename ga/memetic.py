@@ -16,7 +16,7 @@ import numpy as np
 from ga.aims import aim_for
 from ga.breeding import Breeder
 from ga.evaluator import Evaluator, Line
-from ga.fitting import Fitter, with_empty_stations
+from ga.fitting import Fitter, held_back
 from ga.history import record_generation
 from ga.penalties import VIOLATION_COST
 from ga.tables import Record
@@ -33,7 +33,7 @@ from stationsearch.kernel import Ints
 
 METHOD = "ga"
 
-WORK_PER_SECOND = 200_000_000
+WORK_PER_SECOND = 150_000_000
 """Roughly what a core does. It turns an effort into a count, so that runs repeat."""
 _PYTHON_WORK = 100_000
 """What the steps of one child outside the kernels are counted as."""
@@ -42,7 +42,6 @@ _FIRST_WORK_PER_TASK = 3_000
 # A population is given up when its annealing has grown to this much work for each pair of tasks.
 _FIRST_PATIENCE = 200
 _MOST_WORK_PER_TASK = 500_000
-_MOST_FILLING_WORK = 30_000_000
 _GROWTH = 1.4
 _FIRST_STRIDE = 0.5
 
@@ -62,7 +61,7 @@ def run(incumbent: Incumbent, options: Options) -> None:
 
     def evolve(island: int) -> None:
         try:
-            evolution = Evolution(incumbent, options, island, evaluator)
+            evolution = Evolution(incumbent, options, island, evaluator, keeps_history=not island)
             while not incumbent.is_over and not evolution.is_finished:
                 evolution.advance(0.05)
         except BaseException:
@@ -88,12 +87,13 @@ class Evolution:
         options: Options,
         island: int = 0,
         evaluator: Evaluator | None = None,
+        keeps_history: bool = False,
     ) -> None:
         self.is_finished = False
         """Whether it has had all its `generations`."""
         self._incumbent = incumbent
         self._problem = problem = incumbent.problem
-        self._keeps_history = island == 0 and evaluator is not None
+        self._keeps_history = keeps_history
         self._most_stations = min(
             station_horizon(problem), len(problem.tasks) + 2 * limits.MAX_STATION
         )
@@ -101,16 +101,16 @@ class Evolution:
         self._chance = np.random.default_rng([options.seed, island])
         self._workshop = Workshop(evaluator, self._chance)
         self._breeder = Breeder(problem, evaluator.rules, self._chance)
-        self._fitter = Fitter(evaluator.rules, self._chance)
+        self._fitter = Fitter(self._workshop, self._chance)
         self._options = _with_defaults(options, len(problem.tasks))
 
         self._population: list[Individual] = []
         self._best: Figures | None = None
-        self._best_line: Line | None = None
         self._best_values: tuple[float, ...] = (np.inf,)
         self._fewest_violations = np.inf
         self._goal: Goal | None = None
         self._stride = _FIRST_STRIDE
+        self._is_aim_stale = True
         self._aim = aim_for(problem, incumbent.goal(), self._most_stations, self._stride)
         self._work_per_task: float = _FIRST_WORK_PER_TASK
         self._patience: float = _FIRST_PATIENCE
@@ -135,6 +135,7 @@ class Evolution:
                 while self._has_new_goal():
                     children.clear()
                     yield from self._take_in_best()
+                    yield
                 line = self._offspring() if len(self._population) >= size else self._founder()
                 yield
                 child = yield from self._educated(line)
@@ -156,7 +157,7 @@ class Evolution:
         order = workshop.in_precedence(self._breeder.fresh(performed))
         line = self._decoded(order)
         if self._best is None and self._chance.random() < 0.5:
-            line = self._held_back(line)
+            line = held_back(line, self._breeder.earliest, self._most_stations)
         return line
 
     def _offspring(self) -> Line:
@@ -182,11 +183,10 @@ class Evolution:
 
     def _decoded(self, order: Ints) -> Line:
         workshop, aim = self._workshop, self._aim
-        if not aim.has_cycle:
-            return workshop.evaluator.next_fit(order)
-        reach = int(2 ** self._chance.uniform(4, 8))
-        tries = int(min(self._work_per_task, _MOST_FILLING_WORK / len(order)) / 4 / reach) + 10
-        line = workshop.cut(workshop.filled(order, aim, reach, tries), aim)
+        if aim.has_cycle:
+            line = workshop.cut(workshop.filled(order, aim, self._work_per_task), aim)
+        else:
+            line = workshop.evaluator.next_fit(order)
         self._offer(line)
         return line
 
@@ -197,7 +197,9 @@ class Evolution:
             line = yield from self._packed(line, work)
             work //= 4
         hot = 10 ** chance.uniform(-2.2, -0.5)
-        line, strain = yield from workshop.annealed(self._fitted(line), aim, work, (hot, hot / 5))
+        line, strain = yield from workshop.annealed(
+            self._fitter.fitted(line, self._aim), aim, work, (hot, hot / 5)
+        )
         score = self._offer(line)
         self._offer(workshop.cut(line.order, aim))
         if (trimmed := workshop.trimmed(line, aim)) is not line:
@@ -217,49 +219,28 @@ class Evolution:
         self._offer(line)
         return line
 
-    def _fitted(self, line: Line) -> Line:
-        """With as many stations and operators as the aim allows, or else a few spare ones."""
-        aim, fitter, workshop = self._aim, self._fitter, self._workshop
-        if self._chance.random() < 0.25:
-            line = workshop.trimmed(line, aim)
-        excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
-        if excess > 0:
-            lines = [workshop.cut_to_fit(line.order, aim)] if excess > 1 else []
-            lines += [line] if excess < 50 else []
-            lines = [fitter.grown(fitter.shrunk(line, aim), aim, aim.stations) for line in lines]
-            return min(lines, key=lambda line: workshop.strain(line, aim))
-        spare = aim.stations
-        if aim.objective != "cycle":
-            spare = int((2 - excess) ** self._chance.random() ** 2) - 1
-        return fitter.grown(line, aim, spare)
-
-    def _held_back(self, line: Line) -> Line:
-        """With empty stations wherever a task would come before its `at` rule allows."""
-        early = np.maximum(self._breeder.earliest[line.order] - line.stations, 0)
-        shifts = np.diff(np.maximum.accumulate(early), prepend=0)
-        held = with_empty_stations(line, np.repeat(line.stations - 1, shifts))
-        return held if len(held.crews) <= self._most_stations else line
-
     # ---- Keeping up with the incumbent
 
     def _has_new_goal(self) -> bool:
         goal, known = self._incumbent.goal(), self._goal
         is_same = known is not None and replace(goal, bound=known.bound) == known
-        return not is_same or self._incumbent.best is not self._best
+        return self._is_aim_stale or not is_same or self._incumbent.best is not self._best
 
     def _take_in_best(self) -> Steps:
         """Aim anew, judge the population by that aim, and let the best balance try for it."""
         goal = self._incumbent.goal()
         if self._goal is None or goal.settled != self._goal.settled or self._goal.value is None:
             self._stride, self._work_per_task = _FIRST_STRIDE, _FIRST_WORK_PER_TASK
-        self._goal, self._best = goal, self._incumbent.best
+        self._goal, self._best, self._is_aim_stale = goal, self._incumbent.best, False
         self._aim = aim_for(self._problem, goal, self._most_stations, self._stride)
         if self._best is None:
             return
         line = Line.of(self._best.balance)
         if len(line.crews) > self._most_stations:
             line = self._workshop.cut(line.order, self._aim)
-        self._best_values = self._values(self._workshop.evaluator.score(line))
+        self._best_values = self._values(
+            dict(zip(self._problem.objectives, self._best.score, strict=True))
+        )
         heir = yield from self._educated(line)
         if not self._has_new_goal():
             elders = []
@@ -269,7 +250,7 @@ class Evolution:
             self._population = sorted([heir, *elders], key=_fitness)
 
     def _judged(self, line: Line) -> Individual:
-        line = self._fitted(line)
+        line = self._fitter.fitted(line, self._aim)
         values = self._values(self._workshop.evaluator.score(line))
         self._workshop.spend(_PYTHON_WORK)
         return Individual(line, (round(self._workshop.strain(line, self._aim), 9), *values))
@@ -277,17 +258,15 @@ class Evolution:
     def _try_harder(self) -> None:
         """After a generation with no gain: anneal for longer, and ask for less."""
         self._work_per_task *= _GROWTH
-        if self._work_per_task > min(
-            self._patience * len(self._problem.tasks), _MOST_WORK_PER_TASK
-        ):
+        most = min(self._patience * len(self._problem.tasks), _MOST_WORK_PER_TASK)
+        if self._work_per_task > most:
             self._work_per_task = _FIRST_WORK_PER_TASK
             self._patience *= 1.05
             self._population.clear()
         if self._aim.objective == "cycle" and self._goal is not None:
             self._stride /= 4
             aim = aim_for(self._problem, self._goal, self._most_stations, self._stride)
-            if not np.array_equal(aim.room, self._aim.room):
-                self._goal = replace(self._goal, value=np.inf)
+            self._is_aim_stale = not np.array_equal(aim.room, self._aim.room)
 
     def _offer(self, line: Line) -> Record:
         score = self._workshop.evaluator.score(line)
@@ -302,7 +281,7 @@ class Evolution:
     def _values(self, score: Record) -> tuple[float, ...]:
         """The objectives in order. Equal smoothness must not differ by a rounding error."""
         return tuple(
-            float(f"{score[name]:.12g}" if name == "smoothness" else score[name])
+            float(f"{float(score[name]):.12g}" if name == "smoothness" else score[name])
             for name in self._problem.objectives
         )
 

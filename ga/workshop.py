@@ -33,6 +33,7 @@ _RULE_PRICE = 0.5
 _LEAST_COOLING_STEPS = 12
 # Past this many steps, next fit stands in for the best cut.
 _MOST_CUT_WORK = 2_000_000
+_MOST_FILLING_WORK = 30_000_000
 _BISECTIONS = 12
 
 
@@ -64,14 +65,21 @@ class Workshop:
         keep_precedence(self.evaluator.rules, self._layout, wishes, order)
         return order
 
-    def filled(self, order: Ints, aim: Aim, reach: int, tries: int) -> Ints:
+    def filled(self, order: Ints, aim: Aim, work_per_task: float) -> Ints:
         """With its stations filled from the start, or, where rules allow, as often from the end."""
         rules, step = self.evaluator.rules, 1
         if self._mirrored and self._chance.random() < 0.5:
             rules, step = self._mirrored, -1
+        reach = int(2 ** self._chance.uniform(4, 8))
+        tries = int(min(work_per_task, _MOST_FILLING_WORK / len(order)) / 4 / reach) + 10
         filling = new_filling(order[::step], reach, tries)
         lay_out(rules, self._layout, filling.order)
-        fill_stations(rules._replace(room=aim.room), self._layout, filling)
+        # A station counts as full for the crew that it needs, or, at times, only for the largest.
+        room, saves_stations = aim.room, "stations" in (*aim.settled, aim.objective)
+        has_free_crews = not rules.settings["when_needed"]
+        if has_free_crews and self._chance.random() < (0.8 if saves_stations else 0.2):
+            room = np.full_like(room, room[-1])
+        fill_stations(rules._replace(room=room), self._layout, filling)
         return filling.order[::step].copy()
 
     def cut(self, order: Ints, aim: Aim, stretch: float = 1.0) -> Line:
