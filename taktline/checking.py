@@ -1,7 +1,7 @@
 """`check`: what is wrong, contradictory or redundant in the rules."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
@@ -101,7 +101,9 @@ def check(
     findings += (finding for _, finding in never_applying(problem))
     if doubtful := reduction.unsettled:
         question = f"whether any part of {rule_names(doubtful, 'or')} is redundant"
-        findings.append(open_question(question, doubtful))
+        finding = open_question(question, doubtful)
+        mend_first = replace(finding, hint="Mend the errors and check again.")
+        findings.append(mend_first if is_faulty else finding)
     changed = dict.fromkeys(cut.edit.source for cut in reduction.cuts)
     return CheckReport(
         findings=in_order(findings, problem),

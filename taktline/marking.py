@@ -152,7 +152,10 @@ def _filled(xml: str, sheet: Sheet) -> str:
         elif isinstance(cell.value, tuple):
             return found[0]
         else:
-            value = repr(cell.value if isinstance(cell.value, float) else to_excel(cell.value))
+            number = cell.value
+            if not isinstance(number, float):
+                number = to_excel(number)  # type: ignore[no-untyped-call]
+            value = repr(number)
         return f'<c r="{letters}{row}"{attributes}>{formula}<v>{value}</v>'
 
     return _FORMULA_CELL.sub(with_value, xml)

@@ -79,8 +79,8 @@ def _with_open_routes(problem: Problem) -> Problem | None:
         return None
     # A task that has lost its last route must not turn into a required one.
     lost = problem.optional_tasks.difference(*(choice.tasks for choice in choices))
-    closed = map(free_choice, lost)
-    return problem.with_constraints([*problem.all(kinds.Precedence), *choices, *closed])
+    choices += map(free_choice, lost)
+    return problem.with_constraints([*problem.all(kinds.Precedence), *choices])
 
 
 def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None:
@@ -138,7 +138,8 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
 
     Later work can follow at the end of the line, so only what a task waits for is near it.
     """
-    near, tied = defaultdict(list), defaultdict(list)
+    near: dict[int, list[int]] = defaultdict(list)
+    tied: dict[int, list[int]] = defaultdict(list)
     for rule in problem.constraints:
         tasks = tasks_of(rule)
         if isinstance(rule, kinds.Precedence):

@@ -76,7 +76,7 @@ def _with_helpers(plan: Plan, done: set[int]) -> list[int]:
     by_last_member = {id(plan.groups[t]): plan.groups[t] for t in order[::-1] if t in plan.groups}
     blocks = []
     for group in islice(reversed(by_last_member.values()), _MOST_GROUPS_TRIED):
-        block, members = [], set(group)
+        block, members = list[int](), set(group)
         while len(block) < len(members):
             block = plan.needs.ancestry(members, order, done)
             members = {mate for task in block for mate in plan.groups.get(task, [task])}

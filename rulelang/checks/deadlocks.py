@@ -89,12 +89,12 @@ def _upstream_first(found: Blockage) -> list[int]:
     seen: set[int] = set()
     path = [(-1, iter(found))]
     while path:
-        task = next((t for t in path[-1][1] if t not in seen), None)
-        if task is None:
+        step = next((t for t in path[-1][1] if t not in seen), None)
+        if step is None:
             left.append(path.pop()[0])
         else:
-            seen.add(task)
-            path.append((task, iter(waiters[task])))
+            seen.add(step)
+            path.append((step, iter(waiters[step])))
     return left[-2::-1]
 
 

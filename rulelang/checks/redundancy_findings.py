@@ -129,11 +129,8 @@ def _partial(problem: Problem, source: Source, cuts: list[Cut], rules: RuleBase)
         hint = f"Remove {subject} there."
     elif edit.scope == "part":
         what = f"{part} is redundant: {subject} cannot start without it anyway"
-        if any(
-            removed in logic.conjuncts(r.condition) and r.task not in tasks
-            for r in rules.rules_of(source)
-            if isinstance(r, kinds.Precedence)
-        ):
+        left = (r for r in rules.rules_of(source) if isinstance(r, kinds.Precedence))
+        if any(r.condition == removed and r.task not in tasks for r in left):
             hint = f"Give {subject} a rule without {part}; the other tasks need it."
     else:
         what = f"{part} is redundant beside {others}" + (f" for {subject}" if is_order else "")

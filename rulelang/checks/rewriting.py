@@ -17,7 +17,7 @@ def rewritten(
     problem: Problem, statement: syntax.Statement, remains: list[Rule]
 ) -> list[syntax.Statement]:
     """Tasks that no longer share a condition get a statement each. The first keeps the label."""
-    statements = []
+    statements: list[syntax.Statement] = []
     for body in _bodies(problem, statement.body, remains):
         label = None if statements else statement.source.label
         source = Source(statement.source.location, label=label)

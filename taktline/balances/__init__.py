@@ -28,6 +28,8 @@ def read_balance(
     from taktline.readers.grid import is_workbook, read_grid
 
     file, data = os.fspath(given), read_bytes(given)
-    if not is_workbook(data) and _JSON.match(text := decode(data, file, encoding).text):
-        return from_json(problem, text, file)
+    if not is_workbook(data):
+        text = decode(data, file, encoding).text
+        if _JSON.match(text) or file.lower().endswith(".json"):
+            return from_json(problem, text, file)
     return from_table(problem, read_grid(data, file, encoding), sheet)

@@ -76,7 +76,7 @@ class _Rows:
 
     def layout(self) -> Layout:
         layout = Layout(is_ordered=False)
-        rows, passed = [], []
+        rows, passed = list[int](), list[int]()
         for row in self._sheet.rows:
             if row > self._table.header:
                 (rows if self._is_entry(row) else passed).append(row)

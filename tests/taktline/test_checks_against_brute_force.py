@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 import taktline
 from cpmodel.explain.oracle import ask
 from rulelang import syntax
+from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.constraints import Choice
+from rulelang.verifier import is_valid
 from taktline.explaining import explain_infeasible, quick_findings
 from tests.brute_force import EVERYTHING, drafts, random_balance, random_draft
 
@@ -187,10 +189,37 @@ def test_fix_keeps_exactly_the_valid_balances_and_leaves_nothing_redundant(
     for finding in report.findings:
         if finding.code == "redundant-rule" and not finding.message.startswith("In "):
             line, *reasons = lines_of(finding)
-            assert meaning(without(draft, [line])) == whole or draft.takes or draft.choices, draft
             if not (draft.takes or draft.choices):
+                assert meaning(without(draft, [line])) == whole, draft
                 others = rules_by_line(draft).keys() - {line, *reasons}
                 assert meaning(without(draft, others)) == meaning(without(draft, {*others, line}))
+
+
+@half_as_many
+@given(seeds)
+def test_fix_of_lists_chains_and_choices_keeps_the_orders(tmp_path_factory, chance):
+    def group(names, words):
+        picked = chance.sample(names, chance.randint(1, min(2, len(names))))
+        return f"({f' {chance.choice(words)} '.join(picked)})"
+
+    def statement():
+        names, cut = list("ABCDE"), chance.randint(1, 3)
+        if chance.random() < 0.15:
+            chance.shuffle(names)
+        first = group(names[:cut], ["and", "or"])
+        rest = group(names[cut + 1 :], ["and", "and", "and", "xor"])
+        return chance.choice([f"{first} -> {names[cut]} -> {rest}", f"if {first} then {rest}"])
+
+    def orders(problem):
+        every = (order for size in range(1, 6) for order in permutations(range(5), size))
+        return {order for order in every if is_valid(problem, Balance.of([order]))}
+
+    text = "\n".join([*(f"task {n} 1" for n in "ABCDE"), *(statement() for _ in range(4))])
+    problem, path = taktline.parse(text), tmp_path_factory.getbasetemp() / "fixed.rules"
+    taktline.check(problem, time_limit=60).write_fixed(path)
+    assert orders(taktline.load(path)) == orders(problem), text
+    again = taktline.check(path, time_limit=60)
+    assert not (again.ok and [f for f in again.findings if f.code in CUTS]), text
 
 
 def as_draft(problem, like):
