@@ -36,12 +36,12 @@ def short_routes(problem: Problem, seed: int = 0) -> frozenset[int] | None:
         stuck = performed - startable(problem, performed)
         if not stuck:
             return performed
-        # A stuck task wants its own route dropped, or a skipped one taken.
+        # A stuck task wants its own route dropped, or a skipped one taken, even on a longer route.
         for rule in problem.all(Precedence):
             if rule.task in stuck:
                 wanted = skipped.intersection(logic.tasks_in(rule.condition))
                 for task in wanted:
-                    blame[task] = -chance.random()
+                    blame[task] = -(2 + attempt) * chance.random()
                 blame[rule.task] += 10 * chance.random() if wanted else 0
     return None
 

@@ -47,19 +47,19 @@ def is_compiled() -> bool:
 
 def compile_kernels() -> None:
     """Compile all at once what later runs may need, by searching a line that needs it all."""
-    from stationsearch.beam.weights import weightings
-    from stationsearch.layout import ints
+    from stationsearch.beam.pricing import warm_up
 
     problem = resolve(parse_document("cycle 10\ntask A 6\ntask B 3\nA -> B\nB at 3", "warm-up"))
+    warm_up()
     for index in (0, -1):
         incumbent = Incumbent(problem, Clock(inf))
         list(islice(searchers(incumbent, Options())[index].slices(incumbent.goal()), 3))
-    weightings(ints([6, 3]), 10, thorough=True)
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     """Enough to keep the workers busy, each with a seed of its own."""
     from stationsearch.annealing.searcher import Annealer
+    from stationsearch.beam.pricing import Pricing
     from stationsearch.beam.searcher import Beam
     from stationsearch.workbench import Workbench
 
@@ -71,4 +71,8 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
         for s in seeds[: 1 + (options.workers > 3)]
         for b in (False, True)
     ]
-    return [*beams, *(Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds)]
+    return [
+        *beams,
+        Pricing(bench),
+        *(Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds),
+    ]

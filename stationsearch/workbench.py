@@ -10,6 +10,7 @@ from rulelang.figures import Value
 from rulelang.problem import Objective
 from stationsearch.horizon import station_horizon
 from stationsearch.incumbent import TOLERANCE, Goal, Incumbent
+from stationsearch.kernel import Ints
 from stationsearch.layout import Layout
 from stationsearch.routes import short_routes
 
@@ -23,12 +24,23 @@ class Frame:
     settled: dict[Objective, Value]
 
 
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Task weights of which no valid station of at most this capacity holds more than `most`."""
+
+    layout: Layout
+    capacity: int
+    weights: Ints
+    most: int
+
+
 class Workbench:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
         self.problem = problem = incumbent.problem
         self.draft: Balance | None = None
         """A beam's latest balance that breaks a rule which beams do not know: for mending."""
+        self.prices: Prices | None = None
         self.cycle_step = 0.9 * TOLERANCE / float(problem.tick) if problem.z else 1.0
         """The least gain in cycle that is worth a search."""
         self._lock = threading.Lock()

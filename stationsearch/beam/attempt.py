@@ -15,6 +15,7 @@ from stationsearch.beam.memory import ROOT, Memory, empty_memory
 from stationsearch.beam.station import empty_filling, empty_tally
 from stationsearch.beam.weights import weightings
 from stationsearch.kernel import Floats, Ints
+from stationsearch.workbench import Prices
 
 _STEPS_A_SLICE = 5_000_000
 _SECONDS_A_STEP = 4e-9
@@ -46,12 +47,14 @@ class Style:
 class Paced:
     """A line at one cycle, with the bounds that follow from it."""
 
-    def __init__(self, line: Line, cycle: float, thorough: bool) -> None:
+    def __init__(self, line: Line, cycle: float, prices: Prices | None) -> None:
         self.line, self.cycle = line, cycle
         self.followers = followers = followers_of(line)
         self.capacity = floor(cycle)
         room = max(1, self.capacity)
-        chosen = weightings(line.times, room, thorough=thorough)
+        chosen = weightings(line.times, room)
+        if prices and prices.layout is line.layout and prices.capacity >= self.capacity:
+            chosen.append((prices.weights, prices.most))
         layout = line.layout
         chosen += [
             (layout.amounts[:, n], max(1, most)) for n, most in enumerate(layout.most_amounts)

@@ -63,7 +63,7 @@ class Line:
         self.latest_station = np.full(size, ANY_STATION, np.int64)
         self._earliest_station = np.zeros(size, np.int64)
         self._together: list[tuple[int, int]] = []
-        self._apart: list[tuple[int, int]] = []
+        self.apart: list[tuple[int, int]] = []
         wished = [test for tests, weight in layout.wishes if weight for test in tests]
         self._sort_tests(layout.tests + wished * wishes_are_rules)
 
@@ -89,11 +89,7 @@ class Line:
         if self.has_windows:
             self._pass_deadlines_back()
         self.is_zoned = bool(
-            layout.limits_stations
-            or self._together
-            or self._apart
-            or self.has_windows
-            or time_rules
+            layout.limits_stations or self._together or self.apart or self.has_windows or time_rules
         )
         # Every valid balance is one of this line's too, so a failed search proves something.
         # Fixing routes loses balances, and so does putting a station's tasks in just one order.
@@ -114,7 +110,7 @@ class Line:
                 case logic.Within(task, other, 0):
                     self._together.append((task, other))
                 case logic.Not(logic.Within(task, other, 0)):
-                    self._apart += [(task, other), (other, task)]
+                    self.apart += [(task, other), (other, task)]
                 case logic.At(task, first, last):
                     self._earliest_station[task] = max(self._earliest_station[task], first - 1)
                     self.latest_station[task] = min(self.latest_station[task], last - 1)
@@ -170,7 +166,7 @@ class Line:
         grouped = group != NO_GROUP
         group_time = np.zeros(size, np.int64)
         np.add.at(group_time, group[grouped], self.times[grouped])
-        apart_start, apart = adjacency(self._apart, size)
+        apart_start, apart = adjacency(self.apart, size)
         rule_start, rules = adjacency([(rule[0], n) for n, rule in enumerate(time_rules)], size)
         return Zones(
             earliest_station=self._earliest_station,

@@ -14,8 +14,6 @@ from stationsearch.layout import Layout
 from stationsearch.routes import short_routes
 from stationsearch.workbench import Frame, Workbench
 
-# The linear program for bounds pays only on a line that resists a beam this wide.
-_THOROUGH_WIDTH = 32
 _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
@@ -46,7 +44,7 @@ class Beam:
             line = self._line(layout, backward=self._backward, wishes_are_rules=wishes_are_rules)
             goal = self._incumbent.goal_like(goal)
             stations, cycle = self._question(frame, goal, stride)
-            paced = self._paced(line, cycle, self._effort.width >= _THOROUGH_WIDTH)
+            paced = self._paced(line, cycle, self._bench.prices)
             if line.loses_no_balance and self._bench.stations_to_beat(goal):
                 self._incumbent.raise_bound(goal.settled, paced.bound)
             attempt = Attempt(

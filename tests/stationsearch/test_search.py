@@ -1,4 +1,5 @@
 import random
+from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -6,10 +7,13 @@ from hypothesis import strategies as st
 
 import taktline
 from rulelang.verifier import is_valid
+from stationsearch.beam.pricing import Pricing
 from stationsearch.clock import Clock
 from stationsearch.engine import Options
+from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import Incumbent
 from stationsearch.search import searchers
+from stationsearch.workbench import Workbench
 from taktline.result import Result
 from tests.brute_force import EVERYTHING, drafts, judge
 from tests.support import case
@@ -69,18 +73,50 @@ def fewest_stations(times, arcs, cycle):
     return next(iter(level.values()))[0]
 
 
-@given(st.integers(0, 2**32), st.sampled_from(["beam forward", "beam backward"]))
-def test_bounds_and_dominance_cut_off_no_optimum_of_a_plain_line(seed, direction):
-    chance = random.Random(seed)
-    size, cycle = chance.randint(10, 16), chance.choice([12, 30, 100])
+def plain_line(chance, most_tasks):
+    size, cycle = chance.randint(most_tasks - 5, most_tasks), chance.choice([12, 30, 100])
     times = [chance.randint(chance.choice([0, cycle // 5]), 3 * cycle // 4) for _ in range(size)]
     arcs = [(a, b) for b in range(size) for a in range(b) if chance.random() < 0.2]
     text = "".join(f"task {task} {time}\n" for task, time in enumerate(times))
     text += "".join(f"{a} -> {b}\n" for a, b in arcs) + f"cycle {cycle}\nminimize stations, cycle"
+    return times, arcs, cycle, text
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["beam forward", "beam backward"]))
+def test_bounds_and_dominance_cut_off_no_optimum_of_a_plain_line(seed, direction):
+    times, arcs, cycle, text = plain_line(random.Random(seed), most_tasks=16)
     result = searched(text, direction, 500)
     count = fewest_stations(times, arcs, cycle)
     assert (result.status, len(result.stations)) == ("optimal", count)
     assert result.cycle == max(times) or fewest_stations(times, arcs, result.cycle - 1) > count
+
+
+@given(st.integers(0, 2**32))
+def test_no_valid_station_outweighs_the_prices(seed):
+    times, arcs, cycle, text = plain_line(random.Random(seed), most_tasks=11)
+    incumbent = Incumbent(taktline.parse(text), Clock(600))
+    offer_first_balance(incumbent, "test")
+    bench = Workbench(incumbent)
+    list(Pricing(bench).slices(incumbent.goals()[0]))
+    assert incumbent.goals()[0].bound <= fewest_stations(times, arcs, cycle)
+    closed = [
+        set(tasks)
+        for count in range(len(times) + 1)
+        for tasks in combinations(range(len(times)), count)
+        if all(a in tasks for a, b in arcs if b in tasks)
+    ]
+    for before, after in random.Random(seed).choices(list(combinations(closed, 2)), k=3000):
+        if before < after and sum(times[task] for task in after - before) <= cycle:
+            assert bench.prices.weights[list(after - before)].sum() <= bench.prices.most
+
+
+def test_prices_see_that_a_long_task_between_two_short_ones_keeps_them_apart():
+    text = "cycle 10\n" + "".join(f"task {n} {7 if n % 2 else 4}\n" for n in range(7))
+    incumbent = Incumbent(taktline.parse(text + " -> ".join("0123456")), Clock(600))
+    offer_first_balance(incumbent, "test")
+    assert incumbent.goals()[0].bound == 5
+    list(Pricing(Workbench(incumbent)).slices(incumbent.goals()[0]))
+    assert incumbent.goals()[0].bound == 7
 
 
 def test_refuses_shared_stations_by_name():
