@@ -1,23 +1,20 @@
 """Method `cp`: CP-SAT on the whole language, one objective after the other."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
-from zlib import crc32
 
 from cpmodel.builder import TooLargeError
 from cpmodel.neighbourhood import improve_window
 from cpmodel.pursuit import goal_target, pursue_goal
-from cpmodel.sat import SatSolver
-from cpmodel.tactics import tactics
+from cpmodel.tactics import FIRST_EFFORT, growing_efforts, solvers
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.engine import Options
 from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import Incumbent
 
-# Efforts are in CP-SAT's deterministic time, so that one worker always takes the same course.
-_FIRST_EFFORT = 0.2
 _WINDOW_EFFORT = 0.02
 # On a line this short, a window would be all of it.
 _TOO_SHORT_FOR_WINDOWS = 20
@@ -49,10 +46,8 @@ def work_on_goal(
     It returns early when the goal is proved or changes, when another engine improves on it, and
     after the first balance of a run. It does nothing where the model would be too large.
     """
-    try:
+    with suppress(TooLargeError):
         _work_on_goal(incumbent, options, effort, method)
-    except TooLargeError:
-        return
 
 
 def _work_on_goal(
@@ -60,13 +55,9 @@ def _work_on_goal(
 ) -> bool:
     """Returns whether it used up the effort."""
     problem = incumbent.problem
-    for portion in (_FIRST_EFFORT * 3**n for n in count()) if effort is None else [effort]:
+    for portion in growing_efforts() if effort is None else [effort]:
         goals = incumbent.goals()[: len(incumbent.goal().settled) + 1]
-        pairs = len(problem.tasks) * goal_target(problem, goals).horizon(problem)
-        # A longer try should not begin by repeating the shorter one.
-        seed = crc32(f"{options.seed} {portion:.3f}".encode()) >> 1
-        for style, share, relaxes in tactics(pairs, portion):
-            solver = SatSolver(options.workers, seed, share, style, relaxes)
+        for solver in solvers(problem, goal_target(problem, goals), options, portion):
             if not pursue_goal(incumbent, solver, method):
                 return False
     return True
@@ -74,20 +65,18 @@ def _work_on_goal(
 
 def _solve_whole_line(incumbent: Incumbent, options: Options) -> None:
     """Until the run is over, or the model turns out too large."""
-    try:
+    with suppress(TooLargeError):
         while not incumbent.is_over:
             _work_on_goal(incumbent, options, None)
-    except TooLargeError:
-        return
 
 
 def _take_turns(incumbent: Incumbent, options: Options) -> None:
-    rounds, effort = count(), _FIRST_EFFORT
+    rounds, effort = count(), FIRST_EFFORT
     share = max(1, len(incumbent.problem.tasks) / _TASKS_FOR_AN_EQUAL_SHARE)
     while not incumbent.is_over:
         try:
             if not _work_on_goal(incumbent, options, effort):
-                effort = _FIRST_EFFORT
+                effort = FIRST_EFFORT
                 continue
         except TooLargeError:
             if incumbent.best is None:

@@ -1,6 +1,7 @@
 """Questions without an objective: is there a balance, and is there one that breaks a rule?"""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from time import monotonic
 from typing import Literal
 
@@ -12,12 +13,14 @@ from cpmodel.cuts import cuts_against
 from cpmodel.model import LineModel
 from cpmodel.sat import SatSolver
 from cpmodel.style import Style
+from cpmodel.tactics import growing_efforts, solvers
 from cpmodel.target import Target
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.figures import Figures
 from rulelang.problem import Problem
+from stationsearch.engine import Options
 from stationsearch.horizon import station_horizon
 
 Answer = Balance | Literal["infeasible", "unknown"]
@@ -25,11 +28,15 @@ Answer = Balance | Literal["infeasible", "unknown"]
 
 def find_balance(problem: Problem, seconds: float, workers: int = 1) -> Answer:
     """Any valid balance. The problem needs no cycle, no limit and no objective."""
-    search = _Search(seconds, workers)
-    try:
-        return search.answer(LineModel(problem, Target(), Style(), None, search.should_stop))
-    except (AbandonedError, TooLargeError):
-        return "unknown"
+    search, target = _Search(seconds), Target()
+    with suppress(AbandonedError, TooLargeError):
+        for effort in growing_efforts():
+            for solver in solvers(problem, target, Options(workers), effort):
+                model = LineModel(problem, target, solver.style, None, search.should_stop)
+                answer = search.answer(model, solver)
+                if answer != "unknown" or search.should_stop():
+                    return answer
+    return "unknown"
 
 
 class RuleModel:
@@ -83,7 +90,7 @@ class RuleModel:
         off = [~is_on for is_on in self._is_on.values() if is_on.index not in true]
         model.clear_assumptions()
         model.add_assumptions([*true.values(), *off])
-        return _Search(seconds, workers).answer(self._model)
+        return _Search(seconds).answer(self._model, SatSolver(workers))
 
     def _break(self, rule: Rule, is_broken: IntVar) -> None:
         builder, conditions = self._model.builder, self._model.conditions
@@ -114,15 +121,14 @@ def _horizon_either_way(fixed: Problem, rules: Iterable[Rule]) -> int:
 
 
 class _Search:
-    def __init__(self, seconds: float, workers: int) -> None:
+    def __init__(self, seconds: float) -> None:
         self._deadline = monotonic() + seconds
-        self._solver = SatSolver(workers)
         self._values: Sequence[int] | None = None
 
-    def answer(self, model: LineModel) -> Answer:
+    def answer(self, model: LineModel, solver: SatSolver) -> Answer:
         while True:
             self._values = None
-            outcome = self._solver.solve(model, self)
+            outcome = solver.solve(model, self)
             if self._values is None:
                 return "infeasible" if outcome == "infeasible" else "unknown"
             balance = model.balance(self._values)
@@ -140,4 +146,4 @@ class _Search:
         """There is no objective."""
 
     def should_stop(self) -> bool:
-        return monotonic() > self._deadline
+        return monotonic() >= self._deadline

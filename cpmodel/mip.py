@@ -3,7 +3,7 @@
 from contextlib import suppress
 from math import ceil, inf
 
-from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
 
 from cpmodel.builder import Builder, TooLargeError
 from cpmodel.linear import linearized, not_linear

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import ceil, inf, isfinite
+from typing import Literal
 
 from ortools.sat.python import cp_model
 
@@ -10,6 +11,9 @@ from cpmodel.model import LineModel
 from cpmodel.solver import Listener, Outcome, watched
 from cpmodel.style import Style
 from stationsearch.incumbent import EngineError
+
+Search = Literal["free", "relaxed", "filling"]
+"""CP-SAT's own search, the same with the linear relaxation, or one station after the other."""
 
 
 @dataclass
@@ -19,12 +23,13 @@ class SatSolver:
     effort: float = inf
     """The deterministic time that is left, for all the solves to come."""
     style: Style = field(default_factory=Style)
-    relaxes: bool = False
-    """Whether the first worker uses the linear relaxation."""
+    search: Search = "free"
 
     def solve(self, model: LineModel, listener: Listener) -> Outcome:
         if self.effort <= 0 or listener.should_stop():
             return "stopped"
+        if self.search == "filling":
+            _fill_station_by_station(model)
         solver = self._configured()
         relay = _Relay(solver, listener)
         solver.best_bound_callback = relay.on_bound
@@ -53,14 +58,29 @@ class SatSolver:
         parameters.max_deterministic_time = self.effort
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        if not self.relaxes:
+        if self.search == "filling":
+            parameters.search_branching = cp_model.FIXED_SEARCH
+            parameters.extra_subsolvers.append("fixed")
+        if self.search != "relaxed":
             parameters.linearization_level = 0
             parameters.extra_subsolvers.append("no_lp")
+        parameters.use_disjunctive_constraint_in_cumulative = self.search != "filling"
         # On these models, a thorough presolve costs more than it saves.
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.max_presolve_iterations = 1
         return solver
+
+
+def _fill_station_by_station(model: LineModel) -> None:
+    """Longest task first. On a long line, CP-SAT's own search is slow to find any balance."""
+    variables = model.variables
+    tasks = sorted(range(len(variables.station)), key=lambda task: -variables.sizes[task])
+    model.builder.model.add_decision_strategy(
+        [variables.station[task] for task in tasks],
+        cp_model.CHOOSE_LOWEST_MIN,
+        cp_model.SELECT_MIN_VALUE,
+    )
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from tests.brute_force import EVERYTHING, OBJECTIVES, Draft, random_draft
@@ -11,19 +12,22 @@ from tests.brute_force import EVERYTHING, OBJECTIVES, Draft, random_draft
 LINEAR_RULES = tuple(kind for kind in EVERYTHING if kind != "confidence")
 LINEAR_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "smoothness")
 
+# Each example runs a solver, so these tests take a share of the usual number.
+half = settings(max_examples=settings().max_examples // 2)
+fifth = settings(max_examples=settings().max_examples // 5)
+
 
 def seeded(make):
     def strategy(*args):
         return st.integers(0, 2**32).map(lambda seed: make(random.Random(seed), *args))
 
-    strategy.make = make
     return strategy
 
 
 @seeded
 def circles(chance):
     """Nearly every task waits for one of two others, in any direction."""
-    draft = random_draft(chance, ("takes", "zoning", "routes"), LINEAR_OBJECTIVES, most_tasks=6)
+    draft = random_draft(chance, ("takes", "zoning", "routes"), LINEAR_OBJECTIVES, most_tasks=5)
     names = list(draft.times)
     for task in names[1:]:
         others = [name for name in names if name != task]

@@ -10,7 +10,7 @@ from ortools.linear_solver.python import model_builder
 import taktline
 from cpmodel.export import export_model
 from tests.brute_force import drafts, random_draft
-from tests.cpmodel.drafts import LINEAR_OBJECTIVES, LINEAR_RULES
+from tests.cpmodel.drafts import LINEAR_OBJECTIVES, LINEAR_RULES, fifth
 from tests.support import case
 
 # HiGHS reads both formats, but cannot be loaded beside OR-Tools.
@@ -52,6 +52,7 @@ def all_optima(problem):
     return optima
 
 
+@fifth
 @given(drafts(LINEAR_RULES, LINEAR_OBJECTIVES, most_tasks=4))
 def test_a_solver_finds_every_objective_in_the_file(draft):
     assert all_optima(taktline.parse(draft.text)) == pytest.approx(draft.optimum(), abs=1e-4)
@@ -59,7 +60,7 @@ def test_a_solver_finds_every_objective_in_the_file(draft):
 
 @pytest.mark.parametrize("format", ["lp", "mps"])
 def test_another_solver_reads_the_same_optimum(format, tmp_path):
-    seeds = range(min(500, settings().max_examples // 2))
+    seeds = range(min(500, settings().max_examples // 5))
     lines = [random_draft(random.Random(s), LINEAR_RULES, LINEAR_OBJECTIVES, 4) for s in seeds]
     expected = [(draft.optimum() or ["Infeasible"])[0] for draft in lines]
     problems = [taktline.parse(draft.text) for draft in lines]

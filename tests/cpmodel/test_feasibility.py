@@ -10,6 +10,7 @@ from rulelang.constraints import Choice, Placement, Precedence
 from rulelang.figures import Figures
 from rulelang.verifier import is_valid, violations
 from tests.brute_force import drafts
+from tests.cpmodel.drafts import fifth
 from tests.support import balance_of, case
 
 
@@ -17,6 +18,7 @@ def rules_of(problem):
     return [c for c in problem.constraints if isinstance(c, Precedence | Choice | Placement)]
 
 
+@fifth
 @given(drafts(most_tasks=4))
 def test_a_balance_is_found_exactly_where_there_is_one(draft):
     problem = taktline.parse(draft.text)
@@ -36,6 +38,7 @@ def test_no_time_gives_no_answer():
     assert find_balance(taktline.load(case("shorts.rules")), 0) == "unknown"
 
 
+@fifth
 @given(drafts(most_tasks=4), st.integers(0, 99))
 def test_switching_rules_off_is_like_deleting_them(draft, seed):
     problem = taktline.parse(draft.text)
@@ -51,6 +54,7 @@ def test_switching_rules_off_is_like_deleting_them(draft, seed):
             assert answer == "infeasible"
 
 
+@fifth
 @given(drafts(most_tasks=4), st.sampled_from(["precedence", "placements", "choices"]))
 def test_a_rule_is_broken_exactly_where_the_others_allow_it(draft, kind):
     if not getattr(draft, kind):

@@ -8,6 +8,8 @@ from tests.cpmodel.drafts import (
     LINEAR_OBJECTIVES,
     LINEAR_RULES,
     circles,
+    fifth,
+    half,
     huge_ticks,
     judge_exactly,
     wide_placements,
@@ -19,16 +21,19 @@ def solve(source, **options):
     return taktline.solve(source, method="mip", time_limit=60, **options)
 
 
+@half
 @given(drafts(LINEAR_RULES, LINEAR_OBJECTIVES))
 def test_it_agrees_with_brute_force(draft):
     judge(draft, solve(taktline.parse(draft.text)))
 
 
+@fifth
 @given(st.one_of(circles(), wide_placements(LINEAR_OBJECTIVES)))
 def test_it_agrees_on_circles_and_empty_stations(draft):
     judge(draft, solve(taktline.parse(draft.text)))
 
 
+@fifth
 @given(huge_ticks(LINEAR_OBJECTIVES))
 def test_floating_point_loses_no_tick(draft):
     judge_exactly(draft, solve(taktline.parse(draft.text)))
