@@ -71,11 +71,16 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
     if certain := _certain(data, encoding):
         return Decoded(_decode_as(data, certain, file).lstrip("\ufeff"))
     data = data.rstrip(b"\0")
+    if 0 < 100 * data.count(0) < len(data):
+        place = Location(file, data.count(b"\n", 0, data.index(0)) + 1)
+        raise refusal(
+            "syntax", "This line holds a NUL byte.", "Remove it, or export the file again.", place
+        )
     if b"\0" in data:
         hint = "Give a rule file, a table (CSV or a workbook) or a benchmark file."
         raise refusal("syntax", "This file is not text.", hint, Location(file))
     if (page := encoding_of(data)) == "utf-8":
-        return Decoded(data.decode(page))
+        return Decoded(_decode_as(data, page, file))
     note = f"{file} is not UTF-8 and was read as {page}. If letters look wrong, give --encoding."
     return Decoded(_decode_as(data, page, file), (note,))
 
@@ -86,10 +91,13 @@ def encoding_of(data: bytes, encoding: str | None = None) -> str:
         return certain
     try:
         data.decode("utf-8")
+        return "utf-8"
     except UnicodeDecodeError:
         lines = (line[0] for line in _LINE_WITH_ACCENTS.finditer(data))
-        return _code_page(b"\n".join(islice(lines, _SAMPLE_LINES)))
-    return "utf-8"
+        sample = b"\n".join(islice(lines, _SAMPLE_LINES))
+    # UTF-8 with a stray byte is damaged. Taking a code page would garble every other letter.
+    letters = [c for c in sample.decode("utf-8", errors="replace") if not c.isascii()]
+    return "utf-8" if 3 * letters.count("\ufffd") <= len(letters) else _code_page(sample)
 
 
 def _certain(data: bytes, encoding: str | None) -> str | None:

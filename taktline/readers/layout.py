@@ -10,7 +10,15 @@ from itertools import islice
 from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
 from rulelang.names import name_key
 from taktline.readers.sheets import MAX_COLUMNS, Cell, Sheet, column_letters, column_number
-from taktline.readers.vocabulary import Heading, before_brackets, heading, is_word, key_of, words_of
+from taktline.readers.vocabulary import (
+    Heading,
+    before_brackets,
+    heading,
+    is_word,
+    key_of,
+    unit_word,
+    words_of,
+)
 
 NAMING_ROLES = frozenset({"id", "serial", "task", "description"})
 ORDERING_ROLES = frozenset({"predecessors", "successors", "flexibility"})
@@ -151,10 +159,14 @@ def _headings(sheet: Sheet, row: int, most: int = MAX_COLUMNS) -> tuple[Column, 
     return tuple(Column(c.column, " ".join(c.text.split()), heading(c.text)) for c in cells)
 
 
+def _may_be_time(meaning: Heading) -> bool:
+    return "time" in meaning.roles | meaning.hinted
+
+
 def _time_columns(table: Table, given: Mapping[str, str]) -> list[Column]:
     if "time" in given:
         return [c for c in table.named(given["time"]) if not _NUMBER.match(c.label)]
-    return [c for c in table.columns if "time" in c.heading.roles | c.heading.hinted]
+    return [c for c in table.columns if _may_be_time(c.heading)]
 
 
 def _roles(table: Table, given: Mapping[str, str]) -> set[str]:
@@ -195,13 +207,17 @@ def _with_header(sheet: Sheet, row: int) -> Table:
 
 def _holds_units(upper: dict[int, str], lower: dict[int, str]) -> bool:
     return any(
-        heading(text).unit and heading(upper.get(column, "")).roles & {"time"}
+        heading(text).unit and _may_be_time(heading(upper.get(column, "")))
         for column, text in lower.items()
     )
 
 
 def _column(number: int, upper: str, lower: str) -> Column:
-    label = f"{upper} {lower}".strip()
+    label = (
+        f"{upper} ({lower})"
+        if upper and lower.isalpha() and unit_word(lower)
+        else f"{upper} {lower}".strip()
+    )
     meanings = [heading(label), heading(upper), heading(lower)]
     meaning = next((each for each in meanings if each.roles), meanings[0])
     return Column(number, label, meaning._replace(unit=heading(lower).unit or meaning.unit))

@@ -29,6 +29,7 @@ def is_code(text: str) -> bool:
 def mentions(text: str) -> set[str]:
     """The keys of all that a list of tasks may name, found before the ids are known."""
     parts = [text, *re.split(r"[,;\n]", text), *PIECE.findall(text)]
+    parts += [name.replace('""', '"') for name in re.findall(r'"((?:[^"]|"")+)"', text)]
     return {name_key(plain_id(part.strip())) for part in parts if re.search(r"\w", part)}
 
 

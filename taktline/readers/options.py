@@ -51,7 +51,10 @@ class Remarks:
             self.findings += fault.findings
             if fault.findings[0].code == "limit":
                 raise
-            if len(self.findings) >= _MOST_FAULTS:
-                hint = "Mend these first, and see that the right columns are read."
-                stop = past_limit(_MOST_FAULTS, "faults in a file", hint)
-                raise InputError([*self.findings, *stop.findings]) from None
+            self.stop_if_overwhelmed()
+
+    def stop_if_overwhelmed(self) -> None:
+        if len(self.findings) >= _MOST_FAULTS:
+            hint = "Mend these first, and see that the right columns are read."
+            stop = past_limit(_MOST_FAULTS, "faults in a file", hint)
+            raise InputError([*self.findings, *stop.findings]) from None

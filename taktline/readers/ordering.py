@@ -10,6 +10,7 @@ from rulelang import syntax
 from rulelang.findings import InputError, Location, in_words, refusal
 from taktline.files import read_bytes
 from taktline.readers import arcs
+from taktline.readers.body import Row
 from taktline.readers.columns import BOUNDS, LINKS, Roles, handle
 from taktline.readers.grid import read_grid
 from taktline.readers.layout import Column, Table, find_table, sheet_named, shell_word
@@ -17,7 +18,6 @@ from taktline.readers.links import Links
 from taktline.readers.names import Ids, mentions
 from taktline.readers.numbers import cell_fault, require_value
 from taktline.readers.options import ReadOptions, Remarks
-from taktline.readers.rows import Row
 from taktline.readers.sheets import Cell, Sheet
 from taktline.readers.vocabulary import is_word
 

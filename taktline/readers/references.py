@@ -52,11 +52,14 @@ class References:
     def read(self, sheet: Sheet, cell: Cell) -> syntax.Expression | None:
         """What the cell says; none for no task. An unknown name is left for the resolver."""
         self.refuse_damage(sheet, cell)
-        if name := self.ids.find(cell.text):
+        # `3,0` is 3 with a decimal comma, unless there is a task 0.
+        is_pair = re.fullmatch(r"\d+,0+", cell.text) and self.ids.find("0")
+        if not is_pair and (name := self.ids.find(cell.text)):
             return self._names([name])[0]
-        if not cell.text or _NONE.fullmatch(cell.text) or is_word(cell.text, "none"):
-            return None
         self._tokens = self.tokens(cell.text)
+        is_none = _NONE.fullmatch(cell.text) or is_word(cell.text, "none")
+        if is_none and not any(token.kind == "task" for token in self._tokens):
+            return None
         expression = self._expression(depth=0)
         if self._tokens:
             raise self._fault("syntax", "A bracket closes nothing.", "Remove it, or open it.")

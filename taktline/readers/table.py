@@ -7,6 +7,7 @@ from rulelang import syntax
 from rulelang.findings import Source, error, in_words, refusal
 from rulelang.parser import parse_document
 from taktline.readers.arcs import arcs_beside
+from taktline.readers.body import Row, body_rows, row_list
 from taktline.readers.columns import LINKS, ROLES, Roles, given_roles, name_columns
 from taktline.readers.grid import Grid
 from taktline.readers.layout import Table, choose_table, find_table
@@ -14,7 +15,7 @@ from taktline.readers.names import is_code
 from taktline.readers.numbers import cell_fault
 from taktline.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.readers.ordering import Ordering
-from taktline.readers.rows import Row, row_list, task_rows
+from taktline.readers.rows import refuse_too_many, task_rows
 from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet, column_letters
 from taktline.readers.tasks import TaskReader
 
@@ -33,7 +34,8 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
 
     remarks = Remarks()
     _refuse_table_above(table, given)
-    rows = task_rows(table, roles, beside, remarks)
+    refuse_too_many(table, roles)
+    rows = task_rows(table, roles, body_rows(table, roles, beside), remarks)
     _refuse_spilled_cells(table, roles, rows, remarks)
     _warn_of_hidden(table.sheet, rows, remarks)
     reader = TaskReader(table, roles, rows, remarks)

@@ -12,11 +12,11 @@ from rulelang.findings import Finding, InputError, Source, refusal
 from rulelang.names import name_key
 from rulelang.printer import body_text
 from rulelang.units import SECONDS, rounded, shown
+from taktline.readers.body import Row
 from taktline.readers.columns import Roles
 from taktline.readers.layout import Column, Table
 from taktline.readers.numbers import Numbers, cell_fault, require_value
 from taktline.readers.options import Remarks
-from taktline.readers.rows import Row
 from taktline.readers.sheets import Cell
 from taktline.readers.title_block import pace_note, unit_above
 from taktline.readers.vocabulary import before_brackets

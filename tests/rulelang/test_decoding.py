@@ -60,6 +60,8 @@ def test_a_named_encoding_wins_over_a_guess_but_not_over_a_mark():
     ("data", "encoding", "words"),
     [
         (b"\x89PNG\0\0\0\rIHDR", None, "not text"),
+        (b"task 1 5\n" * 20 + b"ta\0sk", None, "a:21:1.*NUL"),
+        ("Düğme dikişi\n".encode() + b"\xff", None, "a:2:1.*utf-8"),
         (b"task", "klingon", "not an encoding"),
         (b"task", "base64", "not an encoding"),
         (b"a\n\xff", "utf-8", "a:2:1"),

@@ -35,6 +35,11 @@ def test_headings_subtotals_and_footnotes_are_no_tasks(load, subtotal):
     assert "rows 5 and 11-12 (total)" in notes(problem)
 
 
+def test_labels_in_a_first_column_of_predecessors(load):
+    problem = load("Pred,Task,Time\nFront part,,\n-,1,5\n1,2,4\nTotal,3,9\nChecked on Monday,,\n")
+    assert (times(problem), problem.findings) == ({"1": 5, "2": 4}, ())
+
+
 def test_totals_in_a_table_with_no_ids(load):
     rows = "Sew hem,1\nSew cuff,2\nTotal front,3\nSew hem,4\nPack up,3\nTotal back,7\nTotal,10\n"
     assert times(load("Operation,SAM\n" + rows, in_order=True)) == {"1": 1, "2": 2, "3": 4, "4": 3}
@@ -46,6 +51,8 @@ def test_totals_in_a_table_with_no_ids(load):
         ("Operation,SAM\nSew hem,1\nSew cuff,2\nTotal inspection,5\n", "A4"),
         ("Operation,SAM,Machine\nFront part,3,\nSew hem,1,A\nSew cuff,2,A\n", "A2"),
         (HEADER + "1,Hem,5,\n2,Cuff,4,\n3,Total,7,\n", "A4"),
+        ("Task,Time\n1,5\n2,4\n3,4\nNumber of operators,12\n", "A5"),
+        ("Operation,SAM\nSew hem,1\nSew cuff,2\nTotal,3\nOperators needed,12\n", "A5"),
     ],
 )
 def test_a_row_that_may_be_a_task_or_a_sum_is_asked_about(fault, text, cell):

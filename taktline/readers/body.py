@@ -1,0 +1,64 @@
+"""The rows under the header, with merged cells filled in and drawn lines left out."""
+
+import re
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from rulelang.findings import in_words
+from taktline.readers.columns import Roles
+from taktline.readers.layout import Column, Table
+from taktline.readers.sheets import MAX_CELLS, Cell
+
+_SPANS_NAMED = 12
+
+
+@dataclass
+class Row:
+    number: int
+    cells: dict[int, Cell]
+    """With the cells that a merge from above reaches into."""
+    more: list["Row"] = field(default_factory=list)
+    """The rows under it that share its merged id."""
+
+    def at(self, column: Column | None) -> Cell:
+        number = column.number if column else 1
+        return (self.cells.get(number) if column else None) or Cell(self.number, number)
+
+
+def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
+    """`beside` are columns whose cells have nothing to do with the row that they stand in."""
+    sheet, body = table.sheet, table.body
+    rows = {r: Row(r, {n: c for n, c in sheet.rows[r].items() if n not in beside}) for r in body}
+    key = roles.one("task") or roles.one("description")
+    room = MAX_CELLS
+    for area in sheet.merged:
+        origin = sheet.cell(area.top, area.left)
+        if area.top not in rows or not origin.text or area.left in beside:
+            continue
+        under = body[bisect_right(body, area.top) : bisect_left(body, area.bottom + 1)]
+        if (room := room - len(under)) < 0:
+            raise sheet.too_large(origin)
+        for number in under:
+            if key and area.left == key.number and not sheet.cell(number, roles.time.number).text:
+                rows[area.top].more.append(rows[number])
+            elif not key or area.left != key.number or not roles.one("task"):
+                rows[number].cells[area.left] = origin
+    continued = {more.number for row in rows.values() for more in row.more}
+    drawn = {r for r, row in rows.items() if all(_is_rule(c.text) for c in row.cells.values())}
+    left_out = continued | drawn
+    return [row for row in rows.values() if row.number not in left_out]
+
+
+def row_list(numbers: list[int]) -> str:
+    """`row 3`, or `rows 3-5 and 9`."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    if len(spans) > _SPANS_NAMED:
+        spans[_SPANS_NAMED:] = [f"{len(spans) - _SPANS_NAMED} more"]
+    return f"row{'s' * (len(numbers) > 1)} {in_words(spans)}"
+
+
+def _is_rule(text: str) -> bool:
+    """A line drawn with characters."""
+    return bool(re.fullmatch(r"[-=_:+ ]{3,}", text))
