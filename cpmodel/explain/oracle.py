@@ -80,7 +80,8 @@ def _with_open_routes(problem: Problem) -> Problem | None:
     # A task that has lost its last route must not turn into a required one.
     lost = problem.optional_tasks.difference(*(choice.tasks for choice in choices))
     choices += map(free_choice, lost)
-    return problem.with_constraints([*problem.all(kinds.Precedence), *choices])
+    rules: list[kinds.Constraint] = [*problem.all(kinds.Precedence), *choices]
+    return problem.with_constraints(rules)
 
 
 def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None:
@@ -89,7 +90,7 @@ def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None
     stuck = set(range(len(problem.tasks))).difference(needs.start(range(len(problem.tasks))))
     if victims := stuck & always_performed(problem):
         stops = blockage(needs, [min(victims)], stuck.__contains__, bool).values()
-        rules = [*(rule for rule, _ in stops), *problem.all(kinds.Choice)]
+        rules: list[kinds.Constraint] = [*(rule for rule, _ in stops), *problem.all(kinds.Choice)]
         return statements_of(problem.with_constraints(rules))
     if not always_performed(problem):
         return None

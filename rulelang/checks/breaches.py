@@ -59,11 +59,13 @@ def _also_at(finding: Finding, tasks: list[int], places: Places) -> Finding:
 
 
 def whereabouts(figures: Figures, tasks: list[int]) -> str:
-    """`station 1 has task 2, and station 3 has 4 then 5`."""
+    """`station 1 has task 2 and station 3 has task 4, then 5`."""
     balance, stations = figures.balance, defaultdict(list)
     for task in sorted(tasks, key=balance.position.__getitem__):
         stations[balance.station_of[task]].append(task_name(figures.problem, task))
-    return listed(f"station {number} has {', '.join(names)}" for number, names in stations.items())
+    return listed(
+        f"station {number} has task {', then '.join(names)}" for number, names in stations.items()
+    )
 
 
 def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:

@@ -24,6 +24,7 @@ from rulelang.problem import Problem
 
 # Thinning out a circle's statements takes one pass over the circle for each.
 _LONGEST_TO_THIN = 60
+_MOST_MENDS_TRIED = 100
 _MOST_STEPS_SHOWN = 6
 
 
@@ -128,6 +129,13 @@ def _best_mends(needs: Needs, stuck: set[int], circle: Blockage) -> list[Precede
     """The rules of the circle without which most tasks start, the likeliest slip first: one given
     as an option, the only one that goes against the order of the task list, or the last written."""
     rules = [rule for rule, _ in circle.values()]
+    back = [rule for rule in rules if all(task > rule.task for task in circle[rule.task][1])]
+
+    def suspicion(rule: Precedence) -> tuple[bool, bool, int]:
+        place = rule.source.location
+        return place.file.startswith("--"), back == [rule], place.line
+
+    rules = sorted(rules, key=suspicion, reverse=True)[:_MOST_MENDS_TRIED]
     sources = dict.fromkeys(rule.source for rule in rules)
     waived: dict[object, int] = {source: 1 << bit for bit, source in enumerate(sources)}
     everything = (1 << len(waived)) - 1
@@ -138,14 +146,7 @@ def _best_mends(needs: Needs, stuck: set[int], circle: Blockage) -> list[Precede
         for source, bit in waived.items()
     }
     most = max(freed.values())
-
-    back = [rule for rule in rules if all(task > rule.task for task in circle[rule.task][1])]
-
-    def suspicion(rule: Precedence) -> tuple[bool, bool, int]:
-        place = rule.source.location
-        return place.file.startswith("--"), back == [rule], place.line
-
-    return sorted((r for r in rules if freed[r.source] == most), key=suspicion, reverse=True)
+    return [rule for rule in rules if freed[rule.source] == most]
 
 
 def deadlock_finding(problem: Problem, deadlock: Deadlock) -> Finding:
