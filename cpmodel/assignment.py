@@ -4,6 +4,7 @@ Both work on modes. A mode is a task with one of the times that it can take.
 """
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,12 +73,12 @@ class Assignment(ABC):
     def _tie(self, amounts: Amounts, sums: dict[int, IntVar], most: int) -> None:
         """Each of `sums` is at least its station's sum. Their total then makes them equal."""
 
-    def hinted_sums(self, amounts: Amounts) -> dict[int, int]:
+    def hinted_sums(self, amounts: Amounts) -> Counter[int]:
         hint = self._builder.hint
-        sums = dict.fromkeys(self._stations, 0)
+        sums: Counter[int] = Counter()
         for mode, amount in amounts.items():
-            if hint(mode.is_chosen) and (station := hint(self._station[mode.task])) in sums:
-                sums[station] += amount
+            if hint(mode.is_chosen):
+                sums[hint(self._station[mode.task])] += amount
         return sums
 
 

@@ -132,7 +132,7 @@ def test_work_ends_when_the_goal_is_settled_elsewhere():
 
 
 def test_a_model_that_is_too_large_is_given_up():
-    with patch("cpmodel.builder._MOST_ITEMS", 0):
-        result = solve(case("shorts.rules"), rules="1 at 40", time_limit=60, workers=2)
+    with patch("cpmodel.builder._MOST_ITEMS", 0), patch("cpmodel.cp.offer_first_balance"):
+        result = solve(case("shorts.rules"), time_limit=60, workers=2)
     assert result.status == "unknown"
     assert result.seconds < 60

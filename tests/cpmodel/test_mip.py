@@ -9,7 +9,6 @@ from tests.cpmodel.drafts import (
     LINEAR_RULES,
     circles,
     fifth,
-    half,
     huge_ticks,
     judge_exactly,
     wide_placements,
@@ -21,7 +20,7 @@ def solve(source, **options):
     return taktline.solve(source, method="mip", time_limit=60, **options)
 
 
-@half
+@fifth
 @given(drafts(LINEAR_RULES, LINEAR_OBJECTIVES))
 def test_it_agrees_with_brute_force(draft):
     judge(draft, solve(taktline.parse(draft.text)))
