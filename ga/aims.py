@@ -56,7 +56,8 @@ def _room_below(problem: Problem, cycle: Value, bound: Value, stride: float) -> 
     crews = np.arange(problem.largest_crew + 1)
     target = float(cycle) - stride * float(cycle - bound)
     if problem.z:
-        return crews * max(0.0, min(target, float(cycle) - TOLERANCE / problem.tick / 2))
+        target = max(0.0, min(target, float(cycle) - TOLERANCE / problem.tick / 2))
+        return crews.astype(np.float64) * target
     just_below = [max(0, ceil(crew * Fraction(cycle)) - 1) for crew in crews.tolist()]
     return np.minimum(np.floor(crews * target + 1e-9), just_below)
 

@@ -58,6 +58,10 @@ class Fitter:
         spare = min(aim.operators, self._largest * len(crews)) - crews.sum()
         if aim.objective == "smoothness":
             spare = chance.integers(spare + 1)
+            if chance.random() < 0.5:
+                # An operator too many at one station can even out the paces.
+                crews += np.bincount(chance.integers(len(crews), size=spare), minlength=len(crews))
+                return line._replace(crews=np.minimum(crews, self._largest))
         while spare > 0:
             paces = np.where(crews < self._largest, loads / crews, -1)
             busiest = np.argsort(-paces, kind="stable")[: min((paces >= 0).sum(), spare // 4 + 1)]
@@ -93,7 +97,7 @@ class Fitter:
         thinning = np.where(crews > 1, loads - aim.room[crews - 1], np.inf)
         if lacks_operators and not self._when_needed and thinning.min() < merging.min():
             return line._replace(crews=crews - (np.arange(len(crews)) == thinning.argmin()))
-        return _merged(line, merging.argmin(keepdims=True), joint)
+        return _merged(line, np.array([merging.argmin()]), joint)
 
     def _split(self, line: Line, count: int) -> Line:
         """Open a station at each of so many random places."""

@@ -16,7 +16,7 @@ def order_margin(first: Record, second: Record, by_stations: bool) -> int:
         return -1
     gap: int = second.station - first.station
     is_earlier: bool = (first.rank < second.rank) | (by_stations & (gap >= 0))
-    return max(1, abs(gap)) * (2 * is_earlier - 1)
+    return int(max(1, abs(gap)) * (2 * is_earlier - 1))
 
 
 @inlined

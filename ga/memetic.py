@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -130,7 +130,8 @@ class Evolution:
     def _generations(self) -> Steps:
         size, elites = self._options.population or 1, self._options.elites
         for generation in count(1):
-            best_before, children = self._best, []
+            best_before = self._best
+            children: list[Individual] = []
             for _ in range(size):
                 while self._has_new_goal():
                     children.clear()
@@ -179,7 +180,7 @@ class Evolution:
     def _selected(self) -> Line:
         size = min(self._options.tournament or 1, 4 * len(self._population))
         rivals = self._chance.integers(len(self._population), size=size)
-        return min((self._population[rival] for rival in rivals), key=_fitness).line
+        return min((self._population[int(rival)] for rival in rivals), key=_fitness).line
 
     def _decoded(self, order: Ints) -> Line:
         workshop, aim = self._workshop, self._aim
@@ -197,9 +198,10 @@ class Evolution:
             line = yield from self._packed(line, work)
             work //= 4
         hot = 10 ** chance.uniform(-2.2, -0.5)
-        line, strain = yield from workshop.annealed(
-            self._fitter.fitted(line, self._aim), aim, work, (hot, hot / 5)
-        )
+        line = self._fitter.fitted(line, aim)
+        if aim.objective == "smoothness":
+            self._offer(line)  # The annealing only approximates it, and may walk away from this.
+        line, strain = yield from workshop.annealed(line, aim, work, (hot, hot / 5))
         score = self._offer(line)
         self._offer(workshop.cut(line.order, aim))
         if (trimmed := workshop.trimmed(line, aim)) is not line:
@@ -293,7 +295,7 @@ class Evolution:
 
 
 def _with_defaults(options: Options, tasks: int) -> Options:
-    defaults = {
+    defaults: dict[str, Any] = {
         "population": max(2, min(10, 1000 // tasks)),
         "crossover_rate": 0.8,
         "mutation_rate": 0.3,

@@ -92,7 +92,7 @@ def restate(rules: Rules, layout: Layout, search: Search, station: int, crew: in
     change += tally.weight * _strain(state, tally.overload + tally.misfit, overload + unfit)
     change += _add_to_total(search, SQUARES, squares - tally.squares)
     tally.crew, tally.overload, tally.misfit, tally.squares = crew, overload, unfit, squares
-    return change
+    return float(change)
 
 
 @inner

@@ -107,11 +107,12 @@ def compare(
     require_a_limit(problem)
     refusals = {name: tuple(method_named(name).refusals(problem)) for name in _names(methods)}
     settings: dict[str, Any] = {"time_limit": time_limit, "workers": workers, "seed": seed}
+    settings |= parameters
 
     def row_of(name: str) -> ComparisonRow:
         report = (lambda standing: progress(name, standing)) if progress else None
         try:
-            result = solve(problem, method=name, progress=report, **settings | parameters)
+            result = solve(problem, method=name, progress=report, **settings)
         except InputError as fault:  # Some limits of a method show only once it runs.
             return ComparisonRow(name, None, fault.findings)
         return ComparisonRow(name, result)
