@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rulelang import limits, syntax
-from rulelang.findings import InputError, Location, refusal
+from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.names import name_key
 from rulelang.parser import parse_document
 from rulelang.problem import Problem
@@ -98,7 +98,23 @@ class Loader:
         self._done: set[str] = set()
 
     def problem(self, document: syntax.Document, overrides: Overrides) -> Problem:
-        return _resolved(laid_over(document, map(self.with_includes, overrides.documents())))
+        whole = laid_over(document, map(self.with_includes, overrides.documents()))
+        return _resolved(replace(whole, findings=(*whole.findings, *self._idle_options(whole))))
+
+    def _idle_options(self, document: syntax.Document) -> list[Finding]:
+        """An order of work that was asked for must not be dropped in silence."""
+        options = self._options
+        statements = (s for each in syntax.documents_in(document) for s in each.statements)
+        if not (options.precedence or options.in_order) or any(
+            statement.source.location.cell for statement in statements
+        ):
+            return []
+        option = "--precedence" if options.precedence else "--in-order"
+        message = f"{option} has no effect, as it applies only to tables."
+        hint = 'State the order with rules, as in --rule "1 -> 2".'
+        return [
+            Finding("unused-setting", "warning", message, hint, (), (), (Location(document.file),))
+        ]
 
     def read(self, path: PathLike, asked_at: Location | None = None) -> syntax.Document:
         file = os.fspath(path)

@@ -60,5 +60,5 @@ def row_list(numbers: list[int]) -> str:
 
 
 def _is_rule(text: str) -> bool:
-    """A line drawn with characters."""
-    return bool(re.fullmatch(r"[-=_:+ ]{3,}", text))
+    """A line drawn with characters, or a dash that stands for nothing."""
+    return bool(re.fullmatch(r"[-=_:+ \u2013\u2014]+", text))

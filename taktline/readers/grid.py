@@ -1,5 +1,6 @@
 """The bytes of any table file to sheets of cells. The content decides, not the extension."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rulelang.decoding import decode
@@ -29,17 +30,22 @@ def read_grid(data: bytes, file: str, encoding: str | None = None) -> Grid:
     return Grid((read_delimited(text, file),), notes)
 
 
-def _workbook(data: bytes, file: str) -> tuple[Sheet, ...]:
-    from taktline.readers import ods, xls, xlsx, zipped
+def _sheets(data: bytes, file: str) -> Iterable[Sheet]:
+    """Each format's library is imported only for a file of that format."""
+    if data.startswith(_COMPOUND_FILE):
+        from taktline.readers import xls
 
+        return xls.read(data, file)
+    from taktline.readers import ods, xlsx, zipped
+
+    parts = zipped.unpack(data, file)
+    return (ods.read if "content.xml" in parts else xlsx.read)(parts, file)
+
+
+def _workbook(data: bytes, file: str) -> tuple[Sheet, ...]:
     sheets, size = [], 0
     try:
-        if data.startswith(_ZIP):
-            parts = zipped.unpack(data, file)
-            found = (ods.read if "content.xml" in parts else xlsx.read)(parts, file)
-        else:
-            found = xls.read(data, file)
-        for sheet in found:
+        for sheet in _sheets(data, file):
             if (size := size + sheet.size) > MAX_CELLS:
                 raise sheet.too_large(Cell(1, 1))
             sheet.rows = {r: dict(sorted(row.items())) for r, row in sorted(sheet.rows.items())}

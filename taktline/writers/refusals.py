@@ -17,7 +17,7 @@ def refuse_any(sources: Iterable[Source], holder: str, hint: str) -> None:
     """`holder` is the format in words, such as `A table`."""
     if lost := list(dict.fromkeys(sources)):
         findings = [
-            about([source], "unsupported", "error", f"{holder} cannot hold {_named(source)}.", hint)
+            about([source], "unsupported", "error", f"{holder} cannot hold `{source.text}`.", hint)
             for source in lost[:_MOST_NAMED]
         ]
         if len(lost) > _MOST_NAMED:
@@ -63,7 +63,3 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
         else:
             yield replace(constraint, source=_NOWHERE), constraint.source
     yield problem.objectives, anywhere
-
-
-def _named(source: Source) -> str:
-    return f"{source.label} (`{source.text}`)" if source.label else f"`{source.text}`"

@@ -59,7 +59,7 @@ def dressed_jeans(chance, decimal_mark):
         header[2] = "Time"
         rows.insert(0, ["", "", chance.choice(["min", "(min)", "[minutes]"]), ""])
     for _ in range(chance.randint(0, 2)):
-        rows.insert(chance.randint(1, len(rows)), chance.choice([[], [""] * 4]))
+        rows.insert(chance.randint(1, len(rows)), chance.choice([[], [""] * 4, ["-", "", "-"]]))
     if chance.random() < 0.5:
         total = [*chance.sample(["Total", ""], 2), f"7{decimal_mark}00" if decimal_mark else 7, ""]
         rows.append(total)

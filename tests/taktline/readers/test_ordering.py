@@ -131,6 +131,11 @@ def test_any_order_never_drops_stated_precedence(load):
     assert (needs(problem), [f.code for f in problem.findings]) == ({"2": "1"}, ["unused-setting"])
 
 
+def test_in_order_on_a_rule_file_gets_a_warning(load):
+    problem = load("task 1 5\ntask 2 4\n", ".rules", in_order=True)
+    assert (needs(problem), [f.code for f in problem.findings]) == ({}, ["unused-setting"])
+
+
 def test_an_empty_column_of_predecessors_gets_a_warning(load):
     assert [f.code for f in load("Task,Time,Pred\n1,5,\n2,4,\n").findings] == ["no-precedence"]
 
