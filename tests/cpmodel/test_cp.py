@@ -32,7 +32,9 @@ def solve(source, **options):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_the_cases_reach_their_values(name):
-    result = solve(case(name), minimize=list(EXPECTED[name]))
+    # The first balance would settle some of them with no solver at all.
+    with patch("cpmodel.cp.offer_first_balance"):
+        result = solve(case(name), minimize=list(EXPECTED[name]))
     assert result.status == "optimal"
     values = {objective.name: objective.value for objective in result.objectives}
     assert values == pytest.approx(EXPECTED[name], abs=1e-3)

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -43,7 +45,9 @@ def test_floating_point_loses_no_tick(draft):
     [("parallel-lines.rules", 5), ("back-pocket.rules", 6), ("circular-support.rules", 3)],
 )
 def test_it_proves_the_cases_and_prints_nothing(name, operators, capfd):
-    result = solve(case(name))
+    # The first balance would settle some of them with no solver at all.
+    with patch("cpmodel.mip.offer_first_balance"):
+        result = solve(case(name))
     assert (result.status, result.objectives[0].value) == ("optimal", operators)
     assert capfd.readouterr() == ("", "")
 
