@@ -43,10 +43,11 @@ class Edit:
 
     @property
     def doubts(self) -> list[Doubt]:
-        """It is harmless if no task can start without these; none unless it is all precedence."""
+        """It is harmless if no task can start without these; none unless it is plain precedence."""
+        if not all(_is_plain(rule) for rule in self.old):
+            return []
         stricter = [self.new] if self.scope == "alternative" else self.old
-        rules = [rule for rule in stricter if isinstance(rule, kinds.Precedence)]
-        return [(r.task, r.condition) for r in rules] if len(rules) == len(stricter) else []
+        return [(r.task, r.condition) for r in stricter if isinstance(r, kinds.Precedence)]
 
 
 class RuleBase:
@@ -89,6 +90,7 @@ class RuleBase:
 
     def edits(self, scope: Scope) -> Iterator[Edit]:
         """Later ones first, so that of two equal rules the repetition is the one reported."""
+        optional = self.problem().optional_tasks
         for source in reversed(self._statements):
             left = self._left(source)
             # The pairs of `together` and `apart` cannot be written one by one.
@@ -99,28 +101,7 @@ class RuleBase:
                 yield from (Edit(scope, (s,), (r,)) for s, r in reversed(divisible.items()))
             elif scope in ("alternative", "member"):
                 for slot, rule in divisible.items():
-                    yield from self._inner_edits(scope, slot, rule)
-
-    def _inner_edits(self, scope: Scope, slot: int, rule: Rule) -> Iterator[Edit]:
-        joined = logic.AnyOf if scope == "alternative" else logic.AllOf
-        optional = self._problem.optional_tasks
-        match rule:
-            case kinds.Precedence(_, condition) | kinds.TimeRule(_, condition):
-                for rest, cut, siblings in _cuts(condition, joined):
-                    yield Edit(
-                        scope, (slot,), (rule,), replace(rule, condition=rest), cut, siblings
-                    )
-            case kinds.Placement(test) | kinds.Preference((test,)):
-                named = optional.intersection(logic.tasks_in(test))
-                for rest, cut, siblings in _cuts(test, joined):
-                    # Without an optional task's name, the rule would apply on more routes.
-                    if named.issubset(logic.tasks_in(rest)):
-                        new = (
-                            replace(rule, test=rest)
-                            if isinstance(rule, kinds.Placement)
-                            else replace(rule, tests=(rest,))
-                        )
-                        yield Edit(scope, (slot,), (rule,), new, cut, siblings)
+                    yield from _inner_edits(scope, slot, rule, optional)
 
     def given(self, task: int, edit: Edit | None = None) -> Iterator[kinds.Precedence]:
         """The rules that a task obeys, before or after the edit: whichever ask for less."""
@@ -148,6 +129,25 @@ class RuleBase:
                 yield supposing(before, skipping([task]))
 
 
+def _inner_edits(scope: Scope, slot: int, rule: Rule, optional: frozenset[int]) -> Iterator[Edit]:
+    joined = logic.AnyOf if scope == "alternative" else logic.AllOf
+    match rule:
+        case kinds.Precedence(_, condition) | kinds.TimeRule(_, condition):
+            for rest, cut, siblings in _cuts(condition, joined):
+                yield Edit(scope, (slot,), (rule,), replace(rule, condition=rest), cut, siblings)
+        case kinds.Placement(test) | kinds.Preference((test,)):
+            named = optional.intersection(logic.tasks_in(test))
+            for rest, cut, siblings in _cuts(test, joined):
+                # Without an optional task's name, the rule would apply on more routes.
+                if named.issubset(logic.tasks_in(rest)):
+                    new = (
+                        replace(rule, test=rest)
+                        if isinstance(rule, kinds.Placement)
+                        else replace(rule, tests=(rest,))
+                    )
+                    yield Edit(scope, (slot,), (rule,), new, cut, siblings)
+
+
 def _parts(rule: kinds.Constraint) -> Iterator[kinds.Constraint]:
     """`nothing` stays as a part, so that it can be reported."""
     match rule:
@@ -164,6 +164,10 @@ def _apply(slots: dict[int, kinds.Constraint], edit: Edit) -> None:
             slots[slot] = edit.new
         else:
             del slots[slot]
+
+
+def _is_plain(rule: Rule) -> bool:
+    return isinstance(rule, kinds.Precedence) and logic.is_monotone(rule.condition)
 
 
 def _is_pair(rule: Rule) -> bool:

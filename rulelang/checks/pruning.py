@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.edits import SCOPES, Edit, RuleBase
+from rulelang.checks.edits import SCOPES, Edit, RuleBase, Scope
 from rulelang.checks.scenarios import View, views, ways_to_fail
 from rulelang.checks.screen import Screen
 from rulelang.checks.starting import Needs, blockage, cheapest_stop
@@ -21,6 +21,8 @@ class Cut:
     reasons: list[Source] | None = None
     """The other statements that make it so; none where time ran out before they were found."""
     is_never_true: bool = False
+    is_dependent: bool = False
+    """A reason implies it only after losing an alternative that this statement made useless."""
     given: list[Precedence] = field(default_factory=list)
     """The task's rules at the time of a cut inside one of them."""
 
@@ -46,16 +48,32 @@ def prune(rules: RuleBase, deadline: Deadline) -> list[Cut]:
     while touched != set() and not deadline.has_passed:
         made = len(cuts)
         for scope in SCOPES:
-            edits = [
-                edit
-                for edit in rules.edits(scope)
-                if any(touched is None or task in touched for task, _ in edit.doubts)
-            ]
-            if edits:
-                cuts += _harmless(rules, edits, deadline)
-        touched = {task for cut in cuts[made:] for task, _ in cut.edit.doubts}
+            # A rule is trimmed fully before others are held against it: as written it says less.
+            tasks = touched
+            while fresh := _cuts_at(rules, scope, tasks, deadline):
+                cuts += fresh
+                tasks = _tasks_of(fresh) if fresh[0].edit.new else set()
+        touched = _tasks_of(cuts[made:])
     _explain(rules, cuts, deadline)
     return cuts
+
+
+def _tasks_of(cuts: list[Cut]) -> set[int]:
+    return {task for cut in cuts for task, _ in cut.edit.doubts}
+
+
+def _cuts_at(
+    rules: RuleBase, scope: Scope, tasks: set[int] | None, deadline: Deadline
+) -> list[Cut]:
+    """Cuts of one scope in the rules of these tasks, or with none given, of all."""
+    if tasks == set() or deadline.has_passed:
+        return []
+    edits = [
+        edit
+        for edit in rules.edits(scope)
+        if any(tasks is None or task in tasks for task, _ in edit.doubts)
+    ]
+    return list(_harmless(rules, edits, deadline)) if edits else []
 
 
 def _harmless(rules: RuleBase, edits: list[Edit], deadline: Deadline) -> Iterable[Cut]:

@@ -53,7 +53,10 @@ def _add_indirect_reasons(by_statement: dict[Source, list[Cut]]) -> None:
         for source, own in by_statement.items()
     }
     for source, own in by_statement.items():
-        for reasons in filter(None, (cut.reasons for cut in own)):
+        for cut in own:
+            reasons = cut.reasons or []
+            if cut.edit.scope != "alternative":
+                cut.is_dependent = any(source in behind.get(r, ()) for r in reasons if r != source)
             seen = {source, *reasons}
             for reason in reasons:
                 fresh = [r for r in behind.get(reason, ()) if r not in seen and reason != source]
@@ -94,6 +97,8 @@ def _whole(problem: Problem, source: Source, cuts: list[Cut]) -> Finding:
         why = "it is true of every balance"
     message = f"{sentence(called(source))} is redundant: {why}."
     hint = "Remove it, or correct it if it was meant to say more."
+    if any(cut.is_dependent for cut in cuts):
+        hint = "Remove it only together with the useless alternatives of those rules."
     sources = [source, *(reasons or ())]
     return about(sources, "redundant-rule", "warning", message, hint, problem.names(tasks))
 

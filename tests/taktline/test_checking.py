@@ -61,6 +61,18 @@ def test_no_rule_is_redundant_on_the_word_of_a_slip():
     assert [f.code for f in found] == ["deadlock"]
 
 
+def test_a_rule_is_not_redundant_through_a_cut_that_rests_on_it():
+    found = findings("R1: if (D xor C) or A then B\nR2: A -> B")
+    assert [(f.code, f.rules) for f in found] == [("redundant-rule", ("R1", "R2"))]
+    found = findings("B -> C\nR1: if (A and B and nothing) or C then D\nR2: A -> D")
+    assert {f.rules[0] for f in found} == {"R1"}
+
+
+def test_a_cut_that_only_a_dropped_choice_allows_is_made_too():
+    found = findings("choose C xor C\nC -> B\nR: prefer C before B and A with B")
+    assert [f.rules[0] for f in found][1:] == ["R"]
+
+
 @pytest.mark.parametrize(
     ("rules", "words"),
     [
