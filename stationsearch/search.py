@@ -47,7 +47,7 @@ def is_compiled() -> bool:
 
 def compile_kernels() -> None:
     """Compile all at once what later runs may need, by searching a line that needs it all."""
-    from stationsearch.beam.pricing import warm_up
+    from stationsearch.beam.covering import warm_up
 
     problem = resolve(parse_document("cycle 10\ntask A 6\ntask B 3\nA -> B\nB at 3", "warm-up"))
     warm_up()
@@ -73,6 +73,6 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     ]
     return [
         *beams,
-        Pricing(bench),
+        Pricing(bench, options.seed),
         *(Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds),
     ]

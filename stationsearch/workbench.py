@@ -26,12 +26,13 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Task weights of which no valid station of at most this capacity holds more than `most`."""
+    """Task weights, and the most of them that a valid station of this capacity can hold."""
 
     layout: Layout
     capacity: int
-    weights: Ints
-    most: int
+    backward: bool | None
+    """The direction of the beams that they suit; none for both."""
+    weighting: tuple[Ints, int]
 
 
 class Workbench:
@@ -40,7 +41,7 @@ class Workbench:
         self.problem = problem = incumbent.problem
         self.draft: Balance | None = None
         """A beam's latest balance that breaks a rule which beams do not know: for mending."""
-        self.prices: Prices | None = None
+        self.prices: tuple[Prices, ...] = ()
         self.cycle_step = 0.9 * TOLERANCE / float(problem.tick) if problem.z else 1.0
         """The least gain in cycle that is worth a search."""
         self._lock = threading.Lock()

@@ -106,7 +106,9 @@ class _Solver:
             return 0.3 if team.is_large else 2
         if team.beams_can_prove(goal):
             return 0 if team.is_large else 0.05
-        return 0.05 if team.is_large else 0.7 if team.beams_can_find(goal) else 3
+        if team.beams_can_find(goal):
+            return 0 if team.is_large else 0.5
+        return 0.05 if team.is_large else 3
 
     def slices(self, goal: Goal) -> Iterator[float]:
         """CP-SAT cannot pause, so each slice starts afresh, with more effort than the last."""

@@ -37,6 +37,8 @@ class Aim(NamedTuple):
     most_machines: int
     packs: bool
     """Whether to fill stations and empty light ones. The best arrangement then uses the fewest."""
+    discount: float = 0.0
+    """Packing counts each task this much shorter, which keeps short tasks for the long ones."""
 
 
 class Arrangement(NamedTuple):
@@ -101,10 +103,15 @@ def stations_in(key: Ints) -> list[list[int]]:
 
 
 @inlined
-def load_energy(aim: Aim, need: float) -> float:
+def load_energy(aim: Aim, need: float, tasks: int) -> float:
     share = need * (1 / aim.cycle)
     if aim.packs:
-        return -0.5 * (share * share) ** 2 - _EMPTY_STATION * (need == 0) + 1e3 * (need > aim.cycle)
+        fullness = max(0.0, share - aim.discount * tasks) * (1 / (1 - 2 * aim.discount))
+        return (
+            -0.5 * (fullness * fullness) ** 2
+            - _EMPTY_STATION * (tasks == 0)
+            + 1e3 * (need > aim.cycle)
+        )
     return aim.square * share * share + max(0.0, need - aim.cycle) * (1 / aim.cycle)
 
 
@@ -206,7 +213,7 @@ def _review_station(limits: Limits, aim: Aim, arrangement: Arrangement, station:
         energy = aim.fault * excess + aim.machine * machines
         totals.machines += machines - arrangement.station_machines[station]
         arrangement.station_machines[station] = machines
-    energy += load_energy(aim, need)
+    energy += load_energy(aim, need, arrangement.size[station])
     faults = int(need > aim.cycle or excess > 0)
     totals.energy += energy - arrangement.station_energy[station]
     totals.faults += faults - arrangement.station_faults[station]

@@ -100,7 +100,8 @@ def _partner(
         shift = arrangement.time[task] - (arrangement.time[partner] if option else 0)
         if aim.packs and np.uint64(shift - least) > np.uint64(room):
             continue
-        energy = load_energy(aim, load[home] - shift) + load_energy(aim, load[station] + shift)
+        energy = load_energy(aim, load[home] - shift, arrangement.size[home] - (option == 0))
+        energy += load_energy(aim, load[station] + shift, arrangement.size[station] + (option == 0))
         if energy <= ceiling and (not option or _may_stand_at(rules, arrangement, partner, home)):
             return int(partner)
     return _NO_MOVE

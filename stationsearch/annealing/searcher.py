@@ -17,7 +17,7 @@ from stationsearch.routes import short_routes
 from stationsearch.workbench import Frame, Workbench
 
 _STEPS_A_SLICE = 2_500_000
-_SECONDS_A_STEP = 8e-9
+_SECONDS_A_STEP = 6e-9
 # With this few tasks a station, emptying light stations beats filling them one by one.
 _FEW_TASKS = 3.2
 _LARGE_LINE = 300
@@ -52,7 +52,7 @@ class Annealer:
             return 1
         if bench.tasks_a_station > _FEW_TASKS:
             return 0.08
-        return 8 if len(bench.problem.tasks) > _LARGE_LINE else 0.25
+        return 8 if len(bench.problem.tasks) > _LARGE_LINE else 0.3
 
     def slices(self, goal: Goal) -> Iterator[float]:
         yield _STEPS_A_SLICE * _SECONDS_A_STEP
@@ -65,11 +65,11 @@ class Annealer:
                 yield seconds
                 continue
             if run.aim.packs:
-                seconds = max(seconds, size**2 * 1e-5)
+                seconds = max(seconds, size**2 * 1.5e-6)
             best = self._incumbent.best
             yield from self._cool(run, goal, seconds)
             if self._incumbent.best is best:
-                seconds, stride = 1.5 * seconds, stride / 2
+                seconds, stride = 1.2 * seconds, stride / 2
 
     def _cool(self, run: Run, goal: Goal, seconds: float) -> Iterator[float]:
         rules, limits = self._arrays(run.layout)
@@ -123,8 +123,9 @@ class Annealer:
             )
         elif to_beat := self._bench.stations_to_beat(goal):
             if count == to_beat and self._suits_packing(layout):
-                packing = aim._replace(fault=2.0, packs=True)
-                return Run(layout, stations, packing, 0.015 * heat**0.6, 0.0025, False)
+                discount = self._chance.uniform(0, 0.15) * (self._bench.tasks_a_station < 2.5)
+                packing = aim._replace(fault=2.0, packs=True, discount=discount)
+                return Run(layout, stations, packing, 0.011 * heat**0.6, 0.002, False)
             count = min(count + int(self._chance.integers(2)), to_beat - 1)
         elif goal.objective == "cycle":
             gain = max(self._bench.cycle_step, stride * float(goal.value - goal.bound))

@@ -47,14 +47,18 @@ class Style:
 class Paced:
     """A line at one cycle, with the bounds that follow from it."""
 
-    def __init__(self, line: Line, cycle: float, prices: Prices | None) -> None:
+    def __init__(self, line: Line, cycle: float, prices: tuple[Prices, ...]) -> None:
         self.line, self.cycle = line, cycle
         self.followers = followers = followers_of(line)
         self.capacity = floor(cycle)
         room = max(1, self.capacity)
         chosen = weightings(line.times, room)
-        if prices and prices.layout is line.layout and prices.capacity >= self.capacity:
-            chosen.append((prices.weights, prices.most))
+        chosen += [
+            price.weighting
+            for price in prices
+            if price.layout is line.layout and price.capacity >= self.capacity
+            if price.backward in (None, line.backward)
+        ]
         layout = line.layout
         chosen += [
             (layout.amounts[:, n], max(1, most)) for n, most in enumerate(layout.most_amounts)

@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 
+from rulelang.verifier import is_valid
 from stationsearch.beam.attempt import Attempt, Effort, Paced, Style
 from stationsearch.beam.line import Line
 from stationsearch.beam.memory import most_states
@@ -14,10 +15,14 @@ from stationsearch.layout import Layout
 from stationsearch.routes import short_routes
 from stationsearch.workbench import Frame, Workbench
 
+# Up to here many passes in many styles find a balance sooner; past it, fewer passes prove sooner.
+_PROVING_WIDTH = 2_048
 _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
 class Beam:
+    """A backward one works forwards, in styles of its own, on a line that has no reverse."""
+
     def __init__(self, bench: Workbench, seed: int, *, backward: bool) -> None:
         self.name = f"beam {'backward' if backward else 'forward'} {seed}"
         self._bench = bench
@@ -40,8 +45,9 @@ class Beam:
         frame = self._bench.frame(goal)
         stride = np.inf
         while layout := self._layout():
+            backward = self._backward and Line.is_reversible(layout)
             wishes_are_rules = frame.settled.get("preferences") == 0
-            line = self._line(layout, backward=self._backward, wishes_are_rules=wishes_are_rules)
+            line = self._line(layout, backward=backward, wishes_are_rules=wishes_are_rules)
             goal = self._incumbent.goal_like(goal)
             stations, cycle = self._question(frame, goal, stride)
             paced = self._paced(line, cycle, self._bench.prices)
@@ -63,7 +69,7 @@ class Beam:
             yield len(layout) * _SECONDS_TO_SET_UP
 
     def _layout(self) -> Layout | None:
-        """The shortest routes, mostly; none if this beam cannot read the line."""
+        """The shortest routes, mostly; none where no routes are found that fit together."""
         bench, best = self._bench, self._incumbent.best
         performed = bench.shortest_routes
         if bench.problem.optional_tasks and self._effort.width > 1:
@@ -74,10 +80,7 @@ class Beam:
                 performed = (
                     short_routes(bench.problem, int(self._chance.integers(1, 2**30))) or performed
                 )
-        if performed is None:
-            return None
-        layout = bench.layout(performed)
-        return layout if not self._backward or Line.is_reversible(layout) else None
+        return None if performed is None else bench.layout(performed)
 
     def _question(self, frame: Frame, goal: Goal, stride: float) -> tuple[int, float]:
         """The stations and the cycle to try: a cycle about `stride` below the best one."""
@@ -134,7 +137,8 @@ class Beam:
             return False
         if self._incumbent.offer_if_valid(attempt.balance, self.name):
             return True
-        self._bench.draft = attempt.balance
+        if not is_valid(self._bench.problem, attempt.balance):
+            self._bench.draft = attempt.balance
         self._rejections += 1
         return False
 
@@ -143,6 +147,9 @@ class Beam:
         if attempt.dropped_loads:
             steps = int(steps * (1.3 if attempt.dropped_states else 3))
         if attempt.dropped_states or width == 1:
-            width = min(2 * width, most_states(len(self._bench.problem.tasks)) // 4)
+            width = min(
+                (2 if width < _PROVING_WIDTH else 3) * width,
+                most_states(len(self._bench.problem.tasks)) // 4,
+            )
         self._rejections += not (attempt.dropped_loads or attempt.dropped_states)
         self._effort = Effort(width, min(steps, Effort.MOST_STEPS))

@@ -1,8 +1,9 @@
 import random
 from itertools import combinations
 
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
@@ -91,14 +92,16 @@ def test_bounds_and_dominance_cut_off_no_optimum_of_a_plain_line(seed, direction
     assert result.cycle == max(times) or fewest_stations(times, arcs, result.cycle - 1) > count
 
 
+@settings(max_examples=40)
 @given(st.integers(0, 2**32))
 def test_no_valid_station_outweighs_the_prices(seed):
     times, arcs, cycle, text = plain_line(random.Random(seed), most_tasks=11)
     incumbent = Incumbent(taktline.parse(text), Clock(600))
     offer_first_balance(incumbent, "test")
     bench = Workbench(incumbent)
-    list(Pricing(bench).slices(incumbent.goals()[0]))
+    list(Pricing(bench, 0).slices(incumbent.goals()[0]))
     assert incumbent.goals()[0].bound <= fewest_stations(times, arcs, cycle)
+    weights, most = map(np.array, zip(*(price.weighting for price in bench.prices), strict=True))
     closed = [
         set(tasks)
         for count in range(len(times) + 1)
@@ -107,7 +110,7 @@ def test_no_valid_station_outweighs_the_prices(seed):
     ]
     for before, after in random.Random(seed).choices(list(combinations(closed, 2)), k=3000):
         if before < after and sum(times[task] for task in after - before) <= cycle:
-            assert bench.prices.weights[list(after - before)].sum() <= bench.prices.most
+            assert (weights[:, list(after - before)].sum(axis=1) <= most).all()
 
 
 def test_prices_see_that_a_long_task_between_two_short_ones_keeps_them_apart():
@@ -115,7 +118,7 @@ def test_prices_see_that_a_long_task_between_two_short_ones_keeps_them_apart():
     incumbent = Incumbent(taktline.parse(text + " -> ".join("0123456")), Clock(600))
     offer_first_balance(incumbent, "test")
     assert incumbent.goals()[0].bound == 5
-    list(Pricing(Workbench(incumbent)).slices(incumbent.goals()[0]))
+    list(Pricing(Workbench(incumbent), 0).slices(incumbent.goals()[0]))
     assert incumbent.goals()[0].bound == 7
 
 

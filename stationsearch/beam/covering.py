@@ -1,0 +1,150 @@
+"""Gilmore and Gomory's linear program: cover the tasks with the fewest stations.
+
+A station here is any set of tasks that fits, and that holds no two which would not fit with all
+that lies between them. With few tasks a station, this comes far closer than plain bin packing.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from stationsearch.beam.followers import followers_of
+from stationsearch.beam.line import Line
+from stationsearch.beam.weights import Weighting
+from stationsearch.kernel import Flags, Floats, Ints, leaf
+from stationsearch.layout import ints
+
+_MOST_ROUNDS = 60
+_MOST_STEPS_A_ROUND = 60_000_000
+_SECONDS_A_STEP = 2e-9
+_LONGEST_COLUMN = 16
+_WHOLE = 10**6
+_OVERWEIGHT = 1 + 1e-6
+
+
+class Heaviest(NamedTuple):
+    """For each task, the heaviest station that holds it, padded with -1; and scratch."""
+
+    weight: Floats
+    station: Ints
+    picked: Ints
+
+
+class CoveringProgram:
+    def __init__(self, line: Line, capacity: int) -> None:
+        from ortools.linear_solver.pywraplp import Solver
+
+        self._times, self._capacity = line.times, capacity
+        self._may_share = _pairs_that_fit(line, capacity)
+        self._solver = Solver.CreateSolver("GLOP")
+        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._covers = [self._solver.Constraint(0, np.inf) for _ in line.times]
+        self._add_columns([(task,) for task in range(len(line.times))])
+
+    def prices(self, demand: Floats) -> Generator[float, None, Weighting | None]:
+        """The weighting that makes the tasks heaviest, each counted as often as it is demanded.
+
+        By column generation, pausing with the nominal seconds spent. The result does not rest on
+        the solver: its capacity comes from weighing every station. None if there are too many.
+        """
+        times, capacity, solver = self._times, self._capacity, self._solver
+        if self._may_share is None:
+            return None
+        for cover, wanted in zip(self._covers, demand.tolist(), strict=True):
+            cover.SetLb(wanted)
+        best: Floats = times / capacity
+        for _ in range(_MOST_ROUNDS):
+            if solver.Solve() != solver.OPTIMAL:
+                break
+            duals = np.maximum(0, [cover.dual_value() for cover in self._covers])
+            if duals @ demand <= best @ demand + 0.005:
+                break
+            yield len(times) * 2e-5
+            # Pricing between the solver's point and the best valid one needs far fewer rounds.
+            for trial in (0.7 * best + 0.3 * duals, duals):
+                heaviest, steps = _search(times, trial, self._may_share, capacity)
+                if steps < 0:
+                    return None
+                yield steps * _SECONDS_A_STEP
+                valid = trial / np.maximum(1, heaviest.weight)
+                best = valid if valid @ demand > best @ demand else best
+                found = sorted({tuple(row[row >= 0].tolist()) for row in heaviest.station})
+                if columns := [tasks for tasks in found if duals[list(tasks)].sum() > _OVERWEIGHT]:
+                    self._add_columns(columns)
+                    break
+        weights = np.floor(best * _WHOLE)
+        heaviest, steps = _search(times, weights, self._may_share, capacity)
+        return (
+            (weights.astype(np.int64), max(1, int(heaviest.weight.max()))) if steps >= 0 else None
+        )
+
+    def _add_columns(self, columns: list[tuple[int, ...]]) -> None:
+        for column in columns:
+            use = self._solver.NumVar(0, np.inf, "")
+            self._solver.Objective().SetCoefficient(use, 1)
+            for task in column:
+                self._covers[task].SetCoefficient(use, 1)
+
+
+def _pairs_that_fit(line: Line, capacity: int) -> Flags | None:
+    sets, times = followers_of(line).sets, line.times.astype(float)
+    if not len(sets):
+        return None
+    follows = np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, bitorder="little")
+    follows = follows[:, : len(times)]
+    between = (follows * times) @ follows
+    may_share: Flags = (between + between.T + times + times[:, None] <= capacity).astype(np.uint8)
+    for task, other in line.apart:
+        may_share[task, other] = 0
+    return may_share
+
+
+def _search(times: Ints, weights: Floats, may_share: Flags, capacity: int) -> tuple[Heaviest, int]:
+    weighty = np.flatnonzero(weights > 0)
+    by_time = weighty[np.argsort(times[weighty], kind="stable")].astype(np.int64)
+    stations = np.full((len(times), _LONGEST_COLUMN), -1, np.int64)
+    heaviest = Heaviest(np.zeros(len(times)), stations, np.zeros(_LONGEST_COLUMN, np.int64))
+    return heaviest, _weigh_every_station(times, weights, may_share, capacity, by_time, heaviest)
+
+
+def warm_up() -> None:
+    _search(ints([1]), np.ones(1), np.ones((1, 1), np.uint8), 1)
+
+
+@leaf
+def _weigh_every_station(
+    times: Ints, weights: Floats, may_share: Flags, capacity: int, by_time: Ints, heaviest: Heaviest
+) -> int:
+    """Returns its steps, or -1 if there are too many stations to weigh them all."""
+    picked = heaviest.picked
+    depth = index = load = steps = 0
+    while steps < _MOST_STEPS_A_ROUND:
+        if index == len(by_time) or load + times[by_time[index]] > capacity:
+            if depth == 0:
+                return steps
+            depth -= 1
+            index = picked[depth] + 1
+            load -= times[by_time[picked[depth]]]
+            continue
+        task, weight, fits = by_time[index], weights[by_time[index]], 1
+        for member in range(depth):
+            fits &= may_share[by_time[picked[member]], task]
+            weight += weights[by_time[picked[member]]]
+        steps += 1 + depth
+        if fits:
+            if depth == _LONGEST_COLUMN:
+                break
+            picked[depth] = index
+            depth, load = depth + 1, load + times[task]
+            for member in range(depth):
+                owner = by_time[picked[member]]
+                if weight > heaviest.weight[owner]:
+                    heaviest.weight[owner] = weight
+                    for slot in range(_LONGEST_COLUMN):
+                        heaviest.station[owner, slot] = (
+                            by_time[picked[slot]] if slot < depth else -1
+                        )
+            steps += depth
+        index += 1
+    return -1
