@@ -4,6 +4,7 @@ import numpy as np
 
 from ga.aims import Aim
 from ga.evaluator import Line
+from ga.tables import AT
 from ga.workshop import Workshop
 from stationsearch.kernel import Floats, Ints
 
@@ -18,6 +19,7 @@ class Fitter:
         self._times = rules.tasks["time"].astype(float)
         self._largest = int(rules.settings["largest_crew"])
         self._when_needed = bool(rules.settings["when_needed"])
+        self._has_numbered_stations = bool((rules.nodes["kind"] == AT).any())
         self._chance = chance
 
     def fitted(self, line: Line, aim: Aim) -> Line:
@@ -94,6 +96,8 @@ class Fitter:
             # Of every other pair, so that no two overlap.
             pairs = 2 * np.argsort(merging[::2], kind="stable")[: excess // 2]
             return _merged(line, np.sort(pairs), joint)
+        if self._has_numbered_stations and self._chance.random() < 0.5:
+            return _merged(line, np.array([len(crews) - 2]), joint)  # This renumbers no other.
         thinning = np.where(crews > 1, loads - aim.room[crews - 1], np.inf)
         if lacks_operators and not self._when_needed and thinning.min() < merging.min():
             return line._replace(crews=crews - (np.arange(len(crews)) == thinning.argmin()))

@@ -23,12 +23,11 @@ def order_margin(first: Record, second: Record, by_stations: bool) -> int:
 def _test_margin(node: Record, spot: Record, other: Record, by_stations: bool) -> int:
     if node.kind <= tables.BEFORE:
         return order_margin(spot, other, by_stations and node.kind == tables.SUPPORTS)
-    slack: int
     if node.kind == tables.AT:
         slack = min(spot.station - node.low, node.high - spot.station)
     else:
         slack = node.high - abs(spot.station - other.station)
-    return slack + 1 if slack >= 0 else slack
+    return int(slack + 1 if slack >= 0 else slack)
 
 
 @inlined

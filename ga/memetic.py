@@ -41,6 +41,8 @@ _PYTHON_WORK = 100_000
 _FIRST_WORK_PER_TASK = 3_000
 # A population is given up when its annealing has grown to this much work for each pair of tasks.
 _FIRST_PATIENCE = 200
+_SMALL_LINE = 30
+"""Smaller lines count as this size, or their founders would never get to breed."""
 _MOST_WORK_PER_TASK = 500_000
 _GROWTH = 1.4
 _FIRST_STRIDE = 0.5
@@ -260,7 +262,7 @@ class Evolution:
     def _try_harder(self) -> None:
         """After a generation with no gain: anneal for longer, and ask for less."""
         self._work_per_task *= _GROWTH
-        most = min(self._patience * len(self._problem.tasks), _MOST_WORK_PER_TASK)
+        most = min(self._patience * max(len(self._problem.tasks), _SMALL_LINE), _MOST_WORK_PER_TASK)
         if self._work_per_task > most:
             self._work_per_task = _FIRST_WORK_PER_TASK
             self._patience *= 1.05

@@ -104,7 +104,7 @@ class Workshop:
                 high, best = stretch, line
             else:
                 low = stretch
-            if (high - low) * aim.room[1] < 1 or self._layout.halt[0]:
+            if (best and (high - low) * aim.room[1] < 1) or self._layout.halt[0]:
                 break
         return best or line
 

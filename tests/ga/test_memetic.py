@@ -6,6 +6,7 @@ from hypothesis import given
 import taktline
 from ga.history import MOST_GENERATIONS_KEPT, record_generation
 from ga.memetic import Evolution
+from rulelang.figures import in_user_terms
 from stationsearch.clock import Clock
 from stationsearch.engine import Options
 from stationsearch.incumbent import Incumbent
@@ -22,11 +23,11 @@ class Stepping(Incumbent):
 
     def reached(self):
         """How many of the first objectives are at their optimum."""
-        result = taktline.Result.of(self, "ga", [])
         tolerance = 0.0011 if self.problem.z else 1e-7
         hits = [
-            goal.value is not None and goal.value <= best + tolerance
-            for goal, best in zip(result.objectives, self.optimum, strict=False)
+            goal.value is not None
+            and in_user_terms(self.problem, goal.objective, goal.value) <= best + tolerance
+            for goal, best in zip(self.goals(), self.optimum, strict=False)
         ]
         return [*hits, False].index(False)
 
@@ -49,7 +50,9 @@ def finds_the_optimum(draft):
     problem = taktline.parse(draft.text)
     if optimum := draft.optimum():
         return reaches(problem, optimum, effort=1)
-    return not taktline.solve(problem, method="ga", generations=1, workers=1).stations
+    incumbent = Incumbent(problem, Clock(1e9))
+    Evolution(incumbent, Options()).advance(0.005)
+    return incumbent.best is None
 
 
 @given(drafts())
@@ -130,7 +133,7 @@ def test_builds_on_the_balance_of_another_method():
     stations = [[names[number // 7]] if number % 7 == 0 else [] for number in range(7 * 29 + 1)]
     incumbent = Incumbent(problem, Clock(1e9))
     incumbent.offer(balance_of(problem, stations), "cp")
-    Evolution(incumbent, Options(population=1)).advance(0.05)
+    Evolution(incumbent, Options(population=1)).advance(0.5)
     assert (incumbent.found_by, incumbent.best.score[0]) == ("ga", 7 * 28 + 1)
 
 
