@@ -1,5 +1,7 @@
 """Merges and splits stations so that a line has the stations and operators that an aim allows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ga.aims import Aim
@@ -27,6 +29,11 @@ class Fitter:
         workshop = self._workshop
         if self._chance.random() < 0.25:
             line = workshop.trimmed(line, aim)
+        is_count_free = aim.settled.keys().isdisjoint(("stations", "operators"))
+        if aim.objective == "smoothness" and is_count_free and self._chance.random() < 0.3:
+            # Fewer stations can be smoother, and the annealing never closes one.
+            fewer = max(1, len(line.crews) - int(self._chance.geometric(0.5)))
+            aim = replace(aim, stations=min(aim.stations, fewer))
         excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
         if excess > 0:
             # Merging keeps the other stations as they are; a new cut spreads the overload.

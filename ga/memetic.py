@@ -108,6 +108,7 @@ class Evolution:
 
         self._population: list[Individual] = []
         self._best: Figures | None = None
+        self._best_line: Line | None = None
         self._best_values: tuple[float, ...] = (np.inf,)
         self._fewest_violations = np.inf
         self._goal: Goal | None = None
@@ -167,6 +168,8 @@ class Evolution:
         chance, options = self._chance, self._options
         if chance.random() < 0.1:
             return self._founder()
+        if self._best_line is not None and chance.random() < 0.1:
+            return self._best_line  # Another try: it may have been fitted badly, or died out.
         mother = self._selected()
         wishes = mother.order
         if chance.random() < (options.crossover_rate or 0):
@@ -245,6 +248,7 @@ class Evolution:
         self._best_values = self._values(
             dict(zip(self._problem.objectives, self._best.score, strict=True))
         )
+        self._best_line = line
         heir = yield from self._educated(line)
         if not self._has_new_goal():
             elders = []
