@@ -6,11 +6,43 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rulelang.findings import Finding, InputError
     from rulelang.problem import Problem
-    from taktline.loading import load, parse
+    from taktline.checking import check
+    from taktline.comparing import compare
+    from taktline.converting import convert
+    from taktline.diffing import diff
+    from taktline.evaluating import PenaltyEvaluator
+    from taktline.formatting import fmt
+    from taktline.loading import from_table, load, parse
+    from taktline.reports import save
     from taktline.result import Result
-    from taktline.solving import solve
+    from taktline.season import solve_many
+    from taktline.solving import Progress, solve
+    from taktline.sweeping import sweep
+    from taktline.templating import template
+    from taktline.verifying import verify
 
-__all__ = ["Finding", "InputError", "Problem", "Result", "load", "parse", "solve"]
+__all__ = [
+    "Finding",
+    "InputError",
+    "PenaltyEvaluator",
+    "Problem",
+    "Progress",
+    "Result",
+    "check",
+    "compare",
+    "convert",
+    "diff",
+    "fmt",
+    "from_table",
+    "load",
+    "parse",
+    "save",
+    "solve",
+    "solve_many",
+    "sweep",
+    "template",
+    "verify",
+]
 
 # Each is imported on first use, so that the command line starts at once.
 _HOMES = {

@@ -41,8 +41,11 @@ def run(incumbent: Incumbent, options: Options) -> None:
             _prove_small_line(incumbent, options, _SHARE_BEFORE_COMPILING * incumbent.clock.limit)
         if not incumbent.is_over:
             search.compile_kernels()
-    team = _Team(incumbent, options)
-    Portfolio(incumbent, team.searchers()).run(options.workers)
+    run_portfolio(incumbent, options)
+
+
+def run_portfolio(incumbent: Incumbent, options: Options) -> None:
+    Portfolio(incumbent, _Team(incumbent, options).searchers()).run(options.workers)
 
 
 def _prove_small_line(incumbent: Incumbent, options: Options, effort: float) -> None:

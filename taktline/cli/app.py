@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -74,9 +73,8 @@ def _report(fault: InputError, as_json: bool) -> None:
 
 
 for _name in COMMANDS:
-    if find_spec(f"taktline.cli.{_name}"):
-        _command = import_module(f"taktline.cli.{_name}").command
-        app.command(_name)(_exiting(with_option_groups(_command)))
+    _command = import_module(f"taktline.cli.{_name}").command
+    app.command(_name)(_exiting(with_option_groups(_command)))
 
 
 def main() -> None:
