@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import reduce
-from operator import and_, or_
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +10,7 @@ from cpmodel.circles import arcs_of, circles_in_order
 from rulelang import logic
 from rulelang.constraints import Placement, Precedence
 from rulelang.problem import Problem
+from stationsearch.implied_arcs import demanded
 
 # Passes over a circle of rules. Stopping early only leaves windows wider.
 _MOST_PASSES = 8
@@ -69,20 +68,9 @@ def _predecessors(problem: Problem, check: Callable[[], None]) -> list[int]:
         conditions[rule.task].append(rule.condition)
         arcs += [arc for arc in arcs_of(rule.condition, (True,), rule.task) if arc[1] == rule.task]
     earlier = [0] * len(problem.tasks)
-
-    def needed(formula: logic.Formula) -> int:
-        match formula:
-            case logic.Finished(task):
-                return earlier[task] | 1 << task
-            case logic.AllOf(items):
-                return reduce(or_, map(needed, items), 0)
-            case logic.AnyOf(items) | logic.OneOf(items) if items:
-                return reduce(and_, map(needed, items))
-        return 0
-
     for circle in circles_in_order(len(earlier), arcs):
         for _ in range(min(len(circle), _MOST_PASSES)):
             for task in circle:
                 check()
-                earlier[task] = reduce(or_, map(needed, conditions[task]), 0)
+                earlier[task] = demanded(logic.AllOf(tuple(conditions[task])), earlier)
     return earlier

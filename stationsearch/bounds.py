@@ -1,6 +1,6 @@
 """Lower bounds on each objective that need no search, and hold under every kind of rule."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -118,11 +118,10 @@ class LowerBounds:
         problem = self._problem
         least = [1]
         if cycle:
-            room = problem.largest_crew * cycle
-            capacity = floor(room / _SAFETY if isinstance(room, float) else room)
+            capacity = self._capacity(cycle)
             least.append(bins_needed(self._times, capacity))
             if problem.z:
-                least.append(ceil(self._total_need(cycle) / room))
+                least.append(ceil(self._total_need(cycle) / (problem.largest_crew * cycle)))
             elif capacity:
                 least.append(-(-self.least_work // capacity))
         if (machines := problem.one(kinds.MachineLimit)) and machines.most:
@@ -164,15 +163,18 @@ class LowerBounds:
         return min(Fraction(ceil(bound * size), size) for size in range(1, crew + 1))
 
     def _machines(self, cycle: Value | None) -> int:
-        work: Counter[str] = Counter()
+        times: dict[str, list[int]] = defaultdict(list)
         for task in self._required:
             if machine := self._problem.tasks[task].machine:
-                work[machine] += self._shortest[task]
+                times[machine].append(self._shortest[task])
         if not cycle:
-            return len(work)
+            return len(times)
+        return sum(bins_needed(own, self._capacity(cycle)) for own in times.values())
+
+    def _capacity(self, cycle: Value) -> int:
+        """The most load of a station with the largest crew."""
         room = self._problem.largest_crew * cycle
-        safety = _SAFETY if isinstance(room, float) else 1
-        return sum(max(1, ceil(Fraction(time) / room * safety)) for time in work.values())
+        return floor(room / _SAFETY if isinstance(room, float) else room)
 
     def _smoothness(self, stations: Value | None, cycle: Value | None) -> Value:
         """One station sets the cycle; at best the others share the idle time evenly."""

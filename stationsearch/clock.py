@@ -45,7 +45,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return monotonic() - COMPILING.seconds - self._start
+        return max(0.0, monotonic() - COMPILING.seconds - self._start)
 
     @property
     def remaining(self) -> float:

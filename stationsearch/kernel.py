@@ -44,7 +44,7 @@ def leaf(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A leaf that only other kernels may call."""
+    """A leaf that only other kernels may call: a call from Python would crash the process."""
     return _trimmed(_compiled(function, _nrt=False))
 
 

@@ -9,7 +9,10 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.problem import Problem
+from stationsearch.implied_arcs import implied_arcs
 from stationsearch.kernel import Ints
+
+_MOST_TASKS_FOR_IMPLIED_ARCS = 400
 
 
 class Layout:
@@ -33,6 +36,8 @@ class Layout:
                 self.arcs.add((part.task, part.other))
             else:
                 self.tests.append(part)
+        if self.conditions and len(self) <= _MOST_TASKS_FOR_IMPLIED_ARCS:
+            self.arcs |= implied_arcs(len(self), self.arcs, self.conditions)
         self.wishes = [
             (list(self._applying(wish.tests)), wish.weight)
             for wish in problem.all(kinds.Preference)

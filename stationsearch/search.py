@@ -40,9 +40,10 @@ def beams_know(test: logic.Formula) -> bool:
 def is_compiled() -> bool:
     from stationsearch.annealing.moves import anneal
     from stationsearch.beam.branching import advance
+    from stationsearch.beam.covering import weigh_every_station
     from stationsearch.kernel import is_cached
 
-    return is_cached(advance) and is_cached(anneal)
+    return all(map(is_cached, (advance, anneal, weigh_every_station)))
 
 
 def compile_kernels() -> None:

@@ -26,10 +26,10 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Task weights, and the most of them that a valid station of this capacity can hold."""
+    """Task weights, and the most of them that a valid station at this cycle can hold."""
 
     layout: Layout
-    capacity: int
+    cycle: float
     backward: bool | None
     """The direction of the beams that they suit; none for both."""
     weighting: tuple[Ints, int]
@@ -64,6 +64,10 @@ class Workbench:
         return Frame(
             min([self._horizon, *counts]), float(cycle if problem.z else floor(cycle)), settled
         )
+
+    def just_above(self, cycle: float) -> Value:
+        """The bound that follows where a cycle is proved too short."""
+        return cycle if self.problem.z else int(cycle) + 1
 
     def stations_to_beat(self, goal: Goal) -> int | None:
         """The best balance's stations, if those are the goal: each has just one operator."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -20,8 +21,11 @@ _TINY_LINE = 16
 _SMALL_LINE = 100
 # Past this size it proves little in minutes, and finds less than the others do.
 _LARGE_LINE = 300
-_SHARE_BEFORE_COMPILING = 0.3
+_SECONDS_BEFORE_COMPILING = 2.0
 _GA_SLICE_SECONDS = 0.03
+# CP-SAT counts its effort in a deterministic time of its own.
+_SECONDS_AN_EFFORT = 3
+_WINDOW_EFFORT = 0.02
 
 
 def refusals(problem: Problem) -> list[Finding]:
@@ -32,13 +36,13 @@ def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "first balance")
     size = len(incumbent.problem.tasks)
     if size <= _TINY_LINE:
-        _prove_small_line(incumbent, options, effort=1.0)
+        _prove_tiny_line(incumbent, options)
     if incumbent.is_over:
         return
     if not search.is_compiled():
         # With one worker, a run must take the same course whatever is in the cache.
         if size <= _SMALL_LINE and options.workers > 1:
-            _prove_small_line(incumbent, options, _SHARE_BEFORE_COMPILING * incumbent.clock.limit)
+            _try_to_spare_compiling(incumbent, options)
         if not incumbent.is_over:
             search.compile_kernels()
     run_portfolio(incumbent, options)
@@ -48,13 +52,24 @@ def run_portfolio(incumbent: Incumbent, options: Options) -> None:
     Portfolio(incumbent, _Team(incumbent, options).searchers()).run(options.workers)
 
 
-def _prove_small_line(incumbent: Incumbent, options: Options, effort: float) -> None:
-    """CP-SAT alone, for as long as it keeps settling things within the effort."""
+def _prove_tiny_line(incumbent: Incumbent, options: Options) -> None:
+    """CP-SAT alone, for as long as it keeps settling things."""
     before = None
     while not incumbent.is_over and before != (before := incumbent.goals()):
-        from cpmodel import cp
+        _run_cp(incumbent, options, effort=0.5)
 
-        cp.work_on_goal(incumbent, options, effort)
+
+def _try_to_spare_compiling(incumbent: Incumbent, options: Options) -> None:
+    clock = incumbent.clock
+    until = min(_SECONDS_BEFORE_COMPILING, clock.limit / 4)
+    while not incumbent.is_over and clock.elapsed < until:
+        _run_cp(incumbent, options, effort=until / _SECONDS_AN_EFFORT / 3)
+
+
+def _run_cp(incumbent: Incumbent, options: Options, effort: float | None) -> None:
+    from cpmodel import cp
+
+    cp.work_on_goal(incumbent, options, effort)
 
 
 class _Team:
@@ -64,7 +79,7 @@ class _Team:
         self.problem = incumbent.problem
 
     def searchers(self) -> list[Searcher]:
-        searchers: list[Searcher] = [_Solver(self), _Genetic(self)]
+        searchers: list[Searcher] = [_Solver(self), _Windows(self), _Genetic(self)]
         if not search.refusals(self.problem):
             searchers += search.searchers(self.incumbent, self.options)
         return searchers
@@ -81,9 +96,14 @@ class _Team:
             and not any(earlier.get(name) for name in ("preferences", "smoothness", "machines"))
         )
 
-    def beams_can_prove(self, goal: Goal) -> bool:
-        has_options = self.problem.optional_tasks or self.problem.all(kinds.TimeRule)
-        return self.beams_can_find(goal) and not has_options
+    @cached_property
+    def has_only_arcs(self) -> bool:
+        problem = self.problem
+        plain = (kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit)
+        conditions = (rule.condition for rule in problem.all(kinds.Precedence))
+        return all(isinstance(rule, plain) for rule in problem.constraints) and all(
+            isinstance(part, logic.Finished) for c in conditions for part in logic.conjuncts(c)
+        )
 
     @cached_property
     def _beams_know_the_rules(self) -> bool:
@@ -107,23 +127,39 @@ class _Solver:
         team = self._team
         if goal.value is None:
             return 0.3 if team.is_large else 2
-        if team.beams_can_prove(goal):
-            return 0 if team.is_large else 0.05
         if team.beams_can_find(goal):
-            return 0 if team.is_large else 0.5
+            return 0 if team.is_large else 0.05 if team.has_only_arcs else 0.5
         return 0.05 if team.is_large else 3
 
     def slices(self, goal: Goal) -> Iterator[float]:
         """CP-SAT cannot pause, so each slice starts afresh, with more effort than the last."""
-        team, effort = self._team, 0.25
+        team, effort = self._team, 0.1
         options = replace(team.options, workers=max(1, team.options.workers // 3))
         while True:
-            yield effort
-            from cpmodel import cp
-
+            yield _SECONDS_AN_EFFORT * effort
             has_own_thread = team.options.workers > 1 and self.share(goal) > 2
-            cp.work_on_goal(team.incumbent, options, None if has_own_thread else effort)
+            _run_cp(team.incumbent, options, None if has_own_thread else effort)
             effort *= 2
+
+
+class _Windows:
+    """CP-SAT on a few neighbouring stations at a time."""
+
+    name = "windows"
+
+    def __init__(self, team: _Team) -> None:
+        self._team = team
+
+    def share(self, goal: Goal) -> float:
+        return 0 if goal.value is None or self._team.beams_can_find(goal) else 0.4
+
+    def slices(self, goal: Goal) -> Iterator[float]:
+        options = replace(self._team.options, workers=1)
+        for round_number in count():
+            yield _SECONDS_AN_EFFORT * _WINDOW_EFFORT
+            from cpmodel.neighbourhood import improve_window
+
+            improve_window(self._team.incumbent, options, _WINDOW_EFFORT, round_number, self.name)
 
 
 class _Genetic:

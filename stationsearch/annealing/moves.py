@@ -58,7 +58,7 @@ def _visit_task(
     hope = _hope(rules, aim, arrangement, task) if has_formulas else 0.0
     steps = 8
     for _ in range(min(_STATIONS_A_VISIT, last - first + has_formulas)):
-        bits = np.int64(random_bits(dice.state) >> np.uint64(1))
+        bits = int(np.int64(random_bits(dice.state) >> np.uint64(1)))
         start, end = first, last
         # Arcs alone leave a window far wider than the other rules do.
         if has_formulas and bits >> 62:

@@ -51,7 +51,7 @@ class Annealer:
         if goal.objective not in ("stations", "operators", "cycle"):
             return 1
         if bench.tasks_a_station > _FEW_TASKS:
-            return 0.08
+            return 0.12
         return 8 if len(bench.problem.tasks) > _LARGE_LINE else 0.3
 
     def slices(self, goal: Goal) -> Iterator[float]:

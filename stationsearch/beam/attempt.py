@@ -8,10 +8,11 @@ from typing import ClassVar
 import numpy as np
 
 from rulelang.balance import Balance
-from stationsearch.beam.branching import Outlook, Question, advance
+from stationsearch.beam.branching import advance
 from stationsearch.beam.followers import followers_of, tail_stations, tails
 from stationsearch.beam.line import NO_GROUP, Line
 from stationsearch.beam.memory import ROOT, Memory, empty_memory
+from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import empty_filling, empty_tally
 from stationsearch.beam.weights import weightings
 from stationsearch.kernel import Floats, Ints
@@ -56,7 +57,7 @@ class Paced:
         chosen += [
             price.weighting
             for price in prices
-            if price.layout is line.layout and price.capacity >= self.capacity
+            if price.layout is line.layout and price.cycle >= cycle
             if price.backward in (None, line.backward)
         ]
         layout = line.layout

@@ -1,59 +1,22 @@
 """The compiled search: from each state of a level, every load that the next station may take."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from stationsearch.beam.line import NO_GROUP, Gates, Zones
-from stationsearch.beam.memory import CURRENT, ROOT, Memory, remember
+from stationsearch.beam.memory import CURRENT, Memory
+from stationsearch.beam.pruning import consider, zoned_load
+from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import (
     Filling,
     Tally,
-    added_load,
     count_in,
     finish,
-    may_join,
     unfinish,
 )
-from stationsearch.kernel import Bits, Floats, Ints, inlined, inner, leaf
+from stationsearch.kernel import inlined, inner, leaf
 
 # A task starts to be urgent this many stations before it is due.
 _WARNING = 6
-
-
-class Question(NamedTuple):
-    """Do the tasks fit into `stations` at this cycle? With what guides and bounds the answer."""
-
-    stations: int
-    capacity: int
-    cycle: float
-    times: Ints
-    latest_station: Ints
-    weights: Ints
-    weight_capacity: Ints
-    followers: Bits
-    """Empty where Jackson's rule is not valid."""
-    is_zoned: bool
-    last_opening: int
-    """From this station on, no task waits for a station number."""
-    priority: Ints
-    worth: Floats
-    """Of having a task finished. States with the most are kept."""
-    due: Ints
-    urgency: Floats
-    """What each task is worth on top of that once the station where it is `due` has come."""
-    width: int
-    steps_a_state: int
-
-
-class Outlook(NamedTuple):
-    """Of the unfinished tasks: their sum in each weighting, and their time by latest station."""
-
-    weight: Ints
-    time_due: Ints
-    tasks_due: Ints
-    worth: Floats
-    """Of each task at this station, and last of all those finished, give or take a constant."""
 
 
 @leaf
@@ -168,7 +131,7 @@ def _branch(
             index += 1
             steps += 1
             if question.is_zoned:
-                added = _zoned_load(question, zones, filling, tally, task, depth, load, station)
+                added = zoned_load(question, zones, filling, tally, task, depth, load, station)
                 if added >= 0 and _cannot_be_gathered(
                     zones, filling, tally, index - 1, cursor.parent
                 ):
@@ -192,7 +155,7 @@ def _branch(
         # A group that could be added may still be left for later; only single tasks must not be.
         if not is_extended or question.is_zoned:
             filling.load[depth], filling.candidate_count[depth] = load, count
-            steps += _consider(question, zones, filling, tally, outlook, memory, depth, unfinished)
+            steps += consider(question, zones, filling, tally, outlook, memory, depth, unfinished)
         if depth == 0:
             break
         depth -= 1
@@ -238,27 +201,6 @@ def _list_candidates(question: Question, filling: Filling, station: int) -> tupl
 
 
 @inlined
-def _zoned_load(
-    question: Question,
-    zones: Zones,
-    filling: Filling,
-    tally: Tally,
-    task: int,
-    depth: int,
-    load: int,
-    station: int,
-) -> int:
-    """What the task would add to the load, or -1 if it may not join."""
-    if zones.group[task] == NO_GROUP and load + question.times[task] > question.capacity:
-        return -1
-    added = added_load(zones, filling, tally, task, question.times[task])
-    if load + added > question.capacity or station < zones.earliest_station[task]:
-        return -1
-    spare = question.cycle - (load + added)
-    return added if may_join(zones, filling, tally, task, depth, spare, question.cycle) else -1
-
-
-@inlined
 def _cannot_be_gathered(
     zones: Zones, filling: Filling, tally: Tally, index: int, state: int
 ) -> bool:
@@ -270,91 +212,3 @@ def _cannot_be_gathered(
         if zones.group[filling.candidates[earlier]] == group:
             return True
     return bool(tally.given_up_at[group] == state)
-
-
-@inlined
-def _consider(
-    question: Question,
-    zones: Zones,
-    filling: Filling,
-    tally: Tally,
-    outlook: Outlook,
-    memory: Memory,
-    depth: int,
-    unfinished: int,
-) -> int:
-    """Keep the load as a child unless a bound or a dominance rule says no. Returns its steps."""
-    cursor = memory.cursor[0]
-    station, load = cursor.station, filling.load[depth]
-    stations_after = question.stations - station - 1
-    if outlook.weight[0] - load > float(stations_after) * question.capacity:
-        return 1
-    if tally.absent_partners[depth] or (depth == 0 and station >= question.last_opening):
-        return 1
-    worth, due = outlook.worth[-1], 0
-    for member in range(depth):
-        worth += outlook.worth[filling.picked[member]]
-        due += question.latest_station[filling.picked[member]] == station
-    if due < outlook.tasks_due[station]:
-        return depth
-    if depth < unfinished:
-        if cursor.children == cursor.room and worth <= memory.worth[memory.heap[0]]:
-            cursor.dropped_states = True
-            return depth
-        for column in range(len(outlook.weight)):
-            weight = outlook.weight[column]
-            for member in range(depth):
-                weight -= question.weights[filling.picked[member], column]
-            if weight > float(stations_after) * question.weight_capacity[column]:
-                return 4 * depth
-        if _is_dominated(question, zones, filling, tally, depth, station):
-            return 6 * depth + filling.candidate_count[depth]
-    # The same tasks in fewer stations are better, unless some task waits for a station number.
-    oldest = cursor.first_child if question.last_opening else ROOT
-    child = remember(memory, filling.picked, depth, worth, oldest)
-    if depth == unfinished:
-        cursor.solution = child
-    return 40 + 6 * depth + filling.candidate_count[depth] + 2 * memory.sets.shape[1]
-
-
-@inlined
-def _is_dominated(
-    question: Question, zones: Zones, filling: Filling, tally: Tally, depth: int, station: int
-) -> bool:
-    """Whether another load is sure to be as good.
-
-    One is that holds a free task more: moving it here harms no later station. And so is one with
-    a task swapped for a free one that is no shorter and has all its followers (Jackson 1956).
-    """
-    load, times = filling.load[depth], question.times
-    idle = question.capacity - load
-    for index in range(filling.candidate_count[depth]):
-        free = filling.candidates[index]
-        if filling.is_finished[free]:
-            continue
-        if question.is_zoned:
-            if (
-                zones.group[free] == NO_GROUP
-                and _zoned_load(question, zones, filling, tally, free, depth, load, station) >= 0
-            ):
-                return True
-        elif times[free] <= idle:
-            return True
-        elif len(question.followers):
-            for member in range(depth):
-                gain = times[free] - times[filling.picked[member]]
-                if 0 <= gain <= idle and _outranks(question, free, filling.picked[member]):
-                    return True
-    return False
-
-
-@inlined
-def _outranks(question: Question, task: int, other: int) -> bool:
-    """Whether the task has all the other's followers; of two that are alike, the first wins."""
-    is_alike = question.times[task] == question.times[other]
-    for word in range(question.followers.shape[1]):
-        own, others = question.followers[task, word], question.followers[other, word]
-        if others & ~own:
-            return False
-        is_alike &= own == others
-    return not is_alike or task < other

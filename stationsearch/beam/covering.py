@@ -5,12 +5,14 @@ that lies between them. With few tasks a station, this comes far closer than pla
 """
 
 from collections.abc import Generator
+from math import floor
 from typing import NamedTuple
 
 import numpy as np
 
 from stationsearch.beam.followers import followers_of
 from stationsearch.beam.line import Line
+from stationsearch.beam.station import LENIENCY
 from stationsearch.beam.weights import Weighting
 from stationsearch.kernel import Flags, Floats, Ints, leaf
 from stationsearch.layout import ints
@@ -23,6 +25,17 @@ _WHOLE = 10**6
 _OVERWEIGHT = 1 + 1e-6
 
 
+class Fit(NamedTuple):
+    """What decides whether tasks fit a station together."""
+
+    times: Ints
+    capacity: int
+    may_share: Flags
+    variance: Floats
+    z: float
+    cycle: float
+
+
 class Heaviest(NamedTuple):
     """For each task, the heaviest station that holds it, padded with -1; and scratch."""
 
@@ -32,11 +45,12 @@ class Heaviest(NamedTuple):
 
 
 class CoveringProgram:
-    def __init__(self, line: Line, capacity: int) -> None:
-        from ortools.linear_solver.pywraplp import Solver
+    def __init__(self, line: Line, cycle: float) -> None:
+        from ortools.linear_solver.pywraplp import Solver  # type: ignore[import-untyped]
 
-        self._times, self._capacity = line.times, capacity
-        self._may_share = _pairs_that_fit(line, capacity)
+        capacity, layout = floor(cycle), line.layout
+        may_share = _pairs_that_fit(line, capacity)
+        self._fit = Fit(line.times, capacity, may_share, layout.variances, layout.problem.z, cycle)
         self._solver = Solver.CreateSolver("GLOP")
         self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
         self._covers = [self._solver.Constraint(0, np.inf) for _ in line.times]
@@ -48,22 +62,22 @@ class CoveringProgram:
         By column generation, pausing with the nominal seconds spent. The result does not rest on
         the solver: its capacity comes from weighing every station. None if there are too many.
         """
-        times, capacity, solver = self._times, self._capacity, self._solver
-        if self._may_share is None:
+        fit, solver = self._fit, self._solver
+        if not len(fit.may_share):
             return None
         for cover, wanted in zip(self._covers, demand.tolist(), strict=True):
             cover.SetLb(wanted)
-        best: Floats = times / capacity
+        best: Floats = fit.times / fit.capacity
         for _ in range(_MOST_ROUNDS):
             if solver.Solve() != solver.OPTIMAL:
                 break
             duals = np.maximum(0, [cover.dual_value() for cover in self._covers])
             if duals @ demand <= best @ demand + 0.005:
                 break
-            yield len(times) * 2e-5
+            yield len(demand) * 2e-5
             # Pricing between the solver's point and the best valid one needs far fewer rounds.
             for trial in (0.7 * best + 0.3 * duals, duals):
-                heaviest, steps = _search(times, trial, self._may_share, capacity)
+                heaviest, steps = _search(fit, trial)
                 if steps < 0:
                     return None
                 yield steps * _SECONDS_A_STEP
@@ -74,7 +88,7 @@ class CoveringProgram:
                     self._add_columns(columns)
                     break
         weights = np.floor(best * _WHOLE)
-        heaviest, steps = _search(times, weights, self._may_share, capacity)
+        heaviest, steps = _search(fit, weights)
         return (
             (weights.astype(np.int64), max(1, int(heaviest.weight.max()))) if steps >= 0 else None
         )
@@ -87,10 +101,11 @@ class CoveringProgram:
                 self._covers[task].SetCoefficient(use, 1)
 
 
-def _pairs_that_fit(line: Line, capacity: int) -> Flags | None:
+def _pairs_that_fit(line: Line, capacity: int) -> Flags:
+    """Empty on a line too large to work this out."""
     sets, times = followers_of(line).sets, line.times.astype(float)
     if not len(sets):
-        return None
+        return np.zeros((0, 0), np.uint8)
     follows = np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, bitorder="little")
     follows = follows[:, : len(times)]
     between = (follows * times) @ follows
@@ -100,27 +115,26 @@ def _pairs_that_fit(line: Line, capacity: int) -> Flags | None:
     return may_share
 
 
-def _search(times: Ints, weights: Floats, may_share: Flags, capacity: int) -> tuple[Heaviest, int]:
+def _search(fit: Fit, weights: Floats) -> tuple[Heaviest, int]:
+    times = fit.times
     weighty = np.flatnonzero(weights > 0)
     by_time = weighty[np.argsort(times[weighty], kind="stable")].astype(np.int64)
     stations = np.full((len(times), _LONGEST_COLUMN), -1, np.int64)
     heaviest = Heaviest(np.zeros(len(times)), stations, np.zeros(_LONGEST_COLUMN, np.int64))
-    return heaviest, _weigh_every_station(times, weights, may_share, capacity, by_time, heaviest)
+    return heaviest, weigh_every_station(fit, weights, by_time, heaviest)
 
 
 def warm_up() -> None:
-    _search(ints([1]), np.ones(1), np.ones((1, 1), np.uint8), 1)
+    _search(Fit(ints([1]), 1, np.ones((1, 1), np.uint8), np.zeros(1), 0.0, 1.0), np.ones(1))
 
 
 @leaf
-def _weigh_every_station(
-    times: Ints, weights: Floats, may_share: Flags, capacity: int, by_time: Ints, heaviest: Heaviest
-) -> int:
+def weigh_every_station(fit: Fit, weights: Floats, by_time: Ints, heaviest: Heaviest) -> int:
     """Returns its steps, or -1 if there are too many stations to weigh them all."""
-    picked = heaviest.picked
+    times, picked = fit.times, heaviest.picked
     depth = index = load = steps = 0
     while steps < _MOST_STEPS_A_ROUND:
-        if index == len(by_time) or load + times[by_time[index]] > capacity:
+        if index == len(by_time) or load + times[by_time[index]] > fit.capacity:
             if depth == 0:
                 return steps
             depth -= 1
@@ -128,11 +142,15 @@ def _weigh_every_station(
             load -= times[by_time[picked[depth]]]
             continue
         task, weight, fits = by_time[index], weights[by_time[index]], 1
+        variance = fit.variance[task]
         for member in range(depth):
-            fits &= may_share[by_time[picked[member]], task]
+            fits &= fit.may_share[by_time[picked[member]], task]
+            variance += fit.variance[by_time[picked[member]]]
             weight += weights[by_time[picked[member]]]
         steps += 1 + depth
-        if fits:
+        if fits and (
+            not fit.z or load + times[task] + fit.z * np.sqrt(variance) <= fit.cycle * LENIENCY
+        ):
             if depth == _LONGEST_COLUMN:
                 break
             picked[depth] = index

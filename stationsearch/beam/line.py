@@ -49,7 +49,10 @@ class Zones(NamedTuple):
 
 
 class Line:
-    """Rules that it does not understand are left out, so its balances need the verifier."""
+    """Rules that it does not understand are left out, so its balances need the verifier.
+
+    Conditions look back and station numbers count forwards: from the end, those are left out too.
+    """
 
     def __init__(self, layout: Layout, *, backward: bool, wishes_are_rules: bool) -> None:
         self.layout = layout
@@ -71,12 +74,13 @@ class Line:
         self._wires: list[tuple[int, int]] = []
         for earlier, later in self.arcs:
             self._wire(logic.Finished(earlier), later)
-        for task, condition in layout.conditions:
+        conditions = [] if backward else layout.conditions
+        for task, condition in conditions:
             self._wire(_without_negation(condition), task)
         time_rules = [
             (task, self._gate(logic.AllOf((condition,))), time)
             for task, condition, time in layout.time_rules
-            if logic.is_monotone(condition)
+            if logic.is_monotone(condition) and not backward
         ]
         self.gates = Gates(ints(self._missing), *adjacency(self._wires, len(self._missing)))
         self.zones = self._zones(time_rules)
@@ -93,13 +97,15 @@ class Line:
         )
         # Every valid balance is one of this line's too, so a failed search proves something.
         # Fixing routes loses balances, and so does putting a station's tasks in just one order.
-        self.loses_no_balance = not layout.problem.optional_tasks and not layout.time_rules
+        self.loses_no_balance = not layout.problem.optional_tasks and (
+            backward or not layout.time_rules
+        )
         # Jackson's rule swaps two tasks, which only arcs and times are sure to allow.
-        self.allows_swaps = not self.is_zoned and not layout.conditions
+        self.allows_swaps = not self.is_zoned and not conditions
 
     @staticmethod
     def is_reversible(layout: Layout) -> bool:
-        """Conditions look back and station numbers count forwards: neither reads from the end."""
+        """Whether the line is the same from its end, with nothing more left out."""
         tests = layout.tests + [test for tests, _ in layout.wishes for test in tests]
         has_windows = any(isinstance(test, logic.At) for test in tests)
         return not (layout.conditions or layout.time_rules or has_windows)
@@ -111,7 +117,7 @@ class Line:
                     self._together.append((task, other))
                 case logic.Not(logic.Within(task, other, 0)):
                     self.apart += [(task, other), (other, task)]
-                case logic.At(task, first, last):
+                case logic.At(task, first, last) if not self.backward:
                     self._earliest_station[task] = max(self._earliest_station[task], first - 1)
                     self.latest_station[task] = min(self.latest_station[task], last - 1)
 
@@ -182,7 +188,7 @@ class Line:
             line=layout.lines,
             variance=layout.variances,
             z=layout.problem.z,
-            declared_time=layout.declared_times,
+            declared_time=self.times if self.backward else layout.declared_times,
             time_rule_start=rule_start,
             time_rule_gate=ints(time_rules[rule][1] for rule in rules),
             time_rule_time=ints(time_rules[rule][2] for rule in rules),

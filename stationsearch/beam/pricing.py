@@ -1,7 +1,7 @@
 """Turns the covering program's prices into bounds, and into weightings for the beams."""
 
 from collections.abc import Generator, Iterator
-from math import ceil, floor
+from math import floor
 
 import numpy as np
 
@@ -38,44 +38,44 @@ class Pricing:
         line = Line(bench.layout(frozenset(range(size))), backward=False, wishes_are_rules=False)
         priced = None
         while priced is None or goal.objective == "cycle":
-            capacity = self._capacity(goal)
-            if capacity < max(1, line.times.max()):
+            cycle = self._cycle(goal)
+            if cycle < max(1, line.times.max()):
                 return
-            if capacity != priced and not (yield from self._price(line, goal, capacity)):
+            if cycle != priced and not (yield from self._price(line, goal, cycle)):
                 return
-            priced = capacity
+            priced = cycle
             yield size * 3e-4
 
-    def _capacity(self, goal: Goal) -> int:
-        """The most load of a station in any balance that is better than the best."""
+    def _cycle(self, goal: Goal) -> float:
+        """The cycle at which a better balance is sought."""
         best = self._incumbent.goal_like(goal).value
         if goal.objective == "cycle" and best is not None:
-            return ceil(best) - 1
-        return floor(self._bench.frame(goal).cycle)
+            return float(best) - self._bench.cycle_step
+        return self._bench.frame(goal).cycle
 
-    def _price(self, line: Line, goal: Goal, capacity: int) -> Generator[float, None, bool]:
+    def _price(self, line: Line, goal: Goal, cycle: float) -> Generator[float, None, bool]:
         bench, size = self._bench, len(line.times)
-        program = CoveringProgram(line, capacity)
+        program = CoveringProgram(line, cycle)
         if not (whole := (yield from program.prices(np.ones(size)))):
             return False
-        bench.prices = (Prices(line.layout, capacity, None, whole),)
+        bench.prices = (Prices(line.layout, cycle, None, whole),)
         needed = -(-int(whole[0].sum()) // whole[1])
         if goal.objective != "cycle":
             self._incumbent.raise_bound(goal.settled, needed)
         elif needed > bench.frame(goal).stations:
-            self._incumbent.raise_bound(goal.settled, capacity + 1)
+            self._incumbent.raise_bound(goal.settled, bench.just_above(cycle))
 
         # What a beam has left to place is one end of the line, for which other prices tell more.
         for backward in (False, True) if size <= _MOST_TASKS_FOR_ENDS else ():
             seen = Line(line.layout, backward=backward, wishes_are_rules=False)
-            work_after = tails(followers_of(seen), line.times, capacity)
+            work_after = tails(followers_of(seen), line.times, floor(cycle))
             ranks = np.argsort(np.argsort(work_after + self._chance.random(size))) / size
             prices = []
             for part in np.linspace(0.45, 0.95, _ENDS_A_DIRECTION):
                 is_left = ranks + 0.1 * self._chance.standard_normal(size) < part
-                if self._capacity(goal) != capacity:
+                if self._cycle(goal) != cycle:
                     return True
                 if weighting := (yield from program.prices(is_left + 0.05)):
-                    prices.append(Prices(line.layout, capacity, backward, weighting))
+                    prices.append(Prices(line.layout, cycle, backward, weighting))
             bench.prices += tuple(prices)
         return True

@@ -21,7 +21,10 @@ _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
 class Beam:
-    """A backward one works forwards, in styles of its own, on a line that has no reverse."""
+    """Where the end of the line shows only some of the rules, a backward beam can still prove.
+
+    Once it finds that those rules allow what was asked, it joins the search from the front.
+    """
 
     def __init__(self, bench: Workbench, seed: int, *, backward: bool) -> None:
         self.name = f"beam {'backward' if backward else 'forward'} {seed}"
@@ -31,6 +34,8 @@ class Beam:
         self._chance = np.random.default_rng([seed, backward])
         self._effort = Effort()
         self._rejections = 0
+        self._allowed_from_end = np.inf
+        """The least stations times cycle at which the end of the line showed no obstacle."""
         self._line = lru_cache(maxsize=2)(Line)
         self._paced = lru_cache(maxsize=2)(Paced)
 
@@ -40,33 +45,41 @@ class Beam:
         return 1 / min(10, 1 + self._rejections)
 
     def slices(self, goal: Goal) -> Iterator[float]:
-        self._effort, self._rejections = Effort(), 0
+        self._effort, self._rejections, self._allowed_from_end = Effort(), 0, np.inf
         yield 0
         frame = self._bench.frame(goal)
         stride = np.inf
         while layout := self._layout():
-            backward = self._backward and Line.is_reversible(layout)
-            wishes_are_rules = frame.settled.get("preferences") == 0
-            line = self._line(layout, backward=backward, wishes_are_rules=wishes_are_rules)
             goal = self._incumbent.goal_like(goal)
             stations, cycle = self._question(frame, goal, stride)
-            paced = self._paced(line, cycle, self._bench.prices)
-            if line.loses_no_balance and self._bench.stations_to_beat(goal):
-                self._incumbent.raise_bound(goal.settled, paced.bound)
-            attempt = Attempt(
-                paced, stations, self._effort, self._style(paced, stations), self._chance
-            )
+            line = self._view(layout, frame, stations * cycle)
+            attempt = self._attempt(line, goal, stations, cycle)
             if (yield from self._search(attempt, goal, stations, cycle)):
                 self._report_proof(attempt, goal, stations, cycle)
-                is_modest = cycle >= self._question(frame, goal, 0)[1]
-                gain = frame.cycle - cycle if goal.value is None else float(goal.value) - cycle
-                if self._is_accepted(attempt):
+                gain = float(goal.value or frame.cycle) - cycle
+                if attempt.balance and self._incumbent.offer_if_valid(attempt.balance, self.name):
                     stride = 2 * gain
-                else:
+                elif attempt.balance and line.backward and not Line.is_reversible(layout):
+                    self._allowed_from_end = stations * cycle
+                elif cycle < self._question(frame, goal, stride=0)[1]:
                     stride = gain / 3
-                    if is_modest:
-                        self._try_harder(attempt)
+                else:
+                    self._try_harder(attempt)
             yield len(layout) * _SECONDS_TO_SET_UP
+
+    def _view(self, layout: Layout, frame: Frame, room: float) -> Line:
+        may_prove = room < self._allowed_from_end and not self._bench.problem.optional_tasks
+        return self._line(
+            layout,
+            backward=self._backward and (may_prove or Line.is_reversible(layout)),
+            wishes_are_rules=frame.settled.get("preferences") == 0,
+        )
+
+    def _attempt(self, line: Line, goal: Goal, stations: int, cycle: float) -> Attempt:
+        paced = self._paced(line, cycle, self._bench.prices)
+        if line.loses_no_balance and self._bench.stations_to_beat(goal):
+            self._incumbent.raise_bound(goal.settled, paced.bound)
+        return Attempt(paced, stations, self._effort, self._style(paced, stations), self._chance)
 
     def _layout(self) -> Layout | None:
         """The shortest routes, mostly; none where no routes are found that fit together."""
@@ -126,23 +139,15 @@ class Beam:
         if goal.value is None:
             self._incumbent.prove_infeasible()
         elif goal.objective == "cycle":
-            self._incumbent.raise_bound(
-                goal.settled, cycle if self._bench.problem.z else int(cycle) + 1
-            )
+            self._incumbent.raise_bound(goal.settled, self._bench.just_above(cycle))
         else:
             self._incumbent.raise_bound(goal.settled, stations + 1)
 
-    def _is_accepted(self, attempt: Attempt) -> bool:
-        if attempt.balance is None:
-            return False
-        if self._incumbent.offer_if_valid(attempt.balance, self.name):
-            return True
-        if not is_valid(self._bench.problem, attempt.balance):
-            self._bench.draft = attempt.balance
-        self._rejections += 1
-        return False
-
     def _try_harder(self, attempt: Attempt) -> None:
+        if attempt.balance:
+            self._rejections += 1
+            if not is_valid(self._bench.problem, attempt.balance):
+                self._bench.draft = attempt.balance
         width, steps = self._effort.width, self._effort.steps_a_state
         if attempt.dropped_loads:
             steps = int(steps * (1.3 if attempt.dropped_states else 3))

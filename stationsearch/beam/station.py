@@ -8,7 +8,7 @@ from stationsearch.beam.line import NO_GROUP, Gates, Zones
 from stationsearch.kernel import Floats, Ints, inlined
 
 # The verifier decides a need that is this close to the cycle, so here it must pass.
-_LENIENCY = 1 + 1e-12
+LENIENCY = 1 + 1e-12
 
 
 class Filling(NamedTuple):
@@ -124,7 +124,7 @@ def may_join(
             return False
     if zones.z:
         margin = zones.z * np.sqrt(tally.variance[depth] + zones.variance[task])
-        return bool(margin <= spare + cycle * (_LENIENCY - 1))
+        return bool(margin <= spare + cycle * (LENIENCY - 1))
     return True
 
 

@@ -45,7 +45,7 @@ def test_so_does_the_portfolio_that_larger_lines_get(draft):
 
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_one_worker_repeats_its_run(method):
-    options = {"method": method, "workers": 1, "seed": 3, "cycle": 83, "time_limit": AMPLE}
+    options = {"method": method, "workers": 1, "seed": 3, "cycle": 76, "time_limit": AMPLE}
     first, second = (taktline.solve(case("shorts-or.rules"), **options) for _ in range(2))
     assert first.status == "optimal"
     assert first.to_dict() == second.to_dict()

@@ -1,0 +1,40 @@
+"""What one pass of the beam is asked, and its view of the work that is left."""
+
+from typing import NamedTuple
+
+from stationsearch.kernel import Bits, Floats, Ints
+
+
+class Question(NamedTuple):
+    """Do the tasks fit into `stations` at this cycle? With what guides and bounds the answer."""
+
+    stations: int
+    capacity: int
+    cycle: float
+    times: Ints
+    latest_station: Ints
+    weights: Ints
+    weight_capacity: Ints
+    followers: Bits
+    """Empty where Jackson's rule is not valid."""
+    is_zoned: bool
+    last_opening: int
+    """From this station on, no task waits for a station number."""
+    priority: Ints
+    worth: Floats
+    """Of having a task finished. States with the most are kept."""
+    due: Ints
+    urgency: Floats
+    """What each task is worth on top of that once the station where it is `due` has come."""
+    width: int
+    steps_a_state: int
+
+
+class Outlook(NamedTuple):
+    """Of the unfinished tasks: their sum in each weighting, and their time by latest station."""
+
+    weight: Ints
+    time_due: Ints
+    tasks_due: Ints
+    worth: Floats
+    """Of each task at this station, and last of all those finished, give or take a constant."""
