@@ -30,6 +30,18 @@ class Clock:
     code: str
 
 
+@dataclass
+class Suffixed:
+    """A number whose format shows a unit after it."""
+
+    number: float
+    unit: str
+
+    @property
+    def code(self):
+        return f'0.0" {self.unit}"'
+
+
 def write_table(path, content):
     if isinstance(content, str | bytes):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -97,6 +109,8 @@ def _xlsx(path, pages):
         for row, column, value in _cells(page):
             if isinstance(value, Clock):
                 sheet.cell(row, column, value.time).number_format = value.code
+            elif isinstance(value, Suffixed):
+                sheet.cell(row, column, value.number).number_format = value.code
             else:
                 sheet.cell(row, column, value)
         for top, left, bottom, right in page.merged:
@@ -118,8 +132,9 @@ def _xls(path, pages):
         for row, column, value in _cells(page):
             if value == "#REF!":
                 sheet.row(row - 1).set_cell_error(column - 1, value)
-            elif isinstance(value, Clock):
-                sheet.write(row - 1, column - 1, value.time, xlwt.easyxf(num_format_str=value.code))
+            elif isinstance(value, Clock | Suffixed):
+                kept = value.time if isinstance(value, Clock) else value.number
+                sheet.write(row - 1, column - 1, kept, xlwt.easyxf(num_format_str=value.code))
             else:
                 code = "d-mmm" if isinstance(value, datetime.date) else "General"
                 sheet.write(row - 1, column - 1, value, xlwt.easyxf(num_format_str=code))
@@ -160,6 +175,9 @@ def _ods_cell(value, height, width):
         typed = {"valuetype": "boolean", "booleanvalue": str(value).lower()}
     elif isinstance(value, int | float):
         typed = {"valuetype": "float", "value": value}
+    elif isinstance(value, Suffixed):
+        typed = {"valuetype": "float", "value": value.number}
+        shown = f"{value.number:.1f} {value.unit}"
     elif isinstance(value, datetime.date):
         typed = {"valuetype": "date", "datevalue": value.isoformat()}
     elif isinstance(value, Clock):

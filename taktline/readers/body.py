@@ -9,6 +9,7 @@ from rulelang.findings import in_words
 from taktline.readers.columns import Roles
 from taktline.readers.layout import Column, Table
 from taktline.readers.sheets import MAX_CELLS, Cell
+from taktline.readers.time_columns import holds_a_time
 
 _SPANS_NAMED = 12
 
@@ -31,6 +32,9 @@ def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
     sheet, body = table.sheet, table.body
     rows = {r: Row(r, {n: c for n, c in sheet.rows[r].items() if n not in beside}) for r in body}
     key = roles.one("task") or roles.one("description")
+    if len(times := roles.all("time")) > 1:
+        for row in rows.values():
+            _gather_time(row, times)
     room = MAX_CELLS
     for area in sheet.merged:
         origin = sheet.cell(area.top, area.left)
@@ -40,7 +44,7 @@ def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
         if (room := room - len(under)) < 0:
             raise sheet.too_large(origin)
         for number in under:
-            if key and area.left == key.number and not sheet.cell(number, roles.time.number).text:
+            if key and area.left == key.number and not _has_own_time(rows[number], roles):
                 rows[area.top].more.append(rows[number])
             elif not key or area.left != key.number or not roles.one("task"):
                 rows[number].cells[area.left] = origin
@@ -48,6 +52,18 @@ def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
     drawn = {r for r, row in rows.items() if all(_is_rule(c.text) for c in row.cells.values())}
     left_out = continued | drawn
     return [row for row in rows.values() if row.number not in left_out]
+
+
+def _gather_time(row: Row, columns: list[Column]) -> None:
+    """Move the row's time to the first of the columns. A total, with one in each, has none."""
+    cells = [row.cells.pop(column.number) for column in columns if column.number in row.cells]
+    times = [cell for cell in cells if holds_a_time(cell)] or cells[:1]
+    if len(times) == 1:
+        row.cells[columns[0].number] = times[0]
+
+
+def _has_own_time(row: Row, roles: Roles) -> bool:
+    return bool((time := row.at(roles.time)).text) and time.row == row.number
 
 
 def row_list(numbers: list[int]) -> str:

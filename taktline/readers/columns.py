@@ -9,6 +9,7 @@ from rulelang.names import name_key
 from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric, shell_word
 from taktline.readers.names import is_code, mentions, plain_id
 from taktline.readers.sheets import column_letters
+from taktline.readers.time_columns import without_rivalry
 from taktline.readers.vocabulary import key_of, words_of
 
 LINKS = ("predecessors", "successors")
@@ -37,6 +38,7 @@ class Roles:
 
     @property
     def time(self) -> Column:
+        """The first, where the times are split over several columns."""
         return self.columns["time"][0]
 
     def give(self, role: str, columns: list[Column]) -> None:
@@ -56,9 +58,9 @@ def given_roles(columns: Mapping[str, str] | None) -> dict[str, str]:
     return given
 
 
-def name_columns(table: Table, given: Mapping[str, str], reserved: set[int]) -> Roles:
-    """`reserved` are the columns of a list of arcs that stands beside the table."""
-    roles = Roles(taken=set(reserved), arcs=set(reserved))
+def name_columns(table: Table, given: Mapping[str, str], arcs: set[int], side: set[int]) -> Roles:
+    """`arcs` and `side` are the columns of a list of arcs, and of other tables, beside this one."""
+    roles = Roles(taken=arcs | side, arcs=set(arcs))
     for role, name in given.items():
         columns = _given(table, role, name)
         if role != "description" and roles.taken & {c.number for c in columns} - {
@@ -119,6 +121,8 @@ def _found(table: Table, role: str, roles: Roles) -> list[Column]:
     if role in ("time", "sd"):
         numeric = [column for column in found if _is_mostly_numeric(table, column)]
         found = numeric or (found[:1] if role == "time" else named)
+    if role == "time" and len(found) > 1 and (settled := without_rivalry(table, found)):
+        return settled
     if role == "machine":
         # `Machines` over numbers counts them.
         counts = [
@@ -154,6 +158,8 @@ def _rivals(table: Table, role: str, columns: list[Column]) -> InputError:
         options.append(f"--column {role}={letters} for all of them")
     message = f"More than one column could be the {role}: {in_words(map(str, columns))}."
     hint = f"Say which is up to date: {in_words(options, 'or')}."
+    if role == "time":
+        hint += " If they are parts of one time, add a column with their sum and name that."
     return refusal("ambiguous", message, hint, *map(table.place, columns))
 
 
@@ -165,7 +171,7 @@ def handle(table: Table, column: Column) -> str:
 
 def _ids(table: Table, roles: Roles) -> list[Column]:
     """The column whose entries the predecessors name; failing that, the most like an id."""
-    rows = [cell.row for cell in table.filled(roles.time)]
+    rows = sorted({cell.row for column in roles.all("time") for cell in table.filled(column)})
 
     def entries(column: Column) -> list[str]:
         cells = (table.sheet.cell(row, column.number) for row in rows)

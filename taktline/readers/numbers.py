@@ -12,13 +12,15 @@ from rulelang.units import read_number
 from taktline.readers.sheets import Cell, Sheet, Unreadable
 from taktline.readers.vocabulary import unit_word
 
-_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0x2212: "-", 0x2019: "'"}
+_NARROW: dict[int, int | str] = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_NARROW |= {0x2212: "-", 0x2019: "'", 0x2032: "'", 0x201D: '"', 0x2033: '"'}
 _AMOUNT = re.compile(r"\+?([\d.,](?:[\d.,' ]{0,60}\d)?\.?)(?:[eE]([-+]?\d{1,2}))? ?([^\W\d]+)?\.?")
 _PLAIN = re.compile(r"\d+|\d*([.,])\d+|\d+\.")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d{1,9})?) ?([^\W\d]+)?")
 _SPELLED_OUT = re.compile(r"(\d{1,4}) ?(?:'|([^\W\d]+)) ?([0-5]?\d) ?(?:\"|''|([^\W\d]+))")
+_PRIMED = re.compile(r"(\d{1,4}(?:[.,]\d\d?)?) ?(\"|''|')")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -69,6 +71,9 @@ class Numbers:
             larger, smaller = parts[2] or "m", parts[4] or "s"
             if (larger == "m" or unit_word(larger) == "min") and unit_word(smaller) == "s":
                 return self._seconds(Fraction(60 * int(parts[1]) + int(parts[3])), cell)
+        if primed := _PRIMED.fullmatch(text):
+            amount = Fraction(primed[1].replace(",", "."))
+            return self._seconds(amount * (60 if primed[2] == "'" else 1), cell)
         quantity = self._amount(cell, "time")
         if self._unit in ("m:ss", "h:mm") and quantity.amount and not quantity.unit:
             message = f"`{cell.text}` has no colon, in a column of {self._unit}."

@@ -95,7 +95,8 @@ def _value(cell: Attributes, text: str) -> tuple[object, str | None]:
     if cell.get("calcext:value-type") == "error":
         return sheets.ERROR, text
     if "office:value" in cell and cell.get("office:value-type") != "string":
-        return float(cell["office:value"]), None
+        number = float(cell["office:value"])
+        return number, sheets.with_unit(number, text)
     if "office:boolean-value" in cell:
         return cell["office:boolean-value"].lower() == "true", None
     if "office:date-value" in cell:

@@ -12,7 +12,7 @@ from rulelang.printer import expression_text
 from taktline.readers.names import PIECE, Ids
 from taktline.readers.numbers import require_value
 from taktline.readers.sheets import Cell, Sheet
-from taktline.readers.vocabulary import is_word
+from taktline.readers.vocabulary import heading, is_word
 
 Connective = Literal["and", "or", "xor"]
 
@@ -32,6 +32,7 @@ _KEYWORDS = ("and", "or", "xor", "not")
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d{1,2}([./-])\d{1,2}\1\d{4}.*|\d{1,2}[-. ]+(?P<month>[^\W\d]{3,4})\.?"
 )
+_TITLED = re.compile(r"([^\W\d]+|#)\.? ?(\d+)")
 _MOST_NAMES = 2 * limits.MAX_RULES
 
 
@@ -48,6 +49,7 @@ class References:
         self.ranges: list[str] = []
         self._room = _MOST_NAMES
         self._numbered = sorted((int(n), n) for n in ids.names if n.isdecimal() and len(n) < 30)
+        self._has_only_numbers = all(name[:1].isdecimal() for name in ids.names)
 
     def read(self, sheet: Sheet, cell: Cell) -> syntax.Expression | None:
         """What the cell says; none for no task. An unknown name is left for the resolver."""
@@ -83,10 +85,27 @@ class References:
             elif known := self.ids.longest_at(pieces, at):
                 name, end = known
                 tokens.append(Token("task", name, "".join(pieces[at:end])))
+            elif numbered := self._after_a_title(pieces, at):
+                name, end = numbered
+                tokens.append(Token("task", name, "".join(pieces[at:end])))
             else:
                 tokens.append(Token(kind, piece, piece))
             at = end
         return tokens
+
+    def _after_a_title(self, pieces: list[str], start: int) -> tuple[str, int] | None:
+        """The task of `Op 3`, `Op.3` or `#3` where its id is `3`, and where that ends."""
+        for end in (start + 1, start + 3):
+            titled = _TITLED.fullmatch("".join(pieces[start:end]))
+            is_title = titled and (titled[1] == "#" or "task" in heading(titled[1]).roles)
+            if (
+                titled
+                and is_title
+                and self._has_only_numbers
+                and (name := self.ids.find(titled[2]))
+            ):
+                return name, end
+        return None
 
     def refuse_damage(self, sheet: Sheet, cell: Cell) -> None:
         """A spreadsheet makes a number of `1,2` and a date of `1-2`, and loses what was typed."""

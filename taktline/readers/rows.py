@@ -13,7 +13,7 @@ from taktline.readers.names import is_code
 from taktline.readers.options import Remarks
 from taktline.readers.sheets import Cell
 from taktline.readers.traits import Sums, Traits
-from taktline.readers.vocabulary import before_brackets, heading, is_word, key_of
+from taktline.readers.vocabulary import heading, is_figure, is_word, key_of
 
 _LONGEST_SECTION = 1_000
 # Any other kind of row is passed over, and its name is shown in the notes.
@@ -43,6 +43,7 @@ class _Sorter:
         self._banners = {a.top for a in table.sheet.merged if a.left < self._time.number <= a.right}
         self._last_total = max((r.number for r in rows if self._traits.total_label(r)), default=0)
         self._total_seen = self._is_closed = False
+        self._figure_row = 0
         self._tasks: list[Row] = []
 
     def tasks(self) -> list[Row]:
@@ -149,6 +150,8 @@ class _Sorter:
             hint = "Give the whole column one unit, or write it in each cell, as in `45 s`."
             return self._fault(time, "ambiguous", "The unit of the times changes here.", hint)
         known = [cell for cell in row.cells.values() if heading(cell.text).roles]
+        if self._heads_a_count_of_machines(row):
+            return _OTHER_TABLE
         if len(known) < 2:
             return None
         labels = {column.number: key_of(column.label) for column in self._table.columns}
@@ -160,15 +163,32 @@ class _Sorter:
             self._fault(known[0], "ambiguous", "A second table starts here.", hint)
         return _OTHER_TABLE
 
+    def _heads_a_count_of_machines(self, row: Row) -> bool:
+        texts = [cell.text for cell in row.cells.values()]
+        roles = {role for text in texts for role in heading(text).roles}
+        is_count = "machine" in roles and any(is_word(text, "count") for text in texts)
+        labels = {column.number: key_of(column.label) for column in self._table.columns}
+        is_repeat = all(
+            labels.get(cell.column) == key_of(cell.text)
+            for cell in row.cells.values()
+            if is_word(cell.text, "count")
+        )
+        return is_count and not is_repeat and not roles & {"task", "description"}
+
     def _footer_kind(self, row: Row) -> str | None:
         """`Operators 12` under the table must not become a task of 12 minutes."""
         traits = self._traits
         if row.number < traits.last_sure or traits.is_surely_a_task(row) or not self._tasks:
             return None
         label, is_unlike = traits.labels(row)[0], traits.is_unlike_the_tasks(row)
-        if is_word(before_brackets(label.text), "summary"):
-            return "under the table"
         has_time = row.number in self._sums.amounts
+        if is_figure(label.text):
+            # Straight under the tasks, `Output` may as well be one of them.
+            is_attached = self._tasks[-1].number == row.number - 1 and has_time and not is_unlike
+            if is_attached and not self._sums.sums_above(row, 2):
+                return self._task_or_total(row)
+            self._figure_row = row.number
+            return "under the table"
         if self._total_seen and is_unlike and row.number > self._last_total:
             if has_time:
                 message = "This row stands under the total, and is not read as a task."
@@ -179,6 +199,8 @@ class _Sorter:
         is_set_off = row.number - 1 not in self._table.sheet.rows or (
             traits.has_codes and " " in name
         )
+        if self._figure_row == row.number - 1 and has_time:
+            return self._task_or_total(row)
         if has_time and name and (self._is_closed or (is_unlike and is_set_off)):
             return self._task_or_total(row)
         return None

@@ -5,10 +5,12 @@ import math
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from rulelang import limits
 from rulelang.findings import InputError, Location, refusal
+from taktline.readers.vocabulary import unit_word
 
 MAX_CELLS = 1_000_000
 MAX_ROWS = 250_000
@@ -124,6 +126,20 @@ def clock_text(time: datetime.timedelta, number_format: str = "h:mm:ss") -> str:
     if not milliseconds and "s" not in code:
         return text
     return f"{text}:{milliseconds / 1000:06.3f}".rstrip("0").rstrip(".")
+
+
+def with_unit(number: float, shown: str) -> str | None:
+    """`27 s`, where the cell's format (`0" s"`) or its look (`27 s`) adds a unit of time."""
+    if unit := unit_shown(shown):
+        return f"{_text_and_value(number)[0]} {unit}"
+    return None
+
+
+@lru_cache(maxsize=1024)
+def unit_shown(shown: str) -> str | None:
+    first = re.sub(r'["\\]|_.', "", shown[:100].partition(";")[0])
+    suffix = re.fullmatch(r"[\d#?.,\s]+([^\W\d]+)\.?\s*", first)
+    return unit_word(suffix[1]) if suffix else None
 
 
 def damaged(file: str) -> InputError:

@@ -17,6 +17,7 @@ from taktline.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.readers.ordering import Ordering
 from taktline.readers.rows import refuse_too_many, task_rows
 from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet, column_letters
+from taktline.readers.side_tables import side_columns
 from taktline.readers.tasks import TaskReader
 
 
@@ -29,8 +30,9 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         raise table.sheet.too_large(Cell(table.body[-1], table.columns[-1].number))
     arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
     beside = {*arcs.earlier, *arcs.later} if arcs else set()
-    roles = name_columns(table, given, beside)
-    beside |= {column.number for column in roles.all("settings")}
+    side = side_columns(table, given, beside)
+    roles = name_columns(table, given, beside, side)
+    beside |= side | {column.number for column in roles.all("settings")}
 
     remarks = Remarks()
     _refuse_table_above(table, given)

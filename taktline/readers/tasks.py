@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from statistics import median
 
 from rulelang import syntax
@@ -13,15 +14,16 @@ from rulelang.names import name_key
 from rulelang.printer import body_text
 from rulelang.units import SECONDS, rounded, shown
 from taktline.readers.body import Row
-from taktline.readers.columns import Roles
+from taktline.readers.columns import BOUNDS, LINKS, Roles
 from taktline.readers.layout import Column, Table
 from taktline.readers.numbers import Numbers, cell_fault, require_value
 from taktline.readers.options import Remarks
 from taktline.readers.sheets import Cell
 from taktline.readers.title_block import pace_note, unit_above
-from taktline.readers.vocabulary import before_brackets
+from taktline.readers.vocabulary import before_brackets, is_word
 
 _NO_VALUE = re.compile(r"[-\u2013\u2014]*|n/a|nan", re.IGNORECASE)
+_DITTO_MARKS = re.compile(r"[- ]*(?:[\"“”„″〃]|''|,,)[- ]*")
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 
@@ -68,6 +70,7 @@ class TaskReader:
             ]
             return [syntax.Name(str(n), self._sheet.location(c)) for n, c in enumerate(cells, 1)]
         cells = [row.at(column) for row in self._rows]
+        self._refuse_restart(cells)
         # Beside `1.1`, the id `1.0` is spelled as it is meant.
         has_decimals = any(re.fullmatch(r"\d+\.\d*[1-9]\d*", cell.text) for cell in cells)
         names = []
@@ -82,6 +85,15 @@ class TaskReader:
                     hint = "Format the column as text, and type the id again."
                     raise cell_fault(self._sheet, cell, "ambiguous", message, hint)
         return names
+
+    def _refuse_restart(self, ids: list[Cell]) -> None:
+        for first, second in pairwise(ids[1:]):
+            if (ids[0].text, first.text, second.text) == ("1", "1", "2") and first.row > ids[1].row:
+                hint = "Give each task an id of its own."
+                if not self._roles.all(*LINKS, *BOUNDS):
+                    hint += " Or number them all down the rows with --column task=none."
+                message = "The numbering of the tasks starts again here."
+                raise cell_fault(self._sheet, first, "ambiguous", message, hint)
 
     # ---- Times
 
@@ -128,11 +140,21 @@ class TaskReader:
     # ---- Attributes, each by row
 
     def _labels(self, role: str) -> dict[int, syntax.Attribute]:
+        column = self._roles.one(role)
+        texts, above = {}, ""
+        for row in self._rows:
+            cell = row.at(column)
+            is_ditto = _DITTO_MARKS.fullmatch(cell.text) or is_word(cell.text, "ditto")
+            texts[cell.row] = above = above if is_ditto else _text(cell)
+
         def label(cell: Cell) -> syntax.Name:
             require_value(self._sheet, cell)
-            return syntax.Name(_text(cell), self._sheet.location(cell))
+            if _NO_VALUE.fullmatch(texts[cell.row]):
+                message = f"`{cell.text}` repeats the {role} above, but that row has none."
+                raise cell_fault(self._sheet, cell, "bad-value", message, f"Name the {role}.")
+            return syntax.Name(texts[cell.row], self._sheet.location(cell))
 
-        return self._attribute(role, self._roles.one(role), label)
+        return self._attribute(role, column, label)
 
     def _deviations(self, time_unit: str | None) -> dict[int, syntax.Attribute]:
         if (column := self._roles.one("sd")) is None:

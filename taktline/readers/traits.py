@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache
 
 from rulelang.findings import InputError
 from rulelang.units import SECONDS
@@ -14,7 +13,7 @@ from taktline.readers.layout import Table, looks_numeric
 from taktline.readers.names import is_code
 from taktline.readers.numbers import Numbers
 from taktline.readers.sheets import Cell
-from taktline.readers.vocabulary import before_brackets, is_word, key_of, keys_of, words_of
+from taktline.readers.vocabulary import is_total, is_word, key_of, keys_of, words_of
 
 _SECTIONS_SUMMED = 20
 
@@ -65,10 +64,10 @@ class Traits:
         first = row.cells[min(row.cells)].text
         if is_word(first, "total") and self._is_label(first):
             return first
-        return next((cell.text for cell in self.labels(row) if _is_total(cell.text)), "")
+        return next((cell.text for cell in self.labels(row) if is_total(cell.text)), "")
 
     def _is_label(self, text: str) -> bool:
-        return _is_total(text) and key_of(text) not in self._words
+        return is_total(text) and key_of(text) not in self._words
 
 
 class Sums:
@@ -124,11 +123,3 @@ def _shape(text: str) -> str:
     if len(text) <= 2 and text.isalpha():
         return "A"
     return re.sub(r"\d[\d.,]*[a-z]?", "9", text.casefold())
-
-
-@lru_cache(maxsize=256)
-def _is_total(text: str) -> bool:
-    """Whether it starts or ends with a word for a total. Chinese and Korean need no space."""
-    words = words_of(before_brackets(text[:80]))
-    ends = [*words[:1], "".join(words[:2]), *words[-1:], text[:2], text[-2:]]
-    return not keys_of("total").isdisjoint(ends)

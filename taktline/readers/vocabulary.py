@@ -62,6 +62,21 @@ def is_word(text: str, kind: str) -> bool:
 
 
 @lru_cache(maxsize=256)
+def is_total(text: str) -> bool:
+    """Whether it starts or ends with a word for a total. Chinese and Korean need no space."""
+    words = words_of(before_brackets(text[:80]))
+    ends = [*words[:1], "".join(words[:2]), *words[-1:], text[:2], text[-2:]]
+    return not keys_of("total").isdisjoint(ends)
+
+
+def is_figure(text: str) -> bool:
+    """Whether it labels a figure of the whole line, as `No. of operators` does."""
+    label = before_brackets(text[:_LONGEST_HEADING])
+    words = set(words_of(label)) - keys_of("figure_fillers")
+    return is_word(label, "summary") or (bool(words) and words <= keys_of("summary"))
+
+
+@lru_cache(maxsize=256)
 def unit_word(text: str) -> str | None:
     key = key_of(text)
     return next((unit for unit, words in _lists("units").items() if key in words), None)

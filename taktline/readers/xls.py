@@ -47,11 +47,14 @@ def _value(cell: Any, book: Any) -> tuple[object, str | None]:
         return sheets.ERROR, xlrd.error_text_from_code.get(cell.value)
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value), None
-    if cell.ctype != xlrd.XL_CELL_DATE:
+    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return cell.value, None
+    number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    code = (number_format and number_format.format_str) or ""
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return cell.value, sheets.with_unit(cell.value, code)
     if not 0 <= cell.value < 2_900_000:
         return sheets.ERROR, "####"
-    code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
     if cell.value < 1 or "[h" in code.lower() or "[m" in code.lower():
         time = datetime.timedelta(days=cell.value)
         return time, sheets.clock_text(time, code)

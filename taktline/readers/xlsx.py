@@ -54,13 +54,15 @@ def _fill(sheet: Sheet, book: CalamineWorkbook, survey: "_Survey") -> None:
     values = book.get_sheet_by_name(sheet.name or "").to_python(skip_empty_area=False)
     for row, cells in enumerate(values, 1):
         for column, value in enumerate(cells, 1):
-            if value != "":
+            if isinstance(value, float) and (code := survey.formats.get((row, column))):
+                sheet.put(row, column, value, sheets.with_unit(value, code))
+            elif value != "":
                 sheet.put(row, column, value)
             if isinstance(value, datetime.time | datetime.timedelta):
                 time = sheet.cell(row, column).value
-                if isinstance(time, datetime.timedelta) and (row, column) in survey.clocks:
+                if isinstance(time, datetime.timedelta) and (row, column) in survey.formats:
                     sheet.put(
-                        row, column, time, sheets.clock_text(time, survey.clocks[row, column])
+                        row, column, time, sheets.clock_text(time, survey.formats[row, column])
                     )
     for row, column, fault, shown in survey.unreadable:
         sheet.put(row, column, fault, shown)
@@ -79,7 +81,7 @@ def _repacked(parts: Parts) -> io.BytesIO:
 
 
 def _number_formats(styles: bytes) -> dict[str, str]:
-    """The format of each cell style that shows a clock, by the style's number."""
+    """The format of each cell style that shows a clock or a unit, by the style's number."""
     codes = _BUILT_IN_FORMATS | {
         entry["numFmtId"]: entry.get("formatCode", "") for entry in elements(styles, "numFmt")
     }
@@ -95,7 +97,7 @@ def _number_formats(styles: bytes) -> dict[str, str]:
         inside.pop()
 
     scan(styles, opened, closed)
-    return {str(style): code for style, code in enumerate(used) if ":" in code}
+    return {str(n): code for n, code in enumerate(used) if ":" in code or sheets.unit_shown(code)}
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -109,7 +111,7 @@ class _Survey:
         self, sheet: Sheet, formats: dict[str, str], lengths: dict[str, int], room: int
     ) -> None:
         self.unreadable: list[tuple[int, int, Unreadable, str]] = []
-        self.clocks: dict[tuple[int, int], str] = {}
+        self.formats: dict[tuple[int, int], str] = {}
         self._sheet, self._formats, self._lengths, self._room = sheet, formats, lengths, room
         self._row = self._column = self._height = self._width = self._filled = self._copied = 0
         self._tag = ""
@@ -161,4 +163,4 @@ class _Survey:
         elif kind == "e":
             self.unreadable.append((row, column, sheets.ERROR, saved or ""))
         elif code := self._formats.get(self._cell.get("s", "")):
-            self.clocks[row, column] = code
+            self.formats[row, column] = code

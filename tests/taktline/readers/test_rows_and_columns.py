@@ -51,7 +51,7 @@ def test_totals_in_a_table_with_no_ids(load):
         ("Operation,SAM\nSew hem,1\nSew cuff,2\nTotal inspection,5\n", "A4"),
         ("Operation,SAM,Machine\nFront part,3,\nSew hem,1,A\nSew cuff,2,A\n", "A2"),
         (HEADER + "1,Hem,5,\n2,Cuff,4,\n3,Total,7,\n", "A4"),
-        ("Task,Time\n1,5\n2,4\n3,4\nNumber of operators,12\n", "A5"),
+        ("Task,Time\n1,5\n2,4\n3,4\nPieces in a bundle,12\n", "A5"),
         ("Operation,SAM\nSew hem,1\nSew cuff,2\nTotal,3\nOperators needed,12\n", "A5"),
     ],
 )
