@@ -11,6 +11,7 @@ from taktline.readers.columns import Roles
 from taktline.readers.layout import Table, looks_numeric
 from taktline.readers.names import is_code
 from taktline.readers.options import Remarks
+from taktline.readers.section_sums import section_sums, stand_out
 from taktline.readers.sheets import Cell
 from taktline.readers.traits import Sums, Traits
 from taktline.readers.vocabulary import heading, is_figure, is_word, key_of
@@ -64,6 +65,9 @@ class _Sorter:
                 passed[kind].append(row.number)
                 if kind != _HEADER:
                     self._sums.start_section()
+        if headings := self._sums_among_tasks():
+            passed["sum of a section"] = sorted(headings)
+            self._tasks = [row for row in self._tasks if row.number not in headings]
         if passed:
             listed = "; ".join(f"{row_list(rows)} ({kind})" for kind, rows in passed.items())
             self._remarks.notes.append(f"Passed over: {listed}.")
@@ -123,6 +127,19 @@ class _Sorter:
         self._total_seen = True
         self._is_closed = is_plain and row.number == self._last_total
         return "total"
+
+    def _sums_among_tasks(self) -> set[int]:
+        """The rows that surely are sums, though filled in like tasks. Others get a warning."""
+        sums = section_sums(self._tasks, self._sums.amounts)
+        if not sums or any(map(self._traits.links, sums)):
+            return set()
+        numbers = [row.number for row in sums]
+        if stand_out(sums, self._tasks, self._roles):
+            return set(numbers)
+        message = f"The time in {row_list(numbers)} is the sum of the rows next to it."
+        hint = "It is read as a task. If it is a sum, delete the row or call it `Total`."
+        self._warn(sums[0].at(self._time), "odd-time", message, hint)
+        return set()
 
     def _task_or_total(self, row: Row) -> str:
         message = "This row may be a task, or a figure worked out from the others."

@@ -37,7 +37,8 @@ def side_columns(table: Table, given: Mapping[str, str], arcs: set[int]) -> set[
 
 def _blocks(columns: list[Column]) -> list[Block]:
     """A block starts where a heading comes again, or at the blank column before that."""
-    starts, seen, after_gap, has_time = [0], set(), 0, False
+    starts, after_gap, has_time = [0], 0, False
+    seen: set[str] = set()
     last_time = max((i for i, c in enumerate(columns) if "time" in c.heading.roles), default=0)
     for index, column in enumerate(columns):
         if index and column.number > columns[index - 1].number + 1:

@@ -132,10 +132,13 @@ def _how_it_was_read(
     ]
     if not roles.all("task"):
         taken.insert(0, "no ids, so the tasks are numbered from 1 down the rows")
+    if reader.unit_column:
+        taken.append(f"unit {reader.unit_column}")
     if reader.attributes:
         taken.append(f"attributes {in_words(map(str, reader.attributes[:12]))}")
     notes = [f"Read {where}: {header}, {unit}.", f"Columns: {'; '.join(taken)}."]
     used = {column.number for column in roles.all(*ROLES) + reader.attributes} | roles.arcs
+    used |= {reader.unit_column.number} if reader.unit_column else set()
     if unused := [c for c in table.columns if c.number not in used and c.label][:12]:
         notes.append(f"Columns not read: {in_words(map(str, unused))}.")
     if hidden := [f"`{s.name}`" for s in sheets if s.hidden and s.name != sheet.name][:12]:

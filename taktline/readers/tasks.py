@@ -20,7 +20,7 @@ from taktline.readers.numbers import Numbers, cell_fault, require_value
 from taktline.readers.options import Remarks
 from taktline.readers.sheets import Cell
 from taktline.readers.title_block import pace_note, unit_above
-from taktline.readers.vocabulary import before_brackets, is_word
+from taktline.readers.vocabulary import before_brackets, is_word, unit_word
 
 _NO_VALUE = re.compile(r"[-\u2013\u2014]*|n/a|nan", re.IGNORECASE)
 _DITTO_MARKS = re.compile(r"[- ]*(?:[\"“”„″〃]|''|,,)[- ]*")
@@ -33,6 +33,7 @@ class TaskReader:
         self._sheet = table.sheet
         self.named = list(zip(rows, self._names(), strict=True))
         self.unit: str | None = None
+        self.unit_column = self._find_unit_column()
         self.unreadable: list[str] = []
         self.attributes: list[Column] = []
         self.unread_attributes: list[tuple[str, Finding]] = []
@@ -45,6 +46,7 @@ class TaskReader:
         if stated in ("m:ss", "h:mm"):
             self.unit = "s" if stated == "m:ss" else "min"
         self._warn_of_outliers(times)
+        self._note_frequencies()
         self._remarks.notes += pace_note(self._table)
         attributes = [self._labels("machine"), self._deviations(stated), self._labels("line")]
         attributes += self._numeric_attributes()
@@ -122,10 +124,42 @@ class TaskReader:
                     hint = "Write its time, or 0. If the row is a heading, clear its other cells."
                     message = f"Task {name.text[:60]} has no time."
                     raise cell_fault(self._sheet, cell, "bad-value", message, hint)
-                times[row.number] = numbers.time(cell)
+                times[row.number] = self._with_unit_beside(row, numbers.time(cell), unit)
         if numbers.has_clocks:
             self._remarks.notes.append("A time such as `1:30` is read as minutes and seconds.")
         return times
+
+    def _find_unit_column(self) -> Column | None:
+        """A column headed `Unit` that holds units of time, and not `pcs` or a department."""
+        for column in self._table.columns:
+            if is_word(column.label, "unit"):
+                texts = [text for row in self._rows if (text := row.at(column).text)]
+                if 2 * sum(bool(unit_word(text)) for text in texts) > len(texts):
+                    return column
+        return None
+
+    def _with_unit_beside(
+        self, row: Row, time: syntax.Quantity, stated: str | None
+    ) -> syntax.Quantity:
+        cell = row.at(self.unit_column)
+        if not cell.text or time.unit:
+            return time
+        if not (unit := unit_word(cell.text)):
+            message, hint = "This is not a unit of time.", f"Write one of {', '.join(SECONDS)}."
+            raise cell_fault(self._sheet, cell, "bad-value", message, hint)
+        if stated in SECONDS and unit != stated:
+            message = f"The heading says that the times are in {stated}, and this cell says {unit}."
+            hint = "Correct or remove one of the two."
+            raise cell_fault(self._sheet, cell, "ambiguous", message, hint)
+        return replace(time, unit=unit)
+
+    def _note_frequencies(self) -> None:
+        for column in self._table.columns:
+            if is_word(column.label, "frequency") and any(
+                row.at(column).text not in ("", "1") for row in self._rows
+            ):
+                message = f"The times are taken as they stand, and not multiplied by {column}."
+                self._remarks.notes.append(message)
 
     def _warn_of_outliers(self, times: dict[int, syntax.Quantity]) -> None:
         """Where the point groups thousands, a spreadsheet keeps a typed `1.250` as 1250."""
@@ -167,7 +201,10 @@ class TaskReader:
 
         def deviation(cell: Cell) -> syntax.Quantity:
             time = numbers.time(cell)
-            own = time.unit or (unit if unit in SECONDS else None)
+            beside = (
+                self._sheet.cell(cell.row, self.unit_column.number) if self.unit_column else None
+            )
+            own = time.unit or (unit if unit in SECONDS else beside and unit_word(beside.text))
             return replace(time, unit=None if own == self.unit else own)
 
         return self._attribute("sd", column, deviation)

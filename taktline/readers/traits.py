@@ -113,9 +113,12 @@ class Sums:
         return len(amounts) > 1 and self._is(row, sum(amounts, Fraction(0)))
 
     def _is(self, row: Row, total: Fraction) -> bool:
-        """To within the rounding of the figures that a sheet shows."""
-        amount = self.amounts.get(row.number, Fraction(0))
-        return amount > 0 and abs(amount - total) <= total / 200
+        return is_about(self.amounts.get(row.number, Fraction(0)), total)
+
+
+def is_about(amount: Fraction, total: Fraction) -> bool:
+    """To within the rounding of the figures that a sheet shows."""
+    return amount > 0 and abs(amount - total) <= total / 200
 
 
 def _shape(text: str) -> str:

@@ -134,3 +134,46 @@ def test_numbers_that_start_again_in_each_section(load, fault):
     assert (finding.locations[0].cell, "--column task=none" in finding.hint) == ("A6", True)
     problem = load(text, in_order=True, columns={"task": "none"})
     assert times(problem) == {"1": 1, "2": 2, "3": 3, "4": 4}
+
+
+def sections(ids):
+    rows = zip(ids.split(), [5, 2, 3, 11, 4, 7], strict=True)
+    return [["No", "SAM"], *rows]
+
+
+@pytest.mark.parametrize("ids", ["1 1.1 1.2 2 2.1 2.2", "A 1 2 B 3 4", "I 10 20 II 30 40"])
+def test_headings_that_hold_the_sum_of_their_section(load, ids):
+    problem = load(sections(ids), in_order=True)
+    assert (list(times(problem).values()), problem.findings) == ([2, 3, 4, 7], ())
+    assert "rows 2 and 5 (sum of a section)" in notes(problem)
+
+
+@pytest.mark.parametrize(
+    ("amounts", "rows"),
+    [
+        ([5, 2, 3, 11, 4, 7], "rows 2 and 5"),
+        ([2, 3, 5, 4, 7, 11], "rows 4 and 7"),
+        ([2, 3, 4, 9], "row 5"),
+        ([5, 2, 3, 11, 4, 8], None),
+        ([1, 2, 3], None),
+        ([4, 4, 4, 4, 4, 4], None),
+    ],
+)
+def test_sums_that_nothing_sets_apart_are_warned_of(load, amounts, rows):
+    problem = load([["No", "SAM"], *enumerate(amounts, 1)], in_order=True)
+    assert list(times(problem).values()) == amounts
+    assert [rows in finding.message for finding in problem.findings] == ([True] if rows else [])
+
+
+def test_a_column_of_units(load, fault):
+    problem = load("No,Time,SD,Unit\n1,30,3,sec\n2,1.5,0.1,min\n3,20,2,sec\n", in_order=True)
+    assert (times(problem), problem.unit) == ({"1": 30, "2": 90, "3": 20}, "s")
+    assert [task.sd * problem.tick for task in problem.tasks] == [3, 6, 2]
+    assert fault("No,SAM,Unit\n1,30,sec\n2,1,min\n", in_order=True).locations[0].cell == "C2"
+    assert times(load("No,SAM,Unit\n1,3,pcs\n", in_order=True)) == {"1": 3}
+
+
+def test_a_frequency_is_not_multiplied_in_without_a_word(load):
+    problem = load("No,Time,Frequency\n1,3,1\n2,4,2\n", in_order=True)
+    assert times(problem) == {"1": 3, "2": 4}
+    assert "not multiplied by `Frequency` (C)" in notes(problem)
