@@ -9,7 +9,9 @@ from typing import Any
 # Text that is already guarded gets one more apostrophe, so that taking one off is always right.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+# A workbook spells these as `_x0007_`, and so the `_` of any text that would then look like that.
+_CONTROLS = r"[\x00-\x08\x0b-\x1f]"
+_ESCAPED = re.compile(rf"{_CONTROLS}|_(?=x[0-9A-Fa-f]{{4}}(?:_|{_CONTROLS}))")
 
 
 def csv_text(text: str) -> str:
@@ -36,7 +38,7 @@ def xml_text(text: str) -> str:
 
 def set_text(cell: Any, text: str) -> None:
     """Put text in an openpyxl cell, so that it stays text even after someone edits the cell."""
-    cell.value = _ESCAPE.sub("_x005F_", xml_text(text))
+    cell.value = xml_text(_ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
     cell.data_type = "s"
     cell.number_format = "@"
     if _FORMULA.match(text):

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 import taktline
+from taktline.reports import save
 from tests.support import case
 from tests.taktline.reports import samples
 from tests.taktline.reports.samples import result_of, saved
@@ -127,3 +128,13 @@ def test_several_lines_have_a_row_each_and_their_assignments(tmp_path):
     assert rows[-1][-1] == "There is no file lost.rules."
     book = openpyxl.load_workbook(saved(season, tmp_path, ".xlsx"))
     assert book["Assignments"].max_row == 1 + 12 + 9
+
+
+def test_names_with_control_characters_come_back_from_a_workbook(tmp_path):
+    names = ["bell\x07", "bell\x08", "bell_x0007_", "a_x0041\x1bb"]
+    problem = taktline.from_table({"task": names, "time": [1] * 4}, any_order=True, cycle=2)
+    result = taktline.solve(problem)
+    save(result, tmp_path / "line.xlsx")
+    verification = taktline.verify(problem, tmp_path / "line.xlsx")
+    assert verification.valid
+    assert [s.tasks for s in verification.stations] == [s.tasks for s in result.stations]
