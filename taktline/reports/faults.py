@@ -5,24 +5,11 @@ from collections.abc import Sequence
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.subproblems import tasks_of
 from rulelang.findings import Finding, Severity
 from rulelang.problem import Problem
 
 _GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "note")
-
-
-def tasks_of(rule: kinds.Constraint) -> tuple[int, ...]:
-    """The tasks that a rule names; a setting names none."""
-    match rule:
-        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-            return (task, *logic.tasks_in(condition))
-        case kinds.Choice():
-            return tuple(sorted(rule.tasks))
-        case kinds.Placement(test):
-            return logic.tasks_in(test)
-        case kinds.Preference(tests):
-            return logic.tasks_in(logic.AllOf(tests))
-    return ()
 
 
 class Faults:

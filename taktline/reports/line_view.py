@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
+from rulelang.checks.subproblems import tasks_of
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem, Task
@@ -17,7 +18,7 @@ from taktline.reports.drawing import svg
 from taktline.reports.drawing.arcs import has_alternatives, relied_on
 from taktline.reports.drawing.diagram import Diagram
 from taktline.reports.drawing.yamazumi import Yamazumi
-from taktline.reports.faults import Faults, tasks_of
+from taktline.reports.faults import Faults
 from taktline.reports.pages import Tile, Verdict, render, title_of
 from taktline.reports.tables import decimals_of
 from taktline.reports.task_index import task_index

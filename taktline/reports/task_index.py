@@ -3,11 +3,12 @@
 from collections import defaultdict
 from typing import Any
 
+from rulelang.checks.subproblems import tasks_of
 from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
 from rulelang.units import shown
-from taktline.reports.faults import Faults, tasks_of
+from taktline.reports.faults import Faults
 from taktline.reports.text import clean, rule_name, rule_text, timed
 
 
