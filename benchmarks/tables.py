@@ -1,6 +1,6 @@
-"""How long tables take to load, and how quickly and in how much memory oversized ones are refused.
+"""How long tables take to load, and in how much memory.
 
-python benchmarks/tables.py [--rows 2000] [--limits] [FILE...]
+python benchmarks/tables.py [--rows 2000] [FILE...]
 
 Each file is loaded in a fresh process, and the time includes importing Taktline. On Linux the
 peak memory is never shown as less than that of this script.
@@ -14,8 +14,6 @@ import random
 import subprocess
 import sys
 import tempfile
-import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
@@ -38,7 +36,6 @@ except ImportError:
     peak = "-"
 print(json.dumps([seconds, peak, outcome]))
 """
-_SHEET = "xl/worksheets/sheet1.xml"
 
 
 def bulletin(count: int) -> list[list[object]]:
@@ -69,30 +66,6 @@ def text(rows: list[list[object]]) -> bytes:
     return stream.getvalue().encode()
 
 
-def with_more_rows(xml: bytes, copies: int = 1) -> bytes:
-    packed = io.BytesIO()
-    old = zipfile.ZipFile(io.BytesIO(workbook(bulletin(3))))
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            head, end, tail = old.read(name).partition(b"</sheetData>")
-            with new.open(name, "w") as part:
-                part.writelines([head, *[xml] * copies * (name == _SHEET), end, tail])
-    return packed.getvalue()
-
-
-def oversized() -> Iterator[tuple[str, bytes]]:
-    yield "20001-tasks.csv", text(bulletin(20_001))
-    yield "200-MB-unpacked.xlsx", with_more_rows(b" " * 10**6, 200)
-    yield "far-corner.xlsx", with_more_rows(b'<row><c r="XFD1048576"><v>1</v></c></row>')
-    yield (
-        "2-million-cells.xlsx",
-        with_more_rows(b"<row>%s</row>" % (b"<c><v>1</v></c>" * 100), 20_000),
-    )
-    yield "5-million-cells.csv", b"Task,Time\n" + (b"1," * 49 + b"1\n") * 100_000
-    ranges = "".join(f"{task},1,1-{task - 1}\n" for task in range(3, 20_000))
-    yield "200-million-arcs.csv", f"Task,Time,Predecessors\n1,1,\n2,1,\n{ranges}".encode()
-
-
 def report(path: Path, repeats: int) -> None:
     command = [sys.executable, "-c", _LOAD, str(path)]
     runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
@@ -105,14 +78,13 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--rows", type=int, default=2000)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--limits", action="store_true", help="also time the refusals")
     arguments = parser.parse_args()
     rows = bulletin(arguments.rows)
     made = {f"{arguments.rows}-rows.xlsx": workbook(rows), f"{arguments.rows}-rows.csv": text(rows)}
     with tempfile.TemporaryDirectory() as folder:
-        for name, content in [*made.items(), *(oversized() if arguments.limits else ())]:
+        for name, content in made.items():
             Path(folder, name).write_bytes(content)
-            report(Path(folder, name), arguments.repeats if name in made else 1)
+            report(Path(folder, name), arguments.repeats)
     for path in arguments.files:
         report(path, arguments.repeats)
 
