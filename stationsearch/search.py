@@ -17,8 +17,10 @@ from stationsearch.portfolio import Portfolio, Searcher
 
 
 def refusals(problem: Problem) -> list[Finding]:
+    if problem.objectives[0] in ("operators", "cycle"):
+        return []
     crews = [crew.source for crew in problem.all(Crew) if crew.most > 1]
-    return cannot_honour("search", crews, "It puts one operator at each station.")
+    return cannot_honour("search", crews, "With crews it minimises `operators` and `cycle` only.")
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
@@ -43,7 +45,7 @@ def is_compiled() -> bool:
     from stationsearch.beam.covering import weigh_every_station
     from stationsearch.kernel import is_cached
 
-    return all(map(is_cached, (advance, anneal, weigh_every_station)))
+    return is_cached(advance) and is_cached(anneal) and is_cached(weigh_every_station)
 
 
 def compile_kernels() -> None:
@@ -72,8 +74,7 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
         for s in seeds[: 1 + (options.workers > 3)]
         for b in (False, True)
     ]
-    return [
-        *beams,
-        Pricing(bench, options.seed),
-        *(Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds),
-    ]
+    if incumbent.problem.largest_crew > 1:
+        return [*beams]
+    annealers = [Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds]
+    return [*beams, Pricing(bench, options.seed), *annealers]

@@ -1,11 +1,14 @@
 """What the beams and annealers of one run share."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import floor
+from math import ceil, floor, inf
 
 from rulelang.balance import Balance
+from rulelang.constraints import OperatorLimit
 from rulelang.figures import Value
 from rulelang.problem import Objective
 from stationsearch.horizon import station_horizon
@@ -20,7 +23,8 @@ class Frame:
     """What the settings and the settled objectives leave to work in."""
 
     stations: int
-    cycle: float
+    """Each for one operator: with crews, this counts operators."""
+    cycle: Value
     settled: dict[Objective, Value]
 
 
@@ -29,7 +33,7 @@ class Prices:
     """Task weights, and the most of them that a valid station at this cycle can hold."""
 
     layout: Layout
-    cycle: float
+    cycle: Value
     backward: bool | None
     """The direction of the beams that they suit; none for both."""
     weighting: tuple[Ints, int]
@@ -42,8 +46,6 @@ class Workbench:
         self.draft: Balance | None = None
         """A beam's latest balance that breaks a rule which beams do not know: for mending."""
         self.prices: tuple[Prices, ...] = ()
-        self.cycle_step = 0.9 * TOLERANCE / float(problem.tick) if problem.z else 1.0
-        """The least gain in cycle that is worth a search."""
         self._lock = threading.Lock()
         self._layout = lru_cache(maxsize=4)(lambda performed: Layout(problem, performed))
 
@@ -58,22 +60,40 @@ class Workbench:
     def frame(self, goal: Goal) -> Frame:
         problem = self.problem
         settled = dict(zip(problem.objectives, goal.settled, strict=False))
-        counts = [int(settled[name]) for name in ("stations", "operators") if name in settled]
-        cycles = [self._roomiest_cycle, *filter(None, [problem.cycle_limit])]
-        cycle = min([*cycles, settled["cycle"]] if "cycle" in settled else cycles)
-        return Frame(
-            min([self._horizon, *counts]), float(cycle if problem.z else floor(cycle)), settled
-        )
+        crew = problem.largest_crew
+        counts: list[Value] = [crew * self._horizon, crew * settled.get("stations", inf)]
+        counts += [
+            settled.get("operators", inf),
+            *(limit.most for limit in problem.all(OperatorLimit)),
+        ]
+        cycle = min(self._roomiest_cycle, problem.cycle_limit or inf, settled.get("cycle", inf))
+        return Frame(int(min(counts)), self.reachable(cycle), settled)
 
-    def just_above(self, cycle: float) -> Value:
+    def reachable(self, cycle: Value) -> Value:
+        """The longest cycle up to this one that a station can have."""
+        return float(cycle) if self.problem.z else self._on_ticks(cycle, floor, max)
+
+    def just_below(self, cycle: Value) -> Value:
+        """The next shorter cycle that is worth a search."""
+        if self.problem.z:
+            return cycle - 0.9 * TOLERANCE / float(self.problem.tick)
+        return self._on_ticks(cycle, lambda load: ceil(load) - 1, max)
+
+    def just_above(self, cycle: Value) -> Value:
         """The bound that follows where a cycle is proved too short."""
-        return cycle if self.problem.z else int(cycle) + 1
+        return cycle if self.problem.z else self._on_ticks(cycle, lambda load: floor(load) + 1, min)
 
-    def stations_to_beat(self, goal: Goal) -> int | None:
-        """The best balance's stations, if those are the goal: each has just one operator."""
-        best = self.incumbent.best
-        is_counted = goal.objective in ("stations", "operators")
-        return len(best.balance.stations) if best and is_counted else None
+    def _on_ticks(
+        self, cycle: Value, whole: Callable[[Value], int], pick: Callable[[list[Value]], Value]
+    ) -> Value:
+        """A cycle is some crew's whole load, shared among them."""
+        crews = range(2, self.problem.largest_crew + 1)
+        return pick([whole(cycle), *(Fraction(whole(n * Fraction(cycle)), n) for n in crews)])
+
+    def counts_operators(self, goal: Goal) -> bool:
+        """Whether the goal is to lower the operators, or stations that each have one."""
+        is_alike = goal.objective == "stations" and self.problem.largest_crew == 1
+        return goal.value is not None and (goal.objective == "operators" or is_alike)
 
     @property
     def tasks_a_station(self) -> float:

@@ -79,10 +79,8 @@ class _Team:
         self.problem = incumbent.problem
 
     def searchers(self) -> list[Searcher]:
-        searchers: list[Searcher] = [_Solver(self), _Windows(self), _Genetic(self)]
-        if not search.refusals(self.problem):
-            searchers += search.searchers(self.incumbent, self.options)
-        return searchers
+        searchers = search.searchers(self.incumbent, self.options)
+        return [_Solver(self), _Windows(self), _Genetic(self), *searchers]
 
     @property
     def is_large(self) -> bool:
@@ -93,6 +91,7 @@ class _Team:
         return (
             self._beams_know_the_rules
             and goal.objective in ("stations", "operators", "cycle")
+            and not (self.problem.largest_crew > 1 and "stations" in (*earlier, goal.objective))
             and not any(earlier.get(name) for name in ("preferences", "smoothness", "machines"))
         )
 
@@ -110,8 +109,12 @@ class _Team:
         problem = self.problem
         tests = [rule.test for rule in problem.all(kinds.Placement)]
         tests += [test for wish in problem.all(kinds.Preference) for test in wish.tests]
+        atoms = (atom for test in tests for atom in logic.atoms(test))
+        counts_stations = problem.all(kinds.StationLimit) or any(
+            isinstance(a, logic.At) for a in atoms
+        )
         return (
-            problem.largest_crew == 1
+            (problem.largest_crew == 1 or not counts_stations)
             and all(logic.is_monotone(rule.condition) for rule in problem.all(kinds.Precedence))
             and all(search.beams_know(part) for test in tests for part in logic.conjuncts(test))
         )

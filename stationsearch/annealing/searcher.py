@@ -22,6 +22,8 @@ _SECONDS_A_STEP = 6e-9
 _FEW_TASKS = 3.2
 _LARGE_LINE = 300
 _ANY = 1 << 60
+# The energy divides by the cycle, which is 0 where no task takes time.
+_TINY = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,16 +123,19 @@ class Annealer:
             count = max(
                 count + int(self._chance.integers(2 + count // 5)), _furthest_station(layout)
             )
-        elif to_beat := self._bench.stations_to_beat(goal):
+        elif self._bench.counts_operators(goal):
+            to_beat = int(goal.value)
             if count == to_beat and self._suits_packing(layout):
                 discount = self._chance.uniform(0, 0.15) * (self._bench.tasks_a_station < 2.5)
                 packing = aim._replace(fault=2.0, packs=True, discount=discount)
                 return Run(layout, stations, packing, 0.011 * heat**0.6, 0.002, False)
             count = min(count + int(self._chance.integers(2)), to_beat - 1)
         elif goal.objective == "cycle":
-            gain = max(self._bench.cycle_step, stride * float(goal.value - goal.bound))
+            bold = goal.value - stride * (goal.value - goal.bound)
             count = min(frame.stations, count + len(layout))
-            aim = aim._replace(cycle=max(float(goal.value) - gain, self._bench.cycle_step / 2))
+            aim = aim._replace(
+                cycle=max(float(min(bold, self._bench.just_below(goal.value))), _TINY)
+            )
         elif frame.settled.keys().isdisjoint(["stations", "operators"]):
             count += int(self._chance.integers(-1, 3))
         stations = self._resized(layout, stations, max(1, min(count, frame.stations)))
@@ -152,7 +157,7 @@ class Annealer:
         if performed is None:
             return best.balance if best else None
         layout = bench.layout(performed)
-        ends = np.cumsum(layout.declared_times[layout.order]) // max(1.0, 0.9 * frame.cycle)
+        ends = np.cumsum(layout.declared_times[layout.order]) // max(1.0, 0.9 * float(frame.cycle))
         cut = np.split(np.array(layout.order), np.flatnonzero(np.diff(ends)) + 1)
         return layout.balance(cut) if len(layout.order) == len(layout) else None
 
@@ -160,7 +165,7 @@ class Annealer:
         at_stake = {*frame.settled, goal.objective} if goal.value is not None else set()
         weights = [weight for _, weight in layout.wishes if weight] or [1]
         return Aim(
-            cycle=max(frame.cycle, 0.5),
+            cycle=max(float(frame.cycle), _TINY),
             square=0.0,
             fault=0.1 * 4 ** self._chance.random(),
             wish=0.05 * len(weights) / sum(weights) * ("preferences" in at_stake),

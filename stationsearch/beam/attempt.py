@@ -2,21 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import floor
 from typing import ClassVar
 
 import numpy as np
 
-from rulelang.balance import Balance
+from rulelang.balance import Balance, Station
 from stationsearch.beam.branching import advance
-from stationsearch.beam.followers import followers_of, tail_stations, tails
 from stationsearch.beam.line import NO_GROUP, Line
 from stationsearch.beam.memory import ROOT, Memory, empty_memory
+from stationsearch.beam.paced import Paced
 from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import empty_filling, empty_tally
-from stationsearch.beam.weights import weightings
 from stationsearch.kernel import Floats, Ints
-from stationsearch.workbench import Prices
 
 _STEPS_A_SLICE = 5_000_000
 _SECONDS_A_STEP = 4e-9
@@ -45,37 +42,6 @@ class Style:
     noise: float
 
 
-class Paced:
-    """A line at one cycle, with the bounds that follow from it."""
-
-    def __init__(self, line: Line, cycle: float, prices: tuple[Prices, ...]) -> None:
-        self.line, self.cycle = line, cycle
-        self.followers = followers = followers_of(line)
-        self.capacity = floor(cycle)
-        room = max(1, self.capacity)
-        chosen = weightings(line.times, room)
-        chosen += [
-            price.weighting
-            for price in prices
-            if price.layout is line.layout and price.cycle >= cycle
-            if price.backward in (None, line.backward)
-        ]
-        layout = line.layout
-        chosen += [
-            (layout.amounts[:, n], max(1, most)) for n, most in enumerate(layout.most_amounts)
-        ]
-        self.weights = np.column_stack([weights for weights, _ in chosen])
-        self.weight_capacity = np.array([capacity for _, capacity in chosen], np.int64)
-        self.tail_stations = tail_stations(followers, self.weights, self.weight_capacity)
-        self.tails = tails(followers, line.times, room)
-        totals = self.weights.sum(axis=0)
-        self.bound = int(max((-(-totals // self.weight_capacity)).max(), self.tail_stations.max()))
-        """The stations that the line needs at least."""
-        tightest = int(np.argmax(totals / self.weight_capacity))
-        self.shares: Floats = self.weights[:, tightest] / self.weight_capacity[tightest]
-        """How much of a station each task takes, by the weighting with the highest bound."""
-
-
 class Attempt:
     def __init__(
         self, paced: Paced, stations: int, effort: Effort, style: Style, chance: np.random.Generator
@@ -91,7 +57,9 @@ class Attempt:
         self._question = Question(
             stations=stations,
             capacity=paced.capacity,
-            cycle=paced.cycle,
+            cycle=float(paced.cycle),
+            crew_capacity=paced.crew_capacity,
+            crew_needed=line.crew_needed,
             times=line.times,
             latest_station=latest,
             weights=paced.weights,
@@ -151,9 +119,15 @@ class Attempt:
                 station
             )
         stations = _in_picking_order(line, self._question, station_of, len(path) - 1)
+        owed = memory.owed[path[::-1]].tolist()
+        staffed = [
+            Station(tuple(line.layout.tasks[task] for task in tasks), 1 + owed[level + 1])
+            for level, tasks in enumerate(stations)
+            if not owed[level]
+        ]
         if line.backward:
-            stations = [tasks[::-1] for tasks in reversed(stations)]
-        return line.layout.balance(stations)
+            staffed = [Station(s.tasks[::-1], s.operators) for s in reversed(staffed)]
+        return Balance(tuple(staffed))
 
 
 def _in_picking_order(

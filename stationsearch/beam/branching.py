@@ -3,7 +3,7 @@
 import numpy as np
 
 from stationsearch.beam.line import NO_GROUP, Gates, Zones
-from stationsearch.beam.memory import CURRENT, Memory
+from stationsearch.beam.memory import CURRENT, ROOT, Memory, has_room_for, remember
 from stationsearch.beam.pruning import consider, zoned_load
 from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import (
@@ -44,10 +44,18 @@ def advance(
         if cursor.room == 0:
             _open_level(question, outlook, memory)
         _move_to(question, gates, filling, outlook, memory)
-        if _may_meet_deadlines(question, outlook, cursor.station):
-            _branch(question, gates, zones, filling, tally, outlook, memory)
-            if cursor.solution:
-                return True
+        owed = np.int64(memory.owed[cursor.parent])
+        if owed:
+            worth = outlook.worth[-1] - (owed - 1)
+            if has_room_for(memory, worth):
+                remember(memory, filling.picked, 0, int(owed - 1), worth, ROOT)
+            cursor.steps += 40
+        elif _may_meet_deadlines(question, outlook, cursor.station):
+            for crew in range(1, len(question.crew_capacity)):
+                filling.crew[0] = crew
+                _branch(question, gates, zones, filling, tally, outlook, memory)
+                if cursor.solution:
+                    return True
         cursor.parent += 1
     return False
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulelang import logic
+from rulelang.constraints import Crew
 from stationsearch.kernel import Floats, Ints
 from stationsearch.layout import Layout, adjacency, ints, joined
 
@@ -52,6 +53,7 @@ class Line:
     """Rules that it does not understand are left out, so its balances need the verifier.
 
     Conditions look back and station numbers count forwards: from the end, those are left out too.
+    So are station numbers where there are crews, as the search then counts operators.
     """
 
     def __init__(self, layout: Layout, *, backward: bool, wishes_are_rules: bool) -> None:
@@ -63,6 +65,12 @@ class Line:
         """The shortest time of each task."""
         for task, _, time in layout.time_rules:
             self.times[task] = min(self.times[task], time)
+        problem = layout.problem
+        self.has_crews = problem.largest_crew > 1
+        when_needed = any(crew.when_needed for crew in problem.all(Crew))
+        self.crew_needed = ints(
+            problem.crew_needed(t) if when_needed else 0 for t in self.times.tolist()
+        )
         self.latest_station = np.full(size, ANY_STATION, np.int64)
         self._earliest_station = np.zeros(size, np.int64)
         self._together: list[tuple[int, int]] = []
@@ -93,13 +101,18 @@ class Line:
         if self.has_windows:
             self._pass_deadlines_back()
         self.is_zoned = bool(
-            layout.limits_stations or self._together or self.apart or self.has_windows or time_rules
+            self.has_crews
+            or layout.limits_stations
+            or self._together
+            or self.apart
+            or self.has_windows
+            or time_rules
         )
         # Every valid balance is one of this line's too, so a failed search proves something.
         # Fixing routes loses balances, and so does putting a station's tasks in just one order.
-        self.loses_no_balance = not layout.problem.optional_tasks and (
-            backward or not layout.time_rules
-        )
+        # The shortest times are safe to assume, unless a longer one would earn an operator.
+        has_sure_times = not layout.time_rules or (backward and not when_needed)
+        self.loses_no_balance = has_sure_times and not problem.optional_tasks
         # Jackson's rule swaps two tasks, which only arcs and times are sure to allow.
         self.allows_swaps = not self.is_zoned and not conditions
 
@@ -117,7 +130,7 @@ class Line:
                     self._together.append((task, other))
                 case logic.Not(logic.Within(task, other, 0)):
                     self.apart += [(task, other), (other, task)]
-                case logic.At(task, first, last) if not self.backward:
+                case logic.At(task, first, last) if not (self.backward or self.has_crews):
                     self._earliest_station[task] = max(self._earliest_station[task], first - 1)
                     self.latest_station[task] = min(self.latest_station[task], last - 1)
 

@@ -33,6 +33,8 @@ class Memory(NamedTuple):
 
     sets: Bits
     parent: NDArray[np.int32]
+    owed: NDArray[np.int8]
+    """The levels that a state must still sit out, for the further operators of its last station."""
     worth: Floats
     heap: Ints
     table: NDArray[np.int32]
@@ -50,6 +52,7 @@ def empty_memory(size: int, stations: int, width: int) -> Memory:
     return Memory(
         sets=np.zeros((states, (size + 63) // 64), np.uint64),
         parent=np.zeros(states, np.int32),
+        owed=np.zeros(states, np.int8),
         worth=np.zeros(states),
         heap=np.zeros(width, np.int64),
         table=np.zeros(1 << states.bit_length(), np.int32),
@@ -58,7 +61,7 @@ def empty_memory(size: int, stations: int, width: int) -> Memory:
 
 
 @inner
-def remember(memory: Memory, tasks: Ints, count: int, worth: float, oldest: int) -> int:
+def remember(memory: Memory, tasks: Ints, count: int, owed: int, worth: float, oldest: int) -> int:
     """Keep the current set with these tasks as a child, unless a state from `oldest` on has it.
 
     A full level gives up its worst child. The table may forget a state, which costs only time.
@@ -72,7 +75,7 @@ def remember(memory: Memory, tasks: Ints, count: int, worth: float, oldest: int)
     slot = _hash(sets, DRAFT) & (len(memory.table) - 1)
     for probe in (slot, slot ^ 1):
         known = memory.table[probe]
-        if known >= oldest and _is_same(sets, known, DRAFT):
+        if known >= oldest and memory.owed[known] <= owed and _is_same(sets, known, DRAFT):
             return 0
 
     is_full = cursor.children == cursor.room
@@ -80,7 +83,7 @@ def remember(memory: Memory, tasks: Ints, count: int, worth: float, oldest: int)
     for word in range(sets.shape[1]):
         sets[child, word] = sets[DRAFT, word]
     memory.parent[child] = cursor.parent
-    memory.worth[child] = worth
+    memory.owed[child], memory.worth[child] = owed, worth
     if memory.table[slot] != child:
         memory.table[slot ^ 1] = memory.table[slot]
         memory.table[slot] = child
@@ -94,6 +97,15 @@ def remember(memory: Memory, tasks: Ints, count: int, worth: float, oldest: int)
             for place in range(cursor.children // 2, -1, -1):
                 _sink(memory, place, cursor.children)
     return int(child)
+
+
+@inlined
+def has_room_for(memory: Memory, worth: float) -> bool:
+    cursor = memory.cursor[0]
+    if cursor.children == cursor.room and worth <= memory.worth[memory.heap[0]]:
+        cursor.dropped_states = True
+        return False
+    return True
 
 
 @inlined

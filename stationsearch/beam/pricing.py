@@ -5,6 +5,7 @@ from math import floor
 
 import numpy as np
 
+from rulelang.figures import Value
 from stationsearch.beam.covering import CoveringProgram
 from stationsearch.beam.followers import followers_of, tails
 from stationsearch.beam.line import Line
@@ -46,16 +47,16 @@ class Pricing:
             priced = cycle
             yield size * 3e-4
 
-    def _cycle(self, goal: Goal) -> float:
+    def _cycle(self, goal: Goal) -> Value:
         """The cycle at which a better balance is sought."""
         best = self._incumbent.goal_like(goal).value
         if goal.objective == "cycle" and best is not None:
-            return float(best) - self._bench.cycle_step
+            return self._bench.just_below(best)
         return self._bench.frame(goal).cycle
 
-    def _price(self, line: Line, goal: Goal, cycle: float) -> Generator[float, None, bool]:
+    def _price(self, line: Line, goal: Goal, cycle: Value) -> Generator[float, None, bool]:
         bench, size = self._bench, len(line.times)
-        program = CoveringProgram(line, cycle)
+        program = CoveringProgram(line, float(cycle))
         if not (whole := (yield from program.prices(np.ones(size)))):
             return False
         bench.prices = (Prices(line.layout, cycle, None, whole),)

@@ -1,7 +1,7 @@
 """Which loads of a station are worth keeping: bounds, dominance and rank."""
 
 from stationsearch.beam.line import NO_GROUP, Zones
-from stationsearch.beam.memory import ROOT, Memory, remember
+from stationsearch.beam.memory import ROOT, Memory, has_room_for, remember
 from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import (
     Filling,
@@ -26,20 +26,22 @@ def consider(
     """Keep the load as a child unless a bound or a dominance rule says no. Returns its steps."""
     cursor = memory.cursor[0]
     station, load = cursor.station, filling.load[depth]
-    stations_after = question.stations - station - 1
+    owed = filling.crew[0] - 1
+    stations_after = question.stations - station - 1 - owed
     if outlook.weight[0] - load > float(stations_after) * question.capacity:
         return 1
     if tally.absent_partners[depth] or (depth == 0 and station >= question.last_opening):
         return 1
-    worth, due = outlook.worth[-1], 0
+    if owed and not _needs_its_crew(question, zones, filling, depth):
+        return depth
+    worth, due = outlook.worth[-1] - owed, 0
     for member in range(depth):
         worth += outlook.worth[filling.picked[member]]
         due += question.latest_station[filling.picked[member]] == station
     if due < outlook.tasks_due[station]:
         return depth
     if depth < unfinished:
-        if cursor.children == cursor.room and worth <= memory.worth[memory.heap[0]]:
-            cursor.dropped_states = True
+        if not has_room_for(memory, worth):
             return depth
         for column in range(len(outlook.weight)):
             weight = outlook.weight[column]
@@ -51,10 +53,20 @@ def consider(
             return 6 * depth + int(filling.candidate_count[depth])
     # The same tasks in fewer stations are better, unless some task waits for a station number.
     oldest = cursor.first_child if question.last_opening else ROOT
-    child = remember(memory, filling.picked, depth, worth, oldest)
+    child = remember(memory, filling.picked, depth, owed, worth, oldest)
     if depth == unfinished:
         cursor.solution = child
     return int(40 + 6 * depth + filling.candidate_count[depth] + 2 * memory.sets.shape[1])
+
+
+@inlined
+def _needs_its_crew(question: Question, zones: Zones, filling: Filling, depth: int) -> bool:
+    crew, needed = filling.crew[0], 0
+    for member in range(depth):
+        needed = max(needed, question.crew_needed[filling.picked[member]])
+    if needed:
+        return bool(needed == crew)
+    return bool(zones.z or filling.load[depth] > question.crew_capacity[crew - 1])
 
 
 @inlined
@@ -75,6 +87,7 @@ def _is_dominated(
         if question.is_zoned:
             if (
                 zones.group[free] == NO_GROUP
+                and question.crew_needed[free] <= 1  # A later station may owe its crew to it.
                 and zoned_load(question, zones, filling, tally, free, depth, load, station) >= 0
             ):
                 return True
@@ -112,10 +125,15 @@ def zoned_load(
     station: int,
 ) -> int:
     """What the task would add to the load, or -1 if it may not join."""
-    if zones.group[task] == NO_GROUP and load + question.times[task] > question.capacity:
+    crew = filling.crew[0]
+    capacity, room = question.crew_capacity[crew], crew * question.cycle
+    if zones.group[task] == NO_GROUP and load + question.times[task] > capacity:
+        return -1
+    if question.crew_needed[task] > crew or station < zones.earliest_station[task]:
         return -1
     added = added_load(zones, filling, tally, task, question.times[task])
-    if load + added > question.capacity or station < zones.earliest_station[task]:
+    if load + added > capacity:
         return -1
-    spare = question.cycle - (load + added)
-    return added if may_join(zones, filling, tally, task, depth, spare, question.cycle) else -1
+    return (
+        added if may_join(zones, filling, tally, task, depth, room - (load + added), room) else -1
+    )

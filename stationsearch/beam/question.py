@@ -6,11 +6,18 @@ from stationsearch.kernel import Bits, Floats, Ints
 
 
 class Question(NamedTuple):
-    """Do the tasks fit into `stations` at this cycle? With what guides and bounds the answer."""
+    """Do the tasks fit into `stations` at this cycle? With what guides and bounds the answer.
+
+    With crews, `stations` counts operators: a station of three takes up three levels of the search.
+    """
 
     stations: int
     capacity: int
     cycle: float
+    crew_capacity: Ints
+    """By the number of operators, from 0."""
+    crew_needed: Ints
+    """For each task, under `when needed`; all 0 where crews are free."""
     times: Ints
     latest_station: Ints
     weights: Ints

@@ -6,10 +6,12 @@ from math import ceil
 
 import numpy as np
 
+from rulelang.figures import Value
 from rulelang.verifier import is_valid
-from stationsearch.beam.attempt import Attempt, Effort, Paced, Style
+from stationsearch.beam.attempt import Attempt, Effort, Style
 from stationsearch.beam.line import Line
 from stationsearch.beam.memory import most_states
+from stationsearch.beam.paced import Paced
 from stationsearch.incumbent import Goal
 from stationsearch.layout import Layout
 from stationsearch.routes import short_routes
@@ -40,7 +42,9 @@ class Beam:
         self._paced = lru_cache(maxsize=2)(Paced)
 
     def share(self, goal: Goal) -> float:
-        if goal.value is not None and goal.objective not in ("stations", "operators", "cycle"):
+        if not (
+            goal.value is None or goal.objective == "cycle" or self._bench.counts_operators(goal)
+        ):
             return 0
         return 1 / min(10, 1 + self._rejections)
 
@@ -56,28 +60,32 @@ class Beam:
             attempt = self._attempt(line, goal, stations, cycle)
             if (yield from self._search(attempt, goal, stations, cycle)):
                 self._report_proof(attempt, goal, stations, cycle)
-                gain = float(goal.value or frame.cycle) - cycle
+                gain = float((goal.value or frame.cycle) - cycle)
                 if attempt.balance and self._incumbent.offer_if_valid(attempt.balance, self.name):
                     stride = 2 * gain
                 elif attempt.balance and line.backward and not Line.is_reversible(layout):
-                    self._allowed_from_end = stations * cycle
-                elif cycle < self._question(frame, goal, stride=0)[1]:
+                    self._allowed_from_end = float(stations * cycle)
+                elif (
+                    goal.value
+                    and goal.objective == "cycle"
+                    and cycle < self._bench.just_below(goal.value)
+                ):
                     stride = gain / 3
                 else:
                     self._try_harder(attempt)
             yield len(layout) * _SECONDS_TO_SET_UP
 
-    def _view(self, layout: Layout, frame: Frame, room: float) -> Line:
-        may_prove = room < self._allowed_from_end and not self._bench.problem.optional_tasks
+    def _view(self, layout: Layout, frame: Frame, room: Value) -> Line:
+        may_prove = float(room) < self._allowed_from_end and not self._bench.problem.optional_tasks
         return self._line(
             layout,
             backward=self._backward and (may_prove or Line.is_reversible(layout)),
             wishes_are_rules=frame.settled.get("preferences") == 0,
         )
 
-    def _attempt(self, line: Line, goal: Goal, stations: int, cycle: float) -> Attempt:
+    def _attempt(self, line: Line, goal: Goal, stations: int, cycle: Value) -> Attempt:
         paced = self._paced(line, cycle, self._bench.prices)
-        if line.loses_no_balance and self._bench.stations_to_beat(goal):
+        if line.loses_no_balance and self._bench.counts_operators(goal):
             self._incumbent.raise_bound(goal.settled, paced.bound)
         return Attempt(paced, stations, self._effort, self._style(paced, stations), self._chance)
 
@@ -95,15 +103,14 @@ class Beam:
                 )
         return None if performed is None else bench.layout(performed)
 
-    def _question(self, frame: Frame, goal: Goal, stride: float) -> tuple[int, float]:
+    def _question(self, frame: Frame, goal: Goal, stride: float) -> tuple[int, Value]:
         """The stations and the cycle to try: a cycle about `stride` below the best one."""
         if goal.value is None:
             return frame.stations, frame.cycle
         if goal.objective != "cycle":
             return int(goal.value) - 1, frame.cycle
-        step = self._bench.cycle_step
-        cycle = min(float(goal.value) - step, max(float(goal.bound), float(goal.value) - stride))
-        return frame.stations, cycle if self._bench.problem.z else float(ceil(cycle))
+        bold = self._bench.reachable(max(goal.bound, goal.value - stride))
+        return frame.stations, min(bold, self._bench.just_below(goal.value))
 
     def _style(self, paced: Paced, stations: int) -> Style:
         """Where little idle time is to spare, little else may count; the mix is left to chance."""
@@ -121,7 +128,7 @@ class Beam:
         )
 
     def _search(
-        self, attempt: Attempt, goal: Goal, stations: int, cycle: float
+        self, attempt: Attempt, goal: Goal, stations: int, cycle: Value
     ) -> Generator[float, None, bool]:
         """Returns false if another searcher answered the question first."""
         for seconds in attempt.slices():
@@ -133,7 +140,7 @@ class Beam:
                     return False
         return True
 
-    def _report_proof(self, attempt: Attempt, goal: Goal, stations: int, cycle: float) -> None:
+    def _report_proof(self, attempt: Attempt, goal: Goal, stations: int, cycle: Value) -> None:
         if not attempt.proves_impossible:
             return
         if goal.value is None:

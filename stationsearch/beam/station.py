@@ -17,6 +17,8 @@ class Filling(NamedTuple):
     missing: Ints
     is_finished: Ints
     stack: Ints
+    crew: Ints
+    """One entry: the operators of the station."""
     candidates: Ints
     picked: Ints
     next_candidate: Ints
@@ -41,7 +43,7 @@ class Tally(NamedTuple):
 def empty_filling(gates: Gates, size: int) -> Filling:
     stack = np.zeros(len(gates.missing) + 1, np.int64)
     finished, *rest = (np.zeros(size + 1, np.int64) for _ in range(6))
-    return Filling(gates.missing.copy(), finished, stack, *rest)
+    return Filling(gates.missing.copy(), finished, stack, np.ones(1, np.int64), *rest)
 
 
 def empty_tally(zones: Zones) -> Tally:

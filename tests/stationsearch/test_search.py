@@ -16,10 +16,9 @@ from stationsearch.incumbent import Incumbent
 from stationsearch.search import searchers
 from stationsearch.workbench import Workbench
 from taktline.result import Result
-from tests.brute_force import EVERYTHING, drafts, judge
+from tests.brute_force import drafts, judge
 from tests.support import case
 
-ONE_OPERATOR = tuple(kind for kind in EVERYTHING if kind != "crew")
 PROVABLE = ("and", "or", "zoning", "at", "machines", "strain", "limits", "confidence", "lines")
 COUNTS = ("stations", "operators", "cycle")
 
@@ -52,7 +51,7 @@ def test_the_beam_proves_the_optimum_from_the_end_of_the_line(draft):
     judge(draft, searched(draft.text, "beam backward", 300))
 
 
-@given(drafts(ONE_OPERATOR))
+@given(drafts())
 def test_no_rule_leads_to_a_false_claim(draft):
     judge(draft, searched(draft.text, "", 30), exact=False)
 
@@ -122,9 +121,14 @@ def test_prices_see_that_a_long_task_between_two_short_ones_keeps_them_apart():
     assert incumbent.goals()[0].bound == 7
 
 
-def test_refuses_shared_stations_by_name():
+@given(drafts(("and", "or", "zoning", "machines", "confidence", "crew"), ("operators", "cycle")))
+def test_the_beam_proves_the_optimum_with_crews(draft):
+    judge(draft, searched(draft.text, "beam", 300))
+
+
+def test_refuses_crews_by_name_where_it_cannot_minimise_for_them():
     with pytest.raises(taktline.InputError, match="operators per station 2"):
-        taktline.solve(case("shared-stations.rules"), method="search")
+        taktline.solve(case("shared-stations.rules"), method="search", minimize="machines")
 
 
 @pytest.mark.parametrize(("name", "stations"), [("shorts.rules", 27), ("shorts-or.rules", 26)])

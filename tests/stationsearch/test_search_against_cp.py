@@ -19,9 +19,8 @@ def middling_line(chance):
     for task in range(2, size):
         first, second = chance.sample(range(max(0, task - 5), task), 2)
         if chance.random() < share_of_or:
-            lines.append(
-                f"if ({first} and {second}) or {chance.randrange(task + 1, size + 1) % size} then {task}"
-            )
+            later = chance.randrange(task + 1, size + 1) % size
+            lines.append(f"if ({first} and {second}) or {later} then {task}")
         elif chance.random() < 0.8:
             lines.append(f"{first} -> {task}")
     for _ in range(chance.choice([0, 2, 4])):
@@ -33,7 +32,10 @@ def middling_line(chance):
             )
         )
     lines += chance.choice([[], [], ["machines per station 2"], ["strain per station 6"]])
-    return "\n".join([*lines, f"cycle {cycle}", "minimize stations, cycle"])
+    if not any(" at " in line for line in lines) and size < 15 and chance.random() < 0.7:
+        lines.append(f"operators per station 3{chance.choice(['', ' when needed'])}")
+        cycle //= 2
+    return "\n".join([*lines, f"cycle {cycle}", "minimize operators, cycle"])
 
 
 @settings(max_examples=settings().max_examples // 3)
