@@ -9,6 +9,7 @@ UNREADABLE = 2
 UNSOLVED = 3
 
 EXIT_STATUS = {"optimal": DONE, "feasible": DONE, "infeasible": ANSWER_IS_NO, "unknown": UNSOLVED}
+VERDICT_STATUS = {True: DONE, False: ANSWER_IS_NO, None: UNSOLVED}
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -10,12 +10,15 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from rulelang.findings import InputError
+from rulelang.findings import InputError, refusal
 from taktline.cli.answering import UNREADABLE, print_json
 from taktline.cli.options import with_option_groups
 
 COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
+# Typer exports only this subclass of it, and where the class lives depends on the release.
+_UsageError: Any = typer.BadParameter.__base__
 
 app = typer.Typer(
     add_completion=False,
@@ -72,9 +75,25 @@ def _report(fault: InputError, as_json: bool) -> None:
         print_findings(console(stderr=True), fault.findings)
 
 
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """With --json, a call that cannot be read is answered in JSON too."""
+        as_json = "--json" in args
+        try:
+            return super().parse_args(ctx, args)
+        except _UsageError as fault:
+            if not as_json:
+                raise
+            _report(
+                refusal("bad-value", fault.format_message(), f"See `taktline {self.name} --help`."),
+                as_json,
+            )
+            raise typer.Exit(UNREADABLE) from None
+
+
 for _name in COMMANDS:
     _command = import_module(f"taktline.cli.{_name}").command
-    app.command(_name)(_exiting(with_option_groups(_command)))
+    app.command(_name, cls=_Command)(_exiting(with_option_groups(_command)))
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rulelang.findings import Finding, InputError, refusal
-from taktline.cli.answering import ANSWER_IS_NO, DONE, print_json
+from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, print_json
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 if TYPE_CHECKING:
@@ -29,9 +29,10 @@ def command(
     For a table, -o OUT.xlsx writes a copy with the faulty cells marked.
     """
     from taktline.checking import check
+    from taktline.cli.saving import save_outputs, unwritten
     from taktline.fixing import require_fixable
     from taktline.loading import input_files
-    from taktline.reports import require_outputs, save
+    from taktline.reports import require_outputs
     from taktline.terminal.check import print_check
     from taktline.terminal.screen import console
 
@@ -48,18 +49,18 @@ def command(
         require_fixable(path, inputs)
 
     report = check(problem, time_limit=time_limit)
-    for path in fixed:
-        report.write_fixed(path)
+    failed = unwritten(report.write_fixed, fixed)
     is_table = any(t.source.location.cell and t.source.location.file == file for t in problem.tasks)
-    for path in others:
-        if is_table and path in workbooks:
-            _write_marked(file, reading, report.findings, path, inputs)
-        else:
-            save(report, path)
+    marked = workbooks if is_table else []
+    failed += unwritten(
+        lambda out: _write_marked(file, reading, report.findings, out, inputs), marked
+    )
     if json:
         print_json(report.to_dict())
     else:
-        print_check(console(), report, fixed)
+        print_check(console(), report, [path for path in fixed if path not in failed])
+    if save_outputs(report, [path for path in others if path not in marked]) or failed:
+        return UNREADABLE
     return DONE if report.ok else ANSWER_IS_NO
 
 

@@ -22,15 +22,15 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Run the methods one after the other, each with the whole time limit, and compare them."""
+    from taktline.cli.saving import save_outputs
     from taktline.comparing import compare
     from taktline.loading import input_files
-    from taktline.reports import require_outputs, save
+    from taktline.reports import require_outputs
     from taktline.terminal.compare import ComparisonProgress, print_comparison
     from taktline.terminal.screen import console
 
     problem = reading.load(file)
-    inputs = input_files(problem)
-    require_outputs(output or (), "compare", inputs)
+    require_outputs(output, "compare", input_files(problem))
     with ComparisonProgress() as progress:
         comparison = compare(
             problem, methods=method or None, progress=progress.show, **vars(running)
@@ -39,8 +39,8 @@ def command(
         print_json(comparison.to_dict())
     else:
         print_comparison(console(), comparison)
-    for path in output or ():
-        save(comparison, path, inputs)
+    if failure := save_outputs(comparison, output):
+        return failure
     if comparison.best:
         return DONE
     if any(result.status == "infeasible" for result in comparison.results):

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from rulelang.findings import Finding, InputError
-from taktline.cli.answering import ANSWER_IS_NO, DONE, UNSOLVED, print_json
+from taktline.cli.answering import VERDICT_STATUS, print_json
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 Other = Annotated[str, Argument(metavar="OTHER", help="The file to compare it with.")]
@@ -20,9 +20,10 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Show where two tables or rule files disagree in meaning. Options apply to both."""
+    from taktline.cli.saving import save_outputs
     from taktline.diffing import diff
     from taktline.loading import input_files
-    from taktline.reports import require_outputs, save
+    from taktline.reports import require_outputs
     from taktline.terminal.diff import print_difference
     from taktline.terminal.screen import console
 
@@ -37,10 +38,8 @@ def command(
         raise InputError(dict.fromkeys(faults))
     require_outputs(output, "diff", [name for each in problems for name in input_files(each)])
     difference = diff(problems[0], problems[1], time_limit=time_limit)
-    for path in output or ():
-        save(difference, path)
     if json:
         print_json(difference.to_dict())
     else:
         print_difference(console(), difference)
-    return {True: DONE, False: ANSWER_IS_NO, None: UNSOLVED}[difference.equal]
+    return save_outputs(difference, output) or VERDICT_STATUS[difference.equal]

@@ -1,6 +1,7 @@
 """Writing `-o` files after the answer is printed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from rulelang.findings import InputError
 from taktline.cli.answering import DONE, UNREADABLE
@@ -10,12 +11,17 @@ from taktline.terminal.screen import console
 
 
 def save_outputs(answer: Answer, paths: Iterable[str] | None) -> int:
-    """Returns an exit status. A failure goes to standard error, and the other files are written."""
-    status = DONE
+    """Returns an exit status."""
+    return UNREADABLE if unwritten(partial(save, answer), paths) else DONE
+
+
+def unwritten(write: Callable[[str], None], paths: Iterable[str] | None) -> list[str]:
+    """Write each file, and return those that failed. The reasons go to standard error."""
+    failed = []
     for path in paths or ():
         try:
-            save(answer, path)
+            write(path)
         except InputError as fault:
             print_findings(console(stderr=True), fault.findings)
-            status = UNREADABLE
-    return status
+            failed.append(path)
+    return failed
