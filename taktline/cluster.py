@@ -15,7 +15,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        hint = 'Install it with `pip install "taktline[dask]"`, or leave out --scheduler.'
+        hint = 'Run `pip install ".[dask]"` in the clone of Taktline, or leave out --scheduler.'
         raise refusal(
             "bad-value", "--scheduler needs Dask, which is not installed.", hint
         ) from None

@@ -8,6 +8,7 @@ from math import inf
 from numbers import Real
 
 from rulelang import limits, syntax
+from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
@@ -225,7 +226,19 @@ def _why_infeasible(
     curve: StaffingCurve, period: Fraction, demand: int, seconds: float
 ) -> list[Finding]:
     problem = curve.problem_at(period / demand)
+    # The written pace is that of another quantity, so quoting it would mislead.
+    (limit,) = problem.all(CycleLimit)
+    pace = replace(limit, source=replace(limit.source, text=f"demand {demand}"))
+    problem = problem.with_constraints(pace if c is limit else c for c in problem.constraints)
     causes = [finding for finding in quick_findings(problem) if finding.severity == "error"]
     causes = causes or (explain_infeasible(problem, seconds) if seconds else [])
     lead = f"A demand of {demand} is the first that cannot be met."
-    return [replace(c, severity="note", message=f"{lead} {c.message}") for c in causes[:1]]
+    return [
+        replace(
+            cause,
+            severity="note",
+            message=f"{lead} {cause.message}",
+            locations=tuple(place for place in cause.locations if place != pace.source.location),
+        )
+        for cause in causes[:1]
+    ]

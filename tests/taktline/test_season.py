@@ -208,4 +208,4 @@ def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     answer = run("solve", JEANS, "--scheduler", "unused")
     assert answer.exit_code == 2
-    assert "taktline[dask]" in answer.stderr
+    assert 'pip install ".[dask]"' in answer.stderr

@@ -169,3 +169,10 @@ def test_a_bad_call_is_explained(file, options, words):
     answer = run("sweep", case(file), *options)
     assert answer.exit_code == 2
     assert words in answer.stderr
+
+
+def test_the_first_demand_that_fails_is_not_blamed_on_the_written_one():
+    problem = taktline.parse("demand 2 per 20\noperators 1\ntask A 2\ntask B 2")
+    (note,) = taktline.sweep(problem, "2..7", method="cp").findings
+    assert "`demand 6`" in note.message
+    assert [place.line for place in note.locations] == [2]
