@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from threading import Event
 from time import monotonic
 from typing import Literal
 
@@ -18,6 +19,7 @@ from cpmodel.target import Target
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
+from rulelang.checks.deadline import Deadline
 from rulelang.figures import Figures
 from rulelang.problem import Problem
 from stationsearch.engine import Options
@@ -26,9 +28,11 @@ from stationsearch.horizon import station_horizon
 Answer = Balance | Literal["infeasible", "unknown"]
 
 
-def find_balance(problem: Problem, seconds: float, workers: int = 1) -> Answer:
+def find_balance(
+    problem: Problem, seconds: float, workers: int = 1, halt: Event | None = None
+) -> Answer:
     """Any valid balance. The problem needs no cycle, no limit and no objective."""
-    search, target = _Search(seconds), Target()
+    search, target = _Search(seconds, halt), Target()
     with suppress(AbandonedError, TooLargeError):
         for effort in growing_efforts():
             for solver in solvers(problem, target, Options(workers), effort):
@@ -121,8 +125,8 @@ def _horizon_either_way(fixed: Problem, rules: Iterable[Rule]) -> int:
 
 
 class _Search:
-    def __init__(self, seconds: float) -> None:
-        self._deadline = monotonic() + seconds
+    def __init__(self, seconds: float, halt: Event | None = None) -> None:
+        self._deadline = Deadline(seconds, halt)
         self._values: Sequence[int] | None = None
 
     def answer(self, model: LineModel, solver: SatSolver) -> Answer:
@@ -146,4 +150,4 @@ class _Search:
         """There is no objective."""
 
     def should_stop(self) -> bool:
-        return monotonic() >= self._deadline
+        return self._deadline.has_passed

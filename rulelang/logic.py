@@ -66,6 +66,8 @@ NEVER = AnyOf(())
 
 def holds(formula: Formula, is_true: Callable[[Atom], bool]) -> bool:
     match formula:
+        case Finished():
+            return is_true(formula)
         case Not(item):
             return not holds(item, is_true)
         case AllOf(items):
@@ -79,6 +81,8 @@ def holds(formula: Formula, is_true: Callable[[Atom], bool]) -> bool:
 
 def atoms(formula: Formula) -> Iterator[Atom]:
     match formula:
+        case Finished():
+            yield formula
         case Not(item):
             yield from atoms(item)
         case AllOf(items) | AnyOf(items) | OneOf(items):
@@ -90,6 +94,8 @@ def atoms(formula: Formula) -> Iterator[Atom]:
 
 def tasks_in(formula: Formula) -> tuple[int, ...]:
     """The tasks that the formula names, each once, in the order written."""
+    if isinstance(formula, Finished):
+        return (formula.task,)
     named: dict[int, None] = {}
     for atom in atoms(formula):
         named[atom.task] = None
@@ -109,6 +115,8 @@ def conjuncts(formula: Formula) -> Iterator[Formula]:
 
 def is_monotone(formula: Formula) -> bool:
     """Whether it has only `and` and `or`, so that finishing more can never make it false."""
+    if isinstance(formula, Finished):
+        return True
     if isinstance(formula, AllOf | AnyOf):
         return all(map(is_monotone, formula.items))
     return not isinstance(formula, Not | OneOf)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -20,6 +21,7 @@ from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
 from taktline.explaining import Faults, find_faults
 from taktline.files import PathLike
+from taktline.interruption import interruptible
 from taktline.loading import as_problem, input_files, overridden
 from taktline.overrides import Overrides, Time
 from taktline.result import JSON_FORMAT
@@ -29,7 +31,7 @@ _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
 _SHARE_FOR_ROUTES = 0.4
 # Errors must be mended first, so nobody should wait long for the warnings beside them.
-_SHARE_BESIDE_ERRORS = 0.2
+_SHARE_BESIDE_ERRORS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,18 +86,25 @@ def check(
     operators: int | None = None,
     rules: str | Iterable[str] = (),
 ) -> CheckReport:
-    """Find every fault of the rules. Input that cannot be read raises `InputError`."""
+    """Find every fault of the rules. Input that cannot be read raises `InputError`.
+
+    Ctrl-C ends the check early, and what is not settled by then is reported as open.
+    """
     problem = overridden(as_problem(problem), Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})
-    started, deadline = monotonic(), Deadline(time_limit)
+    return interruptible(partial(_report, problem), time_limit)
+
+
+def _report(problem: Problem, deadline: Deadline) -> CheckReport:
+    started = monotonic()
     faults = find_faults(problem, deadline.share(_SHARE_FOR_FAULTS))
     findings = [*problem.findings, *faults.findings, *isolated_task_findings(problem)]
+    if is_faulty := any(finding.severity == "error" for finding in faults.findings):
+        deadline = deadline.share(_SHARE_BESIDE_ERRORS)
     if faults.balance:
         mended = without(problem, faults.set_aside)
         findings += dead_route_findings(mended, faults.balance, deadline.share(_SHARE_FOR_ROUTES))
 
-    if is_faulty := any(finding.severity == "error" for finding in faults.findings):
-        deadline = deadline.share(_SHARE_BESIDE_ERRORS)
     reduction = reduced(_consistent_part(problem, faults, deadline), deadline)
     findings += cut_findings(problem, reduction.rules, reduction.cuts)
     findings += (finding for _, finding in never_applying(problem))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any
 
 from cpmodel.explain.differences import Comparison, Example
@@ -29,6 +30,7 @@ from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 from taktline.files import PathLike
+from taktline.interruption import interruptible
 from taktline.loading import as_problem
 from taktline.result import JSON_FORMAT
 from taktline.solving import checked_options
@@ -79,10 +81,15 @@ def diff(
     """List the tasks, times, settings and rules on which two inputs disagree.
 
     Rules are compared by the balances that they allow, whatever the cycle, and not by their words.
+    Ctrl-C ends the comparison early, and what is not settled by then is reported as open.
     """
     first, second = as_problem(problem), as_problem(other)
     checked_options(time_limit, 1, 0, {})
-    pair, deadline = Pair(first, second), Deadline(time_limit)
+    return interruptible(partial(_difference, first, second), time_limit)
+
+
+def _difference(first: Problem, second: Problem, deadline: Deadline) -> Difference:
+    pair = Pair(first, second)
     sides = [_Side(pair, 0, deadline), _Side(pair, 1, deadline)]
     findings = [*pair.lone_tasks(), *sides[0].times(), *pair.attributes(), *pair.settings()]
     for side in sides:
@@ -180,7 +187,7 @@ class _Side:
         else:
             taken = [task for task in tasks if task in balance.position]
             performed = f"just {task_names(host, taken)}" if taken else "none"
-            code, allowed = "route-differs", f"of its tasks, the line performs {performed}"
+            code, allowed = "route-differs", f"the line performs {performed} of that choice"
         message = (
             f"{sentence(called(rule.source))} holds in {self._there}, but {self._here} allows a "
             f"balance in which {allowed}."

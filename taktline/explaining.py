@@ -1,6 +1,7 @@
 """Why a problem has no balance: what `solve` and `check` both say."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from cpmodel.explain.conflicts import diagnose
 from cpmodel.explain.feasibility_findings import conflict_findings
@@ -15,6 +16,7 @@ from rulelang.checks.subproblems import without
 from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
+from taktline.interruption import interruptible
 
 _QUICK_SECONDS = 0.5
 _SHARE_FOR_THE_FIRST_QUESTION = 0.6
@@ -43,7 +45,7 @@ def quick_findings(problem: Problem) -> list[Finding]:
 
 def explain_infeasible(problem: Problem, time_limit: float) -> list[Finding]:
     """Why a problem that is proved infeasible has no balance."""
-    return find_faults(problem, Deadline(time_limit), is_infeasible=True).findings
+    return interruptible(partial(find_faults, problem, is_infeasible=True), time_limit).findings
 
 
 def find_faults(problem: Problem, deadline: Deadline, is_infeasible: bool = False) -> Faults:

@@ -1,7 +1,9 @@
 """`verify`: judge a balance that anyone made."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from math import sqrt
 from statistics import multimode
 from typing import Any
@@ -20,6 +22,7 @@ from rulelang.verifier import is_valid
 from taktline.balances import GivenBalance, read_balance
 from taktline.balances.layout import Layout
 from taktline.files import PathLike
+from taktline.interruption import interruptible
 from taktline.line_figures import LineFigures, line_figures
 from taktline.loading import as_problem, overridden
 from taktline.overrides import Overrides, Time
@@ -39,6 +42,8 @@ class Verification(LineFigures):
     """How the rules and the balance were read."""
     problem: Problem = field(repr=False)
     balance: Balance = field(repr=False)
+    balance_file: str | None = field(default=None, repr=False, compare=False)
+    """The file that the balance was read from, which `save` never writes over."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline verify --json`."""
@@ -82,7 +87,7 @@ def verify(
     given = judged = crews.balance(layout.stations)
     is_settled = True
     if not layout.is_ordered and not is_valid(problem, given):
-        judged, is_settled = _reordered(problem, given, crews, Deadline(time_limit))
+        judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
 
     figures = Figures(problem, judged)
     findings = list(breach_findings(figures, layout.places))
@@ -97,6 +102,7 @@ def verify(
         input_notes=(*problem.input_notes, *layout.notes),
         problem=problem,
         balance=judged,
+        balance_file=os.fspath(balance) if isinstance(balance, str | os.PathLike) else None,
     )
 
 

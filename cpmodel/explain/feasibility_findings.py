@@ -72,7 +72,7 @@ def _repair(
     for limit in rest.constraints:
         if limit.source in members and isinstance(limit, Limit):
             seconds = min(deadline.remaining / 4, _MOST_SECONDS_FOR_A_VALUE)
-            if value := enough(rest, limit, Deadline(seconds)):
+            if value := enough(rest, limit, Deadline(seconds, deadline.halt)):
                 values[limit.source] = f"`{value}`"
     kinds_of_mend = {type(c) for c in problem.constraints if c.source == mend}
     if mend in values:
@@ -105,7 +105,7 @@ def dead_route_findings(
                 unsettled.append(choice.source)
                 continue
             question = supposing(problem, [*performing(route), *skipping(named - route)])
-            answer = ask(question, deadline.share(0.25))
+            answer = ask(question, deadline.share(0.25), balance)
             if answer.balance:
                 examples.append(frozenset(answer.balance.order))
             elif answer.core is not None:

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from cpmodel.explain.witness import StuckError, witness
 from rulelang import constraints as kinds
@@ -22,6 +23,7 @@ from stationsearch.routes import short_routes
 
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
+_MOST_ROUTES_CHANGED = 3
 _FIRST_NEIGHBOURHOOD = 12
 _LARGEST_FOR_A_CAUSE = 2_000
 _SHARE_FOR_A_NEIGHBOURHOOD = 0.3
@@ -44,8 +46,13 @@ class Answer:
         return self.core is not None
 
 
-def ask(problem: Problem, deadline: Deadline) -> Answer:
-    """One attempt is made even after the deadline: it takes no noticeable time."""
+def ask(problem: Problem, deadline: Deadline, like: Balance | None = None) -> Answer:
+    """One attempt is made even after the deadline: it takes no noticeable time.
+
+    `like` is a balance of a similar problem. Its routes are tried first.
+    """
+    if like and problem.all(kinds.Choice) and (near := balance_like(problem, like)):
+        return Answer(near)
     suspects: list[int] = []
     open_routes = _with_open_routes(problem)
     if open_routes is None:
@@ -61,6 +68,28 @@ def ask(problem: Problem, deadline: Deadline) -> Answer:
         if deadline.has_passed:
             break
     return _search(problem, suspects, deadline)
+
+
+def balance_like(problem: Problem, like: Balance) -> Balance | None:
+    """A quick guess: on the routes of `like`, or with one changed where that gets stuck."""
+    performed = frozenset(like.order)
+    suspects: set[int] = set()
+    if not (wanted := always_performed(problem) - performed):
+        try:
+            return witness(problem, performed, seed=0)
+        except StuckError as stuck:
+            suspects = set(stuck.suspects)
+    changed = (
+        performed - choice.tasks | route
+        for choice in problem.all(kinds.Choice)
+        if choice.source is not ASSUMED
+        for route in choice.routes
+        if route & wanted or (choice.tasks & performed & suspects) - route
+    )
+    for tasks in islice((t for t in changed if wanted <= t), _MOST_ROUTES_CHANGED):
+        with suppress(StuckError):
+            return witness(problem, tasks, seed=0)
+    return None
 
 
 def statements_of(problem: Problem) -> tuple[Source, ...]:
@@ -114,8 +143,9 @@ def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Answer
         seconds = deadline.remaining
         from cpmodel.feasibility import find_balance
 
-        deadline = Deadline(seconds)
-        found = find_balance(part, seconds * (1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD))
+        deadline = Deadline(seconds, deadline.halt)
+        share = 1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD
+        found = find_balance(part, seconds * share, halt=deadline.halt)
         if found == "infeasible":
             return Answer(core=statements_of(part))
         if isinstance(found, Balance):

@@ -3,6 +3,7 @@
 from bisect import insort
 from collections import defaultdict
 from heapq import heappop, heappush
+from itertools import chain, compress
 from math import inf, sqrt
 
 from cpmodel.explain.plan import Plan
@@ -21,6 +22,9 @@ class Bench:
         self.tasks: list[int] = []
         self._excluded: set[int] = set()
         self._machines: set[str | None] = set()
+        self._most_machines = min(
+            (m.most for m in plan.problem.all(kinds.MachineLimit)), default=inf
+        )
         self._lines: set[int] = set()
         self._load = self._longest = 0
         self._variance = 0.0
@@ -29,6 +33,9 @@ class Bench:
     def take(self, block: list[int], anyway: bool = False) -> bool:
         """Add the block if the station stays valid, however long its tasks turn out to be."""
         problem = self._plan.problem
+        machines = self._machines | {problem.tasks[task].machine for task in block} - {None}
+        if not anyway and len(machines) > self._most_machines:
+            return False
         times = [problem.time_ranges[task][1] for task in block]
         load, longest = self._load + sum(times), max(self._longest, *times)
         variance = self._variance
@@ -37,7 +44,6 @@ class Bench:
         if not anyway and not self._has_time(load + problem.z * sqrt(variance), longest):
             return False
         excluded = {other for task in block for other in self._plan.apart.get(task, ())}
-        machines = self._machines | {problem.tasks[task].machine for task in block} - {None}
         lines = self._lines | {
             p.line_of[t] for p in problem.all(kinds.ParallelLines) for t in block
         }
@@ -48,7 +54,6 @@ class Bench:
         ]
         if not anyway and (
             any(task in self._excluded or task in excluded for task in block)
-            or any(len(machines) > limit.most for limit in problem.all(kinds.MachineLimit))
             or any(total > limit.most for total, limit in zip(sums, limits, strict=True))
             or (lines and max(lines) - min(lines) > 1)
         ):
@@ -74,29 +79,37 @@ def packed(plan: Plan, blocks: list[list[int]]) -> list[list[int]]:
     windows = [[plan.windows.get(task, (1, inf)) for task in block] for block in blocks]
     first = [max(start for start, _ in own) for own in windows]
     last = [min(end for _, end in own) for own in windows]
+    # With no limit on stations, a block that leads to no window can have its own at the end.
+    is_spare = [
+        plan.problem.most_stations is None and w == (1, inf) for w in zip(first, last, strict=True)
+    ]
     for index in reversed(range(len(blocks))):
-        last[index] = min([last[index], *(last[follower] for follower in followers[index])])
+        for follower in followers[index]:
+            last[index] = min(last[index], last[follower])
+            is_spare[index] &= is_spare[follower]
     loads = [sum(plan.problem.tasks[task].time for task in block) for block in blocks]
 
-    early = sorted((first[index], index) for index in range(len(blocks)) if not waiting_for[index])
+    early = sorted((first[i], i) for i in range(len(blocks)) if not (waiting_for[i] or is_spare[i]))
     ready: list[tuple[float, int, int]] = []
-    benches = [Bench(plan)]
+    benches = [Bench(plan)] if early else []
     while early or ready:
         while early and early[0][0] <= len(benches):
             index = heappop(early)[1]
             insort(ready, (last[index], -loads[index], index))
         bench = benches[-1]
         # Short blocks stand last, and are the ones that still fit a full station.
-        places = [*range(len(ready))[:_MOST_TRIES], *range(len(ready))[_MOST_TRIES:][-_MOST_TRIES:]]
+        places = chain(
+            range(len(ready))[:_MOST_TRIES], range(len(ready))[_MOST_TRIES:][-_MOST_TRIES:]
+        )
         place = next((p for p in places if bench.take(blocks[ready[p][2]], not bench.tasks)), None)
         if place is None:
             benches.append(Bench(plan))
             continue
         for follower in followers[ready.pop(place)[2]]:
             waiting_for[follower] -= 1
-            if not waiting_for[follower]:
+            if not (waiting_for[follower] or is_spare[follower]):
                 heappush(early, (first[follower], follower))
-    return [bench.tasks for bench in benches if blocks]
+    return [*(bench.tasks for bench in benches), *compress(blocks, is_spare)]
 
 
 def _arcs(plan: Plan, blocks: list[list[int]]) -> tuple[dict[int, list[int]], list[int]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from cpmodel.explain.conflicts import minimal_conflict
-from cpmodel.explain.oracle import ask
+from cpmodel.explain.oracle import ask, balance_like
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
@@ -77,7 +77,7 @@ class _Questioning:
         if self._deadline.has_passed:
             return False
         questions = islice(self._rules.questions(edit), 1)
-        if any(ask(question, Deadline(0)).is_feasible for question in questions):
+        if any(balance_like(question, self._balance) for question in questions):
             self._needed.add(edit)
         return edit in self._needed
 
@@ -102,7 +102,7 @@ class _Questioning:
         for question in self._rules.questions(edit):
             if self._deadline.has_passed:
                 return False
-            answer = ask(question, self._deadline.share(share))
+            answer = ask(question, self._deadline.share(share), self._balance)
             if answer.is_feasible:
                 self._needed.add(edit)
                 return True

@@ -1,20 +1,23 @@
 """The moment at which a check stops asking questions."""
 
+from threading import Event
 from time import monotonic
 
 
 class Deadline:
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, halt: Event | None = None) -> None:
         self._end = monotonic() + seconds
+        self.halt = halt or Event()
+        """Setting it ends this deadline, and all that were made from it."""
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - monotonic())
+        return 0.0 if self.halt.is_set() else max(0.0, self._end - monotonic())
 
     @property
     def has_passed(self) -> bool:
-        return monotonic() >= self._end
+        return not self.remaining
 
     def share(self, part: float) -> "Deadline":
         """An earlier deadline, which leaves the rest of the time for other questions."""
-        return Deadline(self.remaining * part)
+        return Deadline(self.remaining * part, self.halt)

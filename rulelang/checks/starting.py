@@ -36,6 +36,13 @@ def pieces(rule: Precedence) -> list[Precedence]:
 def is_met(formula: logic.Formula, finished: Container[int]) -> bool:
     if isinstance(formula, logic.Finished):
         return formula.task in finished
+    # Checks spend most of their time here, and plain loops are quicker than `holds`.
+    if isinstance(formula, logic.AllOf | logic.AnyOf):
+        deciding = isinstance(formula, logic.AnyOf)
+        for item in formula.items:
+            if is_met(item, finished) is deciding:
+                return deciding
+        return not deciding
     return logic.holds(formula, lambda atom: atom.task in finished)
 
 

@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 
 import taktline
-from tests.support import case, run
+from cpmodel.explain.oracle import balance_like
+from rulelang.findings import refusal
+from tests.support import balance_of, case, run
 
 TASKS = "".join(f"task {name} 4\n" for name in "ABCDEF")
 
@@ -213,3 +215,39 @@ def test_exit_status_and_json():
     document = json.loads(answer.stdout)
     assert (answer.exit_code, document["format"], document["feasible"]) == (1, 1, False)
     assert document["findings"][0]["code"] == "deadlock"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        ("check", "a.rules", "--bogus"),
+        ("solve", "a.rules", "--time-limit", "soon"),
+        ("verify", "a.rules"),
+        ("sweep", "a.rules"),
+    ],
+)
+def test_a_bad_call_is_answered_in_json_too(call):
+    answer = run(*call, "--json")
+    assert answer.exit_code == 2
+    assert [f["code"] for f in json.loads(answer.stdout)["findings"]] == ["bad-value"]
+    assert (run(*call).exit_code, run(*call).stdout) == (2, "")
+
+
+def test_a_file_that_cannot_be_written_loses_neither_the_answer_nor_the_others(
+    tmp_path, monkeypatch
+):
+    def fail(report, path):
+        raise refusal("file", "The disk is full.", "Make room.")
+
+    monkeypatch.setattr("taktline.checking.CheckReport.write_fixed", fail)
+    fixed, page = tmp_path / "fixed.rules", tmp_path / "report.json"
+    answer = run("check", case("jeans.rules"), "--fix", "-o", fixed, "-o", page, "--json")
+    assert (answer.exit_code, page.exists()) == (2, True)
+    assert json.loads(answer.stdout)["findings"][0]["rules"] == ["R4"]
+    assert "The disk is full." in answer.stderr
+
+
+def test_a_quick_guess_changes_the_route_that_is_in_its_way():
+    problem = taktline.parse(TASKS + "choose A xor B\nC -> A\nA or B -> D\nD -> C\nE at 2")
+    guess = balance_like(problem, balance_of(problem, ["C", "A", "D", "E", "F"]))
+    assert sorted(problem.names(guess.order)) == list("BCDEF")

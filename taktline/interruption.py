@@ -1,0 +1,29 @@
+"""Ctrl-C for work that asks questions until a deadline."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import TypeVar
+
+from rulelang.checks.deadline import Deadline
+
+Answer = TypeVar("Answer")
+
+_POLL_SECONDS = 0.05
+
+
+def interruptible(work: Callable[[Deadline], Answer], seconds: float) -> Answer:
+    """Ctrl-C ends the time early, so that the work answers with what it has settled.
+
+    The work has a thread of its own, since a thread inside CP-SAT does not hear the keyboard.
+    """
+    deadline = Deadline(seconds)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            answer = pool.submit(work, deadline)
+            with suppress(KeyboardInterrupt):
+                while not answer.done():
+                    wait([answer], _POLL_SECONDS)
+        finally:
+            deadline.halt.set()
+        return answer.result()
