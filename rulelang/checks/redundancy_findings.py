@@ -33,7 +33,7 @@ def cut_findings(problem: Problem, rules: RuleBase, cuts: list[Cut]) -> Iterator
     _add_indirect_reasons(by_statement)
     for source, own in by_statement.items():
         if not rules.rules_of(source):
-            yield inapplicable.get(source) or _whole(problem, source, own)
+            yield inapplicable.get(source) or _qualified(_whole(problem, source, own), own)
             continue
         alike = defaultdict(list)
         for cut in own:
@@ -43,7 +43,16 @@ def cut_findings(problem: Problem, rules: RuleBase, cuts: list[Cut]) -> Iterator
             if (part := _removed(group[0])) and source in bodies:
                 place = _place(bodies[source], formula_text(problem, part)) or source.location
                 finding = replace(finding, locations=(place, *finding.locations[1:]))
-            yield finding
+            yield _qualified(finding, group)
+
+
+def _qualified(finding: Finding, cuts: list[Cut]) -> Finding:
+    """`redundant-rule` promises that the part can go by itself, which a dependent one may not."""
+    if not any(cut.is_dependent for cut in cuts):
+        return finding
+    message = f"{finding.message} That holds once their useless alternatives are gone."
+    hint = "Remove it only together with those alternatives, as `--fix` does."
+    return replace(finding, code="redundant-after-fix", message=message, hint=hint)
 
 
 def _add_indirect_reasons(by_statement: dict[Source, list[Cut]]) -> None:
@@ -97,8 +106,6 @@ def _whole(problem: Problem, source: Source, cuts: list[Cut]) -> Finding:
         why = "it is true of every balance"
     message = f"{sentence(called(source))} is redundant: {why}."
     hint = "Remove it, or correct it if it was meant to say more."
-    if any(cut.is_dependent for cut in cuts):
-        hint = "Remove it only together with the useless alternatives of those rules."
     sources = [source, *(reasons or ())]
     return about(sources, "redundant-rule", "warning", message, hint, problem.names(tasks))
 

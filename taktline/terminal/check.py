@@ -11,7 +11,7 @@ from taktline.terminal.balance import print_input_notes
 from taktline.terminal.findings import print_findings
 from taktline.terminal.screen import counted, plain
 
-_FIXABLE = ("redundant-rule", "useless-alternative")
+_FIXABLE = ("redundant-rule", "useless-alternative", "redundant-after-fix")
 _STANDING = {
     True: "A valid balance exists.",
     False: "No valid balance exists.",

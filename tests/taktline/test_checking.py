@@ -251,3 +251,12 @@ def test_a_quick_guess_changes_the_route_that_is_in_its_way():
     problem = taktline.parse(TASKS + "choose A xor B\nC -> A\nA or B -> D\nD -> C\nE at 2")
     guess = balance_like(problem, balance_of(problem, ["C", "A", "D", "E", "F"]))
     assert sorted(problem.names(guess.order)) == list("BCDEF")
+
+
+def test_a_rule_that_cannot_go_by_itself_is_not_called_redundant():
+    # Without R, C could share B's station. It is only R that makes that alternative useless.
+    rules = "stations 4\nB at 2\nR: C at 3..4\nS: C with B or not C within 1 of B"
+    assert [(f.code, f.rules[0]) for f in findings(rules)] == [
+        ("redundant-after-fix", "R"),
+        ("useless-alternative", "S"),
+    ]

@@ -33,7 +33,7 @@ SETTINGS = {
 }
 # Dropping one of these rules never forbids a balance.
 MONOTONE = tuple(kind for kind in EVERYTHING if kind not in ("routes", "takes"))
-CUTS = ("redundant-rule", "useless-alternative")
+CUTS = ("redundant-rule", "useless-alternative", "redundant-after-fix")
 fewer_examples = settings(max_examples=settings().max_examples // 5)
 half_as_many = settings(max_examples=settings().max_examples // 2)
 seeds = st.integers(0, 2**32).map(random.Random)
