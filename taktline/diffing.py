@@ -219,8 +219,13 @@ class _Side:
         finding = about(sources, code, "error", message, _HINT, self._host.names(tasks))
         if balance is None:
             return finding
+        # An empty station is the solver's whim, unless a rule could count it.
+        is_placed = any(
+            p.all(kinds.Placement) or p.all(kinds.Preference) for p in (self._host, self._guest)
+        )
+        stations = (station for station in balance.stations if station.tasks or is_placed)
         return Disagreement(
             **{part.name: getattr(finding, part.name) for part in fields(Finding)},
             allowed_by=self._host.syntax.file,
-            example=tuple(self._host.names(station.tasks) for station in balance.stations),
+            example=tuple(self._host.names(station.tasks) for station in stations),
         )

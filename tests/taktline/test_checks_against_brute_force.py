@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations, islice, permutations, product
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import taktline
@@ -264,6 +264,7 @@ def as_draft(problem, like):
 
 @half_as_many
 @given(seeds)
+@example(random.Random(42118779))  # The solver's balance for it began with empty stations.
 def test_diff_is_silent_exactly_where_the_meaning_is_equal(chance):
     draft = crowded(chance)
     lines = list(rules_by_line(draft))
