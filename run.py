@@ -5,6 +5,7 @@ python run.py test                          the tests; further arguments go to p
 python run.py lint                          Ruff, mypy and the import layers
 """
 
+import compileall
 import hashlib
 import os
 import signal
@@ -31,6 +32,9 @@ def install(extra: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
     if subprocess.call([*pip, f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip says why above.")
+    # An editable install leaves this undone, and each start would pay for it.
+    for marker in ROOT.glob("*/py.typed"):
+        compileall.compile_dir(marker.parent, quiet=2)
     stamp.write_text(wanted)
 
 

@@ -27,7 +27,7 @@ cap = int(sys.argv.pop(1)) * 1024
 if sys.platform == "linux":
     import resource
     resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-from taktline.cli.app import main
+from taktline.__main__ import main
 main()
 """
 _SHEET = "xl/worksheets/sheet1.xml"

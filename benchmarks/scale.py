@@ -49,7 +49,8 @@ def measure(size: int, with_rules: bool) -> str:
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (
         f"{size:6} {'rules' if with_rules else 'plain'}  load {loaded - start:5.2f} s  "
-        f"first balance by {min(seen, default=result.seconds):4.1f} s  solve {solved - loaded:5.2f} s  "
+        f"first balance by {min(seen, default=result.seconds):4.1f} s  "
+        f"solve {solved - loaded:5.2f} s  "
         f"stations {goal.value} (bound {goal.bound})  {megabytes:.0f} MB"
     )
 

@@ -4,12 +4,10 @@ from collections import defaultdict
 from itertools import combinations
 
 from cpmodel.assignment import Cumulative
-from cpmodel.builder import Literal, negated, total
+from cpmodel.builder import negated, total
 from cpmodel.conditions import Conditions
 from cpmodel.variables import Variables
 from rulelang import constraints as kinds
-
-Rule = kinds.Precedence | kinds.Choice | kinds.Placement
 
 
 class Constraints:
@@ -26,20 +24,16 @@ class Constraints:
         for constraint in self._problem.constraints:
             self._add(constraint)
 
-    def add_rule(self, rule: Rule, is_on: Literal = True) -> None:
-        match rule:
-            case kinds.Precedence(task, condition):
-                when = [is_on, self._variables.is_performed[task]]
-                self._conditions.enforce(condition, True, when, task)
-            case kinds.Placement(test):
-                self._conditions.enforce(test, True, [is_on, *self._conditions.applies(test)])
-            case kinds.Choice():
-                self._take_one_route(rule, is_on)
-
     def _add(self, constraint: kinds.Constraint) -> None:
         match constraint:
-            case kinds.Precedence() | kinds.Choice() | kinds.Placement():
-                self.add_rule(constraint)
+            case kinds.Precedence(task, condition):
+                self._conditions.enforce(
+                    condition, True, [self._variables.is_performed[task]], task
+                )
+            case kinds.Placement(test):
+                self._conditions.enforce(test, True, self._conditions.applies(test))
+            case kinds.Choice():
+                self._take_one_route(constraint)
             case kinds.StationLimit(most):
                 self._builder.add(self._variables.count <= most)
             case kinds.OperatorLimit(most):
@@ -91,14 +85,14 @@ class Constraints:
         for station, need in variables.needs.items():
             self._builder.add(need <= variables.room(station))
 
-    def _take_one_route(self, choice: kinds.Choice, is_on: Literal) -> None:
+    def _take_one_route(self, choice: kinds.Choice) -> None:
         variables, builder = self._variables, self._builder
         hinted = choice.tasks.intersection(variables.start.balance.position)
         is_taken = {route: self._conditions.new_literal(route == hinted) for route in choice.routes}
-        builder.add(total(is_taken.values()) == 1, [is_on])
+        builder.add(total(is_taken.values()) == 1)
         for task in sorted(choice.tasks):
             through = total(literal for route, literal in is_taken.items() if task in route)
-            builder.add(through == total([variables.is_performed[task]]), [is_on])
+            builder.add(through == total([variables.is_performed[task]]))
 
     def _staff_for_longest_task(self) -> None:
         """A station has k operators or more exactly if one of its tasks needs as many."""

@@ -1,6 +1,5 @@
 """What a rounded model let through and the exact figures turn down, kept out of the next model."""
 
-from collections.abc import Container
 from dataclasses import dataclass
 
 from cpmodel.builder import Literal, negated
@@ -36,7 +35,7 @@ class Uneven:
 Cut = Overload | Uneven
 
 
-def cuts_against(figures: Figures, target: Target, may_skip: Container[int] = ()) -> list[Cut]:
+def cuts_against(figures: Figures, target: Target) -> list[Cut]:
     """Why a model's balance misses the target; nothing if it does not."""
     stations, times = figures.balance.stations, figures.times
     too_full = {
@@ -45,8 +44,6 @@ def cuts_against(figures: Figures, target: Target, may_skip: Container[int] = ()
         if not target.allows("cycle", pace)
     }
     for violation in violations(figures):
-        if violation.flaw == "missing-task" and violation.tasks[0] in may_skip:
-            continue
         is_rounded = isinstance(violation.constraint, CycleLimit | AttributeLimit)
         if not is_rounded or violation.station is None:
             raise EngineError(f"The model made a balance that the verifier rejects: {violation}")

@@ -1,4 +1,4 @@
-"""The ways in which one formulation is written down for different solvers and questions."""
+"""The ways in which one formulation is written down for different solvers."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,3 @@ class Style:
     """With more pairs of a task and a station than this, cumulative constraints take over."""
     is_linear: bool = False
     """Only constraints that `cpmodel.linear` can turn into rows."""
-    ranks_every_task: bool = False
-    """An order of work among all tasks, for questions about rules that the problem lacks."""
-    optional_tasks: frozenset[int] = frozenset()
-    """Tasks that may be left out although no choice of the problem names them."""
-    horizon: int | None = None
-    """A number of stations, in place of what the problem's own rules call for."""

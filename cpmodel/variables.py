@@ -14,10 +14,10 @@ from cpmodel.grid import Grid
 from cpmodel.style import Style
 from cpmodel.target import Target
 from cpmodel.windows import station_windows
+from rulelang.checks.routes import always_performed
 from rulelang.constraints import TimeRule
 from rulelang.figures import Figures
 from rulelang.problem import Problem
-from stationsearch.bounds import required_tasks
 
 
 class Variables:
@@ -29,18 +29,17 @@ class Variables:
         self.problem = problem
         self.target = target
         self.start = start
-        self.horizon = style.horizon or target.horizon(problem)
+        self.horizon = target.horizon(problem)
         self.stations = range(1, self.horizon + 1)
         self.grid = Grid(problem, target, self.horizon, style.finest)
         self.sizes = [self.grid.steps(shortest) for shortest, _ in problem.time_ranges]
-        self.optional = problem.optional_tasks | style.optional_tasks
-        required = set(required_tasks(problem)) - style.optional_tasks
+        required = always_performed(problem)
         self.windows = station_windows(
             problem, required, self.sizes, self.grid.capacity, self.horizon, builder.check
         )
         self._tasks = range(len(problem.tasks))
         self.is_performed: list[Literal] = [
-            task not in self.optional
+            task not in problem.optional_tasks
             or builder.new_bool(f"performed_t{task + 1}", task in start.balance.position)
             for task in self._tasks
         ]
@@ -51,7 +50,7 @@ class Variables:
             least_count, self.horizon, "station_count", len(start.balance.stations)
         )
         """The stations of the line. The last ones may turn out empty, and are then dropped."""
-        self.circles = [list(self._tasks)] if style.ranks_every_task else self._find_circles()
+        self.circles = self._find_circles()
         self.circle_of = {task: n for n, circle in enumerate(self.circles) for task in circle}
         self.rank = self._make_ranks()
         """The order of work among the tasks of one circle."""

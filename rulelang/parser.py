@@ -13,8 +13,10 @@ from rulelang.tree_builder import TreeBuilder, unquoted
 _DECLARATION = re.compile(
     r'\s*task\s+(?!(?:and|x?or|with(?:in)?|at|before|between)\s)("[^"]*"|[\w.-]+)', re.I
 )
-# Enough for a file at the limits of tasks and rules to have its settings too.
-_ROOM_FOR_SETTINGS = 100
+# Every rule has one of these, and no setting does.
+_SIGN_OF_A_RULE = re.compile(
+    r"->|→|\b(?:then|with|at|within|before|between|choose|together|apart)\b", re.IGNORECASE
+)
 _MOST_FAULTS = 1_000
 
 
@@ -75,8 +77,10 @@ def _refuse_oversized(found: list[Passage]) -> None:
     declarations = [passage for passage in found if _DECLARATION.match(passage.lines[0])]
     if len(declarations) > limits.MAX_TASKS:
         raise limits.too_many_tasks(declarations[limits.MAX_TASKS].start)
-    if len(found) - len(declarations) > limits.MAX_RULES + _ROOM_FOR_SETTINGS:
-        raise limits.too_many_rules(found[-1].start)
+    if len(found) - len(declarations) > limits.MAX_RULES:
+        rules = [p for p in found if _SIGN_OF_A_RULE.search(" ".join(map(masked, p.lines)))]
+        if len(rules) > limits.MAX_RULES:
+            raise limits.too_many_rules(rules[limits.MAX_RULES].start)
 
 
 def _refuse_deep_parentheses(passage: Passage) -> None:

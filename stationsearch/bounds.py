@@ -9,18 +9,12 @@ from math import ceil, floor, sqrt
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.routes import always_performed
 from rulelang.figures import Value
 from rulelang.problem import Problem
 
 # Keeps a bound that went through floating point on the safe side.
 _SAFETY = 1 - 1e-12
-
-
-def required_tasks(problem: Problem) -> list[int]:
-    """The tasks that no choice names, or that lie on every route of one."""
-    certain = {t for c in problem.all(kinds.Choice) for t in frozenset.intersection(*c.routes)}
-    avoidable = problem.optional_tasks - certain
-    return [task for task in range(len(problem.tasks)) if task not in avoidable]
 
 
 def bins_needed(sizes: Sequence[int], capacity: int) -> int:
@@ -41,7 +35,7 @@ def _sixths(triple: int, capacity: int) -> int:
 class LowerBounds:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._required = required_tasks(problem)
+        self._required = sorted(always_performed(problem))
         self._shortest = [shortest for shortest, _ in problem.time_ranges]
         self._times = [self._shortest[task] for task in self._required]
 

@@ -1,18 +1,18 @@
 """The nodes of the network: the sets of tasks that can be finished first, as bit masks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.routes import always_performed
 from rulelang.problem import Problem
-from stationsearch.bounds import required_tasks
 
 
 class TaskSets:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._required = _mask(required_tasks(problem))
+        self._required = _mask(always_performed(problem))
         self._choices = [
             (_mask(choice.tasks), [_mask(route) for route in choice.routes])
             for choice in problem.all(kinds.Choice)
@@ -77,7 +77,7 @@ class TaskSets:
         )
 
 
-def _mask(tasks: frozenset[int] | list[int]) -> int:
+def _mask(tasks: Iterable[int]) -> int:
     return sum(1 << task for task in tasks)
 
 

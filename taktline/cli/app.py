@@ -1,9 +1,5 @@
 """The `taktline` program: its commands, and what becomes of their errors."""
 
-import io
-import os
-import sys
-import threading
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
@@ -94,19 +90,3 @@ class _Command(TyperCommand):
 for _name in COMMANDS:
     _command = import_module(f"taktline.cli.{_name}").command
     app.command(_name, cls=_Command)(_exiting(with_option_groups(_command)))
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console whose code page lacks a letter must not lose the whole answer for it.
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="taktline")
-    except SystemExit as leaving:
-        # The answer is out. Do not wait for a method that is still building or compiling.
-        if any(thread.name == "taktline-method" for thread in threading.enumerate()):
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(leaving.code if isinstance(leaving.code, int) else 0)
-        raise

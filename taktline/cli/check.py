@@ -29,7 +29,7 @@ def command(
     For a table, -o OUT.xlsx writes a copy with the faulty cells marked.
     """
     from taktline.checking import check
-    from taktline.cli.saving import save_outputs, unwritten
+    from taktline.cli.saving import confirm, save_outputs, unwritten
     from taktline.fixing import require_fixable
     from taktline.loading import input_files
     from taktline.reports import require_outputs
@@ -59,6 +59,7 @@ def command(
         print_json(report.to_dict())
     else:
         print_check(console(), report, [path for path in fixed if path not in failed])
+    confirm(path for path in marked if path not in failed)
     if save_outputs(report, [path for path in others if path not in marked]) or failed:
         return UNREADABLE
     return DONE if report.ok else ANSWER_IS_NO

@@ -7,12 +7,22 @@ from rulelang.findings import InputError
 from taktline.cli.answering import DONE, UNREADABLE
 from taktline.reports import Answer, save
 from taktline.terminal.findings import print_findings
-from taktline.terminal.screen import console
+from taktline.terminal.screen import console, plain
 
 
 def save_outputs(answer: Answer, paths: Iterable[str] | None) -> int:
     """Returns an exit status."""
-    return UNREADABLE if unwritten(partial(save, answer), paths) else DONE
+    paths = list(paths or ())
+    failed = unwritten(partial(save, answer), paths)
+    confirm(path for path in paths if path not in failed)
+    return UNREADABLE if failed else DONE
+
+
+def confirm(written: Iterable[str]) -> None:
+    """Like progress, this is for a person at a terminal."""
+    screen = console(stderr=True)
+    for path in written if screen.is_terminal else ():
+        screen.print(plain(f"Wrote {path}."), soft_wrap=True)
 
 
 def unwritten(write: Callable[[str], None], paths: Iterable[str] | None) -> list[str]:

@@ -86,7 +86,7 @@ def _content(answer: Answer, drawer: str, extension: str) -> bytes:
 def _files_behind(answer: Answer) -> list[str]:
     from taktline.loading import input_files
 
-    files = []
+    files = [file] if (file := getattr(answer, "balance_file", None)) else []
     for model in getattr(answer, "results", ()) if type(answer).__name__ == "Season" else ():
         files += [model.file, *_files_behind(model.result)]
     for problem in (getattr(answer, "problem", None), getattr(answer, "other", None)):

@@ -28,7 +28,9 @@ def print_findings(screen: Console, findings: Iterable[Finding]) -> None:
 
 
 def _print_place(screen: Console, location: Location, style: str) -> None:
-    screen.print(plain("  --> ", "blue") + plain(str(location)), soft_wrap=True)
+    is_option = location.file.startswith("--")
+    place = location.file if is_option else str(location)
+    screen.print(plain("  --> ", "blue") + plain(place), soft_wrap=True)
     if not location.text:
         return
     start = 0 if location.cell else location.column - 1

@@ -44,10 +44,10 @@ def test_only_tasks_on_a_circle_get_a_rank():
 
 
 def test_windows_count_what_every_alternative_needs():
-    tasks = "".join(f"task {name} 4\n" for name in "ABCD")
+    tasks = "".join(f"task {name} 4\n" for name in "ABCDE")
     problem = taktline.parse(f"cycle 4\nstations 5\n{tasks}A -> B, C\nB or C -> D")
-    windows = LineModel(problem, Target(), Style(horizon=5)).variables.windows
-    assert [(w.first, w.last) for w in windows] == [(1, 2), (2, 5), (2, 5), (2, 5)]
+    windows = LineModel(problem, Target(), Style()).variables.windows
+    assert [(w.first, w.last) for w in windows] == [(1, 2), (2, 5), (2, 5), (2, 5), (1, 5)]
 
 
 def test_a_long_chain_needs_no_recursion():

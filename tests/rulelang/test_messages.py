@@ -103,7 +103,7 @@ def test_the_error_survives_the_trip_to_another_process():
     ("make", "limit"),
     [
         (lambda: "".join(f"task {n} 1\n" for n in range(20_001)), "20,000 tasks"),
-        (lambda: TASKS + "A -> B\n" * 200_200, "200,000 rules"),
+        (lambda: TASKS + "A -> B\n" * 200_001, "200,000 rules"),
         (lambda: TASKS + "apart " + ", ".join(map(str, range(700))), "200,000 rules"),
         (lambda: TASKS + "(" * 5000 + "A" + ")" * 5000 + " -> B", "100 levels"),
         (lambda: TASKS + "not " * 5000 + "A -> B", "100 levels"),
@@ -129,9 +129,9 @@ def test_nesting_up_to_the_limit_is_solved():
 
 
 SAMPLES = [path.read_text(encoding="utf-8")[:700] for path in sorted(ROOT.glob("examples/*.rules"))]
-PIECES = """( ) , : -> .. . - % # " “ 0 .5 1e9 99999999999999 ² ٣ if then and or xor not nothing with
-at within of before between takes choose apart prefer weight task per station sd s min line demand
-unit machine include""".split()  # noqa: SIM905
+PIECES = """( ) , : -> .. . - % # " “ 0 .5 1e9 99999999999999 ² ٣ if then and or xor not nothing
+with at within of before between takes choose apart prefer weight task per station sd s min line
+demand unit machine include""".split()  # noqa: SIM905
 
 
 @settings(max_examples=400)

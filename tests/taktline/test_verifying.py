@@ -109,3 +109,10 @@ def test_the_balance_is_never_written_over(tmp_path):
     (path := tmp_path / "line.json").write_bytes(SAVED.read_bytes())
     assert run("verify", case("jeans.rules"), path, "-o", path).exit_code == 2
     assert path.read_bytes() == SAVED.read_bytes()
+
+
+def test_saving_a_verdict_never_replaces_the_balance(tmp_path):
+    file = tmp_path / "today.json"
+    taktline.save(taktline.solve(case("jeans.rules")), file)
+    with pytest.raises(taktline.InputError, match="is an input"):
+        taktline.save(taktline.verify(case("jeans.rules"), file), file)
