@@ -11,6 +11,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import taktline
+from stationsearch.clock import Clock
+from stationsearch.first_balance import offer_first_balance
+from stationsearch.incumbent import Incumbent
 
 
 def generated_line(size: int, with_rules: bool) -> str:
@@ -37,20 +40,17 @@ def measure(size: int, with_rules: bool) -> str:
     start = time.perf_counter()
     problem = taktline.parse(text)
     loaded = time.perf_counter()
-    seen: list[float] = []
-
-    def note_first_balance(progress: taktline.Progress) -> None:
-        if progress.value is not None:
-            seen.append(progress.seconds)
-
-    result = taktline.solve(problem, workers=2, progress=note_first_balance)
+    incumbent = Incumbent(problem, Clock(10))
+    offer_first_balance(incumbent, "first balance")
+    started = time.perf_counter()
+    result = taktline.solve(problem, workers=2)
     solved = time.perf_counter()
     goal = result.objectives[0]
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (
         f"{size:6} {'rules' if with_rules else 'plain'}  load {loaded - start:5.2f} s  "
-        f"first balance by {min(seen, default=result.seconds):4.1f} s  "
-        f"solve {solved - loaded:5.2f} s  "
+        f"first balance {incumbent.found_after[0]:5.3f} s  "
+        f"solve {solved - started:5.2f} s  "
         f"stations {goal.value} (bound {goal.bound})  {megabytes:.0f} MB"
     )
 

@@ -53,7 +53,7 @@ class Incumbent:
         """Set once the run is over, for compiled loops to read through `numpy.frombuffer`."""
         self.is_infeasible = False
         self._lock = threading.RLock()
-        self._stopped = threading.Event()
+        self.stopped = threading.Event()
         self._formulas = LowerBounds(problem)
         self._bounds: dict[Settled, Value] = {}
         self._leave_at: dict[int, float] = {}
@@ -87,17 +87,17 @@ class Incumbent:
 
     def stop(self) -> None:
         self.halt[0] = 1
-        self._stopped.set()
+        self.stopped.set()
 
     # ---- What engines ask
 
     @property
     def is_over(self) -> bool:
-        return self._stopped.is_set() or self.clock.remaining <= 0
+        return self.stopped.is_set() or self.clock.remaining <= 0
 
     def wait(self, seconds: float) -> bool:
         """Sleep that long, or until the run is over. Returns whether it is."""
-        self._stopped.wait(min(seconds, self.clock.remaining))
+        self.stopped.wait(min(seconds, self.clock.remaining))
         return self.is_over
 
     def goals(self) -> list[Goal]:

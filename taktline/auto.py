@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
+from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.deadline import Deadline
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch import search
@@ -22,6 +24,7 @@ _SMALL_LINE = 100
 # Past this size it proves little in minutes, and finds less than the others do.
 _LARGE_LINE = 300
 _SECONDS_BEFORE_COMPILING = 2.0
+_SHARE_FOR_FEASIBILITY = 0.25
 _GA_SLICE_SECONDS = 0.03
 # CP-SAT counts its effort in a deterministic time of its own.
 _SECONDS_AN_EFFORT = 3
@@ -37,6 +40,8 @@ def run(incumbent: Incumbent, options: Options) -> None:
     size = len(incumbent.problem.tasks)
     if size <= _TINY_LINE:
         _prove_tiny_line(incumbent, options)
+    if incumbent.best is None and not incumbent.is_over:
+        _settle_feasibility(incumbent)
     if incumbent.is_over:
         return
     if not search.is_compiled():
@@ -57,6 +62,16 @@ def _prove_tiny_line(incumbent: Incumbent, options: Options) -> None:
     before = None
     while not incumbent.is_over and before != (before := incumbent.goals()):
         _run_cp(incumbent, options, effort=0.5)
+
+
+def _settle_feasibility(incumbent: Incumbent) -> None:
+    """A conflict among a few rules of a large line is found by looking near it, as `check` does."""
+    seconds = _SHARE_FOR_FEASIBILITY * incumbent.clock.remaining
+    answer = ask(incumbent.problem, Deadline(seconds, incumbent.stopped))
+    if answer.is_infeasible:
+        incumbent.prove_infeasible()
+    elif answer.balance:
+        incumbent.offer_if_valid(answer.balance, "witness")
 
 
 def _try_to_spare_compiling(incumbent: Incumbent, options: Options) -> None:

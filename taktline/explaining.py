@@ -43,6 +43,11 @@ def quick_findings(problem: Problem) -> list[Finding]:
     return [*faults.findings, *(finding for _, finding in never_applying(problem))]
 
 
+def is_refuted(problem: Problem, time_limit: float) -> bool:
+    """Whether it can be proved in the time that there is no balance."""
+    return interruptible(partial(ask, problem), time_limit).is_infeasible
+
+
 def explain_infeasible(problem: Problem, time_limit: float) -> list[Finding]:
     """Why a problem that is proved infeasible has no balance."""
     return interruptible(partial(find_faults, problem, is_infeasible=True), time_limit).findings

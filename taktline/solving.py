@@ -13,7 +13,7 @@ from rulelang.problem import Problem
 from stationsearch.clock import COMPILING, Clock
 from stationsearch.engine import Options
 from stationsearch.incumbent import Incumbent
-from taktline.explaining import explain_infeasible, quick_findings
+from taktline.explaining import explain_infeasible, is_refuted, quick_findings
 from taktline.files import PathLike
 from taktline.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.loading import as_problem, overridden
@@ -83,6 +83,11 @@ def solve(
     if compares_lines:
         clock.limit *= 1 - _SHARE_FOR_LINES_ALONE
     interrupted = run_method(engine, incumbent, options, progress)
+    is_open = incumbent.best is None and not (incumbent.is_infeasible or interrupted)
+    # Most methods cannot tell a hard line from an impossible one. `auto` has looked already.
+    seconds = max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN)
+    if is_open and method != "auto" and is_refuted(problem, seconds):
+        incumbent.prove_infeasible()
     alone = None
     if compares_lines and not interrupted:
         try:

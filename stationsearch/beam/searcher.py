@@ -19,6 +19,7 @@ from stationsearch.workbench import Frame, Workbench
 
 # Up to here many passes in many styles find a balance sooner; past it, fewer passes prove sooner.
 _PROVING_WIDTH = 2_048
+_WIDE_GAP = 0.02
 _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
@@ -73,7 +74,14 @@ class Beam:
                     stride = gain / 3
                 else:
                     self._try_harder(attempt)
+                    stride = self._fresh_stride(goal)
             yield len(layout) * _SECONDS_TO_SET_UP
+
+    @staticmethod
+    def _fresh_stride(goal: Goal) -> float:
+        """Far from the bound, a failure was more likely a dead end than a cycle too short."""
+        gap = float((goal.value or 0) - goal.bound)
+        return gap / 2 if gap > _WIDE_GAP * goal.bound else 0
 
     def _view(self, layout: Layout, frame: Frame, room: Value) -> Line:
         may_prove = float(room) < self._allowed_from_end and not self._bench.problem.optional_tasks

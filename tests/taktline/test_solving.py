@@ -62,6 +62,16 @@ def test_ctrl_c_returns_the_best_balance_so_far():
     assert taktline.verify(result.problem, result).valid
 
 
+@pytest.mark.parametrize("method", ["auto", "rpw"])
+def test_a_conflict_in_a_large_line_is_proved_and_named(method):
+    text = "cycle 100\n" + "".join(f"task {n} {7 + n * 13 % 31}\n" for n in range(600))
+    text += "".join(f"{n - 20} or {n - 9} -> {n}\n" for n in range(20, 600))
+    text += "R1: together 500, 503\nR2: apart 503, 501\nR3: together 501, 500"
+    result = taktline.solve(taktline.parse(text), method=method, time_limit=AMPLE)
+    assert result.status == "infeasible"
+    assert [(f.code, set(f.rules)) for f in result.findings] == [("conflict", {"R1", "R2", "R3"})]
+
+
 def test_a_result_survives_pickling():
     result = taktline.solve(case("routes.rules"))
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
