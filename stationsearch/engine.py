@@ -8,9 +8,7 @@ or until it has nothing more to try.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rulelang.constraints import Constraint
 from rulelang.findings import Finding, Source, about
-from rulelang.problem import Problem
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,11 +36,3 @@ def cannot_honour(method: str, sources: Iterable[Source], reason: str = "") -> l
     message = f"Method `{method}` cannot honour {first.name} (`{first.text}`){more}. {reason}"
     hint = "Use `--method auto`, which honours every rule."
     return [about(rules, "unsupported", "error", message.strip(), hint)]
-
-
-def unhandled(
-    method: str, problem: Problem, handled: tuple[type[Constraint], ...]
-) -> list[Finding]:
-    """The refusal of every constraint that is not of a kind that the method lists."""
-    strangers = (c.source for c in problem.constraints if not isinstance(c, handled))
-    return cannot_honour(method, strangers)

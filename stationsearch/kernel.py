@@ -1,4 +1,4 @@
-"""The decorator for compiled inner loops."""
+"""The decorators for compiled inner loops."""
 
 import hashlib
 import os
@@ -24,33 +24,29 @@ Flags = NDArray[np.uint8]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _fingerprints: dict[Any, str] = {}
 _configuring = threading.Lock()
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first call, cache on disk, and run without the GIL."""
-    return _compiled(function)
-
-
 def leaf(function: Function) -> Function:
-    """A kernel that creates no array and returns none.
+    """Compile on first call, cache on disk, and run without the GIL.
 
-    It is compiled without reference counting. With that on, each call counts every array in
-    every named tuple that it is given up and down, which costs more than most leaves do.
+    The function creates no array and returns none, as it is compiled without reference counting.
+    With that on, each call counts every array in every named tuple that it is given up and down,
+    which costs more than most kernels do.
     """
-    return _compiled(function, _nrt=False)
+    return _compiled(function)
 
 
 def inner(function: Function) -> Function:
     """A leaf that only other kernels may call: a call from Python would crash the process."""
-    return _trimmed(_compiled(function, _nrt=False))
+    return _trimmed(_compiled(function))
 
 
 def inlined(function: Function) -> Function:
     """An inner kernel that is so small and so hot that its callers should hold a copy."""
-    return _trimmed(_compiled(function, _nrt=False, forceinline=True))
+    return _trimmed(_compiled(function, forceinline=True))
 
 
 def _trimmed(compiled: Function) -> Function:

@@ -35,9 +35,9 @@ class Paced:
         ]
         self.weights = np.column_stack([weights for weights, _ in chosen])
         self.weight_capacity = np.array([capacity for _, capacity in chosen], np.int64)
-        self.tail_stations = tail_stations(followers, self.weights, self.weight_capacity)
-        if line.has_crews:
-            self.tail_stations[:] = 1
+        self.tail_stations = np.ones(len(line.times), np.int64)
+        if not line.has_crews:
+            self.tail_stations = tail_stations(followers, self.weights, self.weight_capacity)
         self.tails = tails(followers, line.times, room)
         totals = self.weights.sum(axis=0)
         self.bound = int(max((-(-totals // self.weight_capacity)).max(), self.tail_stations.max()))
