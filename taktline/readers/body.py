@@ -8,7 +8,7 @@ from itertools import groupby
 from rulelang.findings import in_words
 from taktline.readers.columns import Roles
 from taktline.readers.layout import Column, Table
-from taktline.readers.sheets import MAX_CELLS, Cell
+from taktline.readers.sheets import MAX_CELLS, Cell, column_letters
 from taktline.readers.time_columns import holds_a_time
 
 _SPANS_NAMED = 12
@@ -66,13 +66,18 @@ def _has_own_time(row: Row, roles: Roles) -> bool:
     return bool((time := row.at(roles.time)).text) and time.row == row.number
 
 
-def row_list(numbers: list[int]) -> str:
+def row_name(number: int, table: Table) -> str:
+    """What the file calls a row of the table: where tasks run across, it is a column."""
+    return column_letters(number) if table.is_across else str(number)
+
+
+def row_list(numbers: list[int], table: Table) -> str:
     """`row 3`, or `rows 3-5 and 9`."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    spans = ["-".join(row_name(n, table) for n in sorted({run[0], run[-1]})) for run in runs]
     if len(spans) > _SPANS_NAMED:
         spans[_SPANS_NAMED:] = [f"{len(spans) - _SPANS_NAMED} more"]
-    return f"row{'s' * (len(numbers) > 1)} {in_words(spans)}"
+    return f"{'column' if table.is_across else 'row'}{'s' * (len(numbers) > 1)} {in_words(spans)}"
 
 
 def _is_rule(text: str) -> bool:

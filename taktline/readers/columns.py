@@ -1,16 +1,16 @@
 """Names the columns: which holds the task, the time and so on. Between rivals it never guesses."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
+from rulelang.findings import InputError, did_you_mean, in_words, refusal
 from rulelang.names import name_key
-from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric, shell_word
+from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric
 from taktline.readers.names import is_code, mentions, plain_id
-from taktline.readers.sheets import column_letters
+from taktline.readers.sheets import Cell
 from taktline.readers.time_columns import without_rivalry
-from taktline.readers.vocabulary import key_of, words_of
+from taktline.readers.vocabulary import is_no_work, key_of, words_of
 
 LINKS = ("predecessors", "successors")
 BOUNDS = ("flexibility_start", "flexibility_end")
@@ -73,7 +73,7 @@ def name_columns(table: Table, given: Mapping[str, str], arcs: set[int], side: s
         if role not in ("task", "description") and role not in given:
             roles.give(role, _found(table, role, roles))
     if not roles.all("time"):
-        hint = "Name the column by its heading or its letter: --column time=HEADING."
+        hint = time_options(table)
         raise refusal(
             "bad-value", "No column holds the times.", hint, table.place(table.columns[0])
         )
@@ -94,22 +94,42 @@ def _is_free(column: Column, roles: Roles) -> bool:
 
 
 def _given(table: Table, role: str, name: str) -> list[Column]:
-    found = table.named(name)
+    found = table.listed(name) if role in (*LINKS, "time") else table.named(name)
     if not found and name.casefold() in ("", "none"):
         return []
-    if not found and role in LINKS:
-        parts = [table.named(part.strip()) for part in name.split(",")]
-        found = [column for part in parts for column in part] if all(parts) else []
     if not found:
-        labels = [column.label for column in table.columns[:20] if column.label]
-        hint = (
-            f"{did_you_mean(name, labels)}The columns are {in_words(map(str, table.columns[:20]))}."
-        )
-        place = Location(table.sheet.file)
-        raise refusal("bad-value", f"There is no column `{name}`.", hint, place)
-    if len(found) > 1 and role not in LINKS:
-        raise _rivals(table, role, found)
+        raise no_such_column(table, name)
+    if role not in LINKS and len(same := table.named(name)) > 1:
+        raise _rivals(table, role, same)
     return found
+
+
+def no_such_column(table: Table, name: str) -> InputError:
+    columns = table.columns[:20]
+    guess = did_you_mean(name, (column.label for column in columns if column.label))
+    hint = f"{guess}The columns are {in_words(map(str, columns))}."
+    return refusal("bad-value", f"There is no column `{name}`.", hint, table.place(columns[0]))
+
+
+def time_options(table: Table, unfit: Collection[Column] = ()) -> str:
+    """A sentence with the option for each column that could hold the times."""
+    naming = table.having("id", "serial", *LINKS)
+    numeric = [c for c in table.columns[:50] if table.is_mostly_numeric(c)]
+    fit = [
+        c for c in numeric if c not in (*unfit, *naming) and not numbers_the_rows(table.filled(c))
+    ]
+    fit = [column for column in fit if not is_no_work(column.label)] or fit
+    if not fit:
+        return "Give the times a column of their own, under the heading `Time`."
+    options = in_words((table.option("time", column) for column in fit[:6]), "or")
+    return f"Name the column of the times: {options}."
+
+
+def numbers_the_rows(cells: list[Cell]) -> bool:
+    """Whether the cells count up from 0 or 1, for longer than times do by chance."""
+    texts = [plain_id(cell.text) for cell in cells if looks_numeric(cell)]
+    counts = ([str(n) for n in range(first, first + len(texts))] for first in (0, 1))
+    return len(texts) > 3 and texts in counts
 
 
 def _found(table: Table, role: str, roles: Roles) -> list[Column]:
@@ -119,18 +139,16 @@ def _found(table: Table, role: str, roles: Roles) -> list[Column]:
     hinted = [column for column in free if _hinted_role(column) == role and table.filled(column)]
     found = [column for column in named if table.filled(column)] + hinted
     if role in ("time", "sd"):
-        numeric = [column for column in found if _is_mostly_numeric(table, column)]
+        numeric = [column for column in found if table.is_mostly_numeric(column)]
         found = numeric or (found[:1] if role == "time" else named)
     if role == "time" and len(found) > 1 and (settled := without_rivalry(table, found)):
         return settled
     if role == "machine":
         # `Machines` over numbers counts them.
-        counts = [
-            c for c in named if key_of(c.label).endswith("s") and _is_mostly_numeric(table, c)
-        ]
+        counts = [c for c in named if key_of(c.label).endswith("s") and table.is_mostly_numeric(c)]
         named = [column for column in named if column not in counts]
         found = [column for column in found if column in named]
-        found = [c for c in found if not _is_mostly_numeric(table, c)] or found
+        found = [c for c in found if not table.is_mostly_numeric(c)] or found
     # `Pred 1` and `Pred 2` are one list; `Predecessors` and `Predecessors (old)` are not.
     stems = {re.sub(r"\d+$", "", key_of(column.label)) for column in found}
     if len(found) > 1 and (role not in LINKS or len(stems) > 1):
@@ -145,28 +163,17 @@ def _hinted_role(column: Column) -> str | None:
     return next((role for role in ("sd", "time", "successors") if role in hinted), None)
 
 
-def _is_mostly_numeric(table: Table, column: Column) -> bool:
-    cells = table.filled(column)
-    return 2 * sum(map(looks_numeric, cells)) >= len(cells) > 0
-
-
 def _rivals(table: Table, role: str, columns: list[Column]) -> InputError:
     columns = sorted(columns, key=lambda column: column.number)[:10]
-    options = [f"--column {shell_word(f'{role}={handle(table, c)}')}" for c in columns]
+    options = [table.option(role, column) for column in columns]
+    letters = ",".join(column.letters for column in columns)
     if role in LINKS:
-        letters = ",".join(column_letters(column.number) for column in columns)
         options.append(f"--column {role}={letters} for all of them")
     message = f"More than one column could be the {role}: {in_words(map(str, columns))}."
     hint = f"Say which is up to date: {in_words(options, 'or')}."
     if role == "time":
-        hint += " If they are parts of one time, add a column with their sum and name that."
+        hint += f" If they are parts of one time, --column time={letters} takes their sum."
     return refusal("ambiguous", message, hint, *map(table.place, columns))
-
-
-def handle(table: Table, column: Column) -> str:
-    """What `--column` calls the column: its heading, unless another has the same."""
-    is_unique = table.named(column.label) == [column] and '"' not in column.label
-    return column.label if is_unique else column_letters(column.number)
 
 
 def _ids(table: Table, roles: Roles) -> list[Column]:

@@ -11,7 +11,7 @@ from rulelang.findings import InputError, Location, in_words, refusal
 from taktline.files import read_bytes
 from taktline.readers import arcs
 from taktline.readers.body import Row
-from taktline.readers.columns import BOUNDS, LINKS, Roles, handle
+from taktline.readers.columns import BOUNDS, LINKS, Roles
 from taktline.readers.grid import read_grid
 from taktline.readers.layout import Column, Table, find_table, sheet_named, shell_word
 from taktline.readers.links import Links
@@ -226,7 +226,7 @@ class Ordering:
 
     def _no_precedence(self) -> InputError:
         free = (c for c in self.table.columns[:50] if c.number not in self.roles.taken)
-        likely = next((handle(self.table, c) for c in free if self._lists_tasks(c)), "HEADING")
+        likely = next((self.table.handle(c) for c in free if self._lists_tasks(c)), "HEADING")
         hint = (
             "Give --in-order if each row follows the one above, or --any-order if any order will "
             f"do. If it is stated, give --column {shell_word(f'predecessors={likely}')} "

@@ -1,5 +1,6 @@
 """Tells the rows of tasks from headings, totals and footnotes. No work is dropped in silence."""
 
+import re
 from collections import defaultdict
 from itertools import takewhile
 
@@ -43,6 +44,7 @@ class _Sorter:
         self._traits, self._sums = Traits(roles, rows), Sums(table, roles, rows)
         self._banners = {a.top for a in table.sheet.merged if a.left < self._time.number <= a.right}
         self._last_total = max((r.number for r in rows if self._traits.total_label(r)), default=0)
+        self._numeric = {c.number for c in table.columns if table.is_mostly_numeric(c)}
         self._total_seen = self._is_closed = False
         self._figure_row = 0
         self._tasks: list[Row] = []
@@ -69,7 +71,9 @@ class _Sorter:
             passed["sum of a section"] = sorted(headings)
             self._tasks = [row for row in self._tasks if row.number not in headings]
         if passed:
-            listed = "; ".join(f"{row_list(rows)} ({kind})" for kind, rows in passed.items())
+            listed = "; ".join(
+                f"{row_list(rows, self._table)} ({kind})" for kind, rows in passed.items()
+            )
             self._remarks.notes.append(f"Passed over: {listed}.")
         return self._tasks
 
@@ -136,7 +140,7 @@ class _Sorter:
         numbers = [row.number for row in sums]
         if stand_out(sums, self._tasks, self._roles):
             return set(numbers)
-        message = f"The time in {row_list(numbers)} is the sum of the rows next to it."
+        message = f"The time in {row_list(numbers, self._table)} is the sum of the rows next to it."
         hint = "It is read as a task. If it is a sum, delete the row or call it `Total`."
         self._warn(sums[0].at(self._time), "odd-time", message, hint)
         return set()
@@ -235,6 +239,8 @@ class _Sorter:
             return _TASK
         if (is_named_in_words or not self._name) and row.at(self._time).text:
             return _TASK
+        if not self._name and self._is_like_the_timed(row):
+            return _TASK
         if links:
             hint = "Put them in the row of their task, or delete them."
             return self._fault(
@@ -244,6 +250,14 @@ class _Sorter:
             message = f"`{name.text[:60]}` has no time, and is taken for a heading."
             self._warn(name, "row-passed-over", message, "If it is a task, add its time.")
         return "no time" if is_last else "heading"
+
+    def _is_like_the_timed(self, row: Row) -> bool:
+        """With no column of names, only its numbers tell a task with no time from a heading."""
+        return any(
+            looks_numeric(cell) and cell.column in self._numeric
+            for cell in row.cells.values()
+            if not re.search(r"[^\W\d]", cell.text)
+        )
 
     def _fault(self, cell: Cell, code: str, message: str, hint: str) -> str:
         self._remarks.findings.append(error(code, message, hint, self._table.sheet.location(cell)))

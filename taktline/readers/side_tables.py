@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from rulelang.findings import in_words, refusal
 from taktline.readers.layout import NAMING_ROLES, ORDERING_ROLES, Column, Table
-from taktline.readers.sheets import column_letters
 from taktline.readers.vocabulary import key_of
 
 Block = list[Column]
@@ -16,11 +15,11 @@ def side_columns(table: Table, given: Mapping[str, str], arcs: set[int]) -> set[
     tables = [b for b in blocks if _with(b, {"time"}) and _with(b, NAMING_ROLES)]
     if len(blocks) < 2 or not tables:
         return set()
-    named = {role: table.named(name) for role, name in given.items()}
+    named = {role: table.listed(name) for role, name in given.items()}
     chosen = [block for block in blocks if set(block) & set(named.get("time", ()))]
     if len(tables) > 1 and len(chosen) != 1:
         times = [_with(block, {"time"})[0] for block in tables[:10]]
-        options = in_words((f"--column time={column_letters(c.number)}" for c in times), "or")
+        options = in_words((f"--column time={c.letters}" for c in times), "or")
         hint = (
             "If they are one list of tasks, put them one under the other. "
             f"To read one and leave out the rest, give {options}."

@@ -8,15 +8,16 @@ from rulelang.findings import Source, error, in_words, refusal
 from rulelang.parser import parse_document
 from taktline.readers.arcs import arcs_beside
 from taktline.readers.body import Row, body_rows, row_list
+from taktline.readers.choosing import choose_table
 from taktline.readers.columns import LINKS, ROLES, Roles, given_roles, name_columns
 from taktline.readers.grid import Grid
-from taktline.readers.layout import Table, choose_table, find_table
+from taktline.readers.layout import Table, find_table
 from taktline.readers.names import is_code
 from taktline.readers.numbers import cell_fault
 from taktline.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.readers.ordering import Ordering
 from taktline.readers.rows import refuse_too_many, task_rows
-from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet, column_letters
+from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet
 from taktline.readers.side_tables import side_columns
 from taktline.readers.tasks import TaskReader
 
@@ -39,7 +40,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     refuse_too_many(table, roles)
     rows = task_rows(table, roles, body_rows(table, roles, beside), remarks)
     _refuse_spilled_cells(table, roles, rows, remarks)
-    _warn_of_hidden(table.sheet, rows, remarks)
+    _warn_of_hidden(table, rows, remarks)
     reader = TaskReader(table, roles, rows, remarks)
     ordering = Ordering(table, roles, reader.named, options, remarks)
     rules = ordering.read(grid.sheets)
@@ -91,15 +92,18 @@ def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: 
                 if is_code(row.cells[number].text):
                     listed = after_lists[number]
                     role = next(role for role in LINKS if listed in roles.all(role))
-                    both = f"{column_letters(listed.number)},{column_letters(number)}"
+                    both = f"{listed.letters},{replace(listed, number=number).letters}"
                     message = f"This cell has no heading, and may carry on the list in {listed}."
                     hint = f"If so, give --column {role}={both}. If not, give it a heading."
                     raise cell_fault(sheet, row.cells[number], "ambiguous", message, hint)
 
 
-def _warn_of_hidden(sheet: Sheet, rows: list[Row], remarks: Remarks) -> None:
+def _warn_of_hidden(table: Table, rows: list[Row], remarks: Remarks) -> None:
+    sheet = table.sheet
     if hidden := [row for row in rows if row.number in sheet.hidden_rows]:
-        message = f"Hidden rows are read like the others: {row_list([r.number for r in hidden])}."
+        message = (
+            f"Hidden rows are read like the others: {row_list([r.number for r in hidden], table)}."
+        )
         place = sheet.location(next(iter(hidden[0].cells.values())))
         remarks.warn("hidden-row", message, "Delete those that no longer count.", place)
 
@@ -124,7 +128,8 @@ def _how_it_was_read(
     table: Table, roles: Roles, reader: TaskReader, sheets: Sequence[Sheet]
 ) -> list[str]:
     sheet = table.sheet
-    header = f"header in row {table.header_row}" if table.header_row else "no header"
+    header = f"header in {row_list([table.header_row], table)}" if table.header_row else "no header"
+    header += ", tasks across the columns" * table.is_across
     where = f"{sheet.file}, sheet `{sheet.name}`" if sheet.name else sheet.file
     unit = f"times in {reader.unit}" if reader.unit else "no unit given"
     taken = [

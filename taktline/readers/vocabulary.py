@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from functools import cache, lru_cache
 from importlib.resources import files
+from itertools import pairwise
 from typing import NamedTuple
 
 _WORD = re.compile(r"[^\W_]+|#")
@@ -17,6 +18,7 @@ _HUNDREDTHS = re.compile(
 # `Predecessor(s)` is a plural, and `Time(s)` is in seconds.
 _PLURAL = re.compile(r"(?:(?<=ssor)|(?<=task)|(?<=note)|(?<=remark)|(?<=operator))\(s\)", re.I)
 _PER_MANY = re.compile(r"%|(?:/|\bper) ?\d{2,}", re.I)
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _LONGEST_HEADING = 120
 
 
@@ -46,10 +48,18 @@ def key_of(text: str) -> str:
 
 
 @cache
-def _lists(table: str) -> dict[str, frozenset[str]]:
+def _phrases(table: str) -> dict[str, list[list[str]]]:
+    """The words of each entry, and again as they are typed with no key for an umlaut."""
     text = files("taktline.readers").joinpath("vocabulary.toml").read_text(encoding="utf-8")
-    lists = tomllib.loads(text)[table]
-    return {name: frozenset(map(key_of, words.split(","))) for name, words in lists.items()}
+    return {
+        name: [words_of(entry) for entry in f"{entries},{entries.translate(_UMLAUTS)}".split(",")]
+        for name, entries in tomllib.loads(text)[table].items()
+    }
+
+
+@cache
+def _lists(table: str) -> dict[str, frozenset[str]]:
+    return {name: frozenset(map("".join, phrases)) for name, phrases in _phrases(table).items()}
 
 
 def keys_of(kind: str) -> frozenset[str]:
@@ -69,6 +79,13 @@ def is_total(text: str) -> bool:
     return not keys_of("total").isdisjoint(ends)
 
 
+def is_no_work(text: str) -> bool:
+    """Whether it heads a time in which nobody works on the piece, as `Wait time` does."""
+    words = words_of(_CAMEL.sub(" ", text[:_LONGEST_HEADING]))
+    runs = {*words, *map("".join, pairwise(words)), *(w.removesuffix("time") for w in words)}
+    return bool(runs & keys_of("no_work")) and not runs & keys_of("with_or_without")
+
+
 def is_figure(text: str) -> bool:
     """Whether it labels a figure of the whole line, as `No. of operators` does."""
     label = before_brackets(text[:_LONGEST_HEADING])
@@ -85,7 +102,7 @@ def unit_word(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
     """What a column with this heading may hold, and in which unit."""
-    if len(text) > _LONGEST_HEADING or not re.search(r"[^\W\d]|#", text):
+    if len(text) > _LONGEST_HEADING or not re.search(r"[^\W\d]|[#№]", text):
         return Heading()
     text, unit = _HUNDREDTHS.sub(" cmin", unicodedata.normalize("NFKC", text)), None
     if clock := _CLOCK.search(text):
@@ -99,6 +116,9 @@ def heading(text: str) -> Heading:
         unit = unit or "min"
     if _PER_MANY.search(text):
         unit = "other"
+    if is_no_work(text):
+        hinted = frozenset() if roles else _hinted(words + aside) & {"predecessors", "successors"}
+        return Heading(roles - {"time"}, unit, hinted)
     if roles or not keys_of("derived").isdisjoint(words) or words[1:2] == ["of"]:
         return Heading(roles, unit)
     has_own_unit = len(aside) == 1 and unit_word(aside[0])
@@ -111,9 +131,12 @@ def _main_words(text: str) -> tuple[list[str], frozenset[str], str | None]:
     if roles := _roles(words := words_of(text)):
         return words, roles, None
     words = _unit_split_off(words_of(_CAMEL.sub(" ", text)))
+    if not is_word(text, "unit") and (roles := _reordered_roles(words)):
+        return words, roles, None
     if unit := _unit_among(words):
         words = [word for word in words if not (_unit_among([word]) or is_word(word, "fillers"))]
-        return words, _roles(words) & {"time", "sd"}, unit
+        roles = _roles(words) or _reordered_roles(words)
+        return words, roles & {"time", "sd"}, unit
     is_numbered = words and words[-1].isdigit()
     return words, _roles(words[:-1] if is_numbered else []) & {"predecessors", "successors"}, None
 
@@ -133,6 +156,21 @@ def _roles_by_key() -> dict[str, frozenset[str]]:
         for key in keys | {f"{key}s" for key in keys if len(key) > 2}:
             roles[key] = roles.get(key, frozenset()) | {role}
     return roles
+
+
+@cache
+def _roles_in_any_order() -> dict[tuple[str, ...], frozenset[str]]:
+    phrases = (words for entries in _phrases("columns").values() for words in entries)
+    return {key: _roles(words) for words in phrases if len(key := _unordered(words)) > 1}
+
+
+def _reordered_roles(words: list[str]) -> frozenset[str]:
+    return _roles_in_any_order().get(_unordered(words), frozenset())
+
+
+def _unordered(words: list[str]) -> tuple[str, ...]:
+    """`No of operation` is a count, so `of` stays where `de` goes."""
+    return tuple(sorted(word for word in words if word not in ("de", "du", "da", "do")))
 
 
 def _roles(words: list[str]) -> frozenset[str]:
