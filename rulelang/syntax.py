@@ -150,6 +150,7 @@ class Task:
     time: Quantity
     description: str = ""
     attributes: tuple[Attribute, ...] = ()
+    description_cell: Location | None = None
 
 
 @dataclass(frozen=True, slots=True)

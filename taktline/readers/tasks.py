@@ -60,7 +60,9 @@ class TaskReader:
                 continue
             time = replace(time, unit=None) if time.unit == self.unit else time
             own = tuple(column[row.number] for column in attributes if row.number in column)
-            task = syntax.Task(name, time, _text(row.at(self._roles.one("description"))), own)
+            words = row.at(self._roles.one("description"))
+            place = self._sheet.location(words) if words.text else None
+            task = syntax.Task(name, time, _text(words), own, place)
             statements.append(syntax.Statement(Source(name.location, body_text(task)), task))
         return statements
 
