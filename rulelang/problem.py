@@ -40,6 +40,8 @@ class Task:
     sd: Fraction = Fraction(0)
     """In ticks, but not always a whole number of them."""
     attributes: tuple[tuple[str, Fraction], ...] = ()
+    alias: str = field(default="", compare=False)
+    """Another name that finds the task: `1`, where a workbook shows that number as `001`."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +79,11 @@ class Problem:
 
     def task_named(self, name: str) -> int | None:
         return self._numbers.get(name_key(name))
+
+    def counterpart(self, task: Task) -> int | None:
+        """The task here that has the name, or else the alias, of another problem's task."""
+        named = self.task_named(task.name)
+        return self.task_named(task.alias) if named is None and task.alias else named
 
     def names(self, tasks: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.tasks[task].name for task in tasks)
@@ -138,4 +145,5 @@ class Problem:
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        return {name_key(task.name): number for number, task in enumerate(self.tasks)}
+        aliases = {task.alias: number for number, task in enumerate(self.tasks) if task.alias}
+        return aliases | {name_key(task.name): number for number, task in enumerate(self.tasks)}

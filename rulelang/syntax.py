@@ -151,6 +151,8 @@ class Task:
     description: str = ""
     attributes: tuple[Attribute, ...] = ()
     description_cell: Location | None = None
+    alias: str = ""
+    """`1`, for an id that a workbook holds as the number 1 and shows as `001`."""
 
 
 @dataclass(frozen=True, slots=True)

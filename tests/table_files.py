@@ -42,6 +42,14 @@ class Suffixed:
         return f'0.0" {self.unit}"'
 
 
+@dataclass
+class Padded:
+    """A whole number whose format shows three digits."""
+
+    number: int
+    code = "000"
+
+
 def write_table(path, content):
     if isinstance(content, str | bytes):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -109,7 +117,7 @@ def _xlsx(path, pages):
         for row, column, value in _cells(page):
             if isinstance(value, Clock):
                 sheet.cell(row, column, value.time).number_format = value.code
-            elif isinstance(value, Suffixed):
+            elif isinstance(value, Suffixed | Padded):
                 sheet.cell(row, column, value.number).number_format = value.code
             else:
                 sheet.cell(row, column, value)
@@ -132,7 +140,7 @@ def _xls(path, pages):
         for row, column, value in _cells(page):
             if value == "#REF!":
                 sheet.row(row - 1).set_cell_error(column - 1, value)
-            elif isinstance(value, Clock | Suffixed):
+            elif isinstance(value, Clock | Suffixed | Padded):
                 kept = value.time if isinstance(value, Clock) else value.number
                 sheet.write(row - 1, column - 1, kept, xlwt.easyxf(num_format_str=value.code))
             else:
@@ -178,6 +186,8 @@ def _ods_cell(value, height, width):
     elif isinstance(value, Suffixed):
         typed = {"valuetype": "float", "value": value.number}
         shown = f"{value.number:.1f} {value.unit}"
+    elif isinstance(value, Padded):
+        typed, shown = {"valuetype": "float", "value": value.number}, f"{value.number:03}"
     elif isinstance(value, datetime.date):
         typed = {"valuetype": "date", "datevalue": value.isoformat()}
     elif isinstance(value, Clock):

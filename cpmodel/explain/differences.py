@@ -47,7 +47,7 @@ class Comparison:
     def __init__(self, host: Problem, guest: Problem, deadline: Deadline) -> None:
         self.host, self.guest = whatever_the_cycle(host), guest
         self.unsettled: list[Source] = []
-        named = ((own, host.task_named(task.name)) for own, task in enumerate(guest.tasks))
+        named = ((own, host.counterpart(task)) for own, task in enumerate(guest.tasks))
         self.number = {own: hosts for own, hosts in named if hosts is not None}
         self._deadline = deadline
 

@@ -28,13 +28,13 @@ class Pair:
         self.shared = [
             (own, other)
             for own, task in enumerate(first.tasks)
-            if (other := second.task_named(task.name)) is not None
+            if (other := second.counterpart(task)) is not None
         ]
 
     def lone_tasks(self) -> Iterator[Finding]:
         for side, problem in enumerate(self.problems):
             for task in problem.tasks:
-                if self.problems[1 - side].task_named(task.name) is None:
+                if self.problems[1 - side].counterpart(task) is None:
                     message = f"Task {written(task.name)} is only in {self.files[side]}."
                     hint = f"Add it to {self.files[1 - side]}, or remove it."
                     yield about([task.source], "task-differs", "error", message, hint, [task.name])

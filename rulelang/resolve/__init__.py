@@ -6,6 +6,7 @@ from rulelang import syntax
 from rulelang.constraints import Constraint
 from rulelang.findings import Finding, InputError, Location, error
 from rulelang.problem import Problem
+from rulelang.resolve.aliases import with_declared_names
 from rulelang.resolve.rules import RuleResolver
 from rulelang.resolve.settings import Settings, merged_settings, objectives, setting_constraints
 from rulelang.resolve.tasks import Declarations
@@ -14,6 +15,7 @@ from rulelang.resolve.timebase import Timebase
 
 def resolve(document: syntax.Document) -> Problem:
     """The problem that the document states. Raises `InputError` with all of its faults."""
+    document = with_declared_names(document)
     documents = list(syntax.documents_in(document))
     findings = [finding for each in documents for finding in each.findings]
     settings = merged_settings(document, findings)

@@ -120,4 +120,5 @@ class Declarations:
             line=names.get("line"),
             sd=sd,
             attributes=tuple((self._first_use[key].text, n) for key, n in numbers.items()),
+            alias=declared.alias,
         )

@@ -11,6 +11,10 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 _CELLS = ("table-cell", "covered-table-cell")
 # What these hold is laid over the sheet, and is no part of any cell.
 _FLOATING = ("annotation", "frame", "shapes", "custom-shape", "dde-links", "tracked-changes")
+# All else that a cell holds directly is a drawing or a comment that is anchored to it.
+_TEXT_OF_A_CELL = ("p", "h", "list")
+# `#DIV/0!`, `#N/A` and `Err:502` in any language, but not the `###` of a narrow column.
+_ERROR_SHOWN = re.compile(r"#[¡¿]?[^\W\d_]\S*|[^\W\d]+\.? ?: ?5\d\d")
 
 
 def read(parts: Parts, file: str) -> list[Sheet]:
@@ -30,14 +34,17 @@ class _Reader:
         self._row = self._column = self._rows_repeated = self._filled = self._floating = 0
         self._row_is_hidden = self._in_paragraph = False
         self._cell: Attributes = {}
+        self._open = [""]
         self._text: list[str] = []
 
     def opened(self, tag: str, attributes: Attributes) -> None:
-        if self._floating or tag in _FLOATING:
+        is_anchored = self._open[-1] in _CELLS and tag not in _TEXT_OF_A_CELL
+        self._open.append(tag)
+        if self._floating or is_anchored or tag in _FLOATING:
             self._floating += 1
         elif tag in _CELLS:
             self._cell, self._text = attributes, []
-        elif tag in ("p", "line-break", "s", "tab"):
+        elif tag in ("p", "h", "line-break", "s", "tab"):
             self._in_paragraph = True
             self._text.append(" " if tag in ("s", "tab") else "\n")
         elif tag == "table-row":
@@ -59,9 +66,10 @@ class _Reader:
             self._text.append(text)
 
     def closed(self, tag: str) -> None:
+        self._open.pop()
         if self._floating:
             self._floating -= 1
-        elif tag == "p":
+        elif tag in ("p", "h"):
             self._in_paragraph = False
         elif tag in _CELLS:
             repeated = _count(self._cell, "number-columns-repeated")
@@ -74,7 +82,9 @@ class _Reader:
         height, width = (_count(self._cell, f"number-{n}-spanned") for n in ("rows", "columns"))
         if height * width > 1:
             sheet.merged.append(Area(top, left, top + height - 1, left + width - 1))
-        value, shown = _value(self._cell, "".join(self._text))
+        text = "".join(self._text)
+        value, shown = _value(self._cell, text)
+        zeros = re.fullmatch(r"\s*(0\d{1,19})\s*", text)
         if value == "":
             return
         self._filled += self._rows_repeated * repeated
@@ -85,6 +95,8 @@ class _Reader:
                 sheet.hidden_rows.add(row)
             for column in range(left, left + repeated):
                 sheet.put(row, column, value, shown)
+                if zeros:
+                    sheet.pad(row, column, len(zeros[1]))
 
 
 def _count(attributes: Attributes, name: str) -> int:
@@ -92,10 +104,15 @@ def _count(attributes: Attributes, name: str) -> int:
 
 
 def _value(cell: Attributes, text: str) -> tuple[object, str | None]:
-    if cell.get("calcext:value-type") == "error":
+    # Some programs save an error as the value 0, and only the text that is shown tells.
+    is_typed = cell.get("office:value-type", "string") != "string"
+    shows_error = is_typed and _ERROR_SHOWN.fullmatch(text.strip())
+    if shows_error or cell.get("calcext:value-type") == "error":
         return sheets.ERROR, text
     if "office:value" in cell and cell.get("office:value-type") != "string":
         number = float(cell["office:value"])
+        if "table:formula" in cell and not number and not text:
+            return sheets.UNCALCULATED, "=" + cell["table:formula"].partition("=")[2]
         return number, sheets.with_unit(number, text)
     if "office:boolean-value" in cell:
         return cell["office:boolean-value"].lower() == "true", None

@@ -35,6 +35,11 @@ UNSAVED = Unreadable(
     "holds a formula with no saved value",
     "Open the workbook in a spreadsheet program and save it, or type the value.",
 )
+UNCALCULATED = Unreadable(
+    "holds a formula that was never calculated: the program that wrote it saved a 0 or a blank",
+    "Open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice) "
+    "and save it, or type the value.",
+)
 
 Value = float | bool | datetime.timedelta | datetime.date | Unreadable | None
 
@@ -47,6 +52,8 @@ class Cell(NamedTuple):
     text: str = ""
     """Trimmed, and as a person would write it: the number 5.0 is `5`."""
     value: Value = None
+    padded: str = ""
+    """`001`, where the format shows a whole number with zeros in front."""
 
 
 class Area(NamedTuple):
@@ -97,6 +104,12 @@ class Sheet:
             raise limits.past_limit(MAX_CELL_LENGTH, "characters in a cell", hint, place)
         self.rows.setdefault(row, {})[column] = cell
 
+    def pad(self, row: int, column: int, digits: int) -> None:
+        """Record that the cell's format shows at least so many digits."""
+        cell = self.cell(row, column)
+        if isinstance(cell.value, float) and cell.text.isdecimal() and len(cell.text) < digits:
+            self.rows[row][column] = cell._replace(padded=cell.text.zfill(digits))
+
     def too_large(self, cell: Cell) -> InputError:
         what = f"cells, {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns in a table file"
         hint = "Delete stray cells far from the table, or copy the table to a file of its own."
@@ -140,6 +153,13 @@ def unit_shown(shown: str) -> str | None:
     first = re.sub(r'["\\]|_.', "", shown[:100].partition(";")[0])
     suffix = re.fullmatch(r"[\d#?.,\s]+([^\W\d]+)\.?\s*", first)
     return unit_word(suffix[1]) if suffix else None
+
+
+@lru_cache(maxsize=1024)
+def digits_shown(number_format: str) -> int:
+    """3 for the format `000`, and 0 for one that puts no zeros in front."""
+    zeros = re.fullmatch(r"#*(0{2,20})", re.sub(r"_.", "", number_format.partition(";")[0]))
+    return len(zeros[1]) if zeros else 0
 
 
 def damaged(file: str) -> InputError:

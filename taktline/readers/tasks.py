@@ -63,6 +63,8 @@ class TaskReader:
             words = row.at(self._roles.one("description"))
             place = self._sheet.location(words) if words.text else None
             task = syntax.Task(name, time, _text(words), own, place)
+            if (id_cell := row.at(self._roles.one("task"))).padded:
+                task = replace(task, alias=id_cell.text)
             statements.append(syntax.Statement(Source(name.location, body_text(task)), task))
         return statements
 
@@ -80,7 +82,7 @@ class TaskReader:
         names = []
         for cell in cells:
             whole = None if has_decimals else _WHOLE.fullmatch(cell.text)
-            text = whole[1] if whole else " ".join(cell.text.split())
+            text = cell.padded or (whole[1] if whole else " ".join(cell.text.split()))
             names.append(syntax.Name(text, self._sheet.location(cell)))
             with self._remarks.collecting():
                 require_value(self._sheet, cell)

@@ -2,16 +2,21 @@
 
 import datetime
 import io
+import struct
 from collections.abc import Iterator
 from typing import Any
 
 import xlrd  # type: ignore[import-untyped]
 
 from taktline.readers import sheets
-from taktline.readers.sheets import Area, Sheet
+from taktline.readers.formulas import Formula, mark_uncalculated
+from taktline.readers.sheets import Area, Cell, Sheet
 
 # An encrypted `.xlsx` is wrapped in the container of an `.xls`, as a stream of this name.
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+# Records of the file format. RECALCID names the program that last calculated the workbook.
+_FORMULA, _END, _RECALCID, _START = 0x0006, 0x000A, 0x01C1, 0x0809
+_ASKS_TO_CALCULATE = 0b11
 
 
 def read(data: bytes, file: str) -> Iterator[Sheet]:
@@ -27,6 +32,16 @@ def read(data: bytes, file: str) -> Iterator[Sheet]:
         if _ENCRYPTED in data or "encrypted" in str(fault):
             raise sheets.encrypted(file) from None
         raise
+    was_calculated = any(any(body[4:8]) for body in _records(book, book.base, _RECALCID))
+    if was_calculated or book.biff_version < 80:
+        return _sheets(book, file)
+    # xlrd does not say which cells are formulas, only where each sheet's records start.
+    formulas = [list(_formulas(book, start)) for start in book._sh_abs_posn]
+    return mark_uncalculated(list(zip(_sheets(book, file), formulas, strict=True)))
+
+
+def _sheets(book: Any, file: str) -> Iterator[Sheet]:
+    size = 0
     for index in range(book.nsheets):
         stored = book.sheet_by_index(index)
         sheet = Sheet(file, stored.name, hidden=stored.visibility != 0)
@@ -37,9 +52,43 @@ def read(data: bytes, file: str) -> Iterator[Sheet]:
         for row in range(stored.nrows):
             for column, kind in enumerate(stored.row_types(row)):
                 if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                    sheet.put(row + 1, column + 1, *_value(stored.cell(row, column), book))
+                    cell = stored.cell(row, column)
+                    sheet.put(row + 1, column + 1, *_value(cell, book))
+                    if kind == xlrd.XL_CELL_NUMBER:
+                        sheet.pad(row + 1, column + 1, sheets.digits_shown(_format(cell, book)))
+        if (size := size + sheet.size) > sheets.MAX_CELLS:
+            raise sheet.too_large(Cell(1, 1))
         book.unload_sheet(index)
         yield sheet
+
+
+def _records(book: Any, start: int, wanted: int) -> Iterator[bytes]:
+    """The records of one kind in the part that starts here, without those of its charts."""
+    depth = 0
+    while start + 4 <= len(book.mem):
+        kind, length = struct.unpack_from("<HH", book.mem, start)
+        depth += (kind == _START) - (kind == _END)
+        if depth <= 0:
+            return
+        if kind == wanted and depth == 1:
+            yield book.mem[start + 4 : start + 4 + length]
+        start += 4 + length
+
+
+def _formulas(book: Any, start: int) -> Iterator[Formula]:
+    for record in _records(book, start, _FORMULA):
+        row, column, _, saved, flags = struct.unpack_from("<HHH8sH", record)
+        if saved[0] == 3 and saved.endswith(b"\xff\xff"):
+            yield Formula(row + 1, column + 1, "blank")
+        elif not any(saved) and flags & _ASKS_TO_CALCULATE:
+            yield Formula(row + 1, column + 1, "zero")
+        else:
+            yield Formula(row + 1, column + 1, "result")
+
+
+def _format(cell: Any, book: Any) -> str:
+    number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return (number_format and number_format.format_str) or ""
 
 
 def _value(cell: Any, book: Any) -> tuple[object, str | None]:
@@ -49,8 +98,7 @@ def _value(cell: Any, book: Any) -> tuple[object, str | None]:
         return bool(cell.value), None
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return cell.value, None
-    number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    code = (number_format and number_format.format_str) or ""
+    code = _format(cell, book)
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         return cell.value, sheets.with_unit(cell.value, code)
     if not 0 <= cell.value < 2_900_000:

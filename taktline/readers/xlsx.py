@@ -15,6 +15,7 @@ from python_calamine import CalamineWorkbook
 
 from rulelang import limits
 from taktline.readers import sheets
+from taktline.readers.formulas import Formula, mark_uncalculated
 from taktline.readers.sheets import Area, Cell, Sheet, Unreadable
 from taktline.readers.zipped import Attributes, Parts, elements, scan
 
@@ -23,9 +24,21 @@ _LONG_TEXT = 400
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})(\d{1,7})")
 # The built-in clock formats that leave out the hours or the seconds.
 _BUILT_IN_FORMATS = {"18": "h:mm AM/PM", "20": "h:mm", "45": "mm:ss", "47": "mm:ss.0"}
+# A copy that `check` has marked has this sheet, and the results of its original.
+_MARKED_COPY = "Taktline findings"
 
 
 def read(parts: Parts, file: str) -> Iterator[Sheet]:
+    # A spreadsheet program takes this request out once it has calculated and saved the workbook.
+    settings = elements(parts["xl/workbook.xml"], "calcPr")
+    asks_to_calculate = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in settings)
+    book = list(_sheets(parts, file))
+    if asks_to_calculate and all(sheet.name != _MARKED_COPY for sheet, _ in book):
+        return mark_uncalculated(book)
+    return (sheet for sheet, _ in book)
+
+
+def _sheets(parts: Parts, file: str) -> Iterator[tuple[Sheet, list[Formula]]]:
     links = {
         link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/").lower()
         for link in elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
@@ -33,7 +46,7 @@ def read(parts: Parts, file: str) -> Iterator[Sheet]:
     formats = _number_formats(parts.get("xl/styles.xml", b"<none/>"))
     strings = re.split(rb"</(?:\w+:)?si>", parts.get("xl/sharedstrings.xml", b""))
     lengths = {str(index): len(xml) for index, xml in enumerate(strings) if len(xml) > _LONG_TEXT}
-    room = sheets.LARGEST_RECTANGLE
+    room, size = sheets.LARGEST_RECTANGLE, 0
     listed = elements(parts["xl/workbook.xml"], "sheet")
     if len({entry["name"] for entry in listed}) < len(listed):
         raise sheets.damaged(file)
@@ -47,7 +60,9 @@ def read(parts: Parts, file: str) -> Iterator[Sheet]:
             scan(parts.pop(links[link]), survey.opened, survey.closed, survey.text)
             room -= survey.area
             _fill(sheet, book, survey)
-            yield sheet
+            if (size := size + sheet.size) > sheets.MAX_CELLS:
+                raise sheet.too_large(Cell(1, 1))
+            yield sheet, survey.formulas
 
 
 def _fill(sheet: Sheet, book: CalamineWorkbook, survey: "_Survey") -> None:
@@ -56,6 +71,7 @@ def _fill(sheet: Sheet, book: CalamineWorkbook, survey: "_Survey") -> None:
         for column, value in enumerate(cells, 1):
             if isinstance(value, float) and (code := survey.formats.get((row, column))):
                 sheet.put(row, column, value, sheets.with_unit(value, code))
+                sheet.pad(row, column, sheets.digits_shown(code))
             elif value != "":
                 sheet.put(row, column, value)
             if isinstance(value, datetime.time | datetime.timedelta):
@@ -81,7 +97,7 @@ def _repacked(parts: Parts) -> io.BytesIO:
 
 
 def _number_formats(styles: bytes) -> dict[str, str]:
-    """The format of each cell style that shows a clock or a unit, by the style's number."""
+    """Each format that shows a clock, a unit or leading zeros, by the number of its style."""
     codes = _BUILT_IN_FORMATS | {
         entry["numFmtId"]: entry.get("formatCode", "") for entry in elements(styles, "numFmt")
     }
@@ -97,7 +113,11 @@ def _number_formats(styles: bytes) -> dict[str, str]:
         inside.pop()
 
     scan(styles, opened, closed)
-    return {str(n): code for n, code in enumerate(used) if ":" in code or sheets.unit_shown(code)}
+    return {
+        str(n): code
+        for n, code in enumerate(used)
+        if ":" in code or sheets.unit_shown(code) or sheets.digits_shown(code)
+    }
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -111,6 +131,7 @@ class _Survey:
         self, sheet: Sheet, formats: dict[str, str], lengths: dict[str, int], room: int
     ) -> None:
         self.unreadable: list[tuple[int, int, Unreadable, str]] = []
+        self.formulas: list[Formula] = []
         self.formats: dict[tuple[int, int], str] = {}
         self._sheet, self._formats, self._lengths, self._room = sheet, formats, lengths, room
         self._row = self._column = self._height = self._width = self._filled = self._copied = 0
@@ -162,5 +183,15 @@ class _Survey:
             self.unreadable.append((row, column, sheets.UNSAVED, f"={self._content['f']}"))
         elif kind == "e":
             self.unreadable.append((row, column, sheets.ERROR, saved or ""))
-        elif code := self._formats.get(self._cell.get("s", "")):
-            self.formats[row, column] = code
+        else:
+            if "f" in self._content:
+                self._note_formula(saved or "")
+            if code := self._formats.get(self._cell.get("s", "")):
+                self.formats[row, column] = code
+
+    def _note_formula(self, saved: str) -> None:
+        is_zero = saved.strip() in ("0", "0.0")
+        formula = Formula(self._row, self._column, "result", f"={self._content['f']}")
+        if is_zero or not saved:
+            formula = formula._replace(saved="zero" if is_zero else "blank")
+        self.formulas.append(formula)

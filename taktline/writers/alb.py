@@ -42,7 +42,7 @@ def alb_file(problem: Problem) -> bytes:
 
 def alb_notes(problem: Problem) -> Iterator[str]:
     """What the format leaves out, none of which bears on a balance."""
-    if [str(number) for number in _numbers(problem)] != [task.name for task in problem.tasks]:
+    if [str(number) for number in _numbers(problem)] != [t.alias or t.name for t in problem.tasks]:
         yield "The tasks are numbered from 1, in the order of their declaration."
     if problem.unit:
         yield f"The format has no unit: the times are in {problem.unit}."
@@ -58,7 +58,7 @@ def alb_notes(problem: Problem) -> Iterator[str]:
 def _numbers(problem: Problem) -> list[int]:
     """Tasks that are already called 1 to n keep their numbers."""
     positions = range(1, len(problem.tasks) + 1)
-    names = [task.name for task in problem.tasks]
+    names = [task.alias or task.name for task in problem.tasks]
     return list(map(int, names) if set(names) == set(map(str, positions)) else positions)
 
 
