@@ -19,9 +19,9 @@ from ga.moving import (
     try_out,
     window,
 )
-from ga.tables import SKIPPED, Layout, Record, Rules, is_performed, need_of
+from ga.tables import SKIPPED, Layout, Rules, is_performed, need_of
 from ga.tallies import clear
-from stationsearch.kernel import Ints, inlined, inner, leaf
+from stationsearch.kernel import Ints, Record, inlined, inner, leaf
 from stationsearch.randomness import random_below, random_share
 
 _REFUSED = np.inf

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ga import tables
-from ga.tables import Layout, Record, Records, Rules, need_of, record_type
+from ga.tables import Layout, Rules, need_of
 from ga.tallies import admit, clear, fits, fitting_crew
-from stationsearch.kernel import Ints, inlined, leaf
+from stationsearch.kernel import Ints, Record, Records, inlined, leaf, record_type
 
 PRICES = record_type("", "station operator machine preference rule idle")
 """Of one of each. `idle` is of a station's squared share of idle time."""

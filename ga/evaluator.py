@@ -8,11 +8,11 @@ import numpy as np
 
 from ga.flattening import FLAWS, flattened
 from ga.penalties import SCORE, UNCUT, score_orders
-from ga.tables import Record, Records, new_layout
+from ga.tables import new_layout
 from rulelang import constraints as kinds
 from rulelang.balance import Balance, Station
 from rulelang.problem import Problem
-from stationsearch.kernel import Ints
+from stationsearch.kernel import Ints, Record, Records
 
 # Rows are scored in batches of about so many steps, between which a run can end.
 _BATCH_WORK = 2_000_000

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ga import tables
-from ga.tables import Records, Rules
+from ga.tables import Rules
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.problem import Problem
-from stationsearch.kernel import Floats
+from stationsearch.kernel import Floats, Record, Records
 
 FLAWS = ("missing-task", "repeated-task", "staffing")
 """What can be wrong with a balance's shape. Their amounts follow those of the constraints."""
@@ -187,7 +187,7 @@ class _Flattener:
             tasks[field], tasks[f"{field}_end"] = np.array(ranges).reshape(-1, 2).T
         return tasks
 
-    def _settings(self, variance_steps: int) -> tables.Record:
+    def _settings(self, variance_steps: int) -> Record:
         problem = self._problem
         crew = problem.one(kinds.Crew)
         missing_rule, repeated_rule, staffing_rule = len(problem.constraints) + np.arange(3)

@@ -5,8 +5,8 @@ that tasks would have to move to change that, and is at least 1.
 """
 
 from ga import tables
-from ga.tables import Layout, Record, Rules, is_performed
-from stationsearch.kernel import inlined, inner
+from ga.tables import Layout, Rules, is_performed
+from stationsearch.kernel import Record, inlined, inner
 
 
 @inlined

@@ -19,7 +19,6 @@ from ga.evaluator import Evaluator, Line
 from ga.fitting import Fitter, held_back
 from ga.history import record_generation
 from ga.penalties import VIOLATION_COST
-from ga.tables import Record
 from ga.workshop import Workshop
 from rulelang import limits
 from rulelang.figures import Figures, in_user_terms
@@ -29,7 +28,7 @@ from stationsearch.engine import Options
 from stationsearch.first_balance import offer_first_balance
 from stationsearch.horizon import station_horizon
 from stationsearch.incumbent import Goal, Incumbent
-from stationsearch.kernel import Ints
+from stationsearch.kernel import Ints, Record
 
 METHOD = "ga"
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ga import tables
 from ga.formulas import order_shortfall, time_taken
-from ga.tables import SKIPPED, Layout, Record, Records, Rules, is_performed, need_of, record_type
+from ga.tables import SKIPPED, Layout, Rules, is_performed, need_of
 from ga.tallies import admit, clear, misfit, most_crew
-from stationsearch.kernel import Bits, Ints, inlined, inner
+from stationsearch.kernel import Bits, Ints, Record, Records, inlined, inner, record_type
 
 STATION_SHIFT = 32
 """Here a rank is the station, shifted, plus any offset: a task moves and no other is renumbered."""

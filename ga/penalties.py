@@ -10,9 +10,9 @@ import numpy as np
 
 from ga import tables
 from ga.formulas import order_margin, shortfall, time_taken
-from ga.tables import SKIPPED, Layout, Record, Records, Rules, is_performed, need_of, record_type
+from ga.tables import SKIPPED, Layout, Rules, is_performed, need_of
 from ga.tallies import admit, clear, fits, fitting_crew, least_crew, most_crew
-from stationsearch.kernel import Floats, Ints, inlined, inner, leaf
+from stationsearch.kernel import Floats, Ints, Record, Records, inlined, inner, leaf, record_type
 
 SCORE = record_type(
     "violations stations operators preferences machines", "penalty fitness cycle smoothness"

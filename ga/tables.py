@@ -1,22 +1,11 @@
 """The arrays that the kernels work on: the rules of a problem, and one balance laid out."""
 
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from stationsearch.kernel import Flags, Floats, Ints, inlined
-
-# Kernels read the fields of a NumPy record as attributes, which its type cannot express.
-Record = Any
-Records = Any
-
-
-def record_type(whole: str, real: str = "") -> np.dtype[np.void]:
-    """A record with these 64-bit integer and floating-point fields."""
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype(fields, align=True)
-
+from stationsearch.kernel import Flags, Floats, Ints, Record, Records, inlined, record_type
 
 # A pair of fields `x` and `x_end` is a range of another table.
 TASK = record_type(

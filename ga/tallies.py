@@ -1,8 +1,8 @@
 """What a station holds, and whether the rules allow that."""
 
 from ga import tables
-from ga.tables import Layout, Record, Rules, need_of
-from stationsearch.kernel import Floats, inlined, inner
+from ga.tables import Layout, Rules, need_of
+from stationsearch.kernel import Floats, Record, inlined, inner
 
 
 @inlined

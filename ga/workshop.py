@@ -16,7 +16,7 @@ from ga.ordering import keep_precedence
 from ga.penalties import lay_out, next_fit
 from ga.tables import SKIPPED, Rules
 from rulelang.problem import Objective
-from stationsearch.kernel import Ints
+from stationsearch.kernel import Ints, Record, Records
 from stationsearch.randomness import generator
 
 SLICE_WORK = 2_000_000
@@ -147,7 +147,7 @@ class Workshop:
     def _rules(self, aim: Aim) -> Rules:
         return self.evaluator.rules._replace(room=aim.room)
 
-    def _cut_prices(self, aim: Aim) -> tables.Record:
+    def _cut_prices(self, aim: Aim) -> Record:
         """Each objective outweighs those after it."""
         prices = np.zeros(1, PRICES)[0]
         prices["rule"], prices["operator"], prices["idle"] = 1e6, 1e-3, -1e-6
@@ -183,7 +183,7 @@ class Workshop:
         take_up(rules, self._layout, search, _spread_ranks(line), line.crews)
         return search
 
-    def _totals(self, line: Line, aim: Aim, state: tables.Record, packs: bool) -> tables.Records:
+    def _totals(self, line: Line, aim: Aim, state: Record, packs: bool) -> Records:
         totals = np.zeros(4, moving.TOTAL)
         totals["cap"], totals["weight"] = _UNCAPPED, 1.0
         totals[moving.OPERATORS] = (0, aim.operators, state["rule_price"], 1)

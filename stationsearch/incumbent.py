@@ -20,7 +20,7 @@ Settled = tuple[Value, ...]
 
 
 class EngineError(RuntimeError):
-    """An engine contradicted the verifier. That is a fault in Taktline, never in the input."""
+    """An engine failed, or contradicted the verifier: a fault in Taktline, never in the input."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +57,7 @@ class Incumbent:
         self._formulas = LowerBounds(problem)
         self._bounds: dict[Settled, Value] = {}
         self._leave_at: dict[int, float] = {}
+        self._trusts_proofs = True
         if self._formulas.rule_out_every_balance():
             self.prove_infeasible()
 
@@ -82,8 +83,14 @@ class Incumbent:
 
     def prove_infeasible(self) -> None:
         with self._lock:
-            self.is_infeasible = True
+            self.is_infeasible = self._trusts_proofs
             self._review()
+
+    def withdraw_proofs(self) -> None:
+        """After a fault, only what the verifier has passed still counts."""
+        with self._lock:
+            self._trusts_proofs = self.is_infeasible = False
+            self.stop()
 
     def stop(self) -> None:
         self.halt[0] = 1
@@ -153,6 +160,8 @@ class Incumbent:
             return True
 
     def _bound(self, settled: Settled) -> Value:
+        if not self._trusts_proofs:
+            return 0
         if settled not in self._bounds:
             self._bounds[settled] = self._formulas.after(settled)
         return self._bounds[settled]

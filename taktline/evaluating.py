@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from ga.evaluator import Evaluator
 from ga.flattening import FLAWS
 from ga.penalties import UNCUT
-from ga.tables import Records
 from rulelang import constraints as kinds
 from rulelang.findings import InputError, did_you_mean, refusal
 from rulelang.problem import OBJECTIVES, Problem
-from stationsearch.kernel import Ints
+from stationsearch.kernel import Ints, Records
 from taktline.files import PathLike
 from taktline.loading import as_problem
 from taktline.result import JSON_FORMAT

@@ -6,22 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationsearch.annealing.rules import RANK_BITS, Limits, Rules, shortfall
-from stationsearch.kernel import Floats, Ints, inlined, inner, leaf
+from stationsearch.kernel import Floats, Ints, inlined, inner, leaf, record_type
 from stationsearch.layout import Layout
 
 # Emptying a station is what packing is for, so the last step to it gets a reward of its own.
 _EMPTY_STATION = 0.03
 
-TOTALS = np.dtype(
-    [
-        ("energy", np.float64),
-        ("faults", np.int64),  # Broken hard rules, and stations past a limit.
-        ("unmet_weight", np.int64),
-        ("machines", np.int64),
-        ("stations_used", np.int64),
-        ("best_measure", np.float64),
-    ]
-)
+TOTALS = record_type("faults unmet_weight machines stations_used", "energy best_measure")
+"""`faults` are broken hard rules, and stations past a limit."""
 
 
 class Aim(NamedTuple):

@@ -6,24 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationsearch.beam.followers import flip_bit
-from stationsearch.kernel import Bits, Floats, Ints, inlined, inner
+from stationsearch.kernel import Bits, Floats, Ints, inlined, inner, record_type
 
 _MOST_BYTES = 300_000_000
 
-CURSOR = np.dtype(
-    [
-        ("station", np.int64),  # The one being filled, from 0.
-        ("parent", np.int64),  # The next state to fill it from.
-        ("first_child", np.int64),  # Where the next level starts.
-        ("children", np.int64),
-        ("room", np.int64),  # How many children the level may keep.
-        ("steps", np.int64),
-        ("solution", np.int64),  # The state with every task finished, once there is one.
-        ("dropped_states", np.bool_),
-        ("dropped_loads", np.bool_),
-    ],
-    align=True,
+CURSOR = record_type(
+    "station parent first_child children room steps solution dropped_states dropped_loads"
 )
+"""Where the search stands. `station` is the one being filled, from 0, and `parent` the next state
+to fill it from. The next level starts at `first_child`, and may keep `room` children. `solution`
+is the state with every task finished, once there is one."""
 # Two rows of `sets` are not states: the one that the working arrays stand at, and a draft.
 CURRENT, DRAFT, ROOT = 0, 1, 2
 
