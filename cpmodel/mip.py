@@ -1,7 +1,7 @@
 """Method `mip`: the same formulation as an integer program, solved by SCIP."""
 
 from contextlib import suppress
-from math import ceil, inf
+from math import inf
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
 
@@ -9,7 +9,7 @@ from cpmodel.builder import Builder, TooLargeError
 from cpmodel.linear import linearized, not_linear
 from cpmodel.model import LineModel
 from cpmodel.pursuit import pursue_goal
-from cpmodel.solver import Listener, Outcome, watched
+from cpmodel.solver import Listener, Outcome, watched, whole_bound
 from cpmodel.style import Style
 from rulelang.findings import Finding
 from rulelang.problem import Problem
@@ -18,8 +18,6 @@ from stationsearch.engine import Options
 from stationsearch.first_balance import offer_first_balance
 from stationsearch.incumbent import EngineError, Incumbent
 
-# The objective is a whole number, so a bound this little above one may be rounding error.
-_DOUBT = 0.1
 _LONGEST_SECONDS = 1e9
 
 
@@ -65,7 +63,7 @@ class _Scip:
             response = linear_solver_pb2.MPSolutionResponse()
             scip.FillSolutionResponseProto(response)
             listener.on_solution([round(value) for value in response.variable_value])
-            listener.on_bound(ceil(max(0, response.best_objective_bound - _DOUBT)))
+            listener.on_bound(whole_bound(response.best_objective_bound))
         return "finished" if status == scip.OPTIMAL else "stopped"
 
 

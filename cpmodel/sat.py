@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import ceil, inf, isfinite
+from math import inf, isfinite
 from typing import Literal
 
 from ortools.sat.python import cp_model
 
 from cpmodel.model import LineModel
-from cpmodel.solver import Listener, Outcome, watched
+from cpmodel.solver import Listener, Outcome, watched, whole_bound
 from cpmodel.style import Style
 from stationsearch.incumbent import EngineError
 
@@ -69,6 +69,9 @@ class SatSolver:
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.max_presolve_iterations = 1
+        # This step of 9.15's presolve adds coefficients in 32 bits, and past 2**31 it cuts off
+        # valid solutions (or-tools issue 5293). Presolve makes such sums itself, so it stays off.
+        parameters.presolve_inclusion_work_limit = 0
         return solver
 
 
@@ -97,7 +100,7 @@ class _Relay(cp_model.CpSolverSolutionCallback):
 
     def on_bound(self, bound: float) -> None:
         if isfinite(bound):
-            self._tell(lambda: self._listener.on_bound(ceil(bound)))
+            self._tell(lambda: self._listener.on_bound(whole_bound(bound)))
 
     def _tell(self, news: Callable[[], None]) -> None:
         try:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from math import ceil
 from typing import Literal, Protocol
 
 from cpmodel.model import LineModel
@@ -12,6 +13,9 @@ from cpmodel.style import Style
 Outcome = Literal["finished", "infeasible", "stopped"]
 
 _POLL_SECONDS = 0.02
+# How far above a whole number a solver's bound may lie through rounding alone.
+_ABSOLUTE_ERROR = 0.1
+_RELATIVE_ERROR = 1e-9
 
 
 class Listener(Protocol):
@@ -27,6 +31,11 @@ class Solver(Protocol):
     def style(self) -> Style: ...
 
     def solve(self, model: LineModel, listener: Listener) -> Outcome: ...
+
+
+def whole_bound(bound: float) -> int:
+    """The bound that a solver's float proves on a whole number that is never negative."""
+    return ceil(max(0.0, bound * (1 - _RELATIVE_ERROR) - _ABSOLUTE_ERROR))
 
 
 @contextmanager

@@ -16,9 +16,10 @@ from hypothesis import strategies as st
 OBJECTIVES = ("stations", "operators", "cycle", "preferences", "smoothness", "machines")
 ORDER_RULES = ("and", "or", "not", "xor", "routes", "takes")
 PLACE_RULES = ("zoning", "at", "placement", "prefer")
+WEIGHTS = ("heavy", "huge")
 STATION_RULES = ("machines", "strain", "limits")
 GARMENT_RULES = ("crew", "confidence", "lines")
-EVERYTHING = ORDER_RULES + PLACE_RULES + STATION_RULES + GARMENT_RULES
+EVERYTHING = ORDER_RULES + PLACE_RULES + STATION_RULES + GARMENT_RULES + WEIGHTS
 
 
 def text_of(node):
@@ -334,6 +335,16 @@ def _add_place_rules(draft, chance, used):
         draft.placements += [make() for _ in range(chance.randint(1, 2) if kind in used else 0)]
     for _ in range(chance.randint(1, 3) if "prefer" in used else 0):
         draft.preferences.append((chance.choice([zoning(), test(1)]), chance.randint(1, 4)))
+    if "prefer" in used and chance.random() < 0.5:
+        # Each of these comes with its opposite, so that some cannot be met.
+        for rule in [test(1) for _ in range(chance.randint(1, 3))]:
+            draft.preferences += [
+                (rule, chance.randint(5, 9)),
+                (("not", rule), chance.randint(5, 9)),
+            ]
+    if used & set(WEIGHTS):
+        scale = chance.choice([2**30, 10**11] if "huge" in used else [10**3, 10**5])
+        draft.preferences = [(r, w * scale + chance.randint(0, 3)) for r, w in draft.preferences]
     if used & {"at", "placement", "prefer"}:
         draft.stations = chance.randint(3, 5)
 
@@ -382,6 +393,7 @@ def random_balance(chance, draft):
 
 def judge(draft, result, exact=True):
     """Assert that a result is valid and claims nothing false; if `exact`, that it is the best."""
+    assert "crash" not in [finding.code for finding in result.findings]
     optimum = draft.optimum()
     if optimum is None:
         assert result.status == "infeasible" or (not exact and result.status == "unknown")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.brute_force import EVERYTHING, OBJECTIVES, Draft, random_draft
 
-LINEAR_RULES = tuple(kind for kind in EVERYTHING if kind != "confidence")
+LINEAR_RULES = tuple(kind for kind in EVERYTHING if kind not in ("confidence", "huge"))
 LINEAR_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "smoothness")
 
 # Each example runs a solver, so these tests take a share of the usual number.
@@ -111,3 +111,11 @@ def judge_exactly(draft, result):
     if best is not None:
         stations = result.stations
         assert score([s.tasks for s in stations], [s.operators for s in stations]) == best
+
+
+@seeded
+def weighty(chance, weights):
+    """Heavy preferences that decide the answer, of which some cannot be met."""
+    draft = random_draft(chance, ("and", "prefer", weights), LINEAR_OBJECTIVES, most_tasks=4)
+    draft.minimize = tuple(dict.fromkeys(("preferences", *draft.minimize)))
+    return draft
