@@ -1,5 +1,6 @@
 """What a balance achieves: times, loads, needs and the value of each objective."""
 
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -91,6 +92,14 @@ class Figures:
             tuple(dict.fromkeys(filter(None, (tasks[task].machine for task in station.tasks))))
             for station in self.balance.stations
         ]
+
+    @cached_property
+    def machines_needed(self) -> Counter[str]:
+        """For each type, its machines: each operator needs one of every type at the station."""
+        needed: Counter[str] = Counter()
+        for station, types in zip(self.balance.stations, self.machines, strict=True):
+            needed.update(dict.fromkeys(types, station.operators))
+        return needed
 
     @cached_property
     def unmet_preferences(self) -> list[Preference]:

@@ -60,6 +60,11 @@ class Comparison:
         return tuple(row.result for row in self.rows if row.result is not None)
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of all the results, each once."""
+        return tuple(dict.fromkeys(f for result in self.results for f in result.findings))
+
+    @property
     def best(self) -> tuple[str, ...]:
         """The methods whose balances no other beats on the problem's objectives."""
         scores = {

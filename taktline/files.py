@@ -1,6 +1,7 @@
 """Reading and writing users' files, with errors that say what to do."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable
@@ -12,11 +13,18 @@ from rulelang.findings import Location, did_you_mean, refusal
 
 PathLike = str | os.PathLike[str]
 
+_LOCK_FILE = re.compile(r"~\$.*\.(?:xl[a-z]+|od[st]|doc[a-z]?|csv)|\.~lock\..*#", re.IGNORECASE)
+# A lock file holds little more than a user's name.
+_LOCK_FILE_BYTES = 1024
+
 
 def read_bytes(path: PathLike, asked_at: Location | None = None) -> bytes:
     """The file's content. Errors point at `asked_at`, such as the `include` that names it."""
     file = Path(path)
     place = asked_at or Location(os.fspath(path))
+    if is_lock_file(file):
+        message = f"{file} is no table: a spreadsheet program keeps it while a workbook is open."
+        raise refusal("file", message, "Name the workbook itself.", place)
     try:
         with file.open("rb") as stream:
             data = stream.read(limits.MAX_FILE_BYTES + 1)
@@ -33,6 +41,14 @@ def read_bytes(path: PathLike, asked_at: Location | None = None) -> bytes:
         hint = "Remove what is not about this line."
         raise limits.past_limit(limits.MAX_FILE_BYTES // 10**6, "MB for a file", hint, place)
     return data
+
+
+def is_lock_file(path: PathLike) -> bool:
+    """Whether it is the small file that Excel or LibreOffice keeps beside an open workbook."""
+    file = Path(path)
+    with suppress(OSError, ValueError):
+        return bool(_LOCK_FILE.fullmatch(file.name)) and file.stat().st_size < _LOCK_FILE_BYTES
+    return False
 
 
 def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:

@@ -64,6 +64,8 @@ class LineFigures:
     unmet_preferences: tuple[str, ...] = field(default=(), repr=False)
     machines: dict[str, int] = field(default_factory=dict, repr=False)
     """For each machine type, the stations that need one."""
+    machines_needed: dict[str, int] = field(default_factory=dict, repr=False)
+    """For each machine type, the machines to set up: one for each operator of those stations."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -79,6 +81,7 @@ class LineFigures:
             "skipped": list(self.skipped),
             "unmet_preferences": list(self.unmet_preferences),
             "machines": dict(self.machines),
+            "machines_needed": dict(self.machines_needed),
         }
 
 
@@ -103,6 +106,7 @@ def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:
         skipped=problem.names(sorted(problem.optional_tasks - balance.position.keys())),
         unmet_preferences=tuple(wish.source.name for wish in figures.unmet_preferences),
         machines=dict(sorted(Counter(m for types in figures.machines for m in types).items())),
+        machines_needed=dict(sorted(figures.machines_needed.items())),
     )
 
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, fields, replace
 from time import monotonic
 from typing import Any
 
-from rulelang.findings import Finding, InputError, Location, error
+from rulelang.findings import Finding, InputError, Location
 from rulelang.problem import Problem
-from taktline.files import PathLike
+from taktline.files import PathLike, is_lock_file
+from taktline.internal_faults import crash
 from taktline.loading import load, overridden
 from taktline.methods import METHODS, method_named
 from taktline.overrides import Overrides
@@ -40,7 +41,7 @@ def solve_many(
     Without an executor the models run in local processes, which share `workers` threads (default:
     all cores). With one, each model gets `workers` threads (default: one), and files are read here,
     as its workers may not see them. A fault in one model is that model's result. Ctrl-C keeps
-    what is done.
+    what is done. The lock files of open workbooks are passed over.
     """
     start = monotonic()
     if isinstance(files_or_problems, str | os.PathLike | Problem):
@@ -51,7 +52,8 @@ def solve_many(
     if method not in METHODS:
         method_named(method)
     solving = options | {"method": method, "time_limit": time_limit, "seed": seed}
-    batch = _Batch([_Job(source, reading, solving) for source in files_or_problems], on_result)
+    jobs = [_Job(source, reading, solving) for source in files_or_problems]
+    batch = _Batch([job for job in jobs if not is_lock_file(job.file)] or jobs, on_result)
     try:
         if executor:
             batch.run_on(executor, workers or 1)
@@ -81,10 +83,7 @@ class _Job:
     def failure(self, fault: BaseException) -> ModelResult:
         if isinstance(fault, InputError):
             return ModelResult(self.file, "error", findings=fault.findings)
-        message = f"Balancing {self.file} failed: {str(fault) or type(fault).__name__}."
-        hint = "Run it by itself with `taktline solve`, to see the whole fault."
-        crash = error("crash", message, hint, Location(self.file))
-        return ModelResult(self.file, "error", findings=(crash,))
+        return ModelResult(self.file, "error", findings=(crash(fault, Location(self.file)),))
 
     def not_finished(self) -> ModelResult:
         message = f"The run was interrupted before {self.file} was balanced."

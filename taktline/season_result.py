@@ -1,5 +1,6 @@
 """What `solve_many` returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -34,18 +35,30 @@ class Season:
     interrupted: bool = field(default=False, repr=False)
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of all the models."""
+        return tuple(finding for model in self.results for finding in model.findings)
+
+    @property
     def machines(self) -> dict[str, int]:
+        """For each machine type, the most stations of any model that need one."""
+        return _most(self._by_model(lambda result: result.machines))
+
+    @property
+    def machines_needed(self) -> dict[str, int]:
         """For each machine type, the most that any model needs: enough to run them in turn."""
-        counts = self.machines_by_model
-        return {kind: max(needs) for kind, needs in counts.items()}
+        return _most(self.machines_by_model)
 
     @property
     def machines_by_model(self) -> dict[str, list[int]]:
         """For each machine type, in its first spelling, what each of `results` needs."""
+        return self._by_model(lambda result: result.machines_needed)
+
+    def _by_model(self, counted: Callable[[Result], dict[str, int]]) -> dict[str, list[int]]:
         spellings: dict[str, str] = {}
         counts: dict[str, list[int]] = {}
         for index, model in enumerate(self.results):
-            for kind, count in model.result.machines.items() if model.result else ():
+            for kind, count in counted(model.result).items() if model.result else ():
                 kind = spellings.setdefault(name_key(kind), kind)
                 counts.setdefault(kind, [0] * len(self.results))[index] = count
         return dict(sorted(counts.items()))
@@ -56,4 +69,9 @@ class Season:
             "format": JSON_FORMAT,
             "results": [model.to_dict() for model in self.results],
             "machines": self.machines,
+            "machines_needed": self.machines_needed,
         }
+
+
+def _most(counts: dict[str, list[int]]) -> dict[str, int]:
+    return {kind: max(needs) for kind, needs in counts.items()}

@@ -12,9 +12,10 @@ from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
 from stationsearch.clock import COMPILING, Clock
 from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.incumbent import EngineError, Incumbent
 from taktline.explaining import explain_infeasible, is_refuted, quick_findings
 from taktline.files import PathLike
+from taktline.internal_faults import crash
 from taktline.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.loading import as_problem, overridden
 from taktline.methods import Method, method_named
@@ -70,11 +71,23 @@ def solve(
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     clock = Clock(time_limit)
-    engine = method_named(method)
-    if refusals := engine.refusals(problem):
+    if refusals := method_named(method).refusals(problem):
         raise InputError(refusals)
-
     incumbent = Incumbent(problem, clock)
+    try:
+        return _solved(incumbent, method, options, progress)
+    except EngineError as fault:
+        incumbent.withdraw_proofs()
+        return Result.of(incumbent, method, [crash(fault)])
+
+
+def _solved(
+    incumbent: Incumbent,
+    method: str,
+    options: Options,
+    progress: Callable[[Progress], None] | None,
+) -> Result:
+    problem, clock, time_limit = incumbent.problem, incumbent.clock, incumbent.clock.limit
     findings = quick_findings(problem)
     is_explained = any(finding.severity == "error" for finding in findings)
     if is_explained:
@@ -82,7 +95,7 @@ def solve(
     compares_lines = has_lines_to_compare(problem)
     if compares_lines:
         clock.limit *= 1 - _SHARE_FOR_LINES_ALONE
-    interrupted = run_method(engine, incumbent, options, progress)
+    interrupted = run_method(method_named(method), incumbent, options, progress)
     is_open = incumbent.best is None and not (incumbent.is_infeasible or interrupted)
     # Most methods cannot tell a hard line from an impossible one. `auto` has looked already.
     seconds = max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN)
@@ -160,7 +173,7 @@ def run_method(
     options: Options,
     progress: Callable[[Progress], None] | None,
 ) -> bool:
-    """Returns whether Ctrl-C ended the run.
+    """Run the method, and return whether Ctrl-C ended it. Its faults raise `EngineError`.
 
     The method has a thread of its own, so that this one answers the clock and the keyboard
     even while that one builds a model or compiles.
@@ -189,8 +202,10 @@ def run_method(
     finally:
         incumbent.stop()
     returned.wait(_GRACE_SECONDS)
-    if faults:
-        raise faults[0]
+    for fault in faults:
+        if isinstance(fault, InputError | EngineError | KeyboardInterrupt):
+            raise fault
+        raise EngineError(f"{type(fault).__name__}: {fault}") from fault
     return interrupted
 
 

@@ -95,6 +95,10 @@ class StaffingCurve:
                     # The method cannot even get started in so short a time.
                     seconds *= 2
 
+    def withdraw_proofs(self) -> None:
+        for step in self._steps:
+            step.bound = 1
+
     def _open_steps(self) -> Iterator[int]:
         """The shortest cycle first, as its balance serves all; then the middle of every gap."""
         order, gaps = [len(self._steps) - 1], deque([range(len(self._steps) - 1)])

@@ -15,9 +15,10 @@ from rulelang.resolve.settings import merged_settings
 from stationsearch.clock import Clock
 from stationsearch.engine import Options
 from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.incumbent import EngineError, Incumbent
 from taktline.explaining import explain_infeasible, quick_findings
 from taktline.files import PathLike
+from taktline.internal_faults import crash
 from taktline.loading import load, overridden
 from taktline.methods import method_named
 from taktline.overrides import Overrides, Time, as_text
@@ -77,14 +78,17 @@ def sweep(
     curve = StaffingCurve(problem, [period / quantity for quantity in quantities])
     if refusals := method_named(method).refusals(curve.problem_at(period / quantities[0])):
         raise InputError(refusals)
-    interrupted = False
+    interrupted, findings = False, list(problem.findings)
     try:
         _trace(curve, period, method, options, clock, progress)
     except KeyboardInterrupt:
         interrupted = True
+    except EngineError as fault:
+        curve.withdraw_proofs()
+        findings.append(crash(fault))
     steps = zip(quantities, curve.step_of, strict=True)
     rows = [_row(problem, period, quantity, step) for quantity, step in steps]
-    findings = [*problem.findings, *_open_quantities(rows, method, clock)]
+    findings += _open_quantities(rows, method, clock)
     if infeasible := next((row for row in rows if row.status == "infeasible"), None):
         seconds = 0 if interrupted else min(clock.remaining, _SECONDS_TO_EXPLAIN)
         findings += _why_infeasible(curve, period, infeasible.demand, seconds)

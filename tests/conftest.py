@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded, so that a failure repeats. Set TAKTLINE_EXAMPLES=5000 for a long run.
@@ -12,3 +13,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_unexpected_fault(caplog, request):
+    """The product survives its own faults. A test must not, unless it is marked `faulty`."""
+    yield
+    faults = [record for record in caplog.get_records("call") if record.name == "taktline"]
+    if faults and not request.node.get_closest_marker("faulty"):
+        raise faults[0].exc_info[1]

@@ -9,8 +9,9 @@ import typer
 from typer.core import TyperCommand
 
 from rulelang.findings import InputError, refusal
-from taktline.cli.answering import UNREADABLE, print_json
+from taktline.cli.answering import INTERNAL_FAULT, UNREADABLE, print_json
 from taktline.cli.options import with_option_groups
+from taktline.internal_faults import crash, has_crashed
 
 COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
 # Typer exports only this subclass of it, and where the class lives depends on the release.
@@ -40,7 +41,8 @@ def taktline(
 ) -> None:
     """Balance assembly lines from rules.
 
-    Exit status: 0 done, 1 the answer is no, 2 the input cannot be read, 3 nothing found in time.
+    Exit status: 0 done, 1 the answer is no, 2 the input cannot be read, 3 nothing found in time,
+    4 a fault in Taktline.
     """
 
 
@@ -53,7 +55,10 @@ def _exiting(command: Callable[..., int]) -> Callable[..., None]:
             status = command(**given)
         except InputError as fault:
             _report(fault, as_json=given.get("json", False))
-            status = UNREADABLE
+            status = INTERNAL_FAULT if has_crashed(fault.findings) else UNREADABLE
+        except Exception as fault:
+            _report(InputError([crash(fault)]), as_json=given.get("json", False))
+            status = INTERNAL_FAULT
         raise typer.Exit(status)
 
     return run

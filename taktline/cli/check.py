@@ -1,12 +1,13 @@
 """`taktline check`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from rulelang.findings import Finding, InputError, refusal
-from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, print_json
+from taktline.cli.answering import VERDICT_STATUS
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 if TYPE_CHECKING:
@@ -29,12 +30,11 @@ def command(
     For a table, -o OUT.xlsx writes a copy with the faulty cells marked.
     """
     from taktline.checking import check
-    from taktline.cli.saving import confirm, save_outputs, unwritten
+    from taktline.cli.saving import Delivery
     from taktline.fixing import require_fixable
     from taktline.loading import input_files
     from taktline.reports import require_outputs
     from taktline.terminal.check import print_check
-    from taktline.terminal.screen import console
 
     fixed = [path for path in output or () if fix and Path(path).suffix.lower() not in _REPORTS]
     others = [path for path in output or () if path not in fixed]
@@ -49,20 +49,14 @@ def command(
         require_fixable(path, inputs)
 
     report = check(problem, time_limit=time_limit)
-    failed = unwritten(report.write_fixed, fixed)
+    delivery = Delivery()
+    delivery.write(report.write_fixed, fixed)
+    show = partial(print_check, fixed=list(delivery.written))
     is_table = any(t.source.location.cell and t.source.location.file == file for t in problem.tasks)
     marked = workbooks if is_table else []
-    failed += unwritten(
-        lambda out: _write_marked(file, reading, report.findings, out, inputs), marked
-    )
-    if json:
-        print_json(report.to_dict())
-    else:
-        print_check(console(), report, [path for path in fixed if path not in failed])
-    confirm(path for path in marked if path not in failed)
-    if save_outputs(report, [path for path in others if path not in marked]) or failed:
-        return UNREADABLE
-    return DONE if report.ok else ANSWER_IS_NO
+    delivery.write(lambda out: _write_marked(file, reading, report.findings, out, inputs), marked)
+    reports = [path for path in others if path not in marked]
+    return delivery.finish(report, show, reports, json) or VERDICT_STATUS[report.ok]
 
 
 def _load(file: str, reading: Reading, workbooks: list[str]) -> "Problem":

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED, print_json
+from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED
 from taktline.cli.options import File, Json, Outputs, Reading, Running
 
 Methods = Annotated[
@@ -22,12 +22,11 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Run the methods one after the other, each with the whole time limit, and compare them."""
-    from taktline.cli.saving import save_outputs
+    from taktline.cli.saving import Delivery
     from taktline.comparing import compare
     from taktline.loading import input_files
     from taktline.reports import require_outputs
     from taktline.terminal.compare import ComparisonProgress, print_comparison
-    from taktline.terminal.screen import console
 
     problem = reading.load(file)
     require_outputs(output, "compare", input_files(problem))
@@ -35,11 +34,7 @@ def command(
         comparison = compare(
             problem, methods=method or None, progress=progress.show, **vars(running)
         )
-    if json:
-        print_json(comparison.to_dict())
-    else:
-        print_comparison(console(), comparison)
-    if failure := save_outputs(comparison, output):
+    if failure := Delivery().finish(comparison, print_comparison, output, json):
         return failure
     if comparison.best:
         return DONE

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from rulelang.findings import Finding, InputError
-from taktline.cli.answering import VERDICT_STATUS, print_json
+from taktline.cli.answering import VERDICT_STATUS
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 Other = Annotated[str, Argument(metavar="OTHER", help="The file to compare it with.")]
@@ -20,12 +20,11 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Show where two tables or rule files disagree in meaning. Options apply to both."""
-    from taktline.cli.saving import save_outputs
+    from taktline.cli.saving import Delivery
     from taktline.diffing import diff
     from taktline.loading import input_files
     from taktline.reports import require_outputs
     from taktline.terminal.diff import print_difference
-    from taktline.terminal.screen import console
 
     problems = []
     faults: list[Finding] = []
@@ -38,8 +37,7 @@ def command(
         raise InputError(dict.fromkeys(faults))
     require_outputs(output, "diff", [name for each in problems for name in input_files(each)])
     difference = diff(problems[0], problems[1], time_limit=time_limit)
-    if json:
-        print_json(difference.to_dict())
-    else:
-        print_difference(console(), difference)
-    return save_outputs(difference, output) or VERDICT_STATUS[difference.equal]
+    return (
+        Delivery().finish(difference, print_difference, output, json)
+        or VERDICT_STATUS[difference.equal]
+    )

@@ -1,37 +1,55 @@
-"""Writing `-o` files after the answer is printed."""
+"""Handing an answer over: first its files, which must not depend on the screen, then the screen."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import TypeVar
 
-from rulelang.findings import InputError
-from taktline.cli.answering import DONE, UNREADABLE
+from rich.console import Console
+
+from rulelang.findings import Finding, InputError
+from taktline.cli.answering import DONE, INTERNAL_FAULT, UNREADABLE, print_json
+from taktline.internal_faults import crash, has_crashed
 from taktline.reports import Answer, save
 from taktline.terminal.findings import print_findings
 from taktline.terminal.screen import console, plain
 
-
-def save_outputs(answer: Answer, paths: Iterable[str] | None) -> int:
-    """Returns an exit status."""
-    paths = list(paths or ())
-    failed = unwritten(partial(save, answer), paths)
-    confirm(path for path in paths if path not in failed)
-    return UNREADABLE if failed else DONE
+SomeAnswer = TypeVar("SomeAnswer", bound=Answer)
 
 
-def confirm(written: Iterable[str]) -> None:
-    """Like progress, this is for a person at a terminal."""
-    screen = console(stderr=True)
-    for path in written if screen.is_terminal else ():
-        screen.print(plain(f"Wrote {path}."), soft_wrap=True)
+class Delivery:
+    """The files of one answer. One that fails costs neither the others nor the answer."""
 
+    def __init__(self) -> None:
+        self.written: list[str] = []
+        self._faults: list[Finding] = []
 
-def unwritten(write: Callable[[str], None], paths: Iterable[str] | None) -> list[str]:
-    """Write each file, and return those that failed. The reasons go to standard error."""
-    failed = []
-    for path in paths or ():
-        try:
-            write(path)
-        except InputError as fault:
-            print_findings(console(stderr=True), fault.findings)
-            failed.append(path)
-    return failed
+    def write(self, writer: Callable[[str], None], paths: Iterable[str] | None) -> None:
+        for path in paths or ():
+            try:
+                writer(path)
+                self.written.append(path)
+            except InputError as fault:
+                self._faults += fault.findings
+            except Exception as fault:
+                self._faults.append(crash(fault))
+
+    def finish(
+        self,
+        answer: SomeAnswer,
+        show: Callable[[Console, SomeAnswer], None],
+        paths: Iterable[str] | None,
+        as_json: bool,
+    ) -> int:
+        """Save the answer's reports and print it. Returns the exit status of a failure, or 0."""
+        self.write(partial(save, answer), paths)
+        if as_json:
+            print_json(answer.to_dict())
+        else:
+            show(console(), answer)
+        remarks = console(stderr=True)
+        print_findings(remarks, self._faults)
+        for path in self.written if remarks.is_terminal else ():
+            remarks.print(plain(f"Wrote {path}."), soft_wrap=True)
+        if has_crashed([*answer.findings, *self._faults]):
+            return INTERNAL_FAULT
+        return UNREADABLE if self._faults else DONE

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE, print_json
+from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE
 from taktline.cli.options import Json, Method, Outputs, Reading, Running
 
 if TYPE_CHECKING:
@@ -33,28 +33,19 @@ def command(
 
     Several files are balanced each by itself, with the time limit for each, and set side by side.
     """
-    from taktline.cli.saving import save_outputs
+    from taktline.cli.saving import Delivery
     from taktline.reports import require_outputs
     from taktline.terminal.balance import print_result
-    from taktline.terminal.screen import console
     from taktline.terminal.season import print_season
 
     require_outputs(output, "solve", files)
     if len(files) > 1:
         season = _solve_many(files, reading, running, method, scheduler)
-        if json:
-            print_json(season.to_dict())
-        else:
-            print_season(console(), season)
         statuses = {model.status for model in season.results}
         status = next((code for name, code in _WORST_FIRST.items() if name in statuses), DONE)
-        return save_outputs(season, output) or status
+        return Delivery().finish(season, print_season, output, json) or status
     result = _solve_one(files[0], reading, running, method, scheduler, output)
-    if json:
-        print_json(result.to_dict())
-    else:
-        print_result(console(), result)
-    return save_outputs(result, output) or EXIT_STATUS[result.status]
+    return Delivery().finish(result, print_result, output, json) or EXIT_STATUS[result.status]
 
 
 def _solve_one(
@@ -86,10 +77,11 @@ def _solve_many(
     files: list[str], reading: Reading, running: Running, method: str, scheduler: str | None
 ) -> "Season":
     from taktline.cluster import dask_executor
+    from taktline.files import is_lock_file
     from taktline.season import solve_many
     from taktline.terminal.season import counting_models
 
     options = reading.arguments() | vars(running)
     cluster = nullcontext() if scheduler is None else dask_executor(scheduler)
-    with cluster as executor, counting_models(len(files)) as count:
+    with cluster as executor, counting_models(sum(not is_lock_file(f) for f in files)) as count:
         return solve_many(files, executor, method=method, on_result=count, **options)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from taktline.cli.answering import EXIT_STATUS, print_json
+from taktline.cli.answering import EXIT_STATUS
 from taktline.cli.options import File, Json, Method, Outputs, Reading, Running
 
 
@@ -28,12 +28,11 @@ def command(
 ) -> int:
     """The fewest operators for each quantity. The time limit is for the whole range."""
     from rulelang.findings import refusal
-    from taktline.cli.saving import save_outputs
+    from taktline.cli.saving import Delivery
     from taktline.loading import input_files
     from taktline.reports import require_outputs
     from taktline.sweeping import checked_quantities, pace_rules, sweep
     from taktline.terminal.progress import ProgressLine
-    from taktline.terminal.screen import console
     from taktline.terminal.sweep import print_sweep
 
     if reading.cycle is not None or reading.minimize is not None:
@@ -53,8 +52,4 @@ def command(
             progress=progress,
             **vars(running),
         )
-    if json:
-        print_json(answer.to_dict())
-    else:
-        print_sweep(console(), answer)
-    return save_outputs(answer, output) or EXIT_STATUS[answer.status]
+    return Delivery().finish(answer, print_sweep, output, json) or EXIT_STATUS[answer.status]

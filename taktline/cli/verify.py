@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from taktline.cli.answering import VERDICT_STATUS, print_json
+from taktline.cli.answering import VERDICT_STATUS
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 BalanceFile = Annotated[
@@ -25,10 +25,9 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Judge a balance against the rules: every broken rule, and the line's figures."""
-    from taktline.cli.saving import save_outputs
+    from taktline.cli.saving import Delivery
     from taktline.loading import input_files
     from taktline.reports import require_outputs
-    from taktline.terminal.screen import console
     from taktline.terminal.verify import print_verification
     from taktline.verifying import verify
 
@@ -41,8 +40,7 @@ def command(
         balance_sheet=balance_sheet,
         encoding=reading.encoding,
     )
-    if json:
-        print_json(verification.to_dict())
-    else:
-        print_verification(console(), verification)
-    return save_outputs(verification, output) or VERDICT_STATUS[verification.valid]
+    return (
+        Delivery().finish(verification, print_verification, output, json)
+        or VERDICT_STATUS[verification.valid]
+    )

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from rulelang.findings import in_words, refusal
+from rulelang.findings import Finding, in_words, refusal
 from taktline.files import PathLike, require_writable, write_atomically
 
 if TYPE_CHECKING:
@@ -34,6 +34,9 @@ _ANSWERS = {
 
 
 class Answer(Protocol):
+    @property
+    def findings(self) -> tuple[Finding, ...]: ...
+
     def to_dict(self) -> dict[str, Any]: ...
 
 

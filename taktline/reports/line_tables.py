@@ -61,7 +61,7 @@ def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
 def _choices(view: LineView) -> list[tuple[str, Cell]]:
     wishes = (row.source for row in view.unmet_preferences())
     return [
-        *((f"Machines: {kind}", number) for kind, number in view.line.machines.items()),
+        *((f"Machines: {kind}", number) for kind, number in view.line.machines_needed.items()),
         ("Skipped tasks", ", ".join(view.line.skipped)),
         *(("Preference not met", f"{rule_text(s)} ({rule_name(s)})") for s in wishes),
     ]

@@ -102,8 +102,8 @@ def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
     ]
     if isinstance(line, Result) and line.lines_alone:
         rows += _saving(line.lines_alone)
-    if line.machines:
-        rows.append(("Machines", ", ".join(f"{n} {kind}" for kind, n in line.machines.items())))
+    if needed := line.machines_needed:
+        rows.append(("Machines", ", ".join(f"{count} {kind}" for kind, count in needed.items())))
     skipped = set(line.skipped)
     for choice in problem.all(Choice):
         named = problem.names(sorted(choice.tasks))

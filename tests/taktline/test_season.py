@@ -62,6 +62,7 @@ def operators(answer):
     return [model.result and model.result.operators for model in answer.results]
 
 
+@pytest.mark.faulty
 def test_neither_a_bad_file_nor_a_dead_process_loses_the_others(models):
     sources = [JEANS, KillsItsWorker(), models["typo"], "missing.rules", taktline.load(POCKET)]
     answer = taktline.solve_many(sources, method="network", workers=1)
