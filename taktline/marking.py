@@ -6,25 +6,33 @@ import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
 from openpyxl import Workbook, load_workbook
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils.datetime import to_excel
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from rulelang.findings import Finding, refusal
 from taktline.files import PathLike, read_bytes, write_atomically
 from taktline.readers.grid import is_workbook, read_grid
 from taktline.readers.sheets import Sheet, column_number
+from taktline.reports.text import width_of, wrapped
 from taktline.writers.cells import set_text, xml_text
 
 _COLOURS = {"error": "FFC7CE", "warning": "FFEB9C", "note": "DDEBF7"}
 _AUTHOR = "Taktline"
 _LIST = "Taktline findings"
-_LIST_COLUMNS = {"Severity": 10, "Where": 24, "Finding": 80, "What to do": 60}
+_LIST_COLUMNS = {"Severity": 10, "Where": 20, "Finding": 66, "What to do": 44}
+_WIDEST_COLUMN = 60
+# The sum of the columns' widths above which a sheet is printed in landscape.
+_WIDEST_UPRIGHT = 90
+_DIGITS_IN_AN_EM = 1.75
+_LINE_HEIGHT, _TALLEST_ROW = 15, 405
 _LONGEST_COMMENT = 4_000
 _FORMULA_CELL = re.compile(
     r'<c r="([A-Z]+)(\d+)"([^>]*)>(<f(?:[^>]*/>|[^>]*>[^<]*</f>))<v ?/?>(?:</v>)?'
@@ -45,7 +53,9 @@ def write_marked(
     sheets = read_grid(data, file, encoding).sheets
     book, pages = _opened(data, sheets) or _rebuilt(sheets)
     _mark(pages, [f for f in findings if f.locations], file)
-    _add_list(book, findings)
+    _add_list(book, findings, file)
+    for page in book.worksheets:
+        _fit_to_paper(page)
     saved = io.BytesIO()
     book.save(saved)
     parts = {pages[s.name].path.lstrip("/"): s for s in sheets if s.name in pages}
@@ -80,7 +90,10 @@ def _rebuilt(sheets: Sequence[Sheet]) -> tuple[Workbook, dict[str | None, Any]]:
             else:
                 copy.value = cell.value
             column = page.column_dimensions[copy.column_letter]
-            column.width = max(column.width, min(len(cell.text) + 2, 60))
+            wanted = width_of(cell.text[: 2 * _WIDEST_COLUMN], _DIGITS_IN_AN_EM) + 2
+            column.width = max(column.width, min(wanted, _WIDEST_COLUMN))
+            if wanted > _WIDEST_COLUMN or "\n" in cell.text:
+                _wrap(page, copy, cell.text, _WIDEST_COLUMN)
         for area in sheet.merged:
             page.merge_cells(None, area.top, area.left, area.bottom, area.right)
         for row in sheet.hidden_rows:
@@ -89,10 +102,12 @@ def _rebuilt(sheets: Sequence[Sheet]) -> tuple[Workbook, dict[str | None, Any]]:
 
 
 def _mark(pages: dict[str | None, Any], findings: list[Finding], file: str) -> None:
-    """An error marks every cell that takes part in it; anything else, the cell to change."""
+    """An error, or a note on tasks, marks all its cells; anything else, the cell to change."""
     marks = defaultdict(list)
     for finding in findings:
-        for place in finding.locations if finding.severity == "error" else finding.locations[:1]:
+        is_about_tasks = finding.severity == "note" and not finding.rules
+        marks_all = finding.severity == "error" or is_about_tasks
+        for place in finding.locations if marks_all else finding.locations[:1]:
             if place.file == file and place.cell and place.sheet in pages:
                 marks[place.sheet, place.line, place.column].append(finding)
     for (sheet, row, column), own in marks.items():
@@ -110,22 +125,53 @@ def _mark(pages: dict[str | None, Any], findings: list[Finding], file: str) -> N
         cell.comment = Comment(text, _AUTHOR, height=min(60 + len(text) // 2, 600), width=360)
 
 
-def _add_list(book: Workbook, findings: Sequence[Finding]) -> None:
+def _add_list(book: Workbook, findings: Sequence[Finding], file: str) -> None:
     """Also the findings that have no cell, and all of them in a form that prints."""
     if _LIST in book.sheetnames:
         book.remove(book[_LIST])
     page = book.create_sheet(_LIST)
-    rows = [
-        (f.severity, str(f.locations[0]) if f.locations else "", f.message, f.hint)
-        for f in findings
-    ]
+    page.print_title_rows, page.freeze_panes = "1:1", "A2"
+    rows = [(f.severity, _where(f, file), f.message, f.hint) for f in findings]
     for row, texts in enumerate([tuple(_LIST_COLUMNS), *rows], 1):
         for column, (text, width) in enumerate(zip(texts, _LIST_COLUMNS.values(), strict=True), 1):
             cell = page.cell(row, column)
             set_text(cell, text)
-            cell.font = Font(bold=row == 1)
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
+            cell.font = Font(name="Calibri", size=11, bold=row == 1)
+            cell.border = Border(bottom=Side("thin", color="BFBFBF"))
             page.column_dimensions[cell.column_letter].width = width
+            _wrap(page, cell, text, width)
+
+
+def _where(finding: Finding, file: str) -> str:
+    """A cell of this workbook needs no file's name, and another file no folder."""
+    if not finding.locations:
+        return ""
+    place = finding.locations[0]
+    if place.file == file and place.cell:
+        return str(replace(place, file="")).removeprefix(":")
+    return str(replace(place, file=Path(place.file).name))
+
+
+def _wrap(page: Any, cell: Any, text: str, width: float) -> None:
+    """Not every spreadsheet program makes a row taller for wrapped text by itself."""
+    cell.alignment = Alignment(wrap_text=True, vertical="top")
+    most = _TALLEST_ROW // _LINE_HEIGHT
+    parts = (wrapped(part, width - 2, _DIGITS_IN_AN_EM, most) for part in text.split("\n"))
+    height = min(_TALLEST_ROW, 3 + _LINE_HEIGHT * sum(len(lines) or 1 for lines in parts))
+    row = page.row_dimensions[cell.row]
+    row.height = max(row.height or 0, height)
+
+
+def _fit_to_paper(page: Any) -> None:
+    """All columns on one page, unless the sheet's author has said how it is to be printed."""
+    setup, properties = page.page_setup, page.sheet_properties
+    is_fitted = properties.pageSetUpPr and properties.pageSetUpPr.fitToPage
+    if is_fitted or setup.scale not in (None, 100) or page.col_breaks.brk:
+        return
+    properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    setup.fitToWidth, setup.fitToHeight = 1, 0
+    if sum(column.width for column in page.column_dimensions.values()) > _WIDEST_UPRIGHT:
+        setup.orientation = setup.orientation or "landscape"
 
 
 def _with_saved_values(saved: io.BytesIO, sheets: dict[str, Sheet]) -> bytes:

@@ -67,7 +67,7 @@ def _strokes(
     colour = SEVERITY_COLOURS[fault] if fault else look.colour
     width = _FAULTS[fault][1] if fault else look.width
     tip, side = points[-1]
-    base = tip - _HEAD if tip > points[0][0] else tip + _HEAD
+    base = tip - _HEAD if tip > points[-2][0] else tip + _HEAD
     path, (along, across) = f"M{at(*points[0])}", points[0]
     for next_along, next_across in [*points[1:-1], (base, side)]:
         half = (along + next_along) / 2

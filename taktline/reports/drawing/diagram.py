@@ -12,6 +12,7 @@ from rulelang.problem import Problem
 from taktline.reports.drawing import svg
 from taktline.reports.drawing.arcs import Arc, arcs_of
 from taktline.reports.drawing.arrows import Point, arrow, legend_entries
+from taktline.reports.drawing.folding import Folding
 from taktline.reports.drawing.layers import LANE, Layers, Slot, arrange, reading_order
 from taktline.reports.drawing.nodes import Nodes
 from taktline.reports.drawing.svg import Drawing, box, label, tag
@@ -26,10 +27,13 @@ _SHRINK = 1.25
 _MOST_CROSSINGS = 20_000
 _NEAR = 1
 _SHORT_PIECE, _LONG_PIECE = 160, 500
+# Rows are harder to follow than a column, so they must save this much of its length.
+_LEAST_SAVING = 0.35
 
 
 class Diagram:
-    """It runs left to right where that fits the page, and otherwise downwards.
+    """It runs left to right where that fits the page, and otherwise downwards, or if it is thin,
+    to and fro in rows.
 
     `along` is the direction of the flow and `across` the other. Where all arcs would bury the
     tasks, only the short and the faulty ones are drawn, and the boxes name the rest.
@@ -43,18 +47,23 @@ class Diagram:
         most = int(0.9 * (svg.WIDTH - _HEADING_BESIDE) // size)
         self._layers = layers = Layers(self._groups.values(), arcs, most)
         self._sideways = len(layers.tasks) * (self._nodes.width + _GAP) <= svg.WIDTH * _SHRINK
-        self._heading = (_HEADING_ABOVE if self._sideways else _HEADING_BESIDE) if figures else 0
+        self._heading: float = (
+            (_HEADING_ABOVE if self._sideways else _HEADING_BESIDE) if figures else 0
+        )
         self._arcs = self._legible(arcs, size)
         self.undrawn = len(arcs) - len(self._arcs)
         drawn = set(self._arcs)
         self._nodes.mention(arc for arc in arcs if arc not in drawn)
 
         heights = [max(map(self._nodes.height, tasks), default=22) for tasks in layers.tasks]
+        breadth = (max(heights) + _SPACING) * max(map(len, layers.tasks)) * 1.2
+        breadth += 2 * LANE * max(layers.lanes(self._arcs))
+        self._folding = None if self._sideways else self._folded(heights, breadth)
+        if self._folding:
+            self._sideways, self._heading = True, self._folding.heading
         if self._sideways:
             self._thickness, self._depths = max(heights), [self._nodes.width] * len(heights)
             self._gap = max(_GAP, min(110, svg.WIDTH / len(heights) - self._nodes.width))
-            breadth = (self._thickness + _SPACING) * max(map(len, layers.tasks)) * 1.2
-            breadth += 2 * LANE * max(layers.lanes(self._arcs))
         else:
             self._thickness, self._depths = self._nodes.width, heights
             self._gap, breadth = _GAP, svg.WIDTH - self._heading
@@ -65,9 +74,12 @@ class Diagram:
         """Slices that join without a seam on screen, and between which a page may end."""
         breadth, length = self._heading + self._arranged.breadth + 4, self._starts[-1]
         parts = [*self._bands(breadth), *self._arrows(), *self._boxes()]
-        if self._sideways:
+        if self._folding:
+            cuts, breadth = self._folding.cuts, svg.WIDTH
+        elif self._sideways:
             return [Drawing([part for _, _, part in parts], breadth, max(svg.WIDTH, length))]
-        cuts = self._cuts()
+        else:
+            cuts = self._cuts()
         contents: list[list[Markup]] = [[] for _ in cuts[1:]]
         for start, end, part in parts:
             for piece in contents[bisect_right(cuts, start) - 1 : bisect_left(cuts, end)]:
@@ -79,6 +91,13 @@ class Diagram:
 
     def legend(self) -> Drawing:
         return svg.legend(legend_entries(self._arcs) + self._nodes.legend())
+
+    def _folded(self, heights: list[float], breadth: float) -> Folding | None:
+        heading = _HEADING_ABOVE if self._heading else 0
+        folding = Folding(len(heights), self._nodes.width, breadth, heading)
+        downwards = sum(heights) + _GAP * len(heights)
+        is_shorter = folding.cuts[-1] <= (1 - _LEAST_SAVING) * downwards
+        return folding if is_shorter and folding.row_height <= _LONG_PIECE else None
 
     def _legible(self, arcs: list[Arc], size: float) -> list[Arc]:
         layers, room = self._layers, svg.WIDTH * _SHRINK - self._heading
@@ -113,21 +132,30 @@ class Diagram:
             if not title:
                 continue
             start, end = self._starts[layers.start] + 2, self._starts[layers.stop] - 2
-            if self._sideways:
+            if self._folding:
+                for left, right, top in self._folding.runs(layers):
+                    band = box(left + 2, top, right - left - 4, breadth, rx=6, fill=svg.BAND)
+                    yield (
+                        top + 1,
+                        top + 2,
+                        _titled(band, title, left + 9, top + 14, right - left - 14),
+                    )
+            elif self._sideways:
                 band = box(start, 0, end - start, breadth, rx=6, fill=svg.BAND)
-                x, y, room = start + 7, 14.0, end - start - 10
+                yield start, end, _titled(band, title, start + 7, 14, end - start - 10)
             else:
                 band = box(0, start, breadth, end - start, rx=6, fill=svg.BAND)
-                x, y, room = 8, start + 16, self._heading - 10
-            lines = wrapped(title, room, svg.TEXT, 2)
-            texts = (label(t, x, y + 14 * row, font_weight="bold") for row, t in enumerate(lines))
-            yield start, end, tag("g", band, *texts, class_="band")
+                yield start, end, _titled(band, title, 8, start + 16, self._heading - 10)
 
     def _boxes(self) -> Iterator[tuple[float, float, Markup]]:
         for task, slot in self._arranged.slots.items():
             start, end = self._extent(self._layers.of[task])
             side = self._heading + slot.middle - self._thickness / 2
-            if self._sideways:
+            if self._folding:
+                x, y = self._folding.point(self._layers.of[task], 0, slot.middle)
+                left, top = x - self._nodes.width / 2, y - self._thickness / 2
+                yield top, y, self._nodes.draw(task, left, top, self._thickness)
+            elif self._sideways:
                 yield start, end, self._nodes.draw(task, start, side, self._thickness)
             else:
                 yield start, end, self._nodes.draw(task, side, start, end - start)
@@ -136,11 +164,18 @@ class Diagram:
         ports = self._ports()
         for arc in sorted(self._arcs, key=lambda arc: (bool(arc.fault), arc.kind == "used")):
             route, crossed = self._arranged.routes[arc], self._layers.crossed(arc)
-            points: list[Point] = [(self._extent(crossed.start - 1)[1], ports[arc, route[0]])]
+            # A layer, its near (0) or far (1) edge, and the place across it.
+            stops = [(crossed.start - 1, 1, ports[arc, route[0]])]
             for layer, lane in zip(crossed, route[1:-1], strict=True):
-                points += [(along, self._heading + lane.middle) for along in self._extent(layer)]
-            points.append((self._extent(crossed.stop)[0], ports[arc, route[-1]]))
-            start, end = points[0][0], points[-1][0]
+                stops += [(layer, edge, lane.middle) for edge in (0, 1)]
+            stops.append((crossed.stop, 0, ports[arc, route[-1]]))
+            points: list[Point]
+            if fold := self._folding:
+                points = fold.path([(n, (edge - 0.5) * fold.depth, at) for n, edge, at in stops])
+                start, end = points[0][1], points[-1][1]
+            else:
+                points = [(self._extent(n)[edge], self._heading + at) for n, edge, at in stops]
+                start, end = points[0][0], points[-1][0]
             if self._layers.ends(arc)[0] != arc.needed:
                 points.reverse()
             yield start, end, arrow(arc, points, self._sideways)
@@ -156,9 +191,15 @@ class Diagram:
             step = min(14, (self._thickness - 6) / len(bundles))
             ordered = sorted(bundles.values(), key=lambda arcs: routes[arcs[0]][next_stop].middle)
             for index, arcs in enumerate(ordered):
-                across = self._heading + slot.middle + step * (index - (len(ordered) - 1) / 2)
+                across = slot.middle + step * (index - (len(ordered) - 1) / 2)
                 ports.update({(arc, slot): across for arc in arcs})
         return ports
+
+
+def _titled(band: Markup, title: str, x: float, y: float, room: float) -> Markup:
+    lines = wrapped(title, room, svg.TEXT, 2)
+    texts = (label(text, x, y + 14 * row, font_weight="bold") for row, text in enumerate(lines))
+    return tag("g", band, *texts, class_="band")
 
 
 def _groups(problem: Problem, figures: Figures | None, arcs: list[Arc]) -> dict[str, list[int]]:
