@@ -6,17 +6,18 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-from cpmodel.explain.feasibility_findings import dead_route_findings
-from cpmodel.explain.oracle import ask
-from cpmodel.explain.redundancy import reduced
+from cpmodel.explain.loose_ends import loose_end_findings
+from cpmodel.explain.open_routes import dead_routes
+from cpmodel.explain.redundancy import implied_by_placement, reduced
+from rulelang.checks.dead_routes import dead_route_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.edits import Rule
 from rulelang.checks.idle_parts import isolated_task_findings, never_applying
 from rulelang.checks.open_questions import OPEN_QUESTION, open_question
-from rulelang.checks.redundancy_findings import cut_findings
-from rulelang.checks.subproblems import whatever_the_cycle, without
+from rulelang.checks.redundancy_findings import cut_findings, implied_findings
+from rulelang.checks.subproblems import is_paced, tasks_of, without
 from rulelang.checks.wording import rule_names
-from rulelang.constraints import TimeRule
+from rulelang.constraints import Choice, TimeRule
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
 from taktline.explaining import Faults, find_faults
@@ -30,6 +31,7 @@ from taktline.solving import checked_options
 _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
 _SHARE_FOR_ROUTES = 0.4
+_SHARE_FOR_NOTES = 0.25
 # Errors must be mended first, so nobody should wait long for the warnings beside them.
 _SHARE_BESIDE_ERRORS = 0.1
 
@@ -101,13 +103,18 @@ def _report(problem: Problem, deadline: Deadline) -> CheckReport:
     findings = [*problem.findings, *faults.findings, *isolated_task_findings(problem)]
     if is_faulty := any(finding.severity == "error" for finding in faults.findings):
         deadline = deadline.share(_SHARE_BESIDE_ERRORS)
-    if faults.balance:
-        mended = without(problem, faults.set_aside)
-        findings += dead_route_findings(mended, faults.balance, deadline.share(_SHARE_FOR_ROUTES))
+    routes, suspects = _route_findings(problem, faults, deadline.share(_SHARE_FOR_ROUTES))
+    findings += routes
 
-    reduction = reduced(_consistent_part(problem, faults, deadline), deadline)
+    sound = _sound_part(problem, suspects | faults.suspects(problem))
+    reduction = reduced(sound, deadline)
     findings += cut_findings(problem, reduction.rules, reduction.cuts)
-    findings += (finding for _, finding in never_applying(problem))
+    findings += (finding for _, finding in never_applying(sound))
+    if faults.balance and not is_faulty:
+        named = {t for c in problem.constraints if c.source in suspects for t in tasks_of(c)}
+        findings += loose_end_findings(problem, named, deadline.share(_SHARE_FOR_NOTES))
+        implied = implied_by_placement(sound, reduction.rules, deadline.share(_SHARE_FOR_NOTES))
+        findings += implied_findings(problem, implied)
     if doubtful := reduction.unsettled:
         question = f"whether any part of {rule_names(doubtful, 'or')} is redundant"
         finding = open_question(question, doubtful)
@@ -124,15 +131,40 @@ def _report(problem: Problem, deadline: Deadline) -> CheckReport:
     )
 
 
-def _consistent_part(problem: Problem, faults: Faults, deadline: Deadline) -> Problem:
-    """Rules that allow no balance at any cycle would make every rule redundant.
+def _route_findings(
+    problem: Problem, faults: Faults, deadline: Deadline
+) -> tuple[list[Finding], set[Source]]:
+    """The findings, and the statements of every route that is not known to be open."""
+    if faults.balance is None:
+        return [], {choice.source for choice in problem.all(Choice)}
+    mended = without(problem, faults.set_aside)
+    dead, unsettled = dead_routes(mended, faults.balance, deadline)
+    findings = list(dead_route_findings(mended, dead))
+    if unsettled:
+        question = f"whether each route of {rule_names(unsettled)} is open"
+        findings.append(open_question(question, unsettled))
+    return findings, {
+        *unsettled,
+        *(s for each in dead for s in (each.choice.source, *each.reasons)),
+    }
 
-    And no rule may be called redundant on the word of one that is perhaps a slip.
+
+def _sound_part(problem: Problem, suspects: set[Source]) -> Problem:
+    """Without the statements that may be slips, on whose word no rule may be called redundant.
+
+    A task that is never performed makes all said of it redundant, so a suspect choice takes every
+    rule on its tasks along.
     """
-    if not faults.set_aside or ask(whatever_the_cycle(problem), deadline.share(0.2)).is_feasible:
-        return problem
-    timing = {rule.source for rule in problem.all(TimeRule)}
-    return without(problem, faults.suspects(problem) - timing)
+    tasks = {task for c in problem.all(Choice) if c.source in suspects for task in c.tasks}
+    aside = suspects | {c.source for c in problem.constraints if tasks.intersection(tasks_of(c))}
+    # A task's time rules overrule one another, so they are set aside all together.
+    timing = problem.all(TimeRule)
+    if any(rule.source in aside for rule in timing):
+        untimed = (
+            c for c in problem.constraints if not isinstance(c, TimeRule) and not is_paced(c)
+        )
+        problem = problem.with_constraints(untimed)
+    return without(problem, aside)
 
 
 def in_order(findings: Iterable[Finding], problem: Problem) -> tuple[Finding, ...]:

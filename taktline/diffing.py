@@ -1,7 +1,9 @@
 """`diff`: where two inputs disagree in meaning."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -13,14 +15,17 @@ from rulelang.balance import Balance
 from rulelang.checks.breaches import whereabouts
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.declarations import Pair
+from rulelang.checks.descriptions import description_findings
+from rulelang.checks.merging import merged
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.screen import only_order_matters
 from rulelang.checks.starting import Needs
 from rulelang.checks.subproblems import tasks_of
 from rulelang.checks.wording import (
     called,
+    described,
     duration,
-    formula_text,
+    quoted_formula,
     rule_names,
     sentence,
     task_name,
@@ -29,6 +34,7 @@ from rulelang.checks.wording import (
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
+from rulelang.units import shown
 from taktline.files import PathLike
 from taktline.interruption import interruptible
 from taktline.loading import as_problem
@@ -91,7 +97,8 @@ def diff(
 def _difference(first: Problem, second: Problem, deadline: Deadline) -> Difference:
     pair = Pair(first, second)
     sides = [_Side(pair, 0, deadline), _Side(pair, 1, deadline)]
-    findings = [*pair.lone_tasks(), *sides[0].times(), *pair.attributes(), *pair.settings()]
+    findings = [*description_findings(pair), *pair.lone_tasks(), *sides[0].times()]
+    findings += [*pair.attributes(), *pair.settings()]
     for side in sides:
         findings += side.rules()
     findings += sides[0].preferences()
@@ -114,6 +121,7 @@ class _Side:
         self._host, self._guest = pair.problems[side], pair.problems[1 - side]
         self._here, self._there = pair.files[side], pair.files[1 - side]
         self._scale = pair.ticks[1 - side] / pair.ticks[side]
+        self._places = pair.places[side], pair.places[1 - side]
         self._deadline = deadline
         self._comparison = Comparison(self._host, self._guest, deadline)
         self._needs = Needs(self._host.all(kinds.Precedence))
@@ -122,9 +130,10 @@ class _Side:
     def times(self) -> Iterator[Finding]:
         host, guest = self._host, self._guest
         timed = [{rule.task for rule in p.all(kinds.TimeRule)} for p in (host, guest)]
+        by_ratio: dict[Fraction, list[Finding]] = defaultdict(list)
         for own, task in self._comparison.number.items():
             times = host.tasks[task].time, guest.tasks[own].time
-            sources = [host.tasks[task].source, guest.tasks[own].source]
+            sources = [self._places[0].time(task), self._places[1].time(own)]
             balance, when = None, ""
             if task in timed[0] or own in timed[1]:
                 if not (balance := self._comparison.other_time(own, self._scale)):
@@ -138,10 +147,23 @@ class _Side:
             elif times[0] == times[1] * self._scale:
                 continue
             message = (
-                f"Task {task_name(host, task)} takes {duration(host, times[0])} in {self._here} "
+                f"Task {described(host, task)} takes {duration(host, times[0])} in {self._here} "
                 f"and {duration(guest, times[1])} in {self._there}{when}."
             )
-            yield self._finding("time-differs", message, sources, [task], balance)
+            finding = self._finding("time-differs", message, sources, [task], balance)
+            if balance or not all(times):
+                yield finding
+            else:
+                by_ratio[times[1] * self._scale / times[0]].append(finding)
+        for ratio, findings in by_ratio.items():
+            longer, shorter = (self._there, self._here)[:: 1 if ratio > 1 else -1]
+            message = (
+                f"{len(findings):,} tasks take {shown(max(ratio, 1 / ratio))} times as long in "
+                f"{longer} as in {shorter}."
+            )
+            yield from merged(
+                findings, message, "Correct the unit or the allowance of one of them."
+            )
 
     def rules(self) -> Iterator[Finding]:
         if ask(self._comparison.host, self._deadline.share(0.1)).is_infeasible:
@@ -153,7 +175,7 @@ class _Side:
         for own, balance in self._comparison.skipped_tasks():
             task, declared = self._comparison.number[own], self._guest.tasks[own].source
             message = (
-                f"Task {task_name(self._host, task)} is always performed in {self._there}, "
+                f"Task {described(self._host, task)} is always performed in {self._there}, "
                 f"but {self._here} can do without it."
             )
             choices = [c.source for c in self._host.all(kinds.Choice) if task in c.tasks]
@@ -174,9 +196,9 @@ class _Side:
         if isinstance(rule, kinds.Precedence):
             code = "order-differs"
             start = self._start(balance, rule.task, whole=not logic.is_monotone(rule.condition))
-            needed = formula_text(host, rule.condition)
+            needed = quoted_formula(host, rule.condition)
             message = (
-                f"Task {task_name(host, rule.task)} waits for `{needed}` in {self._there}, "
+                f"Task {described(host, rule.task)} waits for {needed} in {self._there}, "
                 f"but not in {self._here}, where the work can start {start}."
             )
             own = [need.source for need in self._needs.of[rule.task]]

@@ -7,6 +7,7 @@ from cpmodel.explain.conflicts import diagnose
 from cpmodel.explain.feasibility_findings import conflict_findings
 from cpmodel.explain.oracle import Answer, ask, statements_of
 from rulelang.balance import Balance
+from rulelang.checks.dead_routes import blocked_routes, dead_route_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.deadlocks import deadlock_finding, deadlocks
 from rulelang.checks.idle_parts import never_applying
@@ -40,7 +41,8 @@ class Faults:
 def quick_findings(problem: Problem) -> list[Finding]:
     """What needs no solver and no noticeable time. An error proves that there is no balance."""
     faults = _plain_faults(problem, Deadline(_QUICK_SECONDS))
-    return [*faults.findings, *(finding for _, finding in never_applying(problem))]
+    dead = dead_route_findings(problem, [] if faults.findings else blocked_routes(problem))
+    return [*faults.findings, *dead, *(finding for _, finding in never_applying(problem))]
 
 
 def is_refuted(problem: Problem, time_limit: float) -> bool:

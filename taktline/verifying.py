@@ -13,7 +13,7 @@ from rulelang.checks.breaches import breach_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.ordering import Ordering
-from rulelang.checks.wording import listed, task_name
+from rulelang.checks.wording import described, listed
 from rulelang.constraints import Crew
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding
@@ -159,7 +159,7 @@ def _reordered(
 def _notes(problem: Problem, layout: Layout, given: Balance, judged: Balance) -> Iterator[Finding]:
     for number, (old, new) in enumerate(zip(given.stations, judged.stations, strict=True), 1):
         if old.tasks != new.tasks:
-            order = ", ".join(task_name(problem, task) for task in new.tasks)
+            order = ", ".join(described(problem, task) for task in new.tasks)
             message = f"Station {number} was put in the order {order}, to meet the rules."
             hint = "Have it worked in this order, not as the table lists it."
             yield Finding("reordered", "note", message, hint, tasks=problem.names(new.tasks))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from cpmodel.explain.loosening import Limit
 from cpmodel.explain.oracle import Answer, ask, bringing_operators
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
@@ -13,8 +14,16 @@ from rulelang.problem import Problem
 
 # No one question may use up the time that the others need.
 _SHARE_FOR_A_QUESTION = 0.25
-# The likelier a kind of rule is to be the slip, the earlier it stands.
-_LIKELIEST_SLIPS = (kinds.Placement, kinds.Precedence, kinds.TimeRule, kinds.Choice)
+# Limits are a planner's to change, while precedence is a fact of the product.
+_FIRST_TO_CHANGE = (
+    kinds.Placement,
+    kinds.StationLimit | kinds.OperatorLimit | kinds.MachineLimit | kinds.AttributeLimit,
+    kinds.CycleLimit,
+    kinds.Precedence,
+    kinds.TimeRule,
+    kinds.Choice,
+    object,
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +37,8 @@ class Conflict:
 class Diagnosis:
     conflicts: tuple[Conflict, ...]
     repair: tuple[Source, ...]
-    """The fewest statements that take a member out of every conflict."""
+    """The fewest statements that take a member out of every conflict: no precedence rule for a
+    conflict that has a limit in it."""
     balance: Balance | None
     """A valid balance without them. With it, the repair is proved to be enough."""
 
@@ -82,13 +92,20 @@ def _without_bystanders(problem: Problem) -> Problem:
 def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
     """Take a smallest hitting set out, and look for one more conflict, until there is none."""
     rank = _blame_ranks(problem)
+    limits = {c.source for c in problem.constraints if isinstance(c, Limit)}
+    arcs = {rule.source for rule in problem.all(kinds.Precedence)}
+
+    def changeable(conflict: Conflict) -> list[Source]:
+        kept = arcs if limits.intersection(conflict.members) else ()
+        return sorted((m for m in conflict.members if m not in kept), key=rank.__getitem__)
+
     conflicts: list[Conflict] = []
     repair: list[Source] = []
     while answer.core is not None:
         conflicts.append(minimal_conflict(problem, answer.core, deadline))
         if not conflicts[-1].members or conflicts[-1] in conflicts[:-1]:
             break
-        members = [sorted(conflict.members, key=rank.__getitem__) for conflict in conflicts]
+        members = [changeable(conflict) for conflict in conflicts]
         repair = _hitting_set(members, len(repair), deadline) or [*repair, members[-1][0]]
         answer = ask(without(problem, repair), deadline.share(0.5))
         if deadline.has_passed:
@@ -97,14 +114,11 @@ def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
 
 
 def _blame_ranks(problem: Problem) -> dict[Source, tuple[int, int]]:
-    """Rules before settings, the cycle last of all, and of one kind the latest first."""
+    """By kind, and of one kind the latest first."""
     ranks = {}
     for index, constraint in enumerate(problem.constraints):
-        kind = type(constraint)
-        if kind in _LIKELIEST_SLIPS:
-            ranks[constraint.source] = (_LIKELIEST_SLIPS.index(kind), -index)
-        else:
-            ranks[constraint.source] = (len(_LIKELIEST_SLIPS) + (kind is kinds.CycleLimit), -index)
+        place = next(n for n, kind in enumerate(_FIRST_TO_CHANGE) if isinstance(constraint, kind))
+        ranks[constraint.source] = (place, -index)
     return ranks
 
 

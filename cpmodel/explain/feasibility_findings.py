@@ -1,25 +1,19 @@
-"""Says which rules are in conflict and how to mend them, and which routes are closed."""
+"""Says which rules are in conflict and how to mend them."""
 
 from collections.abc import Iterator
 
-from cpmodel.explain.conflicts import Conflict, Diagnosis, minimal_conflict
+from cpmodel.explain.conflicts import Diagnosis
 from cpmodel.explain.loosening import Limit, enough
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
-from rulelang.balance import Balance
 from rulelang.checks.causes import cause
+from rulelang.checks.chains import rules_and_chains
+from rulelang.checks.dead_routes import merge_hint
 from rulelang.checks.deadline import Deadline
+from rulelang.checks.merging import MOST_TOLD_SINGLY
 from rulelang.checks.open_questions import open_question
-from rulelang.checks.subproblems import (
-    ASSUMED,
-    only,
-    performing,
-    skipping,
-    supposing,
-    tasks_of,
-    without,
-)
-from rulelang.checks.wording import called, listed, rule_names, sentence, task_name
+from rulelang.checks.subproblems import ASSUMED, only, tasks_of, without
+from rulelang.checks.wording import called, listed, rule_names, sentence
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 
@@ -38,10 +32,14 @@ def conflict_findings(
         members += _time_rules_behind(only(problem, members), members, deadline)
         rules = only(problem, members)
         verb = {1: "cannot hold", 2: "cannot both hold"}.get(len(members), "cannot all hold")
-        message = f"{sentence(rule_names(members))} {verb}.{cause(rules)}"
-        hint = _repair(problem, diagnosis, members, deadline)
+        message = f"{sentence(rules_and_chains(rules, members))} {verb}.{cause(rules)}"
+        hint = merge_hint(problem, members) or _repair(problem, diagnosis, members, deadline)
         stated = (c for c in rules.constraints if c.source in members)
         tasks = problem.names(sorted({task for c in stated for task in tasks_of(c)}))
+        if len(members) > MOST_TOLD_SINGLY:
+            # Only the first places are printed, and the arcs of a chain would crowd the others out.
+            arcs = {rule.source for rule in rules.all(kinds.Precedence)} - {mend}
+            members.sort(key=arcs.__contains__)
         yield about(members, "conflict", "error", message, hint, tasks)
         if not conflict.is_minimal:
             yield open_question("whether every rule of this conflict is part of it", [mend])
@@ -87,46 +85,3 @@ def _repair(
     if values:
         hint += f" {listed(values.values(), 'or')} would do instead."
     return hint
-
-
-def dead_route_findings(
-    problem: Problem, balance: Balance, deadline: Deadline
-) -> Iterator[Finding]:
-    """`balance` is valid. Each further one that is found clears a route of every choice."""
-    examples = [frozenset(balance.order)]
-    unsettled = []
-    for choice in problem.all(kinds.Choice):
-        named = choice.tasks
-        taken = {named & performed for performed in examples}
-        for route in choice.routes:
-            if route in taken or choice.source is ASSUMED:
-                continue
-            if deadline.has_passed:
-                unsettled.append(choice.source)
-                continue
-            question = supposing(problem, [*performing(route), *skipping(named - route)])
-            answer = ask(question, deadline.share(0.25), balance)
-            if answer.balance:
-                examples.append(frozenset(answer.balance.order))
-            elif answer.core is not None:
-                conflict = minimal_conflict(question, answer.core, deadline.share(0.5))
-                yield _dead_route(question, choice, route, conflict)
-            else:
-                unsettled.append(choice.source)
-    if unsettled:
-        yield open_question(f"whether each route of {rule_names(unsettled)} is open", unsettled)
-
-
-def _dead_route(
-    question: Problem, choice: kinds.Choice, route: frozenset[int], conflict: Conflict
-) -> Finding:
-    tasks = ", ".join(task_name(question, task) for task in sorted(route))
-    reasons = [source for source in conflict.members if source != choice.source]
-    blamed = reasons or [choice.source]
-    message = (
-        f"The route `{tasks}` of {called(choice.source)} can never be taken, because of "
-        f"{rule_names(blamed)}.{cause(only(question, conflict.members))}"
-    )
-    hint = f"Correct {rule_names(blamed, 'or')}, or remove the route and its tasks."
-    names = question.names(sorted(route))
-    return about([choice.source, *reasons], "dead-route", "warning", message, hint, names)

@@ -8,11 +8,11 @@ from cpmodel.explain.oracle import ask, balance_like
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.edits import SCOPES, Edit, RuleBase, Scope
+from rulelang.checks.edits import SCOPES, Edit, Rule, RuleBase, Scope
 from rulelang.checks.pruning import Cut, prune, screen_for, ways_found
 from rulelang.checks.scenarios import ways_to_fail
-from rulelang.checks.screen import StationScreen, only_order_matters
-from rulelang.checks.subproblems import whatever_the_cycle
+from rulelang.checks.screen import StationScreen, only_order_matters, stations_matter
+from rulelang.checks.subproblems import is_order_rule, is_paced, whatever_the_cycle
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
@@ -28,32 +28,60 @@ class Reduction:
 
 
 def reduced(problem: Problem, deadline: Deadline) -> Reduction:
-    """Cut what needs no solver, then ask a question for each further cut that is possible."""
-    rules = RuleBase(whatever_the_cycle(problem))
-    reduction = Reduction(rules, prune(rules, deadline))
-    start = ask(rules.problem(), deadline.share(0.5)).balance
-    if start is None or deadline.has_passed:
-        reduction.unsettled = _statements(rules)
-    else:
-        _Questioning(reduction, start, deadline).run()
-    return reduction
+    """Make the cuts that `--fix` may make.
+
+    Precedence and choices are held only against each other, so that the order of work outlives any
+    change of the line. The other rules are then held against all that is left.
+    """
+    free = whatever_the_cycle(problem)
+    order = RuleBase(free.with_constraints(filter(is_order_rule, free.constraints)))
+    start = ask(order.problem(), deadline.share(0.5)).balance
+    # Rules that allow no balance would make each other redundant.
+    first = Reduction(order, prune(order, deadline) if start else [])
+    _Questioning(first, deadline.share(0.7), of_order=True).run(start)
+
+    second = Reduction(RuleBase(_with_order(order, free)), [])
+    if any(isinstance(rule, Rule) and not is_order_rule(rule) for rule in free.constraints):
+        start = ask(second.rules.problem(), deadline.share(0.5)).balance
+        _Questioning(second, deadline, of_order=False).run(start)
+    return Reduction(second.rules, first.cuts + second.cuts, first.unsettled + second.unsettled)
 
 
-def _statements(rules: RuleBase) -> list[Source]:
-    return [edit.source for edit in rules.edits("statement")][::-1]
+def implied_by_placement(problem: Problem, left: RuleBase, deadline: Deadline) -> list[Cut]:
+    """The precedence that `reduced` has left, and that rules about stations imply on this line."""
+    rest = left.problem()
+    if deadline.has_passed or not stations_matter(rest):
+        return []
+    whole = rest.with_constraints([*rest.constraints, *filter(is_paced, problem.constraints)])
+    reduction = Reduction(RuleBase(whole), [])
+    _Questioning(reduction, deadline, of_order=True).run(ask(whole, deadline.share(0.5)).balance)
+    placing = {rule.source for rule in whole.constraints if not is_order_rule(rule)}
+    return [cut for cut in reduction.cuts if placing.intersection(cut.reasons or ())]
+
+
+def _with_order(order: RuleBase, problem: Problem) -> Problem:
+    others = (rule for rule in problem.constraints if not is_order_rule(rule))
+    return problem.with_constraints([*order.problem().constraints, *others])
 
 
 class _Questioning:
-    def __init__(self, reduction: Reduction, balance: Balance, deadline: Deadline) -> None:
+    """Asks a question for each possible cut: of the precedence and choices, or of the others."""
+
+    def __init__(self, reduction: Reduction, deadline: Deadline, of_order: bool) -> None:
         self._reduction, self._rules = reduction, reduction.rules
-        self._balance = balance
-        self._deadline = deadline
+        self._deadline, self._of_order = deadline, of_order
+        self._balance = Balance(())
         self._needed: set[Edit] = set()
         self._is_pruned = True
         """Whether `Screen` has had its say on the rules as they stand."""
 
-    def run(self) -> None:
+    def run(self, start: Balance | None) -> None:
+        """Without a valid balance to start from, everything stays in doubt."""
         cuts = self._reduction.cuts
+        if start is None or self._deadline.has_passed:
+            self._reduction.unsettled = [edit.source for edit in self._edits("statement")][::-1]
+            return
+        self._balance = start
         while True:
             made = len(cuts)
             unsettled = [source for scope in SCOPES for source in self._go_through(scope)]
@@ -61,9 +89,13 @@ class _Questioning:
                 self._reduction.unsettled = list(dict.fromkeys(reversed(unsettled)))
                 return
 
+    def _edits(self, scope: Scope) -> list[Edit]:
+        edits = (e for e in self._rules.edits(scope) if is_order_rule(e.old[0]) == self._of_order)
+        return [edit for edit in edits if edit not in self._needed]
+
     def _go_through(self, scope: Scope) -> list[Source]:
         """Make the harmless cuts of one scope. Returns the statements that stay in doubt."""
-        edits = self._in_doubt([e for e in self._rules.edits(scope) if e not in self._needed])
+        edits = self._in_doubt(self._edits(scope))
         # Most parts matter, and a quick balance shows it. The time goes to the few that are left.
         edits = [edit for edit in edits if not self._plainly_matters(edit)]
         unsettled = []
@@ -83,6 +115,8 @@ class _Questioning:
 
     def _in_doubt(self, edits: list[Edit]) -> list[Edit]:
         """Without those that a screen shows to matter."""
+        if not any(edit.doubts for edit in edits):
+            return edits
         problem = self._rules.problem()
         if only_order_matters(problem):
             if self._is_pruned:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.merging import merged
 from rulelang.checks.starting import pieces
 from rulelang.checks.wording import (
     called,
+    described,
     duration,
-    formula_text,
     listed,
+    quoted_formula,
     sentence,
     task_name,
     task_names,
@@ -30,7 +32,14 @@ def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
     """One finding for each task or station that breaks a rule; one for all pairs of a list."""
     problem = figures.problem
     pairs: dict[Source, list[Violation]] = defaultdict(list)
-    for violation in violations(figures):
+    found = list(violations(figures))
+    missing = [violation for violation in found if violation.flaw == "missing-task"]
+    absent = task_names(problem, (violation.tasks[0] for violation in missing))
+    each = [_flaw(figures, violation, places) for violation in missing]
+    yield from merged(each, f"{sentence(absent)} are in no station.", "Give each a station.")
+    for violation in found:
+        if violation.flaw == "missing-task":
+            continue
         if violation.constraint is None:
             yield _flaw(figures, violation, places)
         elif isinstance(violation.constraint, kinds.Placement):
@@ -62,7 +71,7 @@ def whereabouts(figures: Figures, tasks: list[int]) -> str:
     """`station 1 has task 2 and station 3 has task 4, then 5`."""
     balance, stations = figures.balance, defaultdict(list)
     for task in sorted(tasks, key=balance.position.__getitem__):
-        stations[balance.station_of[task]].append(task_name(figures.problem, task))
+        stations[balance.station_of[task]].append(described(figures.problem, task))
     return listed(
         f"station {number} has task {', then '.join(names)}" for number, names in stations.items()
     )
@@ -72,12 +81,12 @@ def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:
     problem, tasks, number = figures.problem, violation.tasks, violation.station
     locations = tuple(place for task in tasks for place in places.get(task, ()))
     if violation.flaw == "missing-task":
-        message = f"Task {task_name(problem, tasks[0])} is in no station."
+        message = f"Task {described(problem, tasks[0])} is in no station."
         hint, locations = "Give it a station.", (problem.tasks[tasks[0]].source.location,)
     elif violation.flaw == "repeated-task":
         numbers = [n for n, s in enumerate(figures.balance.stations, 1) if tasks[0] in s.tasks]
         message = (
-            f"Task {task_name(problem, tasks[0])} is listed more than once, in "
+            f"Task {described(problem, tasks[0])} is listed more than once, in "
             f"station{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}."
         )
         hint = "List it once. Operators who share a task stand in one station."
@@ -130,7 +139,8 @@ def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
         for task in logic.tasks_in(unmet)
         if not (is_plain and standing(task) == "is finished")
     ]
-    how = f"task {name} in station {station} waits for `{formula_text(problem, unmet)}`"
+    how = f"task {described(problem, rule.task)} in station {station} waits for "
+    how += quoted_formula(problem, unmet)
     how += f", but {listed(facts)}" if facts else ""
     if is_plain:
         return how, f"Move {name} later, or what it waits for earlier."

@@ -11,7 +11,7 @@ from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable
 from rulelang.checks.starting import Needs
 from rulelang.checks.subproblems import tasks_of
-from rulelang.checks.wording import duration, listed, sentence, task_name, task_names
+from rulelang.checks.wording import described, duration, listed, sentence, task_names
 from rulelang.problem import Problem
 from rulelang.units import shown
 
@@ -61,7 +61,7 @@ class _Facts:
         orders += [(a.task, b.task) for a in windows for b in windows if a.last < b.first]
         for first, second in orders:
             if first in self._required and self._waits_for(first, second):
-                names = task_name(problem, first), task_name(problem, second)
+                names = described(problem, first), described(problem, second)
                 yield f"task {names[0]} would have to come before {names[1]}, but waits for it"
 
     def _groups(self) -> Iterator[tuple[set[int], set[int]]]:
@@ -89,7 +89,7 @@ class _Facts:
                 yield f"{task_names(problem, sorted(group))} would share a station{also}{fault}"
         for task in sorted(self._required):
             if fault := self._overload({task}):
-                yield f"even alone, task {task_name(problem, task)} is in a station{fault}"
+                yield f"even alone, task {described(problem, task)} is in a station{fault}"
 
     def _fault(self, tasks: set[int]) -> str | None:
         problem = self._problem
@@ -98,7 +98,7 @@ class _Facts:
                 case logic.Not(logic.Within(task, other)) if {task, other} <= tasks:
                     if len(tasks) == 2:
                         return ", but must also be apart"
-                    names = listed([task_name(problem, task), task_name(problem, other)])
+                    names = listed([described(problem, task), described(problem, other)])
                     return f", but {names} must be apart"
         return self._overload(tasks)
 
@@ -125,7 +125,7 @@ class _Facts:
         for test in self._tests:
             if not isinstance(test, logic.At):
                 continue
-            name = task_name(problem, test.task)
+            name = described(problem, test.task)
             if problem.most_stations is not None and test.first > problem.most_stations:
                 yield f"task {name} would stand past the last station"
             if problem.cycle_limit:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rulelang import logic
+from rulelang.checks.chains import chain_text
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable
 from rulelang.checks.starting import Blockage, Needs, blockage
 from rulelang.checks.wording import (
     called,
+    described,
     formula_text,
     listed,
     rule_names,
@@ -171,10 +173,15 @@ def waits(problem: Problem, rules: tuple[Precedence, ...]) -> str:
         if place.file.startswith("--") and not rule.source.label:
             where = place.file
         if rule.condition == logic.NEVER:
-            return f"the condition of {task_name(problem, rule.task)} is never true ({where})"
-        needed = formula_text(problem, rule.condition)
-        if not isinstance(rule.condition, logic.Finished):
-            needed = f"`{needed}`"
+            return f"the condition of {described(problem, rule.task)} is never true ({where})"
+        if isinstance(rule.condition, logic.Finished):
+            needed = task_name(problem, rule.condition.task)
+        else:
+            needed = f"`{formula_text(problem, rule.condition)}`"
         return f"{task_name(problem, rule.task)} waits for {needed} ({where})"
 
+    awaited = [r.condition.task for r in rules if isinstance(r.condition, logic.Finished)]
+    circle = [rule.task for rule in (*rules, rules[0])]
+    if len(rules) > _MOST_STEPS_SHOWN and awaited == circle[1:]:
+        return f"the chain {chain_text(problem, circle[::-1])} is a circle"
     return listed(map(step, rules), most=_MOST_STEPS_SHOWN)

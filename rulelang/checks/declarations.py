@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rulelang import constraints as kinds
-from rulelang.checks.wording import duration, sentence, task_names
+from rulelang.checks.merging import merged
+from rulelang.checks.places import TaskPlaces
+from rulelang.checks.wording import described, duration, sentence, task_names
 from rulelang.findings import Finding, Severity, Source, about
 from rulelang.names import name_key, written
 from rulelang.problem import Problem, Task
@@ -30,14 +32,21 @@ class Pair:
             for own, task in enumerate(first.tasks)
             if (other := second.counterpart(task)) is not None
         ]
+        self.places = TaskPlaces(first), TaskPlaces(second)
 
     def lone_tasks(self) -> Iterator[Finding]:
         for side, problem in enumerate(self.problems):
-            for task in problem.tasks:
-                if self.problems[1 - side].counterpart(task) is None:
-                    message = f"Task {written(task.name)} is only in {self.files[side]}."
-                    hint = f"Add it to {self.files[1 - side]}, or remove it."
-                    yield about([task.source], "task-differs", "error", message, hint, [task.name])
+            other, here, there = self.problems[1 - side], self.files[side], self.files[1 - side]
+            lone = [n for n, task in enumerate(problem.tasks) if other.counterpart(task) is None]
+            findings = []
+            for task in lone:
+                message = f"Task {described(problem, task)} is only in {here}."
+                hint = f"Add it to {there}, or remove it."
+                sources, names = [problem.tasks[task].source], problem.names([task])
+                findings.append(about(sources, "task-differs", "error", message, hint, names))
+            message = f"{sentence(task_names(problem, lone))} are only in {here}."
+            hint = f"Tasks are matched by id: give them their ids of {there}, or add them there."
+            yield from merged(findings, message, hint)
 
     def attributes(self) -> Iterator[Finding]:
         """An attribute that one side gives to no task is no disagreement, only a note."""
@@ -47,13 +56,22 @@ class Pair:
         known = [dict.fromkeys(key for task in tasks for key in task) for tasks in stated]
         is_used = any(map(_uses_attributes, self.problems))
         compared = [k for k in known[0] | known[1] if is_used or (k in known[0] and k in known[1])]
-        for own, other in self.shared:
-            sources = [self.problems[0].tasks[own].source, self.problems[1].tasks[other].source]
-            for key in compared:
+        for key in compared:
+            findings, tasks = [], []
+            for own, other in self.shared:
                 if told := self._disagreement(key, stated[0][own], stated[1][other]):
                     message = f"{sentence(task_names(self.problems[0], [own]))} has {told}."
+                    places = (
+                        self.places[0].attribute(own, key),
+                        self.places[1].attribute(other, key),
+                    )
                     names = self.problems[0].names([own])
-                    yield about(sources, "attribute-differs", "error", message, _HINT, names)
+                    tasks.append(own)
+                    findings.append(
+                        about(places, "attribute-differs", "error", message, _HINT, names)
+                    )
+            message = f"The `{key}` differs for {task_names(self.problems[0], tasks)}."
+            yield from merged(findings, message, _HINT)
         for side in (0, 1):
             for key in sorted(known[side].keys() - set(compared)):
                 message = f"Only {self.files[side]} gives the tasks a `{key}`, which no rule uses."

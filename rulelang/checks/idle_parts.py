@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.merging import merged
 from rulelang.checks.routes import narrowed
 from rulelang.checks.subproblems import tasks_of
-from rulelang.checks.wording import called, sentence, task_name, task_names
+from rulelang.checks.wording import called, described, sentence, task_names
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 
@@ -21,12 +22,16 @@ def isolated_task_findings(problem: Problem) -> list[Finding]:
     findings = []
     for number, task in enumerate(problem.tasks):
         if number not in named:
-            message = f"No rule mentions task {task_name(problem, number)}, so it may go anywhere."
+            message = f"No rule mentions task {described(problem, number)}, so it may go anywhere."
             place = (task.source.location,)
             findings.append(
                 Finding("isolated-task", "note", message, hint, (), (task.name,), place)
             )
-    return findings
+    isolated = task_names(
+        problem, (task for task in range(len(problem.tasks)) if task not in named)
+    )
+    message = f"No rule mentions {isolated}, so they may go anywhere."
+    return merged(findings, message, hint.replace("If it", "If one"))
 
 
 def never_applying(problem: Problem) -> Iterator[tuple[Source, Finding]]:

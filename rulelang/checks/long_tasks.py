@@ -3,11 +3,13 @@
 from fractions import Fraction
 from math import ceil, sqrt
 
+from rulelang.checks.merging import merged
+from rulelang.checks.places import TaskPlaces
 from rulelang.checks.routes import always_performed
-from rulelang.checks.wording import duration, rounded_up, task_name
+from rulelang.checks.wording import described, duration, rounded_up
 from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule
 from rulelang.figures import Value
-from rulelang.findings import Finding, about
+from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
 from rulelang.problem import Problem
 from rulelang.units import shown
@@ -25,18 +27,26 @@ def long_task_findings(problem: Problem) -> list[Finding]:
         return []
     room = problem.largest_crew * limit.cycle
     needs = {task: least_need(problem, [task]) for task in sorted(always_performed(problem))}
-    timed = {rule.task for rule in problem.all(TimeRule)}
-    return [
-        _finding(problem, limit, task, need, varies=task in timed)
-        for task, need in needs.items()
-        if need > room
-    ]
+    too_long = [task for task, need in needs.items() if need > room]
+    if not too_long:
+        return []
+    timed, places = {rule.task for rule in problem.all(TimeRule)}, TaskPlaces(problem)
+    findings = {
+        task: _finding(problem, limit, task, places.time(task), needs[task], varies=task in timed)
+        for task in too_long
+    }
+    longest = findings[max(too_long, key=needs.__getitem__)]
+    message = f"{len(too_long):,} tasks fit no station; this is the longest. {longest.message}"
+    hint = f"See that the cycle and the times have the same unit. {longest.hint}"
+    return merged([*findings.values()], message, hint)
 
 
-def _finding(problem: Problem, limit: CycleLimit, task: int, need: Value, varies: bool) -> Finding:
+def _finding(
+    problem: Problem, limit: CycleLimit, task: int, place: Source, need: Value, varies: bool
+) -> Finding:
     time, crew = problem.time_ranges[task][0], problem.one(Crew)
-    sources = [problem.tasks[task].source, limit.source]
-    message = f"Task {task_name(problem, task)} takes {'at least ' * varies}"
+    sources = [place, limit.source]
+    message = f"Task {described(problem, task)} takes {'at least ' * varies}"
     message += duration(problem, time)
     if need != time and (confidence := problem.one(Confidence)):
         level = shown(confidence.level * 100)

@@ -8,11 +8,14 @@ from rulelang import constraints as kinds
 from rulelang import logic, syntax
 from rulelang.checks.edits import RuleBase
 from rulelang.checks.idle_parts import never_applying
+from rulelang.checks.merging import merged
 from rulelang.checks.pruning import Cut
 from rulelang.checks.subproblems import ASSUMED, tasks_of
 from rulelang.checks.wording import (
     called,
     formula_text,
+    listed,
+    quoted_formula,
     rule_names,
     sentence,
     statements_in,
@@ -44,6 +47,32 @@ def cut_findings(problem: Problem, rules: RuleBase, cuts: list[Cut]) -> Iterator
                 place = _place(bodies[source], formula_text(problem, part)) or source.location
                 finding = replace(finding, locations=(place, *finding.locations[1:]))
             yield _qualified(finding, group)
+
+
+def implied_findings(problem: Problem, cuts: list[Cut]) -> list[Finding]:
+    """A note for each precedence rule with parts that hold anyway, but only on this line."""
+    by_statement = defaultdict(list)
+    for cut in reversed(cuts):
+        by_statement[cut.edit.source].append(cut)
+    hint = "Keep it, as `--fix` does: the order of work must still hold when the line is changed."
+    findings = []
+    for source, own in by_statement.items():
+        reasons, tasks = _reasons(source, own) or [], _subjects(own)
+        parts = [part for cut in own if (part := _removed(cut))]
+        what = sentence(called(source))
+        if parts and all(cut.edit.scope != "statement" for cut in own):
+            quotes = listed(quoted_formula(problem, part) for part in parts)
+            what = f"In {called(source)}, waiting for {quotes}"
+        message = (
+            f"{what} changes nothing for {task_names(problem, tasks)} on this line"
+            f"{_because(reasons)}."
+        )
+        names = problem.names(dict.fromkeys([*tasks, *logic.tasks_in(logic.AllOf(tuple(parts)))]))
+        findings.append(
+            about([source, *reasons], "implied-by-placement", "note", message, hint, names)
+        )
+    message = f"Parts of {rule_names(by_statement)} already follow from where tasks must stand."
+    return merged(findings, message, hint.replace("Keep it", "Keep them"))
 
 
 def _qualified(finding: Finding, cuts: list[Cut]) -> Finding:
@@ -122,7 +151,7 @@ def _partial(problem: Problem, source: Source, cuts: list[Cut], rules: RuleBase)
     rule, removed = edit.old[0], _removed(cuts[0])
     part = f"`{formula_text(problem, removed)}`" if removed else ""
     others = f"`{formula_text(problem, edit.siblings)}`" if edit.siblings else ""
-    subject = task_names(problem, tasks)
+    subject, told = task_names(problem, tasks), quoted_formula(problem, removed) if removed else ""
     is_order = isinstance(rule, kinds.Precedence | kinds.TimeRule)
     hint = f"Remove {part} there, or correct it if another task was meant."
     if edit.scope == "alternative":
@@ -133,19 +162,19 @@ def _partial(problem: Problem, source: Source, cuts: list[Cut], rules: RuleBase)
             why = f"it never changes the time of {subject}"
         else:
             why = f"{moment}it never counts unless {others} is true as well"
-        what = f"the alternative {part} is useless: {why}"
+        what = f"the alternative {told} is useless: {why}"
     elif isinstance(rule, kinds.Choice):
         what, hint = "the choice is redundant", "Write `and` for its `xor`: the choice still holds."
     elif isinstance(rule, kinds.TimeRule) and not removed:
         what = f"{subject} is redundant: the rule never changes its time"
         hint = f"Remove {subject} there."
     elif edit.scope == "part":
-        what = f"{part} is redundant: {subject} cannot start without it anyway"
+        what = f"{told} is redundant: {subject} cannot start without it anyway"
         left = (r for r in rules.rules_of(source) if isinstance(r, kinds.Precedence))
         if any(r.condition == removed and r.task not in tasks for r in left):
             hint = f"Give {subject} a rule without {part}; the other tasks need it."
     else:
-        what = f"{part} is redundant beside {others}" + (f" for {subject}" if is_order else "")
+        what = f"{told} is redundant beside {others}" + (f" for {subject}" if is_order else "")
     code = "useless-alternative" if edit.scope == "alternative" else "redundant-rule"
     message = f"In {called(source)}, {what}{_because(reasons)}."
     named = [*tasks, *(logic.tasks_in(removed) if removed else ())]

@@ -22,10 +22,14 @@ def only_order_matters(problem: Problem) -> bool:
 
     It has a station for each task, or else one for all. The problem has no cycle.
     """
+    return not stations_matter(problem) and not problem.all(kinds.Choice) and _is_plain(problem)
+
+
+def stations_matter(problem: Problem) -> bool:
+    """Whether a rule about stations could forbid an order of work, whatever the cycle."""
     per_station = (kinds.MachineLimit, kinds.AttributeLimit, kinds.ParallelLines)
-    if problem.most_stations is not None and any(map(problem.all, per_station)):
-        return False
-    return not problem.all(kinds.Placement) and not problem.all(kinds.Choice) and _is_plain(problem)
+    is_crowded = problem.most_stations is not None and any(map(problem.all, per_station))
+    return is_crowded or bool(problem.all(kinds.Placement))
 
 
 def _is_plain(problem: Problem) -> bool:

@@ -19,8 +19,17 @@ Case = list[kinds.Constraint]
 
 def whatever_the_cycle(problem: Problem) -> Problem:
     """Its balances are those that some cycle allows, with one operator at each station."""
-    paced = (kinds.CycleLimit, kinds.Crew, kinds.Confidence)
-    return problem.with_constraints(c for c in problem.constraints if not isinstance(c, paced))
+    return problem.with_constraints(c for c in problem.constraints if not is_paced(c))
+
+
+def is_paced(constraint: kinds.Constraint) -> bool:
+    """The cycle, and the settings that mean nothing without one."""
+    return isinstance(constraint, kinds.CycleLimit | kinds.Crew | kinds.Confidence)
+
+
+def is_order_rule(constraint: kinds.Constraint) -> bool:
+    """Precedence and choices say how the product is made, on whatever line."""
+    return isinstance(constraint, kinds.Precedence | kinds.Choice)
 
 
 def supposing(problem: Problem, case: Case) -> Problem:

@@ -6,7 +6,7 @@ from math import ceil
 
 from rulelang import logic, syntax
 from rulelang.findings import Location, Source, in_words
-from rulelang.names import written
+from rulelang.names import name_key, quoted, written
 from rulelang.printer import expression_text
 from rulelang.problem import Problem
 from rulelang.units import shown
@@ -14,6 +14,7 @@ from rulelang.units import shown
 _MOST_LISTED = 8
 _MOST_RULES_LISTED = 4
 _LONGEST_QUOTE = 48
+_LONGEST_DESCRIPTION = 80
 _NOWHERE = Location("")
 
 
@@ -26,12 +27,39 @@ def listed(items: Iterable[str], last: str = "and", most: int = _MOST_LISTED) ->
 
 
 def task_name(problem: Problem, task: int) -> str:
+    """The id alone, as a rule would have it."""
     return written(problem.tasks[task].name)
 
 
+def described(problem: Problem, task: int) -> str:
+    """`4 "Wire plug"`, or the id alone where no description says more."""
+    return f"{task_name(problem, task)} {_description(problem, task)}".rstrip()
+
+
+def descriptions(problem: Problem, tasks: Iterable[int]) -> str:
+    """What to put after quoted ids to describe them, with a space before it; or nothing."""
+    distinct = list(dict.fromkeys(tasks))
+    known = [task for task in distinct if _description(problem, task)]
+    if not known:
+        return ""
+    if len(distinct) == 1:
+        return f" {_description(problem, known[0])}"
+    return f" ({listed((described(problem, task) for task in known), most=_MOST_RULES_LISTED)})"
+
+
+def _description(problem: Problem, task: int) -> str:
+    declared = problem.tasks[task]
+    text = " ".join(declared.description.split())
+    if not text or name_key(text) == name_key(declared.name):
+        return ""
+    return quoted(
+        text if len(text) <= _LONGEST_DESCRIPTION else f"{text[:_LONGEST_DESCRIPTION]}..."
+    )
+
+
 def task_names(problem: Problem, tasks: Iterable[int]) -> str:
-    """`task 3`, or `tasks 3 and 4`."""
-    names = [task_name(problem, task) for task in dict.fromkeys(tasks)]
+    """`task 3`, or `tasks 3 and 4`, with their descriptions."""
+    names = [described(problem, task) for task in dict.fromkeys(tasks)]
     return f"{'task' if len(names) == 1 else 'tasks'} {listed(names)}"
 
 
@@ -77,6 +105,11 @@ def rounded_up(problem: Problem, ticks: float | Fraction) -> Fraction:
 
 def formula_text(problem: Problem, formula: logic.Formula) -> str:
     return expression_text(expression_of(problem, formula))
+
+
+def quoted_formula(problem: Problem, formula: logic.Formula) -> str:
+    """The formula in backquotes, and the descriptions of its tasks."""
+    return f"`{formula_text(problem, formula)}`{descriptions(problem, logic.tasks_in(formula))}"
 
 
 def expression_of(problem: Problem, formula: logic.Formula) -> syntax.Expression:

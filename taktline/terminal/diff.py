@@ -19,4 +19,6 @@ def print_difference(screen: Console, difference: Difference) -> None:
         False: plain(f"{both} disagree on {points}.", "bold red"),
         None: plain(f"{both}: no difference was found in the time.", "bold yellow"),
     }
+    if any(finding.code == "description-differs" for finding in difference.findings):
+        verdicts[True] = plain(f"{both} agree in all but their descriptions.", "bold yellow")
     screen.print(verdicts[difference.equal], soft_wrap=True)

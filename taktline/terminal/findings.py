@@ -1,5 +1,6 @@
 """Findings in the manner of a compiler: the place, the line itself, the cause and the mend."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from rich.cells import cell_len
@@ -10,11 +11,16 @@ from taktline.terminal.screen import plain
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
 _MOST_PLACES = 12
+_MOST_OF_A_KIND = 20
 _LONGEST_LINE = 160
 
 
 def print_findings(screen: Console, findings: Iterable[Finding]) -> None:
+    counts = Counter[tuple[str, str]]()
     for finding in findings:
+        counts[finding.severity, finding.code] += 1
+        if counts[finding.severity, finding.code] > _MOST_OF_A_KIND:
+            continue
         style = _STYLES[finding.severity]
         heading = plain(f"{finding.severity}[{finding.code}]", style)
         screen.print(heading + plain(f": {finding.message}", "bold"), soft_wrap=True)
@@ -25,6 +31,11 @@ def print_findings(screen: Console, findings: Iterable[Finding]) -> None:
         if finding.hint:
             screen.print(plain("  hint: ", "green") + plain(finding.hint), soft_wrap=True)
         screen.print()
+    for (severity, code), count in counts.items():
+        if count > _MOST_OF_A_KIND:
+            rest = f": and {count - _MOST_OF_A_KIND:,} more, which --json lists."
+            screen.print(plain(f"{severity}[{code}]", _STYLES[severity]) + plain(rest))
+            screen.print()
 
 
 def _print_place(screen: Console, location: Location, style: str) -> None:

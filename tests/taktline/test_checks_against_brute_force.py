@@ -18,7 +18,7 @@ from rulelang.checks.deadline import Deadline
 from rulelang.constraints import Choice
 from rulelang.verifier import is_valid
 from taktline.explaining import explain_infeasible, quick_findings
-from tests.brute_force import EVERYTHING, drafts, random_balance, random_draft
+from tests.brute_force import EVERYTHING, drafts, names_in, random_balance, random_draft
 
 RULE_LISTS = ("precedence", "takes", "choices", "placements", "preferences")
 SETTINGS = {
@@ -34,6 +34,7 @@ SETTINGS = {
 # Dropping one of these rules never forbids a balance.
 MONOTONE = tuple(kind for kind in EVERYTHING if kind not in ("routes", "takes"))
 CUTS = ("redundant-rule", "useless-alternative", "redundant-after-fix")
+LIMIT = re.compile(r"(cycle|stations|operators|(machines|strain) per station) [\d.]+")
 fewer_examples = settings(max_examples=settings().max_examples // 5)
 half_as_many = settings(max_examples=settings().max_examples // 2)
 seeds = st.integers(0, 2**32).map(random.Random)
@@ -143,7 +144,16 @@ def test_each_conflict_is_minimal_and_its_repair_is_smallest(chance):
     if errors and all(finding.code == "conflict" for finding in errors):
         repair = {lines_of(finding)[0] for finding in errors}
         assert is_feasible(without(draft, repair)), draft
-        for fewer in combinations(all_lines(draft), len(repair) - 1):
+        text = draft.text.splitlines()
+        arcs = {line for line, (kind, _) in rules_by_line(draft).items() if kind == "precedence"}
+        limits = {line for line in all_lines(draft) if LIMIT.fullmatch(text[line - 1])}
+        for finding in errors:
+            assert lines_of(finding)[0] not in arcs or limits.isdisjoint(lines_of(finding)), draft
+        # Only a repair that drops precedence in place of a limit may be smaller.
+        has_limit = any(limits.intersection(lines_of(finding)) for finding in errors)
+        for fewer in combinations(
+            all_lines(draft) - (arcs if has_limit else set()), len(repair) - 1
+        ):
             assert not is_feasible(without(draft, fewer)), draft
 
 
@@ -157,14 +167,66 @@ def cut_down(node):
                 yield (*node[:place], smaller, *node[place + 1 :])
 
 
-def has_a_redundant_part(draft):
-    whole = meaning(draft)
-    smaller = [without(draft, [line]) for line in rules_by_line(draft)]
+def orders_of(draft):
+    """What precedence and choices alone allow."""
+    return {order for order, _ in draft.orders()}
+
+
+def has_a_part_for_fix(draft):
+    """Precedence and choices are judged by themselves, and other rules with all the rest."""
+    of_order, others = [], []
+    for line, (kind, _) in rules_by_line(draft).items():
+        (of_order if kind in ("precedence", "choices") else others).append(without(draft, [line]))
     for index, (condition, task) in enumerate(draft.precedence):
         for rest in cut_down(condition):
-            smaller.append(copy.deepcopy(draft))
-            smaller[-1].precedence[index] = (rest, task)
-    return any(meaning(each) == whole for each in smaller)
+            of_order.append(copy.deepcopy(draft))
+            of_order[-1].precedence[index] = (rest, task)
+    return orders_of(draft) in map(orders_of, of_order) or meaning(draft) in map(meaning, others)
+
+
+@pytest.mark.parametrize(
+    "kinds", [("and", "or", "zoning", "at"), ("and", "or", "routes"), EVERYTHING]
+)
+@half_as_many
+@given(seeds)
+def test_fix_keeps_the_orders_whatever_becomes_of_the_line_or_of_a_faulty_rule(
+    tmp_path_factory, kinds, chance
+):
+    draft = crowded(chance, kinds)
+    path = tmp_path_factory.getbasetemp() / "fixed.rules"
+    report = taktline.check(taktline.parse(draft.text), time_limit=60)
+    report.write_fixed(path)
+    fixed, rules = as_draft(taktline.load(path), draft), rules_by_line(draft)
+    assert orders_of(fixed) == orders_of(draft), draft
+
+    faults = [f for f in report.findings if f.severity == "error" or f.code == "dead-route"]
+    for line in {line for fault in faults for line in lines_of(fault)} & rules.keys():
+        kind, index = rules[line]
+        mended = copy.deepcopy(fixed)
+        getattr(mended, kind).remove(getattr(draft, kind)[index])
+        assert orders_of(mended) == orders_of(without(draft, [line])), draft
+
+    if performed := {task for stations, _, _ in draft.balances() for task in sum(stations, ())}:
+        for condition, task in draft.precedence:
+            if not performed >= {task, *names_in(condition)}:
+                assert (condition, task) in fixed.precedence, draft
+    dead = [finding for finding in quick_findings(report.problem) if finding.code == "dead-route"]
+    assert not report.ok or set(dead) <= set(report.findings), draft
+
+
+@half_as_many
+@given(seeds)
+def test_a_loose_end_can_be_left_until_after_the_end(chance):
+    draft = crowded(chance, ("and", "or", "routes", "placement"), most_tasks=5)
+    *others, end = draft.times
+    awaited = [("or", *others[:2]) if others[1:] else others[0], *others[1:]]
+    draft.precedence += [(condition, end) for condition in awaited]
+    for finding in taktline.check(taktline.parse(draft.text), time_limit=60).findings:
+        if finding.code == "loose-end":
+            *loose, last = finding.tasks
+            orders = {sum(stations, ()) for stations, _, _ in meaning(draft)}
+            for task in loose:
+                assert any(order.index(task) > order.index(last) for order in orders), draft
 
 
 @pytest.mark.parametrize("kinds", [("and", "or"), ("and", "or", "zoning", "routes"), EVERYTHING])
@@ -183,8 +245,10 @@ def test_fix_keeps_exactly_the_valid_balances_and_leaves_nothing_redundant(
     report.write_fixed(path)
     fixed = as_draft(taktline.load(path), draft)
     assert meaning(fixed) == whole, draft
-    assert not has_a_redundant_part(fixed), draft
-    assert not [f for f in taktline.check(path, time_limit=60).findings if f.code in CUTS], draft
+    if report.ok and all(finding.code != "dead-route" for finding in report.findings):
+        assert not has_a_part_for_fix(fixed), draft
+        again = taktline.check(path, time_limit=60)
+        assert not [finding for finding in again.findings if finding.code in CUTS], draft
 
     for finding in report.findings:
         if finding.code == "redundant-rule" and not finding.message.startswith("In "):
