@@ -19,6 +19,7 @@ from taktline.readers.grid import Grid
 from taktline.readers.options import ReadDocument
 from taktline.readers.options import ReadOptions as ReadOptions
 from taktline.readers.records import sheet_of
+from taktline.readers.repeats import gathered
 from taktline.readers.table import read_table
 
 
@@ -33,12 +34,13 @@ def load(
     encoding: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    rows: Mapping[str, str] | None = None,
     precedence: PathLike | None = None,
     in_order: bool = False,
     any_order: bool = False,
 ) -> Problem:
     """Read a rule file, a table or a benchmark file. The arguments are the command's options."""
-    loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order))
+    loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order, rows))
     overrides = Overrides(cycle, stations, operators, minimize, rules)
     return loader.problem(loader.read(path), overrides)
 
@@ -52,13 +54,14 @@ def from_table(
     operators: int | None = None,
     minimize: str | Iterable[str] | None = None,
     columns: Mapping[str, str] | None = None,
+    rows: Mapping[str, str] | None = None,
     precedence: PathLike | None = None,
     in_order: bool = False,
     any_order: bool = False,
     file: str = "<table>",
 ) -> Problem:
     """Read a DataFrame, a list of dicts or a dict of lists, as `load` reads a spreadsheet."""
-    options = ReadOptions(None, None, columns, precedence, in_order, any_order)
+    options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
     document = read_table(Grid((sheet_of(table, file),)), options)
     return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
 
@@ -156,9 +159,12 @@ def _resolved(document: syntax.Document) -> Problem:
     limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
     unread = [pair for each in _read_in(document) for pair in each.unread_attributes]
     faults = [fault for attribute, fault in unread if attribute in limited]
-    return resolve(
-        replace(document, findings=(*document.findings, *faults)) if faults else document
-    )
+    if faults:
+        document = replace(document, findings=(*document.findings, *faults))
+    try:
+        return resolve(document)
+    except InputError as fault:
+        raise InputError(gathered(fault.findings)) from None
 
 
 def _read_in(document: syntax.Document) -> list[ReadDocument]:

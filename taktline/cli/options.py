@@ -44,6 +44,9 @@ class Reading:
     column: Annotated[
         list[str] | None, _option("ROLE=HEADER", "Name a column, such as time=SAM. Repeatable.")
     ] = None
+    row: Annotated[
+        list[str] | None, _option("KIND=N", "Say what a row is: total=7 or task=7. Repeatable.")
+    ] = None
     precedence: Annotated[str | None, _option("FILE", "Arcs in a file or sheet of their own.")] = (
         None
     )
@@ -63,8 +66,12 @@ class Reading:
                 message = f"`--column {given}` does not say which column has which role."
                 raise refusal("bad-value", message, "Write it as --column time=SAM.")
             columns[role.strip()] = header.strip()
+        rows: dict[str, str] = {}
+        for given in arguments.pop("row") or ():
+            kind, _, numbers = given.partition("=")
+            rows[kind] = f"{rows.get(kind, '')},{numbers}"
         rules = arguments.pop("rule") or ()
-        return arguments | {"rules": rules, "columns": columns or None}
+        return arguments | {"rules": rules, "columns": columns or None, "rows": rows or None}
 
     def load(self, file: str) -> "Problem":
         from taktline.loading import load

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rulelang import limits, syntax
 from rulelang.findings import InputError, Location, refusal
+from taktline.readers.across import TurnedSheet
 from taktline.readers.layout import Table
 from taktline.readers.links import Links
 from taktline.readers.names import Ids, is_code
@@ -207,7 +208,7 @@ def read_matrix(sheet: Sheet, matrix: Matrix, links: Links) -> str:
         ends = [syntax.Name(n, place) for n in (matrix.rows[cell.row], matrix.columns[cell.column])]
         earlier, later = ends if row_is_earlier else reversed(ends)
         links.add(earlier, later, place)
-    order = "before" if row_is_earlier else "after"
+    order = "before" if row_is_earlier != isinstance(sheet, TurnedSheet) else "after"
     return f"a matrix, with the task of the row {order} that of the column"
 
 
@@ -252,7 +253,7 @@ def _row_is_earlier(sheet: Sheet, matrix: Matrix, marks: list[Cell], ids: Ids) -
     words = [heading(word).roles for word in words_of(matrix.corner.text)]
     for first, second in pairwise(words):
         if (first & _EARLIER and second & _LATER) or (first & _LATER and second & _EARLIER):
-            return bool(first & _EARLIER and second & _LATER)
+            return bool(first & _EARLIER and second & _LATER) != isinstance(sheet, TurnedSheet)
     is_upper = [
         ids.position[matrix.rows[cell.row]] < ids.position[matrix.columns[cell.column]]
         for cell in marks

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from rulelang.findings import in_words
-from taktline.readers.columns import Roles
+from taktline.readers.columns import LINKS, Roles
 from taktline.readers.layout import Column, Table
 from taktline.readers.sheets import MAX_CELLS, Cell, column_letters
-from taktline.readers.time_columns import holds_a_time
+from taktline.readers.time_parts import TimeParts
 
 _SPANS_NAMED = 12
 
@@ -20,7 +20,7 @@ class Row:
     cells: dict[int, Cell]
     """With the cells that a merge from above reaches into."""
     more: list["Row"] = field(default_factory=list)
-    """The rows under it that share its merged id."""
+    """The rows under it that share its id."""
 
     def at(self, column: Column | None) -> Cell:
         number = column.number if column else 1
@@ -33,8 +33,9 @@ def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
     rows = {r: Row(r, {n: c for n, c in sheet.rows[r].items() if n not in beside}) for r in body}
     key = roles.one("task") or roles.one("description")
     if len(times := roles.all("time")) > 1:
+        parts = TimeParts(table, times)
         for row in rows.values():
-            _gather_time(row, times)
+            _gather_time(row, times, parts)
     room = MAX_CELLS
     for area in sheet.merged:
         origin = sheet.cell(area.top, area.left)
@@ -54,12 +55,35 @@ def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
     return [row for row in rows.values() if row.number not in left_out]
 
 
-def _gather_time(row: Row, columns: list[Column]) -> None:
-    """Move the row's time to the first of the columns. A total, with one in each, has none."""
-    cells = [row.cells.pop(column.number) for column in columns if column.number in row.cells]
-    times = [cell for cell in cells if holds_a_time(cell)] or cells[:1]
-    if len(times) == 1:
-        row.cells[columns[0].number] = times[0]
+def _gather_time(row: Row, columns: list[Column], parts: TimeParts) -> None:
+    """Move the row's whole time to the first of the columns."""
+    whole = parts.whole(row.cells)
+    for column in columns:
+        row.cells.pop(column.number, None)
+    if whole:
+        row.cells[columns[0].number] = whole
+
+
+def join_repeated(table: Table, roles: Roles, rows: list[Row]) -> list[int]:
+    """Where a task has a row for each predecessor, join the later rows to its first; list them."""
+    ids, links = roles.one("task"), roles.all(*LINKS)
+    counters = [c for c in table.columns if not c.label] + table.having("id", "serial")
+    varying = {c.number for c in counters if c not in roles.all(*roles.columns)}
+    varying |= {column.number for column in links}
+    firsts: dict[str, Row] = {}
+    listed: set[tuple[str, ...]] = set()
+    joined = []
+    for row in rows if ids and links else ():
+        name, lists = row.at(ids).text, [row.at(column).text for column in links]
+        if not name or not any(lists) or (name, *lists) in listed:
+            continue
+        listed.add((name, *lists))
+        first = firsts.setdefault(name, row)
+        own = {n: cell.text for n, cell in row.cells.items() if n not in varying}
+        if first is not row and own.items() <= {n: c.text for n, c in first.cells.items()}.items():
+            first.more += [row, *row.more]
+            joined.append(row.number)
+    return joined
 
 
 def _has_own_time(row: Row, roles: Roles) -> bool:

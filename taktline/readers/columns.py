@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rulelang.findings import InputError, did_you_mean, in_words, refusal
 from rulelang.names import name_key
@@ -79,6 +80,8 @@ def name_columns(table: Table, given: Mapping[str, str], arcs: set[int], side: s
         )
     if "task" not in given:
         roles.give("task", _ids(table, roles))
+    elif roles.all("task"):
+        _refuse_unnamed_ids(table, roles)
     if "description" not in given:
         free = [c for c in table.having("description") + table.having("task") if _is_free(c, roles)]
         wordy = [c for c in free if not all(map(looks_numeric, table.filled(c)))]
@@ -126,10 +129,12 @@ def time_options(table: Table, unfit: Collection[Column] = ()) -> str:
 
 
 def numbers_the_rows(cells: list[Cell]) -> bool:
-    """Whether the cells count up from 0 or 1, for longer than times do by chance."""
+    """Whether the cells count up, by ones or as 10, 20, 30, for longer than times do by chance."""
     texts = [plain_id(cell.text) for cell in cells if looks_numeric(cell)]
-    counts = ([str(n) for n in range(first, first + len(texts))] for first in (0, 1))
-    return len(texts) > 3 and texts in counts
+    if len(texts) < 4 or not all(text.isdecimal() and len(text) < 10 for text in texts):
+        return False
+    first, steps = int(texts[0]), {int(b) - int(a) for a, b in pairwise(texts)}
+    return (steps == {1} and (first < 2 or len(texts) > 4)) or (steps == {first} == {10})
 
 
 def _found(table: Table, role: str, roles: Roles) -> list[Column]:
@@ -140,6 +145,9 @@ def _found(table: Table, role: str, roles: Roles) -> list[Column]:
     found = [column for column in named if table.filled(column)] + hinted
     if role in ("time", "sd"):
         numeric = [column for column in found if table.is_mostly_numeric(column)]
+        # Beside a `Time` that cannot be read, `Drying time` is not the next best thing.
+        if any(re.search(r"\d", cell.text) for c in named for cell in table.filled(c)):
+            numeric = numeric if role == "sd" or set(numeric) & set(named) else []
         found = numeric or (found[:1] if role == "time" else named)
     if role == "time" and len(found) > 1 and (settled := without_rivalry(table, found)):
         return settled
@@ -178,7 +186,7 @@ def _rivals(table: Table, role: str, columns: list[Column]) -> InputError:
 
 def _ids(table: Table, roles: Roles) -> list[Column]:
     """The column whose entries the predecessors name; failing that, the most like an id."""
-    rows = sorted({cell.row for column in roles.all("time") for cell in table.filled(column)})
+    rows = _timed_rows(table, roles)
 
     def entries(column: Column) -> list[str]:
         cells = (table.sheet.cell(row, column.number) for row in rows)
@@ -199,9 +207,19 @@ def _ids(table: Table, roles: Roles) -> list[Column]:
     numbered = numbered or [column for column in unheaded if holds_codes(column)]
     wordy = [c for c in with_role("task") + with_role("description") if c not in numbered]
 
-    cells = [cell for c in roles.all(*LINKS, *BOUNDS) for cell in table.filled(c)]
-    mentioned = {word for cell in cells for word in mentions(cell.text)} - {"0"}
+    mentioned = _mentioned(table, roles)
     meanings = {c: _rows_meant(table, c, rows, mentioned) for c in numbered + wordy}
+    by_position = {str(n): row for n, row in enumerate(rows, 1) if str(n) in mentioned}
+    known = max(map(len, meanings.values()), default=0)
+    for column, meant in _named_columns(table, roles, mentioned).items():
+        if len(meant) <= known:
+            continue
+        if len(meant) > len(by_position) or (column is table.columns[0] and meant == by_position):
+            meanings[column] = meant
+        elif column is table.columns[0] and len(meant) == len(by_position):
+            message = f"The predecessors may name the ids in {column}, or count the rows."
+            hint = f"Give {table.option('task', column)}, or --column task=none to count the rows."
+            raise refusal("ambiguous", message, hint, table.place(column))
     if most := max(map(len, meanings.values()), default=0):
         best = [column for column, meant in meanings.items() if len(meant) == most]
         if any(meanings[column] != meanings[best[0]] for column in best):
@@ -212,6 +230,41 @@ def _ids(table: Table, roles: Roles) -> list[Column]:
     names = entries(wordy[0]) if wordy else []
     are_names = len(set(map(name_key, names))) == len(names) and not any(" " in n for n in names)
     return wordy[:1] if are_names else []
+
+
+def _timed_rows(table: Table, roles: Roles) -> list[int]:
+    return sorted({cell.row for column in roles.all("time") for cell in table.filled(column)})
+
+
+def _mentioned(table: Table, roles: Roles) -> set[str]:
+    cells = [cell for column in roles.all(*LINKS, *BOUNDS) for cell in table.filled(column)]
+    return {word for cell in cells for word in mentions(cell.text)} - {"0"}
+
+
+def _named_columns(table: Table, roles: Roles, words: set[str]) -> dict[Column, dict[str, int]]:
+    """The columns, whatever their headings, that could be ids, with the rows that `words` name."""
+    rows, found = _timed_rows(table, roles), {}
+    for column in (c for c in table.columns[:50] if words and _is_free(c, roles)):
+        cells = [table.sheet.cell(row, column.number) for row in rows]
+        # A task may have several rows, but all with its one time.
+        times = {(c.text, table.sheet.cell(c.row, roles.time.number).text) for c in cells if c.text}
+        is_filled = 2 * sum(bool(cell.text) for cell in cells) > len(rows)
+        if is_filled and 4 * len(dict(times)) > 3 * len(times):
+            found[column] = _rows_meant(table, column, rows, words)
+    return found
+
+
+def _refuse_unnamed_ids(table: Table, roles: Roles) -> None:
+    """The predecessors name none of the ids that were given, but those of another column."""
+    ids, words = roles.all("task")[0], _mentioned(table, roles)
+    pieces = {word for c in table.filled(ids) for word in mentions(c.text)}
+    if not words or any(re.sub(r"^\D+", "", word) in pieces or word in pieces for word in words):
+        return
+    for column, meant in _named_columns(table, roles, words).items():
+        if len(meant) > 1:
+            message = f"The predecessors name the entries of {column}, and none of {ids}."
+            hint = f"Give {table.option('task', column)}."
+            raise refusal("bad-value", message, hint, table.place(ids))
 
 
 def _counts_rows(entries: list[str]) -> bool:

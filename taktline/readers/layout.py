@@ -102,7 +102,9 @@ class Table:
     def named(self, name: str) -> list[Column]:
         """The columns that `--column` means: by heading, or failing that by letter."""
         number = _number_of(self.sheet, name)
-        return self.headed(name) or [column for column in self.columns if column.number == number]
+        placed = [column for column in self.columns if column.number == number]
+        # The rows of a matrix are headed with numbers too.
+        return placed if placed and self.is_across else self.headed(name) or placed
 
     def listed(self, names: str) -> list[Column]:
         """As `named`, or the columns of a list such as `C,D`."""

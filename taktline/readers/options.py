@@ -8,6 +8,7 @@ from rulelang import syntax
 from rulelang.findings import Finding, InputError, Location
 from rulelang.limits import past_limit
 from taktline.files import PathLike
+from taktline.readers.repeats import gathered
 
 _MOST_FAULTS = 1_000
 
@@ -20,6 +21,7 @@ class ReadOptions:
     precedence: PathLike | None = None
     in_order: bool = False
     any_order: bool = False
+    rows: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,4 +59,4 @@ class Remarks:
         if len(self.findings) >= _MOST_FAULTS:
             hint = "Mend these first, and see that the right columns are read."
             stop = past_limit(_MOST_FAULTS, "faults in a file", hint)
-            raise InputError([*self.findings, *stop.findings]) from None
+            raise InputError([*gathered(self.findings), *stop.findings]) from None

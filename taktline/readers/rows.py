@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from itertools import takewhile
 
 from rulelang import limits
@@ -12,14 +14,15 @@ from taktline.readers.columns import Roles
 from taktline.readers.layout import Table, looks_numeric
 from taktline.readers.names import is_code
 from taktline.readers.options import Remarks
-from taktline.readers.section_sums import section_sums, stand_out
+from taktline.readers.row_kinds import TASK, TOTAL, row_option
+from taktline.readers.section_sums import Evidence, Suspects, suspected_sums
 from taktline.readers.sheets import Cell
-from taktline.readers.traits import Sums, Traits
+from taktline.readers.traits import Sums, Traits, is_about, linked_in_columns
 from taktline.readers.vocabulary import heading, is_figure, is_word, key_of
 
 _LONGEST_SECTION = 1_000
 # Any other kind of row is passed over, and its name is shown in the notes.
-_TASK, _FAULT, _OTHER_TABLE, _HEADER = "task", "fault", "another table", "repeated header"
+_FAULT, _OTHER_TABLE, _HEADER = "fault", "another table", "repeated header"
 
 
 def refuse_too_many(table: Table, roles: Roles) -> None:
@@ -32,21 +35,53 @@ def refuse_too_many(table: Table, roles: Roles) -> None:
             raise limits.too_many_tasks(table.sheet.location(timed[limits.MAX_TASKS]))
 
 
-def task_rows(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> list[Row]:
-    return _Sorter(table, roles, rows, remarks).tasks()
+def task_rows(
+    table: Table,
+    roles: Roles,
+    rows: list[Row],
+    given: Mapping[int, str],
+    in_precedence: Callable[[list[Row]], set[int]],
+    remarks: Remarks,
+) -> list[Row]:
+    """`given` has the kinds that `--row` names. `in_precedence` picks the rows that have arcs."""
+    own = Remarks()
+    sorter = _Sorter(table, roles, rows, given, own)
+    tasks = sorter.tasks()
+    known = {number for number, kind in given.items() if kind == TASK}
+    known |= linked_in_columns(tasks, roles)
+    # Arcs that stand elsewhere are read ahead only where they could clear a row.
+    if sums := suspected_sums(tasks, sorter.amounts, roles, known):
+        sums = suspected_sums(tasks, sorter.amounts, roles, known | in_precedence(tasks))
+    if sums and sums.evidence == Evidence.SURE:
+        given = {**given, **dict.fromkeys(sums.rows, "sum of a section")}
+        return task_rows(table, roles, rows, given, in_precedence, remarks)
+    if sums:
+        sorter.doubt(sums)
+    remarks.findings += own.findings
+    remarks.notes += own.notes
+    return tasks
 
 
 class _Sorter:
-    def __init__(self, table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> None:
+    def __init__(
+        self,
+        table: Table,
+        roles: Roles,
+        rows: list[Row],
+        given: Mapping[int, str],
+        remarks: Remarks,
+    ) -> None:
         self._table, self._roles, self._rows, self._remarks = table, roles, rows, remarks
+        self._given = given
         self._id, self._time = roles.one("task"), roles.time
         self._name = self._id or roles.one("description")
         self._traits, self._sums = Traits(roles, rows), Sums(table, roles, rows)
+        self.amounts = self._sums.amounts
         self._banners = {a.top for a in table.sheet.merged if a.left < self._time.number <= a.right}
         self._last_total = max((r.number for r in rows if self._traits.total_label(r)), default=0)
         self._numeric = {c.number for c in table.columns if table.is_mostly_numeric(c)}
         self._total_seen = self._is_closed = False
-        self._figure_row = 0
+        self._figure_row, self._last_sum = 0, Fraction(0)
         self._tasks: list[Row] = []
 
     def tasks(self) -> list[Row]:
@@ -57,7 +92,7 @@ class _Sorter:
             if kind == _OTHER_TABLE:
                 passed[kind] = [later.number for later in self._rows[index:]]
                 break
-            if kind == _TASK:
+            if kind == TASK:
                 self._tasks.append(row)
                 self._sums.add(row)
             elif kind == _FAULT:
@@ -67,9 +102,6 @@ class _Sorter:
                 passed[kind].append(row.number)
                 if kind != _HEADER:
                     self._sums.start_section()
-        if headings := self._sums_among_tasks():
-            passed["sum of a section"] = sorted(headings)
-            self._tasks = [row for row in self._tasks if row.number not in headings]
         if passed:
             listed = "; ".join(
                 f"{row_list(rows, self._table)} ({kind})" for kind, rows in passed.items()
@@ -78,16 +110,20 @@ class _Sorter:
         return self._tasks
 
     def _kind(self, row: Row, index: int) -> str:
-        time = row.at(self._time)
+        time, given = row.at(self._time), self._given.get(row.number)
+        if given and given != TASK:
+            return given
         if not looks_numeric(time) and (header := self._header_kind(row)):
             return header
         if time.text and time.row != row.number:
             hint = "Unmerge it, and give each task its own time."
             return self._fault(time, "ambiguous", "This time is merged over several tasks.", hint)
+        if given and self._may_be_named(row):
+            return TASK
         if total := self._total_kind(row):
             return total
         if self._traits.is_surely_a_task(row) and time.text and row.at(self._name).text:
-            return _TASK
+            return TASK
         if footer := self._footer_kind(row):
             return footer
         return self._timed_kind(row, index) if looks_numeric(time) else self._untimed_kind(row)
@@ -96,15 +132,17 @@ class _Sorter:
         is_linked = bool(self._traits.links(row))
         is_nameless = self._name and not row.at(self._name).text and (self._id or not is_linked)
         if not is_nameless and not self._traits.is_unlike_the_tasks(row):
-            return _TASK
+            return TASK
         below = self._rows[index + 1 : index + _LONGEST_SECTION]
         section = takewhile(self._traits.is_surely_a_task, below)
         is_sum = not is_linked and (self._sums.sums_above(row, 2) or self._sums.sums(row, section))
         if not is_nameless:
-            return self._task_or_total(row) if is_sum else _TASK
+            return self._task_or_total(row) if is_sum else TASK
         if is_sum:
-            return "total"
-        hint = "Give it an id or a name; write `Total` if it is a sum; or delete the row."
+            return TOTAL
+        total = row_option(TOTAL, [row.number], self._table)
+        name = "an id" if self._id else "a name"
+        hint = f"Give it {name}. If it is a sum, give {total} or delete it."
         return self._fault(
             row.at(self._time), "bad-value", "This row has a time but no task.", hint
         )
@@ -129,29 +167,36 @@ class _Sorter:
                 return self._task_or_total(row)
             self._warn_of_wrong_total(row)
         self._total_seen = True
+        self._last_sum = self.amounts.get(row.number, Fraction(0))
         self._is_closed = is_plain and row.number == self._last_total
-        return "total"
+        return TOTAL
 
-    def _sums_among_tasks(self) -> set[int]:
-        """The rows that surely are sums, though filled in like tasks. Others get a warning."""
-        sums = section_sums(self._tasks, self._sums.amounts)
-        if not sums or any(map(self._traits.links, sums)):
-            return set()
-        numbers = [row.number for row in sums]
-        if stand_out(sums, self._tasks, self._roles):
-            return set(numbers)
-        message = f"The time in {row_list(numbers, self._table)} is the sum of the rows next to it."
-        hint = "It is read as a task. If it is a sum, delete the row or call it `Total`."
-        self._warn(sums[0].at(self._time), "odd-time", message, hint)
-        return set()
+    def doubt(self, sums: Suspects) -> None:
+        """Ask about rows that are filled in like tasks but seem to be sums, or warn of them."""
+        table, numbers = self._table, set(sums.rows)
+        cells = [row.at(self._time) for row in self._tasks if row.number in numbers]
+        message = (
+            f"The time in {row_list(sums.rows, table)} seems to be the sum of other tasks' times."
+        )
+        total, task = (row_option(kind, sums.rows, table) for kind in (TOTAL, TASK))
+        hint = f"For a sum, give {total} or delete it. For a task, give {task}."
+        places = tuple(map(table.sheet.location, cells))
+        # A total that counts the row speaks for a task.
+        is_counted = len(numbers) == 1 and is_about(self._last_sum, self._sums.whole)
+        if sums.evidence == Evidence.STRONG and not is_counted:
+            self._remarks.findings.append(error("ambiguous", message, hint, *places))
+        elif sums.evidence == Evidence.STRONG or not is_counted:
+            self._remarks.warn("odd-time", message, f"It is read as a task. {hint}", *places)
 
     def _task_or_total(self, row: Row) -> str:
         message = "This row may be a task, or a figure worked out from the others."
-        hint = (
-            "For a figure, delete the row, or for a sum leave only `Total` and the time in it. "
-            "For a task, give it an id like the others', or a dash as its predecessors."
-        )
+        total, task = (row_option(kind, [row.number], self._table) for kind in (TOTAL, TASK))
+        mend = f"give {task}" if self._may_be_named(row) else "give it an id"
+        hint = f"For a sum or a figure, give {total} or delete it. For a task, {mend}."
         return self._fault(self._traits.labels(row)[0], "ambiguous", message, hint)
+
+    def _may_be_named(self, row: Row) -> bool:
+        return not self._id or bool(row.at(self._id).text)
 
     def _warn_of_wrong_total(self, row: Row) -> None:
         if self._sums.is_complete:
@@ -236,11 +281,11 @@ class _Sorter:
         links = [cell for cell in traits.links(row) if not (is_alone and traits.is_remark(cell))]
         is_named_in_words = bool(name.text) and not traits.has_codes
         if name.text and traits.is_surely_a_task(row):
-            return _TASK
+            return TASK
         if (is_named_in_words or not self._name) and row.at(self._time).text:
-            return _TASK
+            return TASK
         if not self._name and self._is_like_the_timed(row):
-            return _TASK
+            return TASK
         if links:
             hint = "Put them in the row of their task, or delete them."
             return self._fault(

@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from rulelang import syntax
-from rulelang.findings import Source, error, in_words, refusal
+from rulelang.findings import InputError, Source, error, in_words, refusal
 from rulelang.parser import parse_document
 from taktline.readers.arcs import arcs_beside
-from taktline.readers.body import Row, body_rows, row_list
+from taktline.readers.body import Row, body_rows, join_repeated, row_list
 from taktline.readers.choosing import choose_table
-from taktline.readers.columns import LINKS, ROLES, Roles, given_roles, name_columns
+from taktline.readers.columns import BOUNDS, LINKS, ROLES, Roles, given_roles, name_columns
 from taktline.readers.grid import Grid
 from taktline.readers.layout import Table, find_table
 from taktline.readers.names import is_code
 from taktline.readers.numbers import cell_fault
 from taktline.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.readers.ordering import Ordering
+from taktline.readers.repeats import gathered
+from taktline.readers.row_kinds import given_kinds
 from taktline.readers.rows import refuse_too_many, task_rows
 from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet
 from taktline.readers.side_tables import side_columns
 from taktline.readers.tasks import TaskReader
+from taktline.readers.time_doubts import allow_times_elsewhere, doubt_a_count, refuse_words
 
 
 def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
@@ -38,7 +42,13 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     remarks = Remarks()
     _refuse_table_above(table, given)
     refuse_too_many(table, roles)
-    rows = task_rows(table, roles, body_rows(table, roles, beside), remarks)
+    refuse_words(table, roles)
+    body = _one_row_a_task(table, roles, body_rows(table, roles, beside), remarks)
+    with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
+    rows = task_rows(table, roles, body, given_kinds(table, options.rows), with_arcs, remarks)
+    doubt_a_count(table, roles, rows, given, remarks)
+    if "time" in given:
+        allow_times_elsewhere(table, roles, body, rows, remarks)
     _refuse_spilled_cells(table, roles, rows, remarks)
     _warn_of_hidden(table, rows, remarks)
     reader = TaskReader(table, roles, rows, remarks)
@@ -49,13 +59,43 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     return ReadDocument(
         file=table.sheet.file,
         statements=statements,
-        findings=tuple(remarks.findings),
+        findings=tuple(gathered(remarks.findings)),
         unreadable_tasks=tuple(reader.unreadable),
         input_notes=(*grid.notes, *opening, *remarks.notes),
         options=options,
         other_files=tuple(ordering.files),
         unread_attributes=tuple(reader.unread_attributes),
     )
+
+
+def _one_row_a_task(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> list[Row]:
+    if joined := set(join_repeated(table, roles, rows)):
+        listed = row_list(sorted(joined), table)
+        remarks.notes.append(
+            f"Joined to the first row of the same task, which waits for all: {listed}."
+        )
+    return [row for row in rows if row.number not in joined]
+
+
+def _rows_with_arcs(
+    table: Table, roles: Roles, sheets: Sequence[Sheet], options: ReadOptions, rows: list[Row]
+) -> set[int]:
+    """The rows that take part in stated precedence. The mere order of the rows states none."""
+    unheard = Remarks()
+    stated = {role: c for role, c in roles.columns.items() if role not in ("flexibility", *BOUNDS)}
+    roles = Roles(stated, set(roles.taken), set(roles.arcs))
+    options = replace(options, in_order=False, any_order=options.in_order or options.any_order)
+    try:
+        named = TaskReader(table, roles, rows, unheard).named
+        rules = Ordering(table, roles, named, options, unheard).read(sheets)
+    except InputError:
+        return set()
+    bodies = [rule.body for rule in rules]
+    parts = [part for body in bodies if isinstance(body, syntax.Chain) for part in body.links]
+    parts += [body for body in bodies if isinstance(body, syntax.IfThen)]
+    nodes = (node for part in parts for node in syntax.walk(part))
+    names = {node.text for node in nodes if isinstance(node, syntax.Name)}
+    return {row.number for row, name in named if name.text in names}
 
 
 def _refuse_table_above(table: Table, given: dict[str, str]) -> None:

@@ -93,13 +93,26 @@ class TaskReader:
         return names
 
     def _refuse_restart(self, ids: list[Cell]) -> None:
-        for first, second in pairwise(ids[1:]):
-            if (ids[0].text, first.text, second.text) == ("1", "1", "2") and first.row > ids[1].row:
-                hint = "Give each task an id of its own."
-                if not self._roles.all(*LINKS, *BOUNDS):
-                    hint += " Or number them all down the rows with --column task=none."
-                message = "The numbering of the tasks starts again here."
-                raise cell_fault(self._sheet, first, "ambiguous", message, hint)
+        """Ids that come again and again number something else: sections, stations or models."""
+        firsts = {cell.text: cell for cell in reversed(ids)}
+        repeats = [cell for cell in ids if firsts[cell.text] is not cell]
+        restarts = [
+            first
+            for (last, first), second in zip(pairwise(ids), ids[2:], strict=False)
+            if (ids[0].text, first.text, second.text) == ("1", "1", "2") and last.text != "1"
+        ]
+        if restarts:
+            cell, message = restarts[0], "The numbering of the tasks starts again here."
+        elif len(repeats) > 2:
+            cell = repeats[0]
+            message = f"{len(repeats)} rows repeat an id, as this one does `{cell.text[:60]}`."
+        else:
+            return
+        hint = "Give each task an id of its own."
+        if not self._roles.all(*LINKS, *BOUNDS):
+            hint += " Or number them all down the rows with --column task=none."
+        code = "ambiguous" if restarts else "duplicate-task"
+        raise cell_fault(self._sheet, cell, code, message, hint)
 
     # ---- Times
 

@@ -6,11 +6,12 @@ from contextlib import suppress
 from fractions import Fraction
 
 from rulelang.findings import InputError
+from rulelang.names import name_key
 from rulelang.units import SECONDS
 from taktline.readers.body import Row
 from taktline.readers.columns import BOUNDS, LINKS, Roles
 from taktline.readers.layout import Table, looks_numeric
-from taktline.readers.names import is_code
+from taktline.readers.names import is_code, mentions, plain_id
 from taktline.readers.numbers import Numbers
 from taktline.readers.sheets import Cell
 from taktline.readers.vocabulary import is_total, is_word, key_of, keys_of, words_of
@@ -70,6 +71,21 @@ class Traits:
         return is_total(text) and key_of(text) not in self._words
 
 
+def linked_in_columns(rows: list[Row], roles: Roles) -> set[int]:
+    """The rows that name a task in a column of precedence, or are named in one."""
+    ids, columns = roles.one("task"), roles.all(*LINKS, *BOUNDS)
+    names = {
+        name_key(plain_id(row.at(ids).text if ids else str(position))): row.number
+        for position, row in enumerate(rows, 1)
+    }
+    linked = set()
+    for row in rows:
+        cells = (part.at(column) for part in (row, *row.more) for column in columns)
+        if named := {names[w] for cell in cells for w in mentions(cell.text) if w in names}:
+            linked |= {row.number, *named}
+    return linked
+
+
 class Sums:
     """The time of the tasks so far, from the top and from the start of each section."""
 
@@ -116,9 +132,9 @@ class Sums:
         return is_about(self.amounts.get(row.number, Fraction(0)), total)
 
 
-def is_about(amount: Fraction, total: Fraction) -> bool:
+def is_about(amount: Fraction | int, total: Fraction | int) -> bool:
     """To within the rounding of the figures that a sheet shows."""
-    return amount > 0 and abs(amount - total) <= total / 200
+    return amount > 0 and 199 * total <= 200 * amount <= 201 * total
 
 
 def _shape(text: str) -> str:

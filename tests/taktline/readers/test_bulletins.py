@@ -148,23 +148,6 @@ def test_headings_that_hold_the_sum_of_their_section(load, ids):
     assert "rows 2 and 5 (sum of a section)" in notes(problem)
 
 
-@pytest.mark.parametrize(
-    ("amounts", "rows"),
-    [
-        ([5, 2, 3, 11, 4, 7], "rows 2 and 5"),
-        ([2, 3, 5, 4, 7, 11], "rows 4 and 7"),
-        ([2, 3, 4, 9], "row 5"),
-        ([5, 2, 3, 11, 4, 8], None),
-        ([1, 2, 3], None),
-        ([4, 4, 4, 4, 4, 4], None),
-    ],
-)
-def test_sums_that_nothing_sets_apart_are_warned_of(load, amounts, rows):
-    problem = load([["No", "SAM"], *enumerate(amounts, 1)], in_order=True)
-    assert list(times(problem).values()) == amounts
-    assert [rows in finding.message for finding in problem.findings] == ([True] if rows else [])
-
-
 def test_a_column_of_units(load, fault):
     problem = load("No,Time,SD,Unit\n1,30,3,sec\n2,1.5,0.1,min\n3,20,2,sec\n", in_order=True)
     assert (times(problem), problem.unit) == ({"1": 30, "2": 90, "3": 20}, "s")

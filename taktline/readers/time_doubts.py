@@ -1,0 +1,69 @@
+"""Signs that the column taken for the times is the wrong one, or not the whole of them."""
+
+from collections.abc import Mapping
+
+from rulelang.findings import refusal
+from taktline.readers.body import Row, row_list
+from taktline.readers.columns import Roles, numbers_the_rows, time_options
+from taktline.readers.headers import may_be_time
+from taktline.readers.layout import Column, Table, looks_numeric
+from taktline.readers.options import Remarks
+from taktline.readers.sheets import Cell
+from taktline.readers.time_columns import holds_a_time
+
+_LONGEST_COUNT_BY_CHANCE = 5
+
+
+def refuse_words(table: Table, roles: Roles) -> None:
+    cells = [cell for column in roles.all("time") for cell in table.filled(column)]
+    if len(cells) > 1 and not any(map(looks_numeric, cells)):
+        message = f"`{cells[0].text[:60]}` is not a time, nor is any other cell of {roles.time}."
+        hint = f"A time is written as `0.75`, `45 s` or `1:30`. {time_options(table)}"
+        raise refusal("bad-value", message, hint, table.sheet.location(cells[0]))
+
+
+def doubt_a_count(
+    table: Table, roles: Roles, rows: list[Row], given: Mapping[str, str], remarks: Remarks
+) -> None:
+    """Times that number the rows, or repeat the ids, are believed only under their heading."""
+    column, cells = roles.time, [row.at(roles.time) for row in rows]
+    are_ids = len(rows) > 3 and all(
+        row.at(roles.one("task")).text == cell.text != ""
+        for row, cell in zip(rows, cells, strict=True)
+    )
+    if not are_ids and not numbers_the_rows(cells):
+        return
+    message = f"The times in {column} {'are the ids' if are_ids else 'only number the rows'}."
+    place, others = table.sheet.location(cells[0]), time_options(table, [column])
+    if not may_be_time(column.heading) and not table.headed(given.get("time", "")):
+        hint = f"{others} If these are the times after all, head their column `Time`."
+        raise refusal("ambiguous", message, hint, place)
+    if len(rows) > _LONGEST_COUNT_BY_CHANCE:
+        remarks.warn("odd-time", message, "See that the right column is read.", place)
+
+
+def allow_times_elsewhere(
+    table: Table, roles: Roles, body: list[Row], tasks: list[Row], remarks: Remarks
+) -> None:
+    """Where the user chose one of two columns that share out the tasks, the others take 0."""
+    time, numbers = roles.time, {row.number for row in tasks}
+    untimed = [row for row in (tasks if roles.one("task") else body) if not _has_time(row, time)]
+    if not untimed or len(roles.all("time")) > 1:
+        return
+    for other in (
+        column for column in table.columns[:50] if column not in roles.all(*roles.columns)
+    ):
+        rows = [row for row in untimed if _has_time(row, other)]
+        if not rows or any(_has_time(row, time) and _has_time(row, other) for row in tasks):
+            continue
+        for row in rows:
+            if row.number in numbers:
+                row.cells[time.number] = Cell(row.number, time.number, "0", 0.0)
+        listed = row_list([row.number for row in rows], table)
+        message = f"The time of {listed} stands in {other}, and is not counted."
+        hint = f"To add the two columns, give --column time={time.letters},{other.letters}."
+        remarks.warn("odd-time", message, hint, *(table.sheet.location(r.at(other)) for r in rows))
+
+
+def _has_time(row: Row, column: Column) -> bool:
+    return looks_numeric(cell := row.at(column)) and holds_a_time(cell)
