@@ -7,7 +7,7 @@ from itertools import islice
 
 from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
 from taktline.readers.across import turned
-from taktline.readers.columns import no_such_column, time_options
+from taktline.readers.columns import no_such_column, time_options, time_options_across
 from taktline.readers.layout import (
     LOWEST_HEADER,
     ORDERING_ROLES,
@@ -140,7 +140,7 @@ def _no_table(sheets: Sequence[Sheet], given: Mapping[str, str]) -> InputError:
 
     table = max(tables, key=likeness)
     place = table.place(table.columns[0])
-    lacking = "task" if time_columns(table, given) else "time"
+    lacking = "task" if "time" not in given and time_columns(table, given) else "time"
     if lacking in given and not table.listed(given[lacking]):
         return no_such_column(table, given[lacking])
     message = f"No column has a heading that is known to mean the {lacking}."
@@ -155,6 +155,10 @@ def _no_table(sheets: Sequence[Sheet], given: Mapping[str, str]) -> InputError:
     elif "time" in given:
         message = f"Column {given['time']} holds no times."
         hint += time_options(_by_letters(table))
+    elif len(table.columns) > len(table.sheet.rows) + 1 and (
+        across := time_options_across(table.sheet)
+    ):
+        hint += f"{across} If they run down, give the column's heading or letter instead."
     else:
         hint += time_options(_by_letters(table))
     return refusal("bad-value", message, hint, place)

@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from rulelang.findings import InputError, did_you_mean, in_words, refusal
 from rulelang.names import name_key
-from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric
+from taktline.readers.across import turned
+from taktline.readers.layout import NAMING_ROLES, Column, Table, looks_numeric, with_header
 from taktline.readers.names import is_code, mentions, plain_id
-from taktline.readers.sheets import Cell
+from taktline.readers.sheets import Cell, Sheet
 from taktline.readers.time_columns import without_rivalry
 from taktline.readers.vocabulary import is_no_work, key_of, words_of
 
@@ -126,6 +127,17 @@ def time_options(table: Table, unfit: Collection[Column] = ()) -> str:
         return "Give the times a column of their own, under the heading `Time`."
     options = in_words((table.option("time", column) for column in fit[:6]), "or")
     return f"Name the column of the times: {options}."
+
+
+def time_options_across(sheet: Sheet) -> str:
+    """As `time_options`, for the case that the tasks run across."""
+    sheet = turned(sheet)
+    first, cells = next(iter(sheet.rows.items()))
+    table = with_header(sheet, 0 if any(map(looks_numeric, cells.values())) else first)
+    full = [c for c in table.columns if not numbers_the_rows(table.filled(c))]
+    rows = [column for column in full if table.is_mostly_numeric(column)][:6]
+    options = in_words((f"--column time={column.letters}" for column in rows), "or")
+    return f"If the tasks run across, name the row of the times: {options}." if rows else ""
 
 
 def numbers_the_rows(cells: list[Cell]) -> bool:

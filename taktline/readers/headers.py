@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from taktline.readers.sheets import MAX_COLUMNS, Cell, Sheet
-from taktline.readers.vocabulary import Heading, heading
+from taktline.readers.vocabulary import Heading, heading, is_word
 
 WIDEST_HEADER = 200
 _NUMBER = re.compile(r"[-+]*[.,]?\d")
@@ -60,9 +60,14 @@ def _holds_units(upper: Labels, lower: Labels) -> bool:
 
 def _fills_gaps(upper: Labels, lower: Labels) -> bool:
     """As `Machine` and `Manual` do, under `SMV` and the blank cell beside it."""
-    first = min(upper, default=0)
-    is_set_in = len(lower) > 1 and min(lower) > first > 0
-    return is_set_in and bool(lower.keys() - upper.keys())
+    if not upper or len(lower) < 2 or min(lower) <= min(upper):
+        return False
+    spread = _spread(upper, lower)
+    gaps = ((spread.get(column, ""), lower[column]) for column in lower.keys() - upper.keys())
+    return any(
+        may_be_time(heading(above)) or heading(f"{above} {text}").roles or heading(text).roles
+        for above, text in gaps
+    )
 
 
 def _spread(upper: Labels, lower: Labels) -> Labels:
@@ -86,9 +91,11 @@ def header_above(sheet: Sheet, rows: Sequence[int], times: Sequence[int]) -> int
         cells = sheet.rows[row]
         if _is_like(cells, data):
             continue
-        if any(re.search(r"[^\W\d]", sheet.cell(row, column).text) for column in times):
+        texts = (sheet.cell(row, column).text for column in times)
+        if any(re.search(r"[^\W\d]", text) and not is_word(text, "pending") for text in texts):
             return row
-        if len(cells) > 1 and any(heading(cell.text).roles for cell in cells.values()):
+        known = (heading(cell.text).roles - {"from", "to"} for cell in cells.values())
+        if len(cells) > 1 and any(known):
             return row
     return 0
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import takewhile
 
 from rulelang import limits
@@ -49,9 +50,9 @@ def task_rows(
     tasks = sorter.tasks()
     known = {number for number, kind in given.items() if kind == TASK}
     known |= linked_in_columns(tasks, roles)
+    suspects = partial(suspected_sums, tasks, sorter.amounts, roles, excess=sorter.excess)
     # Arcs that stand elsewhere are read ahead only where they could clear a row.
-    if sums := suspected_sums(tasks, sorter.amounts, roles, known):
-        sums = suspected_sums(tasks, sorter.amounts, roles, known | in_precedence(tasks))
+    sums = suspects(known) and suspects(known | in_precedence(tasks))
     if sums and sums.evidence == Evidence.SURE:
         given = {**given, **dict.fromkeys(sums.rows, "sum of a section")}
         return task_rows(table, roles, rows, given, in_precedence, remarks)
@@ -170,6 +171,10 @@ class _Sorter:
         self._last_sum = self.amounts.get(row.number, Fraction(0))
         self._is_closed = is_plain and row.number == self._last_total
         return TOTAL
+
+    @property
+    def excess(self) -> Fraction:
+        return self._sums.whole - self._last_sum if self._last_sum else Fraction(0)
 
     def doubt(self, sums: Suspects) -> None:
         """Ask about rows that are filled in like tasks but seem to be sums, or warn of them."""

@@ -20,6 +20,8 @@ from taktline.readers.traits import is_about
 
 # The odds of a coincidence, below which sums are asked about, or else warned of.
 _RARE, _UNCOMMON = 1 / 1000, 1 / 200
+# The same for the one longest time, where it sums the rows from an end of the table.
+_RARE_AT_AN_END = 1 / 12
 
 
 class Evidence(IntEnum):
@@ -34,16 +36,24 @@ class Suspects(NamedTuple):
 
 
 def suspected_sums(
-    rows: list[Row], amounts: Mapping[int, Fraction], roles: Roles, tasks: set[int]
+    rows: list[Row],
+    amounts: Mapping[int, Fraction],
+    roles: Roles,
+    tasks: set[int],
+    excess: Fraction,
 ) -> Suspects | None:
-    """The best case for some rows being sums. `tasks` are the rows known to be none."""
+    """The best case for some rows being sums. `tasks` are the rows known to be none.
+
+    `excess` is how far the times overshoot the table's own total, if it has one.
+    """
     if len(rows) < 3 or not all(row.number in amounts for row in rows):
         return None
     scale = lcm(*(amounts[row.number].denominator for row in rows))
     times = {row.number: int(amounts[row.number] * scale) for row in rows}
     cases: list[Suspects] = []
     for ordered in (rows, rows[::-1]):
-        cases += _Column(ordered, times, roles, tasks).cases()
+        column = _Column(ordered, times, roles, tasks)
+        cases += [*column.cases(), *column.left_out(excess * scale)]
     for grand, rest in ((rows[-1], rows[:-1]), (rows[0], rows[1:])):
         if grand.number in tasks or times[grand.number] < max(times.values()):
             continue
@@ -79,6 +89,13 @@ class _Column:
                 if evidence and heads:
                     yield Suspects(evidence, [self._rows[head].number for head in heads])
 
+    def left_out(self, excess: Fraction) -> Iterator[Suspects]:
+        """The sums that a total leaves out."""
+        heads = [at for at in range(len(self._rows)) if excess > 0 and self._size(at) > 1]
+        for group in (heads, *([head] for head in heads)):
+            if is_about(sum(self._times[head] for head in group), excess):
+                yield Suspects(Evidence.STRONG, [self._rows[head].number for head in group])
+
     def _in_a_chain(self) -> Iterator[tuple[Evidence | None, list[int]]]:
         """Sections that follow each other from the first row."""
         heads, at = [], 0
@@ -91,7 +108,8 @@ class _Column:
         elif (tasks := at - len(heads)) >= max(3, 2 * len(heads)):
             yield Evidence.SURE if self._have_own_ids(heads) else Evidence.STRONG, heads
         elif tasks > len(heads):
-            yield Evidence.STRONG if self._have_own_ids(heads) else Evidence.WEAK, heads
+            is_strong = sum(self._size(h) > 1 for h in heads) > 1 or self._have_own_ids(heads)
+            yield Evidence.STRONG if is_strong else Evidence.WEAK, heads
 
     def _largest(self) -> Iterator[tuple[Evidence | None, list[int]]]:
         """The longest times, for as long as each is a sum."""
@@ -103,7 +121,8 @@ class _Column:
             size = self._size(order[0])
             is_at_an_end = order[0] in (0, len(self._rows) - size - 1)
             if size > 2:
-                yield Evidence.STRONG if is_at_an_end else Evidence.WEAK, heads
+                is_rare = is_at_an_end and (size > 3 or self._odds(heads) < _RARE_AT_AN_END)
+                yield Evidence.STRONG if is_rare else Evidence.WEAK, heads
 
     def _in_blocks(self) -> Iterator[tuple[Evidence | None, list[int]]]:
         """Sections that blank rows, headings or totals part from each other."""
@@ -130,8 +149,9 @@ class _Column:
             sizes = {a: b - a - 1 for a, b in pairwise([*odd, count]) if self._sums(a, b)}
             if sum(sizes.values()) > len(sizes) + 1 and 4 * len(sizes) >= 3 * len(odd):
                 yield Evidence.STRONG, list(sizes)
-            elif is_ordered and all(self._size(at) > 1 for at in odd):
-                yield Evidence.STRONG if odd[1:] else Evidence.WEAK, odd
+            elif all(self._size(at) > 1 for at in odd):
+                is_strong = is_ordered and sum(map(self._size, odd)) > 2
+                yield Evidence.STRONG if is_strong else Evidence.WEAK, odd
 
     def _parents(self) -> Iterator[tuple[Evidence | None, list[int]]]:
         """A row such as `2` that sums `2.1` and `2.2`, whatever stands under those."""
@@ -160,13 +180,14 @@ class _Column:
         return min(ends, key=lambda end: abs(self._before[end] - goal), default=head + 1) - head - 1
 
     def _against_chance(self, heads: list[int]) -> Evidence | None:
+        odds = self._odds(heads) if len(heads) > 1 else 1
+        return Evidence.STRONG if odds < _RARE else Evidence.WEAK if odds < _UNCOMMON else None
+
+    def _odds(self, heads: list[int]) -> float:
         """A running sum moves by the mean time, and hits a time if it lands within one step."""
         work = self._before[-1] - sum(self._times[head] for head in heads)
-        if len(heads) < 2 or not work:
-            return None
         mean, step = work / (len(self._times) - len(heads)), gcd(*self._times)
-        odds = prod(min(max(step, self._times[head] / 100) / mean, 1.0) for head in heads)
-        return Evidence.STRONG if odds < _RARE else Evidence.WEAK if odds < _UNCOMMON else None
+        return prod(min(max(step, self._times[head] / 100) / mean, 1.0) for head in heads)
 
     def _have_own_ids(self, heads: list[int]) -> bool:
         """Whether their ids differ from all others in kind, as `A` from `7`, or `2` from `2.1`."""

@@ -23,7 +23,12 @@ from taktline.readers.rows import refuse_too_many, task_rows
 from taktline.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet
 from taktline.readers.side_tables import side_columns
 from taktline.readers.tasks import TaskReader
-from taktline.readers.time_doubts import allow_times_elsewhere, doubt_a_count, refuse_words
+from taktline.readers.time_doubts import (
+    allow_times_elsewhere,
+    doubt_a_count,
+    refuse_numbered_columns,
+    refuse_words,
+)
 
 
 def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
@@ -45,7 +50,9 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     refuse_words(table, roles)
     body = _one_row_a_task(table, roles, body_rows(table, roles, beside), remarks)
     with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
-    rows = task_rows(table, roles, body, given_kinds(table, options.rows), with_arcs, remarks)
+    kinds = given_kinds(table, options.rows)
+    refuse_numbered_columns(table, kinds)
+    rows = task_rows(table, roles, body, kinds, with_arcs, remarks)
     doubt_a_count(table, roles, rows, given, remarks)
     if "time" in given:
         allow_times_elsewhere(table, roles, body, rows, remarks)
@@ -118,6 +125,8 @@ def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: 
     widths = [sheet.widths.get(row.number, 0) for row in rows]
     is_regular = width is not None and widths.count(width) * 2 >= len(widths)
     unheaded = {c.number for c in table.columns if not c.label and c.number not in roles.taken}
+    # A list runs on in some rows, and not in all.
+    unheaded -= {n for n in unheaded if not table.header_row and all(n in r.cells for r in rows)}
     after_lists = {column.number + 1: column for column in roles.all(*LINKS)}
     for row, fields in zip(rows, widths, strict=True):
         with remarks.collecting():

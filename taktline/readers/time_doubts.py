@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from rulelang.findings import refusal
 from taktline.readers.body import Row, row_list
-from taktline.readers.columns import Roles, numbers_the_rows, time_options
+from taktline.readers.columns import Roles, numbers_the_rows, time_options, time_options_across
 from taktline.readers.headers import may_be_time
 from taktline.readers.layout import Column, Table, looks_numeric
 from taktline.readers.options import Remarks
+from taktline.readers.row_kinds import TASK, row_option
 from taktline.readers.sheets import Cell
 from taktline.readers.time_columns import holds_a_time
 
@@ -20,6 +21,19 @@ def refuse_words(table: Table, roles: Roles) -> None:
         message = f"`{cells[0].text[:60]}` is not a time, nor is any other cell of {roles.time}."
         hint = f"A time is written as `0.75`, `45 s` or `1:30`. {time_options(table)}"
         raise refusal("bad-value", message, hint, table.sheet.location(cells[0]))
+
+
+def refuse_numbered_columns(table: Table, kinds: Mapping[int, str]) -> None:
+    """A first row that counts 1, 2, 3, 4 is a header, or the ids of tasks that run across."""
+    first = table.body[0]
+    cells = list(table.sheet.rows[first].values())
+    if not (table.header_row or table.is_across or first in kinds) and numbers_the_rows(cells):
+        hint = (
+            f"{time_options_across(table.sheet)} If it is a header, write words in it. "
+            f"For a task, give {row_option(TASK, [first], table)}."
+        )
+        message = "This row numbers the columns, so it may not be a task."
+        raise refusal("ambiguous", message, hint.strip(), table.sheet.location(cells[0]))
 
 
 def doubt_a_count(

@@ -28,6 +28,8 @@ def test_a_row_like_those_under_it_is_no_header(load, fault):
     for first in ("1,Hem,", "1,Hem,tbd", "OP1,Hem,-"):
         rest = "\n2,Cuff,4\n3,Pack,6\n" if first[0] == "1" else "\nOP2,Cuff,4\nOP3,Pack,6\n"
         assert fault(first + rest, **options).locations[0].cell == "C1"
+    for first in ("A,Hem,", "A,Hem,tbd"):
+        assert fault(first + "\nB,Cuff,4\nC,Pack,6\n", **options).locations[0].cell == "C1"
     problem = load("Line 3\n10,Hem,5\n20,Cuff,4\n", **options)
     assert (times(problem), "no header" in notes(problem)) == ({"10": 5, "20": 4}, True)
 
@@ -58,6 +60,11 @@ def test_one_column_of_times(load, rows):
 def test_a_header_of_two_rows_in_a_text_file(load, text):
     problem = load(text)
     assert (times(problem), needs(problem)) == ({"1": 5, "2": 4}, {"2": "1"})
+
+
+def test_a_remark_under_the_header_is_no_part_of_it(load):
+    problem = load("No,Name,Time,\n,Front,,check\n1,Cuff,4,\n", in_order=True)
+    assert "description `Name` (B)" in notes(problem)
 
 
 def test_headings_without_accents_and_in_another_word_order(load):
@@ -99,6 +106,14 @@ def test_tasks_across_a_workbook(load, fault, suffix):
 def test_the_corner_of_a_matrix_across_speaks_of_the_rows_of_the_file(load):
     text = "from/to,A,B,C\nTime,5,4,2\nA,,,1\nB,1,,\nC,,,\n"
     assert needs(load(text, columns={"task": "from/to"})) == {"A": "B", "C": "A"}
+
+
+def test_tasks_across_under_unknown_headings(load, fault):
+    text = "Tugas,1,2,3,4\nWaktu,14,9,12,20\n"
+    for columns in ({}, {"time": "B"}):
+        assert "--column time=2" in fault(text, columns=columns, in_order=True).hint
+    for name in ("2", "Waktu"):
+        assert work(load(text, columns={"time": name}, in_order=True)) == (4, 55)
 
 
 def test_a_summary_across_is_no_rival_to_the_table(load):

@@ -29,6 +29,7 @@ def test_a_total_in_an_unknown_language_is_asked_about():
     [
         ([5, 2, 3, 11, 4, 7], None, "2,5"),
         ([2, 3, 5, 4, 7, 11], None, "4,7"),
+        ([8, 5, 3, 6, 6, 9, 2, 7], None, "2,5,7"),
         ([2, 3, 4, 9], None, "5"),
         ([9, 2, 3, 4], None, "2"),
         ([8, 6, 14, 5, 7, 12, 26], None, "4,7,8"),
@@ -66,6 +67,11 @@ def test_the_sum_of_only_two_rows_gets_a_warning(load):
     problem = load(numbered([1, 2, 3]), in_order=True)
     assert (sum(times(problem).values()), [f.code for f in problem.findings]) == (6, ["odd-time"])
     assert load(numbered([1, 2, 3]), in_order=True, rows={"task": "4"}).findings == ()
+
+
+def test_a_total_that_leaves_the_row_out_speaks_for_a_sum(fault):
+    text = numbered([8, 5, 3, 2, 7]) + "Total,17\n"
+    assert "--row total=2 " in fault(text, in_order=True).hint
 
 
 def test_a_total_that_counts_the_row_speaks_for_a_task(load):
