@@ -8,9 +8,11 @@ from itertools import islice
 from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
 from taktline.readers.across import turned
 from taktline.readers.columns import no_such_column, time_options, time_options_across
+from taktline.readers.headers import may_be_time
 from taktline.readers.layout import (
     LOWEST_HEADER,
     ORDERING_ROLES,
+    Column,
     Table,
     by_headings,
     find_table,
@@ -96,7 +98,7 @@ def _row_of_times(sheet: Sheet, given: Mapping[str, str]) -> int:
             continue
         table = under_row(sheet, row)
         table = replace(table, columns=table.columns[:1])
-        is_named = table.headed(given["time"]) if "time" in given else time_columns(table, given)
+        is_named = _headed(table, given["time"]) if "time" in given else time_columns(table, given)
         has_ids_above = any(
             above < row and len(sheet.rows[above]) > 2
             for above in islice(sheet.rows, LOWEST_HEADER)
@@ -104,6 +106,12 @@ def _row_of_times(sheet: Sheet, given: Mapping[str, str]) -> int:
         if is_named and (has_ids_above or not has_numbers(table, is_named)):
             return row
     return 0
+
+
+def _headed(table: Table, name: str) -> list[Column]:
+    """`B` is the letter of a column, even where a task is called so."""
+    is_letter = re.fullmatch("[A-Za-z]", name) and not may_be_time(heading(name))
+    return [] if is_letter else table.headed(name)
 
 
 def _times_alone(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
@@ -120,7 +128,7 @@ def _times_alone(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
 def _with_no_times(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
     """The table that has the heading given for the times, though no number stands under it."""
     rows = islice(sheet.rows, LOWEST_HEADER if "time" in given else 0)
-    row = next((row for row in rows if under_row(sheet, row).headed(given["time"])), 0)
+    row = next((row for row in rows if _headed(under_row(sheet, row), given["time"])), 0)
     return with_header(sheet, row) if row else None
 
 

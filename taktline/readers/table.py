@@ -27,6 +27,7 @@ from taktline.readers.time_doubts import (
     allow_times_elsewhere,
     doubt_a_count,
     refuse_numbered_columns,
+    refuse_unsplit_rows,
     refuse_words,
 )
 
@@ -48,6 +49,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     _refuse_table_above(table, given)
     refuse_too_many(table, roles)
     refuse_words(table, roles)
+    refuse_unsplit_rows(table, roles)
     body = _one_row_a_task(table, roles, body_rows(table, roles, beside), remarks)
     with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
     kinds = given_kinds(table, options.rows)

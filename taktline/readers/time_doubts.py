@@ -1,5 +1,6 @@
 """Signs that the column taken for the times is the wrong one, or not the whole of them."""
 
+import re
 from collections.abc import Mapping
 
 from rulelang.findings import refusal
@@ -21,6 +22,19 @@ def refuse_words(table: Table, roles: Roles) -> None:
         message = f"`{cells[0].text[:60]}` is not a time, nor is any other cell of {roles.time}."
         hint = f"A time is written as `0.75`, `45 s` or `1:30`. {time_options(table)}"
         raise refusal("bad-value", message, hint, table.sheet.location(cells[0]))
+
+
+def refuse_unsplit_rows(table: Table, roles: Roles) -> None:
+    """With no header, a letter counts wrongly past a cell that holds several columns."""
+    first, separator = table.columns[0], table.sheet.separator
+    cells = table.filled(first)
+    if table.header_row or not separator or first == roles.time or len(cells) < 2:
+        return
+    if all(re.fullmatch(r"\d+(?: +[\d.,]+)+", cell.text) for cell in cells):
+        mark = "a tab" if separator == "\t" else f"`{separator}`"
+        message = f"The cells are split at {mark}, so {first} holds several numbers in each row."
+        hint = f"Put {mark} between all the cells, and spaces only inside a list of tasks."
+        raise refusal("ambiguous", message, hint, table.sheet.location(cells[0]))
 
 
 def refuse_numbered_columns(table: Table, kinds: Mapping[int, str]) -> None:

@@ -37,13 +37,13 @@ def written(chance):
     """The rows of a file, the options that its writer would give, its times and its arcs."""
     amounts = [chance.randint(1, chance.choice([9, 60, 400])) for _ in range(chance.randint(4, 14))]
     scale, sums = chance.choice([1, 100]), chance.choice(SUMS)
-    prefix = chance.choice(["", "OP"])
+    prefix = chance.choice(["", "OP", None])
     sum_ids = chance.choice(["blank", "label", "like the tasks'"])
     has_ids, has_arcs = chance.random() < 0.8, chance.random() < 0.5
     has_arcs &= has_ids
     records, ids, arcs = [], [], set()
     for number, (amount, is_task) in enumerate(with_sums(chance, amounts, sums), 1):
-        name, earlier = f"{prefix}{number}", ""
+        name, earlier = column_letters(number) if prefix is None else f"{prefix}{number}", ""
         if not is_task and sum_ids != "like the tasks'":
             name = word(chance) * (sum_ids == "label")
         if is_task and ids:

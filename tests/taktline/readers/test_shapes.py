@@ -34,13 +34,18 @@ def test_a_row_like_those_under_it_is_no_header(load, fault):
     assert (times(problem), "no header" in notes(problem)) == ({"10": 5, "20": 4}, True)
 
 
-def test_a_file_with_no_header_loses_no_row():
-    try:
-        problem = taktline.load(FAULTS / "no-header.txt", columns={"time": "B"}, in_order=True)
-    except taktline.InputError as fault:
-        assert [finding.locations[0].cell for finding in fault.findings] == ["B1"]  # noqa: PT017
-    else:
-        assert work(problem) == (6, 62)
+def test_a_file_with_no_header_and_two_separators(load):
+    options = {"columns": {"time": "B"}, "in_order": True}
+    finding = refusal("no-header.txt", **options)
+    assert (finding.locations[0].cell, "Put `;` between all" in finding.hint) == ("A1", True)
+    lines = (FAULTS / "no-header.txt").read_text("utf-8").splitlines()
+    mended = "\n".join(line.replace(" ", ";", 2) for line in lines)
+    assert work(load(mended, ".txt", **options)) == (6, 62)
+
+
+def test_a_task_called_as_the_column_of_the_times_is_no_heading(load):
+    problem = load("A,5,3\nB,4,7\nC,2,6\n", columns={"time": "B"}, in_order=True)
+    assert times(problem) == {"A": 5, "B": 4, "C": 2}
 
 
 @pytest.mark.parametrize("rows", [[[34], [12], [41]], [["Time"], [34], [12], [41]]])
