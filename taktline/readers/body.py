@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from rulelang.findings import in_words
+from rulelang.names import name_key
 from taktline.readers.columns import LINKS, Roles
 from taktline.readers.layout import Column, Table
 from taktline.readers.sheets import MAX_CELLS, Cell, column_letters
@@ -79,11 +80,14 @@ def join_repeated(table: Table, roles: Roles, rows: list[Row]) -> list[int]:
             continue
         listed.add((name, *lists))
         first = firsts.setdefault(name, row)
-        own = {n: cell.text for n, cell in row.cells.items() if n not in varying}
-        if first is not row and own.items() <= {n: c.text for n, c in first.cells.items()}.items():
+        if first is not row and _said(row, varying) <= _said(first, varying):
             first.more += [row, *row.more]
             joined.append(row.number)
     return joined
+
+
+def _said(row: Row, left_out: set[int]) -> set[tuple[int, str]]:
+    return {(n, name_key(cell.text)) for n, cell in row.cells.items() if n not in left_out}
 
 
 def _has_own_time(row: Row, roles: Roles) -> bool:

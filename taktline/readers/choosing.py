@@ -8,7 +8,7 @@ from itertools import islice
 from rulelang.findings import InputError, Location, did_you_mean, in_words, refusal
 from taktline.readers.across import turned
 from taktline.readers.columns import no_such_column, time_options, time_options_across
-from taktline.readers.headers import may_be_time
+from taktline.readers.headers import ends_a_run_of_letters, may_be_time
 from taktline.readers.layout import (
     LOWEST_HEADER,
     ORDERING_ROLES,
@@ -95,6 +95,8 @@ def _row_of_times(sheet: Sheet, given: Mapping[str, str]) -> int:
     for row, cells in islice(sheet.rows.items(), LOWEST_HEADER):
         values = list(cells.values())[1:]
         if sum(map(looks_numeric, values)) < max(2, len(values) / 2):
+            continue
+        if ends_a_run_of_letters([sheet.cell(row - back, min(cells)).text for back in (2, 1, 0)]):
             continue
         table = under_row(sheet, row)
         table = replace(table, columns=table.columns[:1])

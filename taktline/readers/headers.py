@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import islice
+from string import ascii_lowercase
 
 from taktline.readers.sheets import MAX_COLUMNS, Cell, Sheet
 from taktline.readers.vocabulary import Heading, heading, is_word
@@ -19,6 +20,11 @@ def looks_numeric(cell: Cell) -> bool:
 
 def may_be_time(meaning: Heading) -> bool:
     return "time" in meaning.roles | meaning.hinted
+
+
+def ends_a_run_of_letters(texts: Sequence[str]) -> bool:
+    """After `F` and `G`, `H` is the id of a task and not hours."""
+    return all(len(text) == 1 for text in texts) and "".join(texts).lower() in ascii_lowercase
 
 
 def labels_in(sheet: Sheet, row: int, most: int = MAX_COLUMNS) -> Labels:

@@ -4,7 +4,7 @@ import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -13,6 +13,8 @@ from rulelang.names import name_key
 from taktline.readers.across import TurnedSheet
 from taktline.readers.headers import (
     WIDEST_HEADER,
+    Labels,
+    ends_a_run_of_letters,
     header_above,
     header_labels,
     labels_in,
@@ -169,8 +171,8 @@ def by_headings(sheet: Sheet, given: Mapping[str, str]) -> Table | None:
 
 def under_row(sheet: Sheet, row: int) -> Table:
     """The table that this row would head, as it stands."""
-    labels = labels_in(sheet, row, WIDEST_HEADER).items()
-    return Table(sheet, row, row + 1, tuple(_column(sheet, n, text, "") for n, text in labels))
+    labels = labels_in(sheet, row, WIDEST_HEADER)
+    return Table(sheet, row, row + 1, _columns(sheet, labels, labels, {}))
 
 
 def has_numbers(table: Table, columns: list[Column]) -> bool:
@@ -220,8 +222,19 @@ def with_header(sheet: Sheet, row: int, has_two_rows: bool = False) -> Table:
     """The table with merged headings spread, and a second row of headings or units joined in."""
     used = {column for r, cells in sheet.rows.items() if r >= row for column in cells}
     upper, lower = header_labels(sheet, row, used, has_two_rows)
-    columns = tuple(_column(sheet, n, upper.get(n, ""), lower.get(n, "")) for n in sorted(used))
-    return Table(sheet, row, row + 1 + bool(lower), columns)
+    return Table(sheet, row, row + 1 + bool(lower), _columns(sheet, sorted(used), upper, lower))
+
+
+def _columns(
+    sheet: Sheet, numbers: Iterable[int], upper: Labels, lower: Labels
+) -> tuple[Column, ...]:
+    columns = (_column(sheet, n, upper.get(n, ""), lower.get(n, "")) for n in numbers)
+    return tuple(
+        replace(column, heading=Heading())
+        if ends_a_run_of_letters([upper.get(column.number - back, "") for back in (2, 1, 0)])
+        else column
+        for column in columns
+    )
 
 
 def _column(sheet: Sheet, number: int, upper: str, lower: str) -> Column:

@@ -121,6 +121,13 @@ def test_tasks_across_under_unknown_headings(load, fault):
         assert work(load(text, columns={"time": name}, in_order=True)) == (4, 55)
 
 
+def test_a_task_called_h_is_no_heading_of_hours(load):
+    line = dict(zip("ABCDEFGH", [5, 4, 6, 3, 8, 2, 7, 9], strict=True))
+    assert times(load([["Task", *line], ["Time", *line.values()]], in_order=True)) == line
+    rows = [[name, time, 3] for name, time in line.items()]
+    assert times(load(rows, columns={"time": "B"}, in_order=True)) == line
+
+
 def test_a_summary_across_is_no_rival_to_the_table(load):
     summary = [["Operation", "Front", "Back"], ["Time", 30, 40]]
     sheets = {"Summary": summary, "Line": [["No", "Time"], [1, 5], [2, 4]]}
@@ -213,7 +220,7 @@ def test_a_column_of_numbers_is_not_taken_for_the_ids_by_chance(load):
 
 def test_a_row_for_each_predecessor(load, fault):
     text = "Sl,Task,Name,Time,Pred\n1,A,Hem,5,\n2,B,Cuff,4,\n3,C,Join,3,A\n4,C,{},B\n5,D,Pack,2,C\n"
-    for again in ("Join,3", ","):
+    for again in ("Join,3", "JOIN,3", ","):
         problem = load(text.format(again))
         assert (work(problem), needs(problem)) == ((4, 14), {"C": "A, B", "D": "C"})
     assert fault(text.format("Join,6")).code == "duplicate-task"
