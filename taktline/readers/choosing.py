@@ -65,7 +65,7 @@ def _tables(sheets: Sequence[Sheet], given: Mapping[str, str]) -> list[Table]:
     """The less usual shapes count only where the file has no table of the usual one."""
     found = [find_table(sheet, given) for sheet in sheets]
     headed = (by_headings(table.sheet, given) for table in found if table)
-    if not any(table and _has_times(table, given) for table in headed):
+    if not any(table and _is_surely_down(table, given) for table in headed):
         found = [_across(s, down, given) or down for s, down in zip(sheets, found, strict=True)]
     if not any(found):
         found = [_times_alone(sheet, given) or _with_no_times(sheet, given) for sheet in sheets]
@@ -74,6 +74,11 @@ def _tables(sheets: Sequence[Sheet], given: Mapping[str, str]) -> list[Table]:
 
 def _has_times(table: Table, given: Mapping[str, str]) -> bool:
     return has_numbers(table, time_columns(table, given))
+
+
+def _is_surely_down(table: Table, given: Mapping[str, str]) -> bool:
+    """A lone `H` or `T` may head the times, or be a task in a row of predecessors."""
+    return has_numbers(table, [c for c in time_columns(table, given) if len(c.label) > 1])
 
 
 def _across(sheet: Sheet, down: Table | None, given: Mapping[str, str]) -> Table | None:

@@ -124,6 +124,8 @@ def test_tasks_across_under_unknown_headings(load, fault):
 def test_a_task_called_h_is_no_heading_of_hours(load):
     line = dict(zip("ABCDEFGH", [5, 4, 6, 3, 8, 2, 7, 9], strict=True))
     assert times(load([["Task", *line], ["Time", *line.values()]], in_order=True)) == line
+    rows = [["Task", "H", "B"], ["Pred", None, "H"], ["Time", 5, 4]]
+    assert needs(load(rows)) == {"B": "H"}
     rows = [[name, time, 3] for name, time in line.items()]
     assert times(load(rows, columns={"time": "B"}, in_order=True)) == line
 
