@@ -17,6 +17,7 @@ from rulelang.findings import Source
 from rulelang.problem import Problem
 
 _LEAST_SHARE = 0.1
+_SHARE_FOR_THE_ORDER = 0.7
 
 
 @dataclass
@@ -38,10 +39,12 @@ def reduced(problem: Problem, deadline: Deadline) -> Reduction:
     start = ask(order.problem(), deadline.share(0.5)).balance
     # Rules that allow no balance would make each other redundant.
     first = Reduction(order, prune(order, deadline) if start else [])
-    _Questioning(first, deadline.share(0.7), of_order=True).run(start)
+    has_others = any(isinstance(c, Rule) and not is_order_rule(c) for c in free.constraints)
+    share = _SHARE_FOR_THE_ORDER if has_others else 1
+    _Questioning(first, deadline.share(share), of_order=True).run(start)
 
     second = Reduction(RuleBase(_with_order(order, free)), [])
-    if any(isinstance(rule, Rule) and not is_order_rule(rule) for rule in free.constraints):
+    if has_others:
         start = ask(second.rules.problem(), deadline.share(0.5)).balance
         _Questioning(second, deadline, of_order=False).run(start)
     return Reduction(second.rules, first.cuts + second.cuts, first.unsettled + second.unsettled)
