@@ -7,6 +7,7 @@ from lark import UnexpectedInput, UnexpectedToken
 from rulelang import limits, syntax
 from rulelang.findings import Finding, InputError, Source
 from rulelang.passages import Passage, grammar, masked, passages, split_lines
+from rulelang.suggestions import with_suggestion
 from rulelang.syntax_errors import explain, unclosed_parenthesis
 from rulelang.tree_builder import TreeBuilder, unquoted
 
@@ -34,7 +35,7 @@ def parse_document(text: str, file: str, first_line: int = 1) -> syntax.Document
             statements.append(_parse_statement(passage))
             continue
         except InputError as fault:
-            findings += fault.findings
+            findings += [with_suggestion(each, passage.code) for each in fault.findings]
         except UnexpectedInput as fault:
             taken = _lines_before_next_statement(passage, fault)
             rest = passages(file, list(passage.lines[taken:]), passage.first_line + taken)
@@ -42,7 +43,7 @@ def parse_document(text: str, file: str, first_line: int = 1) -> syntax.Document
             opening = Passage(file, passage.first_line, passage.lines[:taken])
             is_cut_short = taken < len(passage.lines)
             unclosed = unclosed_parenthesis(opening) if is_cut_short else None
-            findings.append(unclosed or explain(passage, fault))
+            findings.append(unclosed or with_suggestion(explain(passage, fault), passage.code))
         if declaration := _DECLARATION.match(passage.text):
             unreadable_tasks.append(unquoted(declaration[1]))
         if len(findings) >= _MOST_FAULTS:

@@ -13,7 +13,7 @@ from rulelang.findings import InputError, Location, did_you_mean, refusal
 from rulelang.names import name_key
 from rulelang.passages import Passage
 from rulelang.printer import expression_text
-from rulelang.units import NUMBER, SECONDS, read_number, unit_named
+from rulelang.units import NUMBER, SECONDS, read_number, unit_named, written_number
 
 _CONNECTIVES: dict[str, Literal["and", "or", "xor"]] = {
     "AND": "and",
@@ -74,7 +74,10 @@ class TreeBuilder:
         percent = self._number(level).amount
         if sign is None:
             message = "A confidence is written in per cent."
-            raise refusal("bad-value", message, "Write `confidence 80%`.", self._place(level))
+            hint = (
+                f"Write `confidence {written_number(percent * 100 if percent <= 1 else percent)}%`."
+            )
+            raise refusal("bad-value", message, hint, self._place(level))
         return syntax.Confidence(percent)
 
     def parallel_lines(self, _: Token, __: Token, *names: Node | Token) -> syntax.ParallelLines:

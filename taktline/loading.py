@@ -8,9 +8,10 @@ from typing import Any
 
 from rulelang import limits, syntax
 from rulelang.findings import Finding, InputError, Location, refusal
-from rulelang.names import name_key
+from rulelang.names import name_key, written
 from rulelang.parser import parse_document
 from rulelang.problem import Problem
+from rulelang.repeats import merging_repeats
 from rulelang.resolve import resolve
 from taktline.files import PathLike, read_bytes
 from taktline.overrides import Overrides, Time, laid_over
@@ -23,6 +24,7 @@ from taktline.readers.repeats import gathered
 from taktline.readers.table import read_table
 
 
+@merging_repeats()
 def load(
     path: PathLike,
     *,
@@ -45,6 +47,7 @@ def load(
     return loader.problem(loader.read(path), overrides)
 
 
+@merging_repeats()
 def from_table(
     table: Any,
     *,
@@ -66,12 +69,14 @@ def from_table(
     return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
 
 
+@merging_repeats()
 def parse(text: str, *, file: str = "<text>") -> Problem:
     """Read the text of a rule file. Messages call it `file`, and `include` starts from there."""
     loader = Loader(ReadOptions())
     return _resolved(loader.with_includes(parse_document(text, file)))
 
 
+@merging_repeats()
 def overridden(problem: Problem, overrides: Overrides) -> Problem:
     """The problem with more rules or other settings; itself if there are none."""
     loader = Loader(next((each.options for each in _read_in(problem.syntax)), ReadOptions()))
@@ -107,14 +112,16 @@ class Loader:
     def _idle_options(self, document: syntax.Document) -> list[Finding]:
         """An order of work that was asked for must not be dropped in silence."""
         options = self._options
-        statements = (s for each in syntax.documents_in(document) for s in each.statements)
+        statements = [s for each in syntax.documents_in(document) for s in each.statements]
         if not (options.precedence or options.in_order) or any(
             statement.source.location.cell for statement in statements
         ):
             return []
         option = "--precedence" if options.precedence else "--in-order"
         message = f"{option} has no effect, as it applies only to tables."
-        hint = 'State the order with rules, as in --rule "1 -> 2".'
+        tasks = [written(s.body.name.text) for s in statements if isinstance(s.body, syntax.Task)]
+        first, second, *_ = (*(name for name in tasks if '"' not in name), "A", "B")
+        hint = f'Leave it out, and state the order with rules, as in --rule "{first} -> {second}".'
         return [
             Finding("unused-setting", "warning", message, hint, (), (), (Location(document.file),))
         ]

@@ -12,6 +12,7 @@ from rulelang.names import name_key, written
 from rulelang.printer import expression_text
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
+from rulelang.suggestions import with_suggestion
 
 _JOINED: dict[str, type[logic.AllOf | logic.AnyOf | logic.OneOf]] = {
     "and": logic.AllOf,
@@ -66,7 +67,7 @@ class RuleResolver:
                 try:
                     constraints += self._rule(statement.body)
                 except InputError as fault:
-                    self._findings += fault.findings
+                    self._findings += [with_suggestion(f, source.text) for f in fault.findings]
         return constraints
 
     def _rule(self, rule: syntax.Rule) -> Iterator[kinds.Constraint]:

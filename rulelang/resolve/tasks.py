@@ -3,13 +3,15 @@
 from fractions import Fraction
 
 from rulelang import limits, syntax
-from rulelang.findings import Finding, Source, did_you_mean, error
+from rulelang.findings import Finding, Source, about, did_you_mean, error
 from rulelang.names import name_key, written
 from rulelang.problem import Task
 from rulelang.resolve.settings import Settings, per_station_key
 from rulelang.resolve.timebase import Timebase
+from rulelang.suggestions import suggestion
 
 _BUILT_IN = ("machine", "sd", "line")
+_ORDER_WORDS = ("after", "requires", "needs", "follows", "pred", "predecessor", "predecessors")
 # Looking for a close name reads every name, so a file full of unknown ones gets only so many.
 _MOST_GUESSES = 30
 
@@ -65,12 +67,30 @@ class Declarations:
     def warn_of_slips(self, settings: Settings) -> None:
         """An attribute that no statement uses, and that is nearly one that counts."""
         limited = [key for key in self._first_use if per_station_key(key) in settings]
+        self._warn_of_orders(limited)
         for key, name in self._first_use.items():
             if key not in limited and (guess := did_you_mean(key, [*_BUILT_IN, *limited])):
                 message = f"No statement uses the attribute `{name.text}`, so it has no effect."
                 place = (name.location,)
                 slip = Finding("unused-attribute", "warning", message, guess.strip(), (), (), place)
                 self._findings.append(slip)
+
+    def _warn_of_orders(self, limited: list[str]) -> None:
+        """`task 2 15 after 1` is a task with the attribute `after`, and waits for nothing."""
+        for key in _ORDER_WORDS:
+            if key not in self._first_use or key in limited:
+                continue
+            tasks = [t for t in self.tasks if any(name_key(a) == key for a, _ in t.attributes)]
+            if tasks[0].source.location.cell:
+                continue
+            message = (
+                f"`{key}` is read as an attribute with a number, so no task waits for another."
+            )
+            found = suggestion(tasks[0].source.text)
+            hint = found.hint if found else "Write precedence as a rule of its own, as in `1 -> 2`."
+            hint += " Do likewise for the other tasks." * (len(tasks) > 1)
+            sources = (task.source for task in tasks)
+            self._findings.append(about(sources, "unused-attribute", "warning", message, hint))
 
     def _declare(self, declared: syntax.Task, source: Source, tasks: list[Task]) -> None:
         name = declared.name
