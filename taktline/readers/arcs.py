@@ -158,6 +158,8 @@ def _read_pair(sheet: Sheet, earlier: Cell, later: Cell, links: Links) -> None:
 
 
 def _read_bare_arc(sheet: Sheet, row: list[Cell], links: Links) -> None:
+    if len(row) > 2 and sheet.separator == " ":
+        row = [row[0]._replace(text=" ".join(cell.text for cell in row))]
     if len(row) == 2:
         return _read_pair(sheet, row[0], row[1], links)
     links.references.refuse_damage(sheet, row[0])

@@ -92,7 +92,9 @@ def _in2(rows: list[Location], findings: list[Finding]) -> Iterator[tuple[Locati
         raise limits.too_many_tasks(rows[0])
     times = [row for row in rows[1 : count + 1] if not _ARC.fullmatch(row.text)]
     if len(times) < count:
-        findings.append(_miscounted(count, len(times), rows[0]))
+        is_list = len(times) == len(rows) - 1
+        also = " If this number is a time too, give --column time=A." * is_list
+        findings.append(_miscounted(count, len(times), rows[0], also))
         return
     numbers = {row.line: str(number) for number, row in enumerate(times, 1)}
 
@@ -108,9 +110,9 @@ def _in2(rows: list[Location], findings: list[Finding]) -> Iterator[tuple[Locati
         yield row, lambda arc: syntax.Chain(_pair(arc))
 
 
-def _miscounted(stated: int, listed: int, row: Location) -> Finding:
+def _miscounted(stated: int, listed: int, row: Location, also: str = "") -> Finding:
     message = f"The file announces {stated} tasks and gives {listed} times."
-    return error("bad-value", message, "Correct the count, or add the missing times.", row)
+    return error("bad-value", message, f"Correct the count, or add the missing times.{also}", row)
 
 
 def _time(text: str, row: Location) -> syntax.Quantity:

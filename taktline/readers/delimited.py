@@ -14,6 +14,8 @@ from taktline.writers.cells import from_csv_text
 # Commas come last: in a file with another separator they also stand in numbers and in lists.
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[\t;,]*\n', re.IGNORECASE)
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_NUMBERS = re.compile(r"-?\.?\d+(?:[.,;-]\d+)*|-")
 _SAMPLE = 50_000
 _SAMPLE_ROWS = 100
 _MOST_FIELDS = 10 * MAX_CELLS
@@ -47,7 +49,45 @@ def _separator(text: str) -> str:
         known = max((sum(bool(heading(f).roles) for f in row[:50]) for row in rows), default=0)
         return known if known > 1 else 0, len(rows) if separator != " " else 0
 
-    return max(_SEPARATORS + " ", key=fit)
+    best = max(_SEPARATORS + " ", key=fit)
+    return " " if not fit(best)[0] and _has_only_spaces(text, best) else best
+
+
+def _has_only_spaces(text: str, rival: str) -> bool:
+    """Whether spaces part the cells of a table with no known heading, and the rival does not."""
+    lines = text.split("\n", 5 * MAX_ROWS)
+    if not (rows := [row for row in _even_rows(lines) if len(row) > 1]):
+        return False
+    words = [word for row in rows[:_SAMPLE_ROWS] for word in row]
+    if "\t" in text or any(rival in (word[:1], word[-1:]) for word in words):
+        return False
+    if all(any(rival in word for word in row) for row in rows[1:]):
+        # In `1 0,5` the comma is a decimal mark, and in `Op 1,5` it parts two cells.
+        return rival == "," and all(map(_NUMBERS.fullmatch, words)) and rival not in rows[0][0]
+    return 2 * sum(rival in row[0] for row in rows) < len(rows)
+
+
+def _even_rows(lines: list[str]) -> list[list[str]]:
+    """The words of each line, if all under the title have equally many, and one a number.
+
+    Where the counts differ, a blank cell may have moved the cells after it.
+    """
+    rows: list[list[str]] = []
+    width = 0
+    for line in lines:
+        words = [quoted or bare for quoted, bare in _WORD.findall(line)]
+        is_comment = line.lstrip().startswith("#")
+        has_number = any(map(_NUMBERS.match, words))
+        if not width and (is_comment or not has_number):
+            rows.append([line] if is_comment else words)
+            continue
+        width = width or len(words)
+        if words and (len(words) != width or not has_number):
+            return []
+        rows.append(words)
+    if width < 2 or sum(len(row) == width for row in rows) < 2:
+        return []
+    return [row if len(row) == width else [" ".join(row)] for row in rows]
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -95,11 +135,13 @@ def _aligned(text: str) -> Iterator[list[str]]:
 
 
 def _spaced(lines: list[str]) -> Iterator[list[str]]:
-    """One word a cell, under headings of one word. A list in the last column may run on."""
+    """One word a cell. Under known headings, a list in the last column may run on."""
     words = next((line.split() for line in lines if line.strip()), [])[:50]
     if len(words) > 1 and all(heading(word).roles for word in words):
         runs_on = heading(words[-1]).roles & {"predecessors", "successors", "description"}
         yield from (line.split(None, len(words) - 1 if runs_on else -1) for line in lines)
+    else:
+        yield from _even_rows(lines)
 
 
 def _is_header(line: str) -> bool:

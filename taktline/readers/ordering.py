@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from rulelang import syntax
+from rulelang.decoding import decode
 from rulelang.findings import InputError, Location, in_words, refusal
 from taktline.files import read_bytes
 from taktline.readers import arcs
 from taktline.readers.body import Row
 from taktline.readers.columns import BOUNDS, LINKS, Roles
-from taktline.readers.grid import read_grid
+from taktline.readers.dot import is_dot, read_dot
+from taktline.readers.grid import is_workbook, read_grid
 from taktline.readers.layout import Column, Table, find_table, sheet_named, shell_word
 from taktline.readers.links import Links
 from taktline.readers.names import Ids, mentions
@@ -44,7 +46,11 @@ class Ordering:
         if is_stated and (self.options.in_order or self.options.any_order):
             option = "--in-order" if self.options.in_order else "--any-order"
             message = f"{option} has no effect, as the table gives its own precedence."
-            hint = "To set a column aside, give --column predecessors=none."
+            aside = self._setting_aside(*LINKS, "flexibility", *BOUNDS)
+            is_in_columns = aside and not self.options.precedence and not self.roles.arcs
+            hint = f"Leave out {option}" + (
+                f", or set the precedence aside with {aside}." if is_in_columns else "."
+            )
             self.remarks.warn("unused-setting", message, hint, self.table.place(self.roles.time))
         elif not is_stated:
             self._from_row_order()
@@ -61,17 +67,21 @@ class Ordering:
     def _is_filled(self, *roles: str) -> bool:
         return any(self._cells(row, role) for role in roles for row, _ in self.tasks)
 
+    def _setting_aside(self, *roles: str) -> str:
+        return " ".join(f"--column {role}=none" for role in roles if self.roles.all(role))
+
     # ---- Columns of the table
 
     def _from_columns(self) -> bool:
         has_links, is_flexible = self._is_filled(*LINKS), self._is_filled("flexibility", *BOUNDS)
         if has_links and is_flexible:
             columns = self.roles.all(*LINKS)[:1] + self.roles.all("flexibility", *BOUNDS)[:1]
-            unread = (role for role in ("flexibility", *BOUNDS) if self.roles.all(role))
             message = f"Both {in_words(map(str, columns))} give an order of work."
-            listed = "predecessors" if self.roles.all("predecessors") else "successors"
-            options = " ".join(f"--column {role}=none" for role in unread)
-            hint = f"Set one aside: {options}, or --column {listed}=none."
+            flexible, listed = (
+                self._setting_aside("flexibility", *BOUNDS),
+                self._setting_aside(*LINKS),
+            )
+            hint = f"Set one aside: {flexible}, or {listed}."
             raise refusal("ambiguous", message, hint, *map(self.table.place, columns))
         if is_flexible:
             self._flexibility()
@@ -180,7 +190,9 @@ class Ordering:
     def _from_other_sheets(self, sheets: Sequence[Sheet], is_stated: bool) -> bool:
         others = [sheet for sheet in sheets if sheet.name != self._sheet.name]
         if self.options.precedence is not None:
-            source = self._named_source(others, os.fspath(self.options.precedence))
+            name = os.fspath(self.options.precedence)
+            if not (source := sheet_named(others, name) or self._from_file(name)):
+                return True
         else:
             found = [s for s in self._with_arcs(others) if not find_table(s, {})]
             if found and (is_stated or self.options.in_order or self.options.any_order):
@@ -190,7 +202,9 @@ class Ordering:
                 return False
             if not found:
                 return False
-            source = _the_only(found, "Name the one to read: --precedence SHEET.")
+            first = shell_word(found[0].name or "")
+            source = _the_only(found, f"Name the one to read, as in --precedence {first}.")
+        self._refuse_arcs_from_zero(source)
         how = arcs.read_arcs(source, self.links)
         where = [f"sheet `{source.name}`"] * bool(source.name) + self.files
         self.remarks.notes.append(f"Precedence from {' of '.join(where)}: {how}.")
@@ -199,11 +213,27 @@ class Ordering:
     def _with_arcs(self, sheets: Sequence[Sheet]) -> list[Sheet]:
         return [s for s in sheets if not s.hidden and arcs.holds_arcs(s, self.links.ids)]
 
-    def _named_source(self, others: Sequence[Sheet], name: str) -> Sheet:
-        if sheet := sheet_named(others, name):
-            return sheet
-        grid = read_grid(read_bytes(name), name, self.options.encoding)
+    def _refuse_arcs_from_zero(self, sheet: Sheet) -> None:
+        """With no ids, arcs that name `0` and not the last task may count the rows from 0."""
+        if self.roles.one("task") or arcs.find_matrix(sheet, self.links.ids):
+            return
+        cells = [cell for row in sheet.rows.values() for cell in row.values()]
+        zero = next((cell for cell in cells if "0" in mentions(cell.text)), None)
+        if zero and not any(str(len(self.tasks)) in mentions(cell.text) for cell in cells):
+            message = "The table has no ids, so `0` may mean no task, or the first row."
+            hint = "Add a column of ids to the table of tasks."
+            raise cell_fault(sheet, zero, "ambiguous", message, hint)
+
+    def _from_file(self, name: str) -> Sheet | None:
+        """The file's sheet of arcs. A graph has none, and is read here."""
+        data = read_bytes(name)
         self.files.append(name)
+        text, notes = ("", ()) if is_workbook(data) else decode(data, name, self.options.encoding)
+        if is_dot(text):
+            how = read_dot(text, name, self.links)
+            self.remarks.notes += [*notes, f"Precedence from {name}: {how}."]
+            return None
+        grid = read_grid(data, name, self.options.encoding)
         self.remarks.notes += grid.notes
         shown = [sheet for sheet in grid.sheets if sheet.rows and not sheet.hidden]
         found = self._with_arcs(shown) or shown or list(grid.sheets[:1])
@@ -240,6 +270,16 @@ class Ordering:
         lists = [mentions(row.at(column).text) - {"0"} for row, _ in self.tasks[:50]]
         known = [any(map(self.links.ids.find, words)) for words in lists if words]
         return bool(known) and all(known) and not lists[0]
+
+
+def may_run_on(column: Column, rows: list[Row]) -> bool:
+    """Whether the next column may carry on its lists: it is empty wherever they are."""
+
+    def names_any(cell: Cell | None) -> bool:
+        return bool(cell and mentions(cell.text) - {"0"})
+
+    beside = (row for row in rows if names_any(row.cells.get(column.number + 1)))
+    return all(names_any(row.at(column)) for row in beside)
 
 
 def _start(sheet: Sheet) -> Location:

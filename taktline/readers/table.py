@@ -16,7 +16,7 @@ from taktline.readers.layout import Table, find_table
 from taktline.readers.names import is_code
 from taktline.readers.numbers import cell_fault
 from taktline.readers.options import ReadDocument, ReadOptions, Remarks
-from taktline.readers.ordering import Ordering
+from taktline.readers.ordering import Ordering, may_run_on
 from taktline.readers.repeats import gathered
 from taktline.readers.row_kinds import given_kinds
 from taktline.readers.rows import refuse_too_many, task_rows
@@ -129,7 +129,7 @@ def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: 
     unheaded = {c.number for c in table.columns if not c.label and c.number not in roles.taken}
     # A list runs on in some rows, and not in all.
     unheaded -= {n for n in unheaded if not table.header_row and all(n in r.cells for r in rows)}
-    after_lists = {column.number + 1: column for column in roles.all(*LINKS)}
+    after_lists = {c.number + 1: c for c in roles.all(*LINKS) if may_run_on(c, rows)}
     for row, fields in zip(rows, widths, strict=True):
         with remarks.collecting():
             if width and fields > width and (is_regular or max(row.cells) > width):
