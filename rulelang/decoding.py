@@ -115,6 +115,9 @@ def _decode_as(data: bytes, encoding: str, file: str) -> str:
         line = data.count(b"\n", 0, getattr(fault, "start", 0)) + 1
         message = f"This line cannot be read as {encoding}."
         hint = "Save the file as UTF-8, or name its encoding with --encoding."
+        if any(data.startswith(mark) for mark, _ in _MARKS):
+            # The mark wins over --encoding.
+            hint = "The file marks itself so. Type the line's accents again, and save it as UTF-8."
         raise refusal("syntax", message, hint, Location(file, line)) from None
 
 
