@@ -14,9 +14,9 @@ import numpy as np
 
 import taktline
 from rulelang.balance import Balance
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from taktline.methods import method_named
 
 # Supciller (2010), table 6.10, "No alternatives". For each graph, the name of its files and

@@ -14,9 +14,9 @@ from pathlib import Path
 import taktline
 from rulelang.figures import in_user_terms
 from rulelang.problem import Problem
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from taktline.loading import overridden
 from taktline.methods import method_named
 from taktline.overrides import Overrides

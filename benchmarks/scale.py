@@ -11,9 +11,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import taktline
-from stationsearch.clock import Clock
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
 
 
 def generated_line(size: int, with_rules: bool) -> str:

@@ -1,1 +1,5 @@
 """Problem to CP-SAT and MIP models; proofs of conflict and redundancy."""
+
+from rulelang.support import BASIC
+
+SUPPORT = BASIC

@@ -17,6 +17,8 @@ from cpmodel.windows import Window
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Mode:
+    """A task with one of its times."""
+
     task: int
     time: int
     is_chosen: Literal
@@ -27,6 +29,8 @@ Amounts = Mapping[Mode, int]
 
 
 class Assignment(ABC):
+    """Which station each mode is in, in a form that sums can be taken over."""
+
     def __init__(
         self,
         builder: Builder,

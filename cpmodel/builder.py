@@ -31,6 +31,8 @@ def total(terms: Iterable[Sum | Literal]) -> cp_model.LinearExpr:
 
 
 class Builder:
+    """Makes variables and constraints, and gives up on a model that is too large."""
+
     def __init__(self, has_hints: bool, is_abandoned: Callable[[], bool]) -> None:
         self.model = cp_model.CpModel()
         self._has_hints = has_hints

@@ -17,8 +17,9 @@ When = Sequence[Literal]
 
 
 class Conditions:
-    """`task` is the task whose condition a formula is, and none for a placement test.
+    """Adds formulas to a model.
 
+    `task` is the task whose condition a formula is, and none for a placement test.
     `when` must include that `task`, or every task of the placement test, is performed.
     """
 
@@ -105,7 +106,7 @@ class Conditions:
             builder.add(station[first] < station[second], when)
         else:
             builder.add(station[first] <= station[second], when)
-            if variables.circle_of[first] == variables.circle_of[second]:
+            if variables.component_of[first] == variables.component_of[second]:
                 builder.add(rank[first] < rank[second], when)
 
     def _at(self, test: logic.At, wanted: bool, when: When) -> None:

@@ -1,16 +1,19 @@
 """One function for each kind of constraint, named for what it ensures."""
 
 from collections import defaultdict
-from itertools import combinations
+from typing import assert_never
 
 from cpmodel.assignment import Cumulative
 from cpmodel.builder import negated, total
 from cpmodel.conditions import Conditions
 from cpmodel.variables import Variables
 from rulelang import constraints as kinds
+from rulelang.task import NO_LABEL
 
 
 class Constraints:
+    """Adds the problem's primitives to a model."""
+
     def __init__(self, variables: Variables, conditions: Conditions) -> None:
         self._variables = variables
         self._conditions = conditions
@@ -21,10 +24,10 @@ class Constraints:
         self._count_stations()
         self._select_one_time()
         self._fit_needs_to_crews()
-        for constraint in self._problem.constraints:
+        for _, constraint in self._problem.primitives:
             self._add(constraint)
 
-    def _add(self, constraint: kinds.Constraint) -> None:
+    def _add(self, constraint: kinds.Primitive) -> None:
         match constraint:
             case kinds.Precedence(task, condition):
                 self._conditions.enforce(
@@ -38,20 +41,19 @@ class Constraints:
                 self._builder.add(self._variables.count <= most)
             case kinds.OperatorLimit(most):
                 self._builder.add(self._variables.operators <= most)
-            case kinds.Crew(when_needed=True):
-                self._staff_for_longest_task()
-            case kinds.MachineLimit(most):
-                self._limit_machines(most)
-            case kinds.AttributeLimit():
-                self._limit_attribute(constraint)
-            case kinds.ParallelLines():
-                self._serve_neighbouring_lines(constraint)
-            case kinds.TimeRule() | kinds.CycleLimit() | kinds.Crew() | kinds.Confidence():
+            case kinds.Crew(when_needed=when_needed):
+                if when_needed:
+                    self._staff_for_longest_task()
+            case kinds.SumLimit():
+                self._limit_sum(constraint)
+            case kinds.LabelLimit():
+                self._limit_labels(constraint)
+            case kinds.TimeRule() | kinds.CycleLimit() | kinds.Confidence():
                 pass  # These act together, through the modes and the capacities.
             case kinds.Preference():
                 pass  # It forbids nothing: see the objective.
             case _:
-                raise TypeError(f"The model does not know {type(constraint).__name__}")
+                assert_never(constraint)
 
     def _count_stations(self) -> None:
         variables = self._variables
@@ -108,27 +110,13 @@ class Constraints:
             for station, count in counts.items():
                 self._builder.add(total([has_crew[station]]) <= count)
 
-    def _limit_machines(self, most: int) -> None:
-        variables = self._variables
-        if most < len({task.machine for task in self._problem.tasks} - {None}):
-            for station in variables.stations:
-                self._builder.add(total(has[station] for has in variables.has_machine) <= most)
+    def _limit_labels(self, limit: kinds.LabelLimit) -> None:
+        if limit.most < len(set(limit.labels) - {NO_LABEL}):
+            has_label = self._variables.has_label(limit.name, limit.labels)
+            for station in self._variables.stations:
+                self._builder.add(total(has[station] for has in has_label) <= limit.most)
 
-    def _limit_attribute(self, limit: kinds.AttributeLimit) -> None:
+    def _limit_sum(self, limit: kinds.SumLimit) -> None:
         variables = self._variables
         amounts, most = variables.grid.coarsened(limit.amounts, limit.most)
         variables.assignment.limit({mode: amounts[mode.task] for mode in variables.all_modes}, most)
-
-    def _serve_neighbouring_lines(self, lines: kinds.ParallelLines) -> None:
-        variables = self._variables
-        if len(lines.lines) <= 2:
-            return
-        modes = defaultdict(list)
-        for mode in variables.all_modes:
-            modes[lines.line_of[mode.task]].append(mode)
-        serves = {n: variables.assignment.presence(modes[n], f"line{n + 1}") for n in sorted(modes)}
-        for line, other in combinations(serves, 2):
-            for station in variables.stations if other - line > 1 else ():
-                self._builder.add_clause(
-                    [negated(serves[line][station]), negated(serves[other][station])]
-                )

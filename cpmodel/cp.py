@@ -5,15 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
 
+from cpmodel import SUPPORT
 from cpmodel.builder import TooLargeError
 from cpmodel.neighbourhood import improve_window
-from cpmodel.pursuit import goal_target, pursue_goal
+from cpmodel.optimise import goal_target, optimise
 from cpmodel.tactics import FIRST_EFFORT, growing_efforts, solvers
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, unsupported
 
 _WINDOW_EFFORT = 0.02
 # On a line this short, a window would be all of it.
@@ -24,7 +25,7 @@ _WAIT_SECONDS = 0.02
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    return unsupported("cp", SUPPORT, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
@@ -58,7 +59,7 @@ def _work_on_goal(
     for portion in growing_efforts() if effort is None else [effort]:
         goals = incumbent.goals()[: len(incumbent.goal().settled) + 1]
         for solver in solvers(problem, goal_target(problem, goals), options, portion):
-            if not pursue_goal(incumbent, solver, method):
+            if not optimise(incumbent, solver, method):
                 return False
     return True
 

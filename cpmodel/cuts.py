@@ -8,17 +8,18 @@ from cpmodel.target import Target
 from cpmodel.variables import Variables
 from rulelang import logic
 from rulelang.balance import Balance
-from rulelang.constraints import AttributeLimit, CycleLimit
+from rulelang.constraints import ContentLimit, CycleLimit
 from rulelang.figures import Figures
+from rulelang.objectives import Objective
 from rulelang.verifier import violations
-from stationsearch.incumbent import EngineError
+from stationsearch.run.incumbent import EngineError
 
 TimedTasks = frozenset[tuple[int, int]]
 
 
 @dataclass(frozen=True, slots=True)
 class Overload:
-    """These tasks, at these times, are too much for a station with up to so many operators."""
+    """Tasks that, at these times, are too much for a station with up to so many operators."""
 
     tasks: TimedTasks
     operators: int
@@ -26,7 +27,7 @@ class Overload:
 
 @dataclass(frozen=True, slots=True)
 class Uneven:
-    """These stations, at these times, are not smooth enough."""
+    """Stations that, at these times, are not smooth enough."""
 
     balance: Balance
     tasks: TimedTasks
@@ -41,10 +42,10 @@ def cuts_against(figures: Figures, target: Target) -> list[Cut]:
     too_full = {
         index: stations[index].operators
         for index, pace in enumerate(figures.paces)
-        if not target.allows("cycle", pace)
+        if not target.allows(Objective.CYCLE, pace)
     }
     for violation in violations(figures):
-        is_rounded = isinstance(violation.constraint, CycleLimit | AttributeLimit)
+        is_rounded = isinstance(violation.constraint, CycleLimit | ContentLimit)
         if not is_rounded or violation.station is None:
             raise EngineError(f"The model made a balance that the verifier rejects: {violation}")
         too_full[violation.station - 1] = stations[violation.station - 1].operators
@@ -52,7 +53,9 @@ def cuts_against(figures: Figures, target: Target) -> list[Cut]:
         Overload(frozenset((task, times[task]) for task in stations[index].tasks), operators)
         for index, operators in too_full.items()
     ]
-    if "smoothness" in target.most and not target.allows("smoothness", figures.value("smoothness")):
+    if Objective.SMOOTHNESS in target.most and not target.allows(
+        Objective.SMOOTHNESS, figures.value(Objective.SMOOTHNESS)
+    ):
         cuts.append(Uneven(figures.balance, frozenset(times.items())))
     return cuts
 

@@ -11,13 +11,14 @@ from cpmodel.linear import LARGEST_COEFFICIENT, Column, Program, Row, linearized
 from cpmodel.model import LineModel
 from cpmodel.style import Style
 from cpmodel.target import Target
-from rulelang.constraints import AttributeLimit
-from rulelang.figures import Value
+from rulelang.constraints import SumLimit
+from rulelang.figures import Value, step_of
 from rulelang.findings import InputError, Location, about, refusal
-from rulelang.problem import Objective, Problem
-from stationsearch.clock import Clock
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from rulelang.objectives import Objective
+from rulelang.problem import Problem
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
 
 _WRITERS = {"lp": lp_text, "mps": mps_text}
 _LONGEST_NAME = 160
@@ -48,7 +49,7 @@ def export_model(problem: Problem, format: Literal["lp", "mps"]) -> str:
     program = linearized(model.builder.model, lambda: None)
     first = len(program.columns)
     for name, variable in zip(problem.objectives, variables, strict=True):
-        unit = {"cycle": problem.tick, "preferences": problem.weight_step}.get(name, Fraction(1))
+        unit = step_of(problem, name)
         _add_in_user_units(program, name, variable.index, model.objectives.step(name) * unit)
     return _WRITERS[format](program, first, _legend(problem))
 
@@ -61,9 +62,9 @@ def _require_linear(problem: Problem) -> None:
         message = "There is nothing to minimise: the line has no cycle and no number of stations."
         hint = "Add `cycle 75` to get the fewest operators, or `stations 4` for the shortest cycle."
         raise refusal("bad-value", message, hint, Location(problem.syntax.file))
-    for limit in problem.all(AttributeLimit):
+    for limit in problem.all(SumLimit):
         if min(limit.most, sum(limit.amounts)) > LARGEST_COEFFICIENT:
-            message = f"The values of `{limit.attribute}` are {_TOO_FINE}."
+            message = f"The values of `{limit.name}` are {_TOO_FINE}."
             hint = "Write them with fewer decimals."
             raise InputError([about([limit.source], "unsupported", "error", message, hint)])
 
@@ -71,8 +72,8 @@ def _require_linear(problem: Problem) -> None:
 def _target(problem: Problem) -> Target:
     """Limits that keep every best balance, and spare the file stations that none of them uses."""
     most: dict[Objective, Value] = {}
-    if "cycle" in problem.objectives:
-        most["cycle"] = problem.capacity(problem.largest_crew)
+    if Objective.CYCLE in problem.objectives:
+        most[Objective.CYCLE] = problem.capacity(problem.largest_crew)
     incumbent = Incumbent(problem, Clock(float("inf")))
     offer_first_balance(incumbent, "mip")
     if incumbent.best:
@@ -93,7 +94,7 @@ def _legend(problem: Problem) -> Iterator[str]:
     if later:
         yield f"The later objectives are columns too, in this order: {', '.join(later)}."
         yield "For each, bound the earlier ones by their optimum, minimise it and solve again."
-    if "cycle" in problem.objectives and problem.unit:
+    if Objective.CYCLE in problem.objectives and problem.unit:
         yield f"The column cycle is in {problem.unit}."
     yield "x_t3_s2 = 1 puts task t3 in station 2. With takes rules it is x_t3_m1_s2, x_t3_m2_s2..."
     yield "crew2_s4 = 1 gives station 4 at least 2 operators."

@@ -15,7 +15,7 @@ from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.figures import Figures
 from rulelang.problem import Problem
-from stationsearch.engine import Options
+from stationsearch.run.method import Options
 
 Answer = Balance | Literal["infeasible", "unknown"]
 
@@ -36,6 +36,8 @@ def find_balance(
 
 
 class _Search:
+    """Listens for any solution until a deadline."""
+
     def __init__(self, seconds: float, halt: Event | None = None) -> None:
         self._deadline = Deadline(seconds, halt)
         self._values: Sequence[int] | None = None

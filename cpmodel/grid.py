@@ -11,6 +11,7 @@ from math import ceil, floor, isqrt, lcm, log2, sqrt
 
 from cpmodel.target import Target, smallest
 from rulelang.figures import Value
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
 # Under `confidence` a full station has about this many steps.
@@ -24,6 +25,8 @@ _ROUNDING = Fraction(1, 2**48)
 
 
 class Grid:
+    """The steps in which one model counts time."""
+
     def __init__(self, problem: Problem, target: Target, horizon: int, finest: int) -> None:
         """A full station gets at most `finest` steps."""
         self._problem = problem
@@ -31,7 +34,7 @@ class Grid:
         self._finest = finest
         self.largest_crew = min(problem.largest_crew, target.most_operators(problem) or 10**9)
         self._crews = range(1, self.largest_crew + 1)
-        if target.involves("smoothness"):
+        if target.involves(Objective.SMOOTHNESS):
             finest = min(finest, isqrt(_LARGEST_SUM_OF_SQUARES // max(1, horizon)))
         if problem.z:
             finest = min(finest, _STEPS_WITH_CONFIDENCE)
@@ -42,7 +45,7 @@ class Grid:
             self.step = Fraction(2) ** ceil(log2(room / finest))
         self.parts = 1
         """The parts of a step in which a need per operator is counted."""
-        if self.step == 1 and (target.involves("cycle") or target.involves("smoothness")):
+        if self.step == 1 and target.involves_time:
             self.parts = min(lcm(*self._crews), _MOST_PARTS, max(1, finest // max(1, ceil(room))))
         self.capacities = [0, *(floor(self._room(crew) / self.step) for crew in self._crews)]
         """The most steps that fit a station, by its number of operators."""
@@ -55,8 +58,7 @@ class Grid:
     @property
     def is_exact(self) -> bool:
         """Whether loads and needs per operator are what they are on the real line."""
-        has_paces = self._target.involves("cycle") or self._target.involves("smoothness")
-        divides = not has_paces or not any(map(self.remainder, self._crews))
+        divides = not self._target.involves_time or not any(map(self.remainder, self._crews))
         return self.step == 1 and not self._problem.z and divides
 
     def steps(self, ticks: int) -> int:
@@ -100,9 +102,9 @@ class Grid:
         """The most need in ticks that a crew can take on."""
         problem = self._problem
         if not problem.z:
-            allowed = self._target.most_steps("cycle", Fraction(1, crew))
+            allowed = self._target.most_steps(Objective.CYCLE, Fraction(1, crew))
             return Fraction(smallest(problem.capacity(crew), allowed) or 0)
-        cycles = (problem.cycle_limit, self._target.most.get("cycle"))
+        cycles = (problem.cycle_limit, self._target.most.get(Objective.CYCLE))
         rooms = [crew * Fraction(cycle) for cycle in cycles if cycle is not None]
         return min([self._need_of_all, *rooms]) * (1 + _ROUNDING)
 

@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel
 
+from cpmodel import SUPPORT
 from rulelang.constraints import Confidence, Preference
 from rulelang.findings import Finding, Location, about, error
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
 # Solvers take a number within a millionth of a whole one for whole. Times a larger coefficient
@@ -17,6 +19,8 @@ LARGEST_COEFFICIENT = 10**6
 
 
 class Column(NamedTuple):
+    """A variable of an integer program."""
+
     name: str
     least: int
     most: int | None
@@ -24,6 +28,8 @@ class Column(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A linear constraint."""
+
     terms: dict[int, int]
     """Each column's number and coefficient, none of them zero."""
     sense: Literal["<=", ">=", "="]
@@ -32,7 +38,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Program:
-    """Its columns are numbered like the model's variables."""
+    """An integer program. Its columns are numbered like the model's variables."""
 
     columns: list[Column]
     rows: list[Row]
@@ -40,16 +46,16 @@ class Program:
 
 def not_linear(problem: Problem, who: str, hint: str) -> list[Finding]:
     """A refusal of each statement that an integer program cannot hold."""
-    findings = []
+    findings = SUPPORT.refusals(problem, who, hint)
     if problem.z:
         source = problem.all(Confidence)[0].source
         message = f"{who} cannot honour {source.name} (`{source.text}`): it needs a square root."
         findings.append(about([source], "unsupported", "error", message, hint))
-    if "smoothness" in problem.objectives:
+    if Objective.SMOOTHNESS in problem.objectives:
         message = f"{who} cannot minimise `smoothness`: it is a sum of squares."
         findings.append(error("unsupported", message, hint, Location(problem.syntax.file)))
     heavy = [rule.source for rule in problem.all(Preference) if rule.weight > LARGEST_COEFFICIENT]
-    if heavy and "preferences" in problem.objectives:
+    if heavy and Objective.PREFERENCES in problem.objectives:
         message = (
             f"{who} cannot honour {heavy[0].name} (`{heavy[0].text}`): its weight is over a "
             "million times the step between weights, which is too fine for floating point."

@@ -8,15 +8,15 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[im
 from cpmodel.builder import Builder, TooLargeError
 from cpmodel.linear import linearized, not_linear
 from cpmodel.model import LineModel
-from cpmodel.pursuit import pursue_goal
+from cpmodel.optimise import optimise
 from cpmodel.solver import Listener, Outcome, watched, whole_bound
 from cpmodel.style import Style
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import EngineError, Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import EngineError, Incumbent
+from stationsearch.run.method import Options
 
 _LONGEST_SECONDS = 1e9
 
@@ -29,11 +29,11 @@ def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "mip")
     with suppress(TooLargeError):
         while not incumbent.is_over:
-            pursue_goal(incumbent, _Scip(incumbent.clock, options.seed), "mip")
+            optimise(incumbent, _Scip(incumbent.clock, options.seed), "mip")
 
 
 class _Scip:
-    """Of the MIP solvers in OR-Tools, this one can be interrupted.
+    """SCIP: of the MIP solvers in OR-Tools, the one that can be interrupted.
 
     MathOpt would report solutions as they come, but makes SCIP write errors to the terminal.
     """

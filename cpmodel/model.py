@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from cpmodel import SUPPORT
 from cpmodel.builder import Builder, Literal
 from cpmodel.conditions import Conditions
 from cpmodel.constraints import Constraints
@@ -16,6 +17,8 @@ from rulelang.problem import Problem
 
 
 class LineModel:
+    """A CP-SAT model whose solutions are balances."""
+
     def __init__(
         self,
         problem: Problem,
@@ -25,6 +28,7 @@ class LineModel:
         is_abandoned: Callable[[], bool] = lambda: False,
     ) -> None:
         """`start` gives every variable a hint. Raises `AbandonedError` or `TooLargeError`."""
+        SUPPORT.require(problem, "The model")
         self.builder = Builder(start is not None, is_abandoned)
         hinted = Figures(problem, start or Balance(()))
         self.variables = Variables(self.builder, problem, target, hinted, style)
@@ -46,8 +50,8 @@ class LineModel:
             return variable if isinstance(variable, bool) else values[variable.index]
 
         tasks_at: dict[int, list[int]] = {}
-        for circle in variables.circles:
-            for task in sorted(circle, key=lambda t: value(variables.rank.get(t, False))):
+        for component in variables.components:
+            for task in sorted(component, key=lambda t: value(variables.rank.get(t, False))):
                 if value(variables.is_performed[task]):
                     tasks_at.setdefault(value(variables.station[task]), []).append(task)
         stations = []

@@ -15,10 +15,10 @@ from cpmodel.sat import SatSolver
 from cpmodel.section import Section
 from cpmodel.target import Target
 from rulelang.figures import Figures, Value
-from rulelang.problem import Objective
+from rulelang.objectives import Objective
 from rulelang.verifier import violations
-from stationsearch.engine import Options
-from stationsearch.incumbent import Goal, Incumbent
+from stationsearch.run.incumbent import Goal, Incumbent
+from stationsearch.run.method import Options
 
 _FIRST_TASKS = 20
 _FEWEST_TASKS = 6
@@ -47,6 +47,8 @@ def improve_window(
 
 
 class _Listener:
+    """Keeps the last solution of a window."""
+
     def __init__(self, incumbent: Incumbent, goal: Goal) -> None:
         self._incumbent = incumbent
         self._goal = goal
@@ -63,6 +65,8 @@ class _Listener:
 
 
 class _Walk:
+    """The search's own balance, and where along it the next window lies."""
+
     def __init__(self, start: Figures) -> None:
         self.current = start
         self._tasks = float(_FIRST_TASKS)
@@ -87,7 +91,7 @@ class _Walk:
         model = LineModel(
             section.problem, target, solver.style, section.balance, listener.should_stop
         )
-        if goal.objective not in ("cycle", "smoothness"):
+        if not goal.objective.time_power:
             _gather_idle_time(model, goal.objective, self._is_forwards)
         if solver.solve(model, listener) == "finished":
             self._tasks = min(self._tasks * _GROWTH, len(self.current.problem.tasks))
@@ -107,7 +111,7 @@ class _Walk:
         width = min(
             count, max(2, round(self._tasks * count / len(balance.order) + chance.uniform(-1, 1)))
         )
-        if objective == "cycle":
+        if objective == Objective.CYCLE:
             bottlenecks = [i for i, p in enumerate(self.current.paces) if p == self.current.cycle]
             start = chance.choice(bottlenecks) - chance.randrange(width)
         else:
@@ -130,14 +134,14 @@ class _Walk:
         objectives = section.problem.objectives[: len(goal.settled) + 1]
         now = Figures(section.problem, section.balance)
         most: dict[Objective, Value] = {name: now.value(name) for name in objectives}
-        most["stations"] = end - start
+        most[Objective.STATIONS] = end - start
         least: dict[Objective, Value] = {}
-        if "cycle" in most or "smoothness" in most:
-            most["cycle"] = self.current.cycle
-        if "smoothness" in most:
+        if any(objective.time_power for objective in most):
+            most[Objective.CYCLE] = self.current.cycle
+        if Objective.SMOOTHNESS in most:
             paces = self.current.paces
-            least["cycle"] = max(paces[:start] + paces[end:], default=0)
-            most["smoothness"] = sum((self.current.cycle - pace) ** 2 for pace in now.paces)
+            least[Objective.CYCLE] = max(paces[:start] + paces[end:], default=0)
+            most[Objective.SMOOTHNESS] = sum((self.current.cycle - pace) ** 2 for pace in now.paces)
         return Target(goal.objective, most, least)
 
 
@@ -148,7 +152,7 @@ def _gather_idle_time(model: LineModel, objective: Objective, is_forwards: bool)
     if value.domain.max() * weight > _LARGEST_OBJECTIVE:
         return
     front = variables.horizon if is_forwards else 1
-    room = variables.room(front) if objective == "operators" else capacities[-1]
+    room = variables.room(front) if objective == Objective.OPERATORS else capacities[-1]
     model.builder.model.minimize(weight * value - room + variables.needs[front])
 
 

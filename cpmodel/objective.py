@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
+from typing import assert_never
 
 from ortools.sat.python.cp_model import IntVar
 
@@ -12,10 +13,13 @@ from cpmodel.target import smallest
 from cpmodel.variables import Variables
 from rulelang.constraints import Preference
 from rulelang.figures import Value
-from rulelang.problem import Objective
+from rulelang.objectives import Objective
+from rulelang.task import machine_labels
 
 
 class Objectives:
+    """The objectives of one model, each made when it is first asked for."""
+
     def __init__(self, variables: Variables, conditions: Conditions) -> None:
         self._variables = variables
         self._conditions = conditions
@@ -27,7 +31,7 @@ class Objectives:
     def add_all(self) -> None:
         for objective in self._target.most:
             # The capacities already hold the cycle to its limit.
-            if objective != "cycle":
+            if objective != Objective.CYCLE:
                 self.variable(objective)
         if self._target.objective:
             self._builder.model.minimize(self.variable(self._target.objective))
@@ -40,35 +44,37 @@ class Objectives:
 
     def step(self, objective: Objective) -> Fraction:
         """What 1 stands for in the objective's variable."""
-        return self._grid.pace_step ** {"cycle": 1, "smoothness": 2}.get(objective, 0)
+        return self._grid.pace_step**objective.time_power
 
     def real_bound(self, objective: Objective, bound: int) -> Value:
-        if objective in ("cycle", "smoothness"):
-            return self._grid.in_ticks(bound, power=1 if objective == "cycle" else 2)
-        return bound
+        return self._grid.in_ticks(bound, objective.time_power) if objective.time_power else bound
 
     def _make(self, objective: Objective) -> IntVar:
         match objective:
-            case "stations":
+            case Objective.STATIONS:
                 count = self._variables.count
                 return self._above(objective, count, self._variables.horizon, self._hint(count))
-            case "operators":
+            case Objective.OPERATORS:
                 return self._operators()
-            case "cycle":
+            case Objective.CYCLE:
                 return self._cycle()
-            case "preferences":
+            case Objective.PREFERENCES:
                 return self._preferences()
-            case "smoothness":
+            case Objective.SMOOTHNESS:
                 return self._smoothness()
-            case "machines":
-                has = [has for machine in self._variables.has_machine for has in machine.values()]
+            case Objective.MACHINES:
+                labels = machine_labels(self._variables.problem.tasks)
+                types = self._variables.has_label("machines", labels)
+                has = [has for machine in types for has in machine.values()]
                 return self._above(objective, total(has), len(has), sum(map(self._hint, has)))
+            case _:
+                assert_never(objective)
 
     def _operators(self) -> IntVar:
         variables = self._variables
         most = variables.horizon * self._grid.largest_crew
         return self._above(
-            "operators", variables.operators, most, variables.start.balance.operators
+            Objective.OPERATORS, variables.operators, most, variables.start.balance.operators
         )
 
     def _preferences(self) -> IntVar:
@@ -83,23 +89,31 @@ class Objectives:
             costs.append(preference.weight * is_unmet)
         most = sum(preference.weight for preference in preferences)
         return self._above(
-            "preferences", total(costs), most, int(variables.start.value("preferences"))
+            Objective.PREFERENCES,
+            total(costs),
+            most,
+            int(variables.start.value(Objective.PREFERENCES)),
         )
 
     def _cycle(self) -> IntVar:
         variables, grid = self._variables, self._grid
         is_plain = grid.largest_crew == 1 and not variables.problem.z
-        is_smoothed = self._target.involves("smoothness")
+        is_smoothed = self._target.involves(Objective.SMOOTHNESS)
         if isinstance(variables.assignment, LinearBooleans):
             cycle = self._cycle_above_needs()
         elif is_plain and isinstance(variables.assignment, Cumulative) and not is_smoothed:
             loads = variables.assignment.hinted_sums(variables.times).values()
-            cycle = self._new("cycle", grid.capacity, max(loads, default=0))
+            cycle = self._new(Objective.CYCLE, grid.capacity, max(loads, default=0))
             variables.assignment.limit(variables.times, cycle)
         else:
             # Were it only above the paces, CP-SAT could lower it by one step a solution.
-            paces, least = self._paces.values(), self._target.least_steps("cycle", grid.pace_step)
-            cycle = self._new("cycle", self._largest_pace, max(map(self._hint, paces), default=0))
+            paces, least = (
+                self._paces.values(),
+                self._target.least_steps(Objective.CYCLE, grid.pace_step),
+            )
+            cycle = self._new(
+                Objective.CYCLE, self._largest_pace, max(map(self._hint, paces), default=0)
+            )
             self._builder.model.add_max_equality(cycle, [least, *paces])
         self._share_work(cycle)
         return cycle
@@ -107,7 +121,7 @@ class Objectives:
     def _cycle_above_needs(self) -> IntVar:
         variables, grid = self._variables, self._grid
         hint = Fraction(variables.start.cycle) // grid.pace_step
-        cycle = self._new("cycle", self._largest_pace, hint)
+        cycle = self._new(Objective.CYCLE, self._largest_pace, hint)
         for station, need in variables.needs.items():
             for crew in range(1, grid.largest_crew + 1):
                 fits = grid.parts * need <= crew * cycle + grid.remainder(crew)
@@ -123,7 +137,7 @@ class Objectives:
         self._builder.add(grid.parts * work <= operators * (cycle + (not grid.is_exact)))
 
     def _smoothness(self) -> IntVar:
-        builder, cycle, most = self._builder, self.variable("cycle"), self._largest_pace
+        builder, cycle, most = self._builder, self.variable(Objective.CYCLE), self._largest_pace
         error, squares = self._grid.pace_error, []
         for station, pace in self._paces.items():
             is_used = self._variables.has_operator[station][1]
@@ -133,7 +147,7 @@ class Objectives:
             builder.model.add_max_equality(gap, [0, cycle - pace - error - unused])
             squares.append(builder.new_square(gap, most, f"gap_squared_s{station}"))
         hint = sum(map(self._hint, squares))
-        return self._above("smoothness", total(squares), len(squares) * most**2, hint)
+        return self._above(Objective.SMOOTHNESS, total(squares), len(squares) * most**2, hint)
 
     @cached_property
     def _paces(self) -> dict[int, IntVar]:

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 from cpmodel.model import LineModel
 from cpmodel.solver import Listener, Outcome, watched, whole_bound
 from cpmodel.style import Style
-from stationsearch.incumbent import EngineError
+from stationsearch.run.incumbent import EngineError
 
 Search = Literal["free", "relaxed", "filling"]
 """CP-SAT's own search, the same with the linear relaxation, or one station after the other."""
@@ -18,6 +18,8 @@ Search = Literal["free", "relaxed", "filling"]
 
 @dataclass
 class SatSolver:
+    """CP-SAT with its settings."""
+
     workers: int = 1
     seed: int = 0
     effort: float = inf

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -11,7 +12,7 @@ from rulelang.logic import Formula
 
 
 class Section:
-    """The routes stay as they are, so no condition of a task outside can change its value."""
+    """A run of stations as a problem. Routes stay, so no condition outside can change its value."""
 
     def __init__(self, whole: Figures, start: int, end: int) -> None:
         """It holds `whole.balance.stations[start:end]`."""
@@ -21,11 +22,8 @@ class Section:
         self._tasks = [task for station in stations for task in station.tasks]
         self._number = {task: number for number, task in enumerate(self._tasks)}
         self.balance = Balance(tuple(_renumbered(s, self._number.__getitem__) for s in stations))
-        self.problem = replace(
-            whole.problem,
-            tasks=tuple(whole.problem.tasks[task] for task in self._tasks),
-            constraints=tuple(filter(None, map(self._restricted, whole.problem.constraints))),
-        )
+        inside = filter(None, map(self._inside, whole.problem.constraints))
+        self.problem = whole.problem.with_constraints(inside).restricted(self._tasks)
 
     def put_back(self, balance: Balance) -> Iterator[Balance]:
         """The whole line. A section that shrank is closed up, or else padded with empty stations.
@@ -39,12 +37,12 @@ class Section:
         if after and (spare := self._end - self._start - len(middle)):
             yield Balance(before + middle + (Station(()),) * spare + after)
 
-    def _restricted(self, constraint: kinds.Constraint) -> kinds.Constraint | None:
+    def _inside(self, constraint: kinds.Constraint) -> kinds.Constraint | None:
+        """What the constraint asks of the section, with all that it says of other tasks settled."""
         match constraint:
             case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-                if task not in self._number:
-                    return None
-                return replace(constraint, task=self._number[task], condition=self._seen(condition))
+                is_inside = task in self._number
+                return replace(constraint, condition=self._seen(condition)) if is_inside else None
             case kinds.Placement(test):
                 return replace(constraint, test=self._seen(test)) if self._affects(test) else None
             case kinds.Preference(tests):
@@ -56,13 +54,12 @@ class Section:
             case kinds.OperatorLimit(most):
                 elsewhere = self._whole.balance.operators - self.balance.operators
                 return replace(constraint, most=most - elsewhere)
-            case kinds.AttributeLimit(amounts=amounts):
-                return replace(constraint, amounts=tuple(amounts[task] for task in self._tasks))
-            case kinds.ParallelLines(line_of=line_of):
-                return replace(constraint, line_of=tuple(line_of[task] for task in self._tasks))
             case kinds.Choice() | kinds.StationLimit():
                 return None
-        return constraint
+            case kinds.CycleLimit() | kinds.Crew() | kinds.Confidence() | kinds.ContentLimit():
+                return constraint
+            case _:
+                assert_never(constraint)
 
     def _applies(self, test: Formula) -> bool:
         return all(task in self._whole.balance.position for task in logic.tasks_in(test))
@@ -72,35 +69,26 @@ class Section:
 
     def _seen(self, formula: Formula) -> Formula:
         """The formula as it looks from inside."""
-        match formula:
-            case logic.Not(item):
-                return logic.Not(self._seen(item))
-            case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
-                return type(formula)(tuple(map(self._seen, items)))
-        return self._seen_atom(formula)
+        return logic.substituted(formula, self._seen_atom)
 
     def _seen_atom(self, atom: logic.Atom) -> Formula:
         number, station_of = self._number, self._whole.balance.station_of
         match atom:
             case logic.Finished(task) if task in number:
-                return logic.Finished(number[task])
+                return atom
             case logic.Finished(task):
-                return _constant(station_of.get(task, self._end) <= self._start)
+                return logic.constant(station_of.get(task, self._end) <= self._start)
             case logic.At(task, first, last) if task in number:
-                return logic.At(number[task], first - self._start, last - self._start)
+                return logic.At(task, first - self._start, last - self._start)
             case logic.Within(task, other) | logic.Before(task, other) if (
                 task in number and other in number
             ):
-                return replace(atom, task=number[task], other=number[other])
+                return atom
             case logic.Within(task, other, distance) if task in number or other in number:
                 inner, outer = (task, other) if task in number else (other, task)
                 centre = station_of[outer]
                 return self._seen_atom(logic.At(inner, centre - distance, centre + distance))
-        return _constant(not self._whole.breaks(atom))
-
-
-def _constant(is_true: bool) -> Formula:
-    return logic.ALWAYS if is_true else logic.NEVER
+        return logic.constant(not self._whole.breaks(atom))
 
 
 def _renumbered(station: Station, number: Callable[[int], int]) -> Station:

@@ -19,6 +19,8 @@ _RELATIVE_ERROR = 1e-9
 
 
 class Listener(Protocol):
+    """Hears of a solver's solutions and bounds, and tells it when to stop."""
+
     def on_solution(self, values: Sequence[int]) -> None: ...
 
     def on_bound(self, bound: int) -> None: ...
@@ -27,6 +29,8 @@ class Listener(Protocol):
 
 
 class Solver(Protocol):
+    """Solves models that are written in its style."""
+
     @property
     def style(self) -> Style: ...
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Style:
+    """How fine a model counts, and which constraints it may use."""
+
     finest: int = 2**30
     """The most steps in a full station. Finer times are rounded down."""
     most_booleans: float = 20_000

@@ -14,7 +14,7 @@ from cpmodel.sat import SatSolver, Search
 from cpmodel.style import Style
 from cpmodel.target import Target
 from rulelang.problem import Problem
-from stationsearch.engine import Options
+from stationsearch.run.method import Options
 
 # Efforts are in CP-SAT's deterministic time, so that one worker always takes the same course.
 FIRST_EFFORT = 0.2
@@ -26,6 +26,8 @@ _LEAST_EFFORT_TO_RELAX = 0.8
 
 
 class Tactic(NamedTuple):
+    """One form and search, with its share of the effort."""
+
     style: Style
     search: Search
     share: float

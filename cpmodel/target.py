@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor
 
-from rulelang.constraints import OperatorLimit
 from rulelang.figures import Value
-from rulelang.problem import Objective, Problem
+from rulelang.objectives import Objective
+from rulelang.problem import Problem
 from stationsearch.horizon import station_horizon
 
 
 @dataclass(frozen=True)
 class Target:
-    """With no objective, any valid balance will do."""
+    """An objective to lower within limits. With no objective, any valid balance will do."""
 
     objective: Objective | None = None
     most: Mapping[Objective, Value] = field(default_factory=dict)
@@ -24,6 +24,10 @@ class Target:
 
     def involves(self, objective: Objective) -> bool:
         return objective == self.objective or objective in self.most
+
+    @property
+    def involves_time(self) -> bool:
+        return any(objective.time_power for objective in Objective if self.involves(objective))
 
     def allows(self, objective: Objective, value: Value) -> bool:
         if objective not in self.most:
@@ -42,13 +46,12 @@ class Target:
         return floor(Fraction(self.least.get(objective, 0)) / step)
 
     def most_operators(self, problem: Problem) -> int | None:
-        limits = [limit.most for limit in problem.all(OperatorLimit)]
-        return smallest(self.most_steps("operators"), *limits)
+        return smallest(self.most_steps(Objective.OPERATORS), problem.most_operators)
 
     def horizon(self, problem: Problem) -> int:
         """How many stations the model needs."""
-        counts = self.most_steps("stations"), self.most_steps("operators")
-        known = self.least_steps("stations"), self.least_steps("operators")
+        counts = self.most_steps(Objective.STATIONS), self.most_steps(Objective.OPERATORS)
+        known = self.least_steps(Objective.STATIONS), self.least_steps(Objective.OPERATORS)
         return smallest(max(station_horizon(problem), *known), *counts) or 0
 
 

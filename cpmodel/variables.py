@@ -9,18 +9,23 @@ from ortools.sat.python.cp_model import IntVar
 
 from cpmodel.assignment import Assignment, Booleans, Cumulative, LinearBooleans, Mode
 from cpmodel.builder import Builder, Literal, Sum, negated, total
-from cpmodel.circles import circles_in_order, possible_arcs
 from cpmodel.grid import Grid
+from cpmodel.order_arcs import possible_arcs
 from cpmodel.style import Style
 from cpmodel.target import Target
 from cpmodel.windows import station_windows
 from rulelang.checks.routes import always_performed
 from rulelang.constraints import TimeRule
 from rulelang.figures import Figures
+from rulelang.graph import strongly_connected_components
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.task import NO_LABEL
 
 
 class Variables:
+    """Each task's station, modes and rank, and each station's operators and sums."""
+
     def __init__(
         self, builder: Builder, problem: Problem, target: Target, start: Figures, style: Style
     ) -> None:
@@ -45,16 +50,19 @@ class Variables:
         ]
         self.station = [self._make_station(task) for task in self._tasks]
         self.modes = self._make_modes()
-        least_count = max(1, target.least_steps("stations"))
+        least_count = max(1, target.least_steps(Objective.STATIONS))
         self.count = builder.new_int(
             least_count, self.horizon, "station_count", len(start.balance.stations)
         )
         """The stations of the line. The last ones may turn out empty, and are then dropped."""
-        self.circles = self._find_circles()
-        self.circle_of = {task: n for n, circle in enumerate(self.circles) for task in circle}
+        self.components = self._find_components()
+        self.component_of = {
+            task: n for n, component in enumerate(self.components) for task in component
+        }
         self.rank = self._make_ranks()
-        """The order of work among the tasks of one circle."""
+        """The order of work among tasks whose arcs may close a circle."""
         self.assignment = self._make_assignment(style)
+        self._has_label: dict[tuple[int, ...], list[dict[int, IntVar]]] = {}
 
     def can_share_a_station(self, task: int, other: int) -> bool:
         return self.sizes[task] + self.sizes[other] <= self.grid.capacity
@@ -108,17 +116,19 @@ class Variables:
             builder.add(needs[s] == self.loads[s] + margin)
         return needs
 
-    @cached_property
-    def has_machine(self) -> list[dict[int, IntVar]]:
-        """For each machine type, whether each station has one."""
-        users = defaultdict(list)
-        for mode in self.all_modes:
-            if machine := self.problem.tasks[mode.task].machine:
-                users[machine].append(mode)
-        return [
-            self.assignment.presence(modes, f"machine{number}")
-            for number, modes in enumerate(users.values(), 1)
-        ]
+    def has_label(self, name: str, labels: tuple[int, ...]) -> list[dict[int, IntVar]]:
+        """For each of the tasks' labels, whether each station has a task with it."""
+        if labels not in self._has_label:
+            users = defaultdict(list)
+            for mode in self.all_modes:
+                if labels[mode.task] != NO_LABEL:
+                    users[labels[mode.task]].append(mode)
+            first = 1 + sum(map(len, self._has_label.values()))
+            self._has_label[labels] = [
+                self.assignment.presence(modes, f"{name.removesuffix('s')}{number}")
+                for number, modes in enumerate(users.values(), first)
+            ]
+        return self._has_label[labels]
 
     @cached_property
     def operators(self) -> Sum:
@@ -159,17 +169,17 @@ class Variables:
             modes.append(Mode(task, time, is_chosen, name))
         return modes
 
-    def _find_circles(self) -> list[list[int]]:
+    def _find_components(self) -> list[list[int]]:
         arcs = (arc for arc in possible_arcs(self.problem) if self.can_share_a_station(*arc))
-        return circles_in_order(len(self._tasks), arcs)
+        return strongly_connected_components(len(self._tasks), arcs)
 
     def _make_ranks(self) -> dict[int, IntVar]:
         position = self.start.balance.position
         return {
-            task: self.builder.new_int(0, len(circle) - 1, f"rank_t{task + 1}", hint)
-            for circle in self.circles
-            if len(circle) > 1
-            for hint, task in enumerate(sorted(circle, key=lambda t: position.get(t, 0)))
+            task: self.builder.new_int(0, len(component) - 1, f"rank_t{task + 1}", hint)
+            for component in self.components
+            if len(component) > 1
+            for hint, task in enumerate(sorted(component, key=lambda t: position.get(t, 0)))
         }
 
     def _make_assignment(self, style: Style) -> Assignment:

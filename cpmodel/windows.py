@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodel.circles import arcs_of, circles_in_order
+from cpmodel.order_arcs import arcs_of
 from rulelang import logic
 from rulelang.constraints import Placement, Precedence
+from rulelang.graph import strongly_connected_components
 from rulelang.problem import Problem
 from stationsearch.implied_arcs import demanded
 
@@ -17,7 +18,7 @@ _MOST_PASSES = 8
 
 
 class Window(NamedTuple):
-    """It holds if the task is performed."""
+    """The stations in which a task can stand, if it is performed."""
 
     first: int
     last: int
@@ -68,9 +69,9 @@ def _predecessors(problem: Problem, check: Callable[[], None]) -> list[int]:
         conditions[rule.task].append(rule.condition)
         arcs += [arc for arc in arcs_of(rule.condition, (True,), rule.task) if arc[1] == rule.task]
     earlier = [0] * len(problem.tasks)
-    for circle in circles_in_order(len(earlier), arcs):
-        for _ in range(min(len(circle), _MOST_PASSES)):
-            for task in circle:
+    for component in strongly_connected_components(len(earlier), arcs):
+        for _ in range(min(len(component), _MOST_PASSES)):
+            for task in component:
                 check()
                 earlier[task] = demanded(logic.AllOf(tuple(conditions[task])), earlier)
     return earlier

@@ -1,35 +1,29 @@
 """Orders of work for the memetic algorithm: fresh ones, crossover and mutation.
 
-All three return wishes, which `keep_precedence` turns into the nearest order that can be worked.
+All three return tasks by priority. `keep_precedence` makes an order of work of that.
 """
 
 import numpy as np
 
-from ga.evaluator import Line
-from ga.tables import Rules
-from rulelang import logic
-from rulelang.constraints import Placement
 from rulelang.problem import Problem
-from stationsearch.kernel import Floats, Ints
+from stationsearch.jit.kernel import Floats, Ints
+from stationsearch.local_search.candidate import Candidate
+from stationsearch.local_search.tables import RuleTables
 from stationsearch.routes import short_routes
 
 _ROUTE_VARIETY = 5000
 
 
 class Breeder:
-    def __init__(self, problem: Problem, rules: Rules, chance: np.random.Generator) -> None:
+    """Makes lists of tasks: fresh ones, and children of others."""
+
+    def __init__(self, problem: Problem, rules: RuleTables, chance: np.random.Generator) -> None:
         self._problem = problem
         self._rules = rules
         self._chance = chance
         self._times = rules.tasks["time"].astype(float)
         self._routes: dict[int, Ints] = {}
         self._tails: Floats | None = None
-        self.earliest = np.ones(len(problem.tasks), np.int64)
-        """The first station that the `at` rules allow each task."""
-        for placement in problem.all(Placement):
-            for part in logic.conjuncts(placement.test):
-                if isinstance(part, logic.At):
-                    self.earliest[part.task] = max(self.earliest[part.task], part.first)
 
     def tasks_to_perform(self) -> Ints:
         """One route of each choice. If none fit together, the local search must find them."""
@@ -47,11 +41,11 @@ class Breeder:
             self._tails = self._longest_tails(order)
         chance = self._chance
         by_time, by_tail, by_chance = chance.dirichlet([0.5, 0.5, 0.3])
-        priorities = by_time * self._times[order] + by_tail * self._tails[order]
-        priorities += by_chance * chance.random(len(order)) * (1 + priorities.max(initial=0))
-        return order[np.argsort(-priorities, kind="stable")]
+        weights = by_time * self._times[order] + by_tail * self._tails[order]
+        weights += by_chance * chance.random(len(order)) * (1 + weights.max(initial=0))
+        return order[np.argsort(-weights, kind="stable")]
 
-    def crossed(self, mother: Line, father: Line) -> Ints:
+    def crossed(self, mother: Candidate, father: Candidate) -> Ints:
         """The tasks of a run of the mother's stations take the order that the father has them in.
 
         What both parents agree on stays, so every arc is kept.
@@ -59,21 +53,21 @@ class Breeder:
         places = np.zeros(len(self._times))
         for parent in (mother, father):
             places[parent.order] = np.linspace(0, 1, len(parent.order))
-        wishes, run = mother.order.copy(), self._run_of_stations(mother)
-        wishes[run] = wishes[run][np.argsort(places[wishes[run]], kind="stable")]
-        return wishes
+        priorities, run = mother.order.copy(), self._run_of_stations(mother)
+        priorities[run] = priorities[run][np.argsort(places[priorities[run]], kind="stable")]
+        return priorities
 
-    def mutated(self, wishes: Ints) -> Ints:
+    def mutated(self, priorities: Ints) -> Ints:
         """Shake up a stretch of the order."""
         chance = self._chance
-        length = 1 + int(len(wishes) ** chance.uniform(0.4, 1))
-        first = chance.integers(max(1, len(wishes) - length + 1))
-        places = np.arange(len(wishes), dtype=float)
+        length = 1 + int(len(priorities) ** chance.uniform(0.4, 1))
+        first = chance.integers(max(1, len(priorities) - length + 1))
+        places = np.arange(len(priorities), dtype=float)
         stretch = places[first : first + length]
         stretch += chance.normal(scale=length / 2, size=len(stretch))
-        return wishes[np.argsort(places, kind="stable")]
+        return priorities[np.argsort(places, kind="stable")]
 
-    def _run_of_stations(self, line: Line) -> slice:
+    def _run_of_stations(self, line: Candidate) -> slice:
         ends = np.sort(self._chance.integers(1, line.stations[-1] + 2, size=2))
         first, end = np.searchsorted(line.stations, ends)
         return slice(first, end if first < end and self._chance.random() < 0.5 else None)

@@ -5,18 +5,21 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from ga import SUPPORT
 from ga.crossover import order_crossover, require_room
-from ga.evaluator import Evaluator, Line
+from ga.evaluator import Evaluator
 from ga.history import record_generation
 from ga.ordering import keep_precedence
 from ga.penalties import VIOLATION_COST
 from rulelang.constraints import Choice, OperatorLimit, Preference, StationLimit
 from rulelang.findings import Finding
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from stationsearch.engine import Options, cannot_honour
-from stationsearch.incumbent import Incumbent
-from stationsearch.kernel import Floats, Ints
+from stationsearch.jit.kernel import Floats, Ints
+from stationsearch.local_search.candidate import Candidate
 from stationsearch.published import largest
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, cannot_honour, unsupported
 
 METHOD = "ga-classic"
 
@@ -28,7 +31,7 @@ _MOST_CIRCLES_PER_GENERATION = 50
 
 @dataclass(frozen=True, slots=True)
 class Parameters:
-    """With the published values."""
+    """The algorithm's parameters, with the published values."""
 
     population: int = 1000
     generations: int = 1000
@@ -45,11 +48,11 @@ class Parameters:
 
 def refusals(problem: Problem) -> list[Finding]:
     routes = (choice.source for choice in problem.all(Choice))
-    wishes = (preference.source for preference in problem.all(Preference))
+    preferences = (preference.source for preference in problem.all(Preference))
     limits = [] if problem.cycle_limit else [problem.one(StationLimit), problem.one(OperatorLimit)]
-    return [
+    return unsupported(METHOD, SUPPORT, problem) or [
         *cannot_honour(METHOD, routes, "Each of its individuals performs every task."),
-        *cannot_honour(METHOD, wishes, "Its fitness has no term for preferences."),
+        *cannot_honour(METHOD, preferences, "Its fitness has no term for preferences."),
         *cannot_honour(
             METHOD, (limit.source for limit in limits if limit), "It needs a cycle to cut an order."
         ),
@@ -70,6 +73,8 @@ def run(incumbent: Incumbent, options: Options) -> None:
 
 
 class _Algorithm:
+    """The steps of one run, on populations that have a row for each order."""
+
     def __init__(
         self, incumbent: Incumbent, parameters: Parameters, chance: np.random.Generator
     ) -> None:
@@ -85,7 +90,7 @@ class _Algorithm:
         for rows in self._batches():
             self._chance.permuted(population[rows], axis=1, out=population[rows])
         if self._tasks >= _SEEDED_FROM:
-            problem = replace(self._incumbent.problem, objectives=("operators",))
+            problem = replace(self._incumbent.problem, objectives=(Objective.OPERATORS,))
             scratch = Incumbent(problem, self._incumbent.clock)
             largest.run(scratch, Options())
             if scratch.best:
@@ -126,10 +131,10 @@ class _Algorithm:
             self._incumbent.offer(line.balance(), METHOD)
         return line is not None
 
-    def _workable(self, line: Line) -> Line | None:
+    def _workable(self, line: Candidate) -> Candidate | None:
         """The same stations, each with its tasks in an order that keeps the rules."""
         evaluator, order = self._evaluator, np.empty_like(line.order)
-        keep_precedence(evaluator.rules, evaluator.layout, line.order, order)
+        keep_precedence(evaluator.rules, evaluator.space, line.order, order)
         station_of = line.stations[np.argsort(line.order)]
         rearranged = line._replace(order=order)
         is_same_cut = np.array_equal(station_of[order], line.stations)

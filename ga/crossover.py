@@ -3,7 +3,7 @@
 import numpy as np
 
 from rulelang.findings import refusal
-from stationsearch.kernel import Ints
+from stationsearch.jit.kernel import Ints
 
 MOST_GENES = 20_000_000
 """Of a whole population: 160 MB."""

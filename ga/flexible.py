@@ -5,22 +5,23 @@ it moves between the tasks that bound it. An order's fitness is the operators th
 """
 
 from bisect import insort
-from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from ga import SUPPORT
 from ga.crossover import order_crossover, require_room
 from ga.evaluator import Evaluator
 from ga.history import record_generation
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.findings import Finding
+from rulelang.graph import topological_order
 from rulelang.problem import Problem
-from stationsearch.engine import Options, cannot_honour
-from stationsearch.incumbent import Incumbent
-from stationsearch.kernel import Ints
+from stationsearch.jit.kernel import Ints
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, cannot_honour, unsupported
 
 METHOD = "ga-flexible"
 
@@ -30,16 +31,16 @@ _LARGEST_DEFAULT_POPULATION = 500
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    strangers = (rule.source for rule in problem.constraints if not _is_honoured(rule))
+    others = (rule.source for _, rule in problem.primitives if not _is_honoured(rule))
     limits = (problem.one(kinds.StationLimit), problem.one(kinds.OperatorLimit))
     uncut = (limit.source for limit in limits if limit and problem.cycle_limit is None)
-    return [
-        *cannot_honour(METHOD, strangers, "It only moves tasks between fixed bounds."),
+    return unsupported(METHOD, SUPPORT, problem) or [
+        *cannot_honour(METHOD, others, "It only moves tasks between fixed bounds."),
         *cannot_honour(METHOD, uncut, "It needs a cycle to cut an order."),
     ]
 
 
-def _is_honoured(rule: kinds.Constraint) -> bool:
+def _is_honoured(rule: kinds.Primitive) -> bool:
     if isinstance(rule, kinds.Precedence):
         return all(isinstance(part, logic.Finished) for part in logic.conjuncts(rule.condition))
     return not isinstance(rule, kinds.Choice | kinds.TimeRule | kinds.Placement | kinds.Preference)
@@ -49,10 +50,10 @@ def run(incumbent: Incumbent, options: Options) -> None:
     tasks = len(incumbent.problem.tasks)
     size = options.population or min(tasks, _LARGEST_DEFAULT_POPULATION)
     require_room(size, tasks)
-    try:
-        pool = _Pool(incumbent, size, np.random.default_rng(options.seed))
-    except CycleError:
+    bounds = TaskBounds(incumbent.problem)
+    if len(bounds.sorted) < tasks:
         return
+    pool = _Pool(incumbent, bounds, size, np.random.default_rng(options.seed))
     crossovers = _times(size, options.crossover_rate, _CROSSOVER_RATE)
     mutations = _times(size, options.mutation_rate, _MUTATION_RATE)
     steps, repeats = [pool.create] * size, 0
@@ -74,7 +75,7 @@ def _times(size: int, rate: float | None, published: float) -> int:
     return 0 if rate == 0 else max(1, round(size * (rate or published)))
 
 
-class Bounds:
+class TaskBounds:
     """The chain, and what holds each flexible task in."""
 
     def __init__(self, problem: Problem) -> None:
@@ -84,18 +85,21 @@ class Bounds:
             for task in logic.tasks_in(rule.condition):
                 self.earlier[rule.task].append(task)
                 self.later[task].append(rule.task)
-        self.sorted = list(TopologicalSorter(self.earlier).static_order())
+        self.sorted = topological_order(
+            self.earlier, ((a, b) for a in self.later for b in self.later[a])
+        )
+        """It lacks the tasks on or after a circle, and then nothing else here is of use."""
 
-        to_end = dict.fromkeys(self.sorted, 1)
+        to_end = dict.fromkeys(self.earlier, 1)
         for task in reversed(self.sorted):
             to_end[task] += max(map(to_end.__getitem__, self.later[task]), default=0)
         self.chain: dict[int, int] = {}
         """Each of its tasks with its place in it, counted from 1."""
-        candidates = list(self.earlier)
+        candidates = list(self.earlier) if len(self.sorted) == len(self.earlier) else []
         while candidates:
             task = max(candidates, key=to_end.__getitem__)
             self.chain[task], candidates = len(self.chain) + 1, self.later[task]
-        self.flexible = [task for task in self.sorted if task not in self.chain]
+        self.flexible = [task for task in self.sorted if self.chain and task not in self.chain]
 
         self._end = dict(self.chain)
         for task in reversed(self.flexible):
@@ -118,6 +122,8 @@ class Bounds:
 
 
 class _Individual(NamedTuple):
+    """An order of work, with the operators that it needs."""
+
     fitness: int
     age: int
     """Lower for later ones, so that a newcomer goes before its equals."""
@@ -127,11 +133,13 @@ class _Individual(NamedTuple):
 class _Pool:
     """The population, fittest first."""
 
-    def __init__(self, incumbent: Incumbent, size: int, chance: np.random.Generator) -> None:
+    def __init__(
+        self, incumbent: Incumbent, bounds: TaskBounds, size: int, chance: np.random.Generator
+    ) -> None:
         self._incumbent = incumbent
         self._size = size
         self._chance = chance
-        self._bounds = Bounds(incumbent.problem)
+        self._bounds = bounds
         self._evaluator = Evaluator(incumbent.problem)
         self._individuals: list[_Individual] = []
         self._ages = count(0, -1)

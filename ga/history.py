@@ -1,6 +1,6 @@
 """The best fitness of each generation, for the result."""
 
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.incumbent import Incumbent
 
 MOST_GENERATIONS_KEPT = 10_000
 

@@ -2,7 +2,7 @@
 
 The goal becomes an `Aim`, such as one station fewer than the best balance has. Each child is an
 order of work that keeps precedence, cut into the stations that the aim allows and then annealed.
-The less it strains against the aim, the fitter it is.
+The lower its penalty against the aim, the fitter it is.
 """
 
 from collections.abc import Generator, Iterator
@@ -13,27 +13,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ga.aims import aim_for
+from ga import SUPPORT
 from ga.breeding import Breeder
-from ga.evaluator import Evaluator, Line
-from ga.fitting import Fitter, held_back
+from ga.decoding import Decoder
+from ga.evaluator import Evaluator
 from ga.history import record_generation
 from ga.penalties import VIOLATION_COST
-from ga.workshop import Workshop
-from rulelang import limits
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.horizon import station_horizon
-from stationsearch.incumbent import Goal, Incumbent
-from stationsearch.kernel import Ints, Record
+from rulelang.sorted_rules import SortedRules
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.jit.kernel import Ints, Record
+from stationsearch.local_search.aims import aim_for, most_stations
+from stationsearch.local_search.candidate import Candidate
+from stationsearch.local_search.resizing import Resizer, held_back
+from stationsearch.local_search.search import WORK_PER_SECOND, LocalSearch, Run
+from stationsearch.run.incumbent import Goal, Incumbent
+from stationsearch.run.method import Options, unsupported
 
 METHOD = "ga"
 
-WORK_PER_SECOND = 150_000_000
-"""Roughly what a core does. It turns an effort into a count, so that runs repeat."""
+_SLICE_WORK = 2_000_000
+"""The most work between two pauses of the annealing: about 10 ms."""
+_LEAST_COOLING_STEPS = 12
 _PYTHON_WORK = 100_000
 """What the steps of one child outside the kernels are counted as."""
 
@@ -51,7 +55,7 @@ Steps = Iterator[None]
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    return unsupported(METHOD, SUPPORT, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
@@ -74,9 +78,11 @@ def run(incumbent: Incumbent, options: Options) -> None:
 
 
 class Individual(NamedTuple):
-    line: Line
+    """A member of the population."""
+
+    line: Candidate
     fitness: tuple[float, ...]
-    """Its strain, and then its objectives."""
+    """Its penalty, and then its objectives."""
 
 
 class Evolution:
@@ -95,19 +101,20 @@ class Evolution:
         self._incumbent = incumbent
         self._problem = problem = incumbent.problem
         self._keeps_history = keeps_history
-        self._most_stations = min(
-            station_horizon(problem), len(problem.tasks) + 2 * limits.MAX_STATION
-        )
+        self._most_stations = most_stations(problem)
         evaluator = (evaluator or Evaluator(problem)).another(self._most_stations, incumbent.halt)
         self._chance = np.random.default_rng([options.seed, island])
-        self._workshop = Workshop(evaluator, self._chance)
+        self._evaluator, self._work = evaluator, evaluator.space.work
+        self._search = LocalSearch(evaluator.rules, evaluator.space, self._chance)
+        self._decoder = Decoder(evaluator, self._chance, self._search.mean_weight)
+        self._windows = SortedRules(problem).windows
         self._breeder = Breeder(problem, evaluator.rules, self._chance)
-        self._fitter = Fitter(self._workshop, self._chance)
+        self._resizer = Resizer(self._search, self._chance, self._decoder.cut_to_fit)
         self._options = _with_defaults(options, len(problem.tasks))
 
         self._population: list[Individual] = []
         self._best: Figures | None = None
-        self._best_line: Line | None = None
+        self._best_line: Candidate | None = None
         self._best_values: tuple[float, ...] = (np.inf,)
         self._fewest_violations = np.inf
         self._goal: Goal | None = None
@@ -122,7 +129,7 @@ class Evolution:
     def advance(self, effort: float) -> None:
         """Go on for about so many seconds' work. How a run is sliced does not change its course."""
         self._until += max(1, int(effort * WORK_PER_SECOND))
-        while self._workshop.work < self._until and not self._incumbent.is_over:
+        while self._work[0] < self._until and not self._incumbent.is_over:
             if next(self._steps, StopIteration) is StopIteration:
                 self.is_finished = True
                 return
@@ -141,12 +148,12 @@ class Evolution:
                     yield
                 line = self._offspring() if len(self._population) >= size else self._founder()
                 yield
-                child = yield from self._educated(line)
+                child = yield from self._improved(line)
                 (children if len(self._population) >= size else self._population).append(child)
             if children:
-                elders = sorted(self._population, key=_fitness)
-                newcomers = _distinct(sorted(elders[:elites] + children, key=_fitness))
-                self._population = (newcomers + elders[elites:])[:size]
+                others = sorted(self._population, key=_fitness)
+                newcomers = _distinct(sorted(others[:elites] + children, key=_fitness))
+                self._population = (newcomers + others[elites:])[:size]
             if self._best is best_before:
                 self._try_harder()
             if self._keeps_history:
@@ -154,74 +161,76 @@ class Evolution:
             if generation == self._options.generations:
                 return
 
-    def _founder(self) -> Line:
-        workshop = self._workshop
-        performed = workshop.in_precedence(self._breeder.tasks_to_perform())
-        order = workshop.in_precedence(self._breeder.fresh(performed))
+    def _founder(self) -> Candidate:
+        decoder = self._decoder
+        performed = decoder.in_precedence(self._breeder.tasks_to_perform())
+        order = decoder.in_precedence(self._breeder.fresh(performed))
         line = self._decoded(order)
         if self._best is None and self._chance.random() < 0.5:
-            line = held_back(line, self._breeder.earliest, self._most_stations)
+            line = held_back(line, self._windows, self._most_stations)
         return line
 
-    def _offspring(self) -> Line:
+    def _offspring(self) -> Candidate:
         chance, options = self._chance, self._options
         if chance.random() < 0.1:
             return self._founder()
         if self._best_line is not None and chance.random() < 0.1:
             return self._best_line  # Another try: it may have been fitted badly, or died out.
         mother = self._selected()
-        wishes = mother.order
+        priorities = mother.order
         if chance.random() < (options.crossover_rate or 0):
-            wishes = self._breeder.crossed(mother, self._selected())
+            priorities = self._breeder.crossed(mother, self._selected())
         if is_mutant := chance.random() < (options.mutation_rate or 0):
-            wishes = self._breeder.mutated(wishes)
-        order = self._workshop.in_precedence(wishes)
+            priorities = self._breeder.mutated(priorities)
+        order = self._decoder.in_precedence(priorities)
         if chance.random() < 0.5:
             return self._decoded(order)
         line = mother._replace(order=order)
-        return self._fitter.merged_at_random(line) if is_mutant else line
+        return self._resizer.merged_at_random(line) if is_mutant else line
 
-    def _selected(self) -> Line:
+    def _selected(self) -> Candidate:
         size = min(self._options.tournament or 1, 4 * len(self._population))
         rivals = self._chance.integers(len(self._population), size=size)
         return min((self._population[int(rival)] for rival in rivals), key=_fitness).line
 
-    def _decoded(self, order: Ints) -> Line:
-        workshop, aim = self._workshop, self._aim
+    def _decoded(self, order: Ints) -> Candidate:
+        decoder, aim = self._decoder, self._aim
         if aim.has_cycle:
-            line = workshop.cut(workshop.filled(order, aim, self._work_per_task), aim)
+            line = decoder.cut(decoder.filled(order, aim, self._work_per_task), aim)
         else:
-            line = workshop.evaluator.next_fit(order)
+            line = self._evaluator.next_fit(order)
         self._offer(line)
         return line
 
-    def _educated(self, line: Line) -> Generator[None, None, Individual]:
-        workshop, aim, chance = self._workshop, self._aim, self._chance
+    def _improved(self, line: Candidate) -> Generator[None, None, Individual]:
+        decoder, aim, chance = self._decoder, self._aim, self._chance
         work = int(self._work_per_task * len(self._problem.tasks))
         if self._can_pack() and chance.random() < 0.3:
             line = yield from self._packed(line, work)
             work //= 4
         hot = 10 ** chance.uniform(-2.2, -0.5)
-        line = self._fitter.fitted(line, aim)
-        if aim.objective == "smoothness":
+        line = self._resizer.fitted(line, aim)
+        if aim.objective == Objective.SMOOTHNESS:
             self._offer(line)  # The annealing only approximates it, and may walk away from this.
-        line, strain = yield from workshop.annealed(line, aim, work, (hot, hot / 5))
+        line, penalty = yield from _cooled(self._search.annealing(line, aim), work, hot, hot / 5)
         score = self._offer(line)
-        self._offer(workshop.cut(line.order, aim))
-        if (trimmed := workshop.trimmed(line, aim)) is not line:
+        self._offer(decoder.cut(line.order, aim))
+        if (trimmed := self._resizer.trimmed(line, aim)) is not line:
             self._offer(trimmed)
-        return Individual(line, (round(strain, 9), *self._values(score)))
+        return Individual(line, (round(penalty, 9), *self._values(score)))
 
     def _can_pack(self) -> bool:
-        return self._aim.has_cycle and self._aim.objective in ("stations", "operators")
+        return bool(
+            self._aim.has_cycle and self._aim.objective and self._aim.objective.is_line_size
+        )
 
-    def _packed(self, line: Line, work: int) -> Generator[None, None, Line]:
+    def _packed(self, line: Candidate, work: int) -> Generator[None, None, Candidate]:
         """Gather idle time with no cap on stations: this can save many of them in one go."""
         most = self._most_stations
         aim = replace(self._aim, stations=most, operators=most * self._problem.largest_crew)
-        line = self._workshop.cut(line.order, aim)
-        line, _ = yield from self._workshop.annealed(line, aim, work, (0.2, 0.008), packs=True)
-        line = self._workshop.cut(line.order, aim)
+        line = self._decoder.cut(line.order, aim)
+        line, _ = yield from _cooled(self._search.gathering(line, aim), work, 0.2, 0.008)
+        line = self._decoder.cut(line.order, aim)
         self._offer(line)
         return line
 
@@ -241,26 +250,28 @@ class Evolution:
         self._aim = aim_for(self._problem, goal, self._most_stations, self._stride)
         if self._best is None:
             return
-        line = Line.of(self._best.balance)
+        line = Candidate.of(self._best.balance)
         if len(line.crews) > self._most_stations:
-            line = self._workshop.cut(line.order, self._aim)
+            line = self._decoder.cut(line.order, self._aim)
         self._best_values = self._values(
             dict(zip(self._problem.objectives, self._best.score, strict=True))
         )
         self._best_line = line
-        heir = yield from self._educated(line)
+        improved = yield from self._improved(line)
         if not self._has_new_goal():
-            elders = []
-            for elder in self._population[: (self._options.population or 1) - 1]:
-                elders.append(self._judged(elder.line))
+            others = []
+            for other in self._population[: (self._options.population or 1) - 1]:
+                others.append(self._judged(other.line))
                 yield
-            self._population = sorted([heir, *elders], key=_fitness)
+            self._population = sorted([improved, *others], key=_fitness)
 
-    def _judged(self, line: Line) -> Individual:
-        line = self._fitter.fitted(line, self._aim)
-        values = self._values(self._workshop.evaluator.score(line))
-        self._workshop.spend(_PYTHON_WORK)
-        return Individual(line, (round(self._workshop.strain(line, self._aim), 9), *values))
+    def _judged(self, line: Candidate) -> Individual:
+        line = self._resizer.fitted(line, self._aim)
+        values = self._values(self._evaluator.score(line))
+        self._work[0] += _PYTHON_WORK
+        return Individual(
+            line, (round(self._search.annealing(line, self._aim).penalty, 9), *values)
+        )
 
     def _try_harder(self) -> None:
         """After a generation with no gain: anneal for longer, and ask for less."""
@@ -270,25 +281,25 @@ class Evolution:
             self._work_per_task = _FIRST_WORK_PER_TASK
             self._patience *= 1.05
             self._population.clear()
-        if self._aim.objective == "cycle" and self._goal is not None:
+        if self._aim.objective == Objective.CYCLE and self._goal is not None:
             self._stride /= 4
             aim = aim_for(self._problem, self._goal, self._most_stations, self._stride)
             self._is_aim_stale = not np.array_equal(aim.room, self._aim.room)
 
-    def _offer(self, line: Line) -> Record:
-        score = self._workshop.evaluator.score(line)
-        self._workshop.spend(_PYTHON_WORK)
+    def _offer(self, line: Candidate) -> Record:
+        score = self._evaluator.score(line)
+        self._work[0] += _PYTHON_WORK
         self._fewest_violations = min(self._fewest_violations, score["violations"])
         if not score["violations"] and self._values(score) < self._best_values:
             self._best_values = self._values(score)
             self._incumbent.offer(line.balance(), METHOD)
-            self._workshop.spend(1000 * len(line.order))
+            self._work[0] += 1000 * len(line.order)
         return score
 
     def _values(self, score: Record) -> tuple[float, ...]:
         """The objectives in order. Equal smoothness must not differ by a rounding error."""
         return tuple(
-            float(f"{float(score[name]):.12g}" if name == "smoothness" else score[name])
+            float(f"{float(score[name]):.12g}" if name.time_power == 2 else score[name])
             for name in self._problem.objectives
         )
 
@@ -297,6 +308,18 @@ class Evolution:
         if (best := self._incumbent.best) is None:
             return float(VIOLATION_COST * self._fewest_violations)
         return in_user_terms(self._problem, self._problem.objectives[0], best.score[0])
+
+
+def _cooled(
+    run: Run, work: int, hot: float, cold: float
+) -> Generator[None, None, tuple[Candidate, float]]:
+    """The best line on the way from one temperature to the other, and its penalty."""
+    steps = max(_LEAST_COOLING_STEPS, work // _SLICE_WORK)
+    for step in range(steps):
+        if run.advance(hot * (cold / hot) ** (step / (steps - 1)), work // steps):
+            break
+        yield
+    return run.best, run.penalty
 
 
 def _with_defaults(options: Options, tasks: int) -> Options:

@@ -7,12 +7,16 @@ from functools import cached_property
 
 @dataclass(frozen=True, slots=True)
 class Station:
+    """Tasks in their order of work, and the operators who share them."""
+
     tasks: tuple[int, ...]
     operators: int = 1
 
 
 @dataclass(frozen=True)
 class Balance:
+    """The stations of a line, first to last."""
+
     stations: tuple[Station, ...]
 
     @classmethod

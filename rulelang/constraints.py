@@ -1,25 +1,67 @@
-"""The kinds of constraint in a `Problem`. Tasks are numbers, times are ticks."""
+"""The kinds of constraint in a `Problem`. Tasks are numbers, times are ticks.
 
-from dataclasses import dataclass
+The verifier reads each kind as written. Engines read the *primitives* that it lowers to.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from statistics import NormalDist
+from typing import Self, cast
 
+from rulelang import logic
 from rulelang.findings import Source
 from rulelang.logic import Formula
+from rulelang.task import NO_LABEL, Task, machine_labels
+
+Numbering = Mapping[int, int]
+"""The new number of each task that is kept, listed in the new order."""
+
+
+class BaseConstraint(ABC):
+    """What every kind of constraint can do."""
+
+    __slots__ = ()
+    source: Source
+
+    @abstractmethod
+    def named_tasks(self) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def renumbered(self, number: Numbering) -> Self:
+        """The same for renumbered tasks, among which are all that it names."""
+
+    def lowered(self, tasks: Sequence[Task]) -> Iterable["Primitive"]:
+        """Primitives that together say the same. By default the kind is one itself."""
+        return (cast("Primitive", self),)
+
+    def names_only(self, tasks: Container[int]) -> bool:
+        return all(task in tasks for task in self.named_tasks())
+
+
+# ---- Rules about tasks. Each is a primitive.
 
 
 @dataclass(frozen=True, slots=True)
-class Precedence:
-    """If the task is performed, the condition is true as it starts. It never names the task."""
+class Precedence(BaseConstraint):
+    """A condition that is true as the task starts, if it is performed. It never names the task."""
 
     task: int
     condition: Formula
     source: Source
 
+    def named_tasks(self) -> tuple[int, ...]:
+        return (self.task, *logic.tasks_in(self.condition))
+
+    def renumbered(self, number: Numbering) -> Self:
+        condition = logic.renumbered(self.condition, number)
+        return replace(self, task=number[self.task], condition=condition)
+
 
 @dataclass(frozen=True, slots=True)
-class Choice:
-    """Of the tasks named here, those of exactly one route are performed. Routes are distinct."""
+class Choice(BaseConstraint):
+    """Distinct routes. Of the tasks that they name, those of exactly one route are performed."""
 
     routes: tuple[frozenset[int], ...]
     source: Source
@@ -28,56 +70,100 @@ class Choice:
     def tasks(self) -> frozenset[int]:
         return frozenset[int]().union(*self.routes)
 
+    def named_tasks(self) -> tuple[int, ...]:
+        return tuple(sorted(self.tasks))
+
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, routes=tuple(frozenset(number[t] for t in r) for r in self.routes))
+
 
 @dataclass(frozen=True, slots=True)
-class TimeRule:
-    """The task takes `time` if this is the first of its time rules that is true as it starts."""
+class TimeRule(BaseConstraint):
+    """Another time for a task. Of those whose condition is true at its start, the first counts."""
 
     task: int
     condition: Formula
     time: int
     source: Source
 
+    def named_tasks(self) -> tuple[int, ...]:
+        return (self.task, *logic.tasks_in(self.condition))
+
+    def renumbered(self, number: Numbering) -> Self:
+        condition = logic.renumbered(self.condition, number)
+        return replace(self, task=number[self.task], condition=condition)
+
 
 @dataclass(frozen=True, slots=True)
-class Placement:
-    """The test holds, provided that every task it names is performed."""
+class Placement(BaseConstraint):
+    """A test of where tasks stand. It must hold, provided that every task it names is performed."""
 
     test: Formula
     source: Source
 
+    def named_tasks(self) -> tuple[int, ...]:
+        return logic.tasks_in(self.test)
+
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, test=logic.renumbered(self.test, number))
+
 
 @dataclass(frozen=True, slots=True)
-class Preference:
+class Preference(BaseConstraint):
     """Costs `weight`, once, if any of the tests would be a broken `Placement`."""
 
     tests: tuple[Formula, ...]
     weight: int
     source: Source
 
+    def named_tasks(self) -> tuple[int, ...]:
+        return logic.tasks_in(logic.AllOf(self.tests))
+
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, tests=tuple(logic.renumbered(test, number) for test in self.tests))
+
+
+# ---- Settings of pace and staff. Each is a primitive.
+
+
+class Setting(BaseConstraint):
+    """A constraint on the whole line. One that keeps a value for each task must renumber it."""
+
+    __slots__ = ()
+
+    def named_tasks(self) -> tuple[int, ...]:
+        return ()
+
+    def renumbered(self, number: Numbering) -> Self:
+        return self
+
 
 @dataclass(frozen=True, slots=True)
-class CycleLimit:
-    """A station's need is at most its operators times `cycle`, which may fall between ticks."""
+class CycleLimit(Setting):
+    """The longest cycle, which may fall between ticks. A station has it once for each operator."""
 
     cycle: Fraction
     source: Source
 
 
 @dataclass(frozen=True, slots=True)
-class StationLimit:
+class StationLimit(Setting):
+    """The most stations of the line."""
+
     most: int
     source: Source
 
 
 @dataclass(frozen=True, slots=True)
-class OperatorLimit:
+class OperatorLimit(Setting):
+    """The most operators of the line."""
+
     most: int
     source: Source
 
 
 @dataclass(frozen=True, slots=True)
-class Crew:
+class Crew(Setting):
     """Up to `most` operators share a station; `when_needed`, as many as its longest task needs."""
 
     most: int
@@ -86,25 +172,8 @@ class Crew:
 
 
 @dataclass(frozen=True, slots=True)
-class MachineLimit:
-    most: int
-    source: Source
-
-
-@dataclass(frozen=True, slots=True)
-class AttributeLimit:
-    """A station's sum of `amounts` (one for each task) is at most `most`, all in `step`s."""
-
-    attribute: str
-    amounts: tuple[int, ...]
-    most: int
-    step: Fraction
-    source: Source
-
-
-@dataclass(frozen=True, slots=True)
-class Confidence:
-    """A station needs its load plus `z` standard deviations of it."""
+class Confidence(Setting):
+    """The chance with which a station must finish: it needs its load plus `z` deviations of it."""
 
     level: Fraction
     source: Source
@@ -114,27 +183,90 @@ class Confidence:
         return NormalDist().inv_cdf(float(self.level))
 
 
+# ---- Limits on what a station holds, and the two primitives that they lower to.
+
+
 @dataclass(frozen=True, slots=True)
-class ParallelLines:
-    """A station serves one line or two neighbours. `line_of` indexes `lines` for each task."""
+class SumLimit:
+    """A limit on each station's sum of `amounts`, which has one for each task. All in `step`s."""
+
+    name: str
+    """What is summed, such as `strain`."""
+    amounts: tuple[int, ...]
+    most: int
+    step: Fraction
+    source: Source
+
+
+@dataclass(frozen=True, slots=True)
+class LabelLimit:
+    """A limit on the distinct labels in each station. A task has one from 0 up, or `NO_LABEL`."""
+
+    name: str
+    """What is counted, such as `machines`."""
+    labels: tuple[int, ...]
+    most: int
+    source: Source
+
+
+class ContentLimit(Setting):
+    """A limit on which tasks may be in one station. Taking a task out never breaks it."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def lowered(self, tasks: Sequence[Task]) -> Iterable[SumLimit | LabelLimit]: ...
+
+
+@dataclass(frozen=True, slots=True)
+class MachineLimit(ContentLimit):
+    """The most machine types in a station."""
+
+    most: int
+    source: Source
+
+    def lowered(self, tasks: Sequence[Task]) -> Iterable[LabelLimit]:
+        yield LabelLimit("machines", machine_labels(tasks), self.most, self.source)
+
+
+@dataclass(frozen=True, slots=True)
+class AttributeLimit(ContentLimit):
+    """The most that an attribute of a station's tasks may add up to, all in `step`s."""
+
+    attribute: str
+    amounts: tuple[int, ...]
+    most: int
+    step: Fraction
+    source: Source
+
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, amounts=tuple(self.amounts[task] for task in number))
+
+    def lowered(self, tasks: Sequence[Task]) -> Iterable[SumLimit]:
+        yield SumLimit(self.attribute, self.amounts, self.most, self.step, self.source)
+
+
+@dataclass(frozen=True, slots=True)
+class ParallelLines(ContentLimit):
+    """Lines side by side. A station serves one, or two neighbours. `line_of` indexes `lines`."""
 
     lines: tuple[str, ...]
     line_of: tuple[int, ...]
     source: Source
 
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, line_of=tuple(self.line_of[task] for task in number))
 
-Constraint = (
-    Precedence
-    | Choice
-    | TimeRule
-    | Placement
-    | Preference
-    | CycleLimit
-    | StationLimit
-    | OperatorLimit
-    | Crew
-    | MachineLimit
-    | AttributeLimit
-    | Confidence
-    | ParallelLines
-)
+    def lowered(self, tasks: Sequence[Task]) -> Iterable[LabelLimit]:
+        """No station has tasks from both sides of a line."""
+        for middle in range(min(self.line_of, default=0) + 1, max(self.line_of, default=0)):
+            sides = (NO_LABEL if line == middle else int(line > middle) for line in self.line_of)
+            yield LabelLimit("lines", tuple(sides), 1, self.source)
+
+
+TaskRule = Precedence | Choice | TimeRule | Placement | Preference
+Staffing = CycleLimit | StationLimit | OperatorLimit | Crew | Confidence
+AnyContentLimit = MachineLimit | AttributeLimit | ParallelLines
+
+Constraint = TaskRule | Staffing | AnyContentLimit
+Primitive = TaskRule | Staffing | SumLimit | LabelLimit

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import sqrt
+from typing import assert_never
 
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.constraints import Preference, TimeRule
-from rulelang.problem import Objective, Problem
+from rulelang.objectives import Objective
+from rulelang.problem import Problem
 
 Value = int | Fraction | float
 """Exact, except where `confidence` brings in a square root."""
@@ -17,7 +19,7 @@ Value = int | Fraction | float
 
 @dataclass(frozen=True)
 class Figures:
-    """All in ticks. The balance need not be valid."""
+    """The figures of one balance, all in ticks. The balance need not be valid."""
 
     problem: Problem
     balance: Balance
@@ -108,18 +110,20 @@ class Figures:
     def value(self, objective: Objective) -> Value:
         """The objective as engines compare it: `smoothness` stays a sum of squares."""
         match objective:
-            case "stations":
+            case Objective.STATIONS:
                 return len(self.balance.stations)
-            case "operators":
+            case Objective.OPERATORS:
                 return self.balance.operators
-            case "cycle":
+            case Objective.CYCLE:
                 return self.cycle
-            case "preferences":
+            case Objective.PREFERENCES:
                 return sum(preference.weight for preference in self.unmet_preferences)
-            case "smoothness":
+            case Objective.SMOOTHNESS:
                 return sum((self.cycle - pace) ** 2 for pace in self.paces)
-            case "machines":
+            case Objective.MACHINES:
                 return sum(map(len, self.machines))
+            case _:
+                assert_never(objective)
 
     @cached_property
     def score(self) -> tuple[Value, ...]:
@@ -129,12 +133,12 @@ class Figures:
 
 def in_user_terms(problem: Problem, objective: Objective, value: Value) -> int | float:
     """An objective's value or bound as people read it, in the file's unit."""
-    match objective:
-        case "cycle":
-            return float(value * problem.tick)
-        case "smoothness":
-            return sqrt(value * problem.tick**2)
-        case "preferences":
-            weight = value * problem.weight_step
-            return int(weight) if weight == int(weight) else float(weight)
-    return int(value)
+    scaled = value * step_of(problem, objective)
+    if objective.time_power:
+        return sqrt(scaled) if objective.time_power == 2 else float(scaled)
+    return int(scaled) if scaled == int(scaled) or not objective.is_weight else float(scaled)
+
+
+def step_of(problem: Problem, objective: Objective) -> Fraction:
+    """What a value of 1 stands for, before any root is taken."""
+    return problem.weight_step if objective.is_weight else problem.tick**objective.time_power

@@ -1,19 +1,19 @@
 """Conditions and placement tests over task numbers, as a `Problem` holds them."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, slots=True)
 class Finished:
-    """The task is performed, and is earlier in the order than the one whose condition this is."""
+    """True if the task is performed, and is earlier than the one whose condition this is."""
 
     task: int
 
 
 @dataclass(frozen=True, slots=True)
 class At:
-    """The task's station, counted from 1, is from `first` to `last`."""
+    """True if the task's station, counted from 1, is from `first` to `last`."""
 
     task: int
     first: int
@@ -22,7 +22,7 @@ class At:
 
 @dataclass(frozen=True, slots=True)
 class Within:
-    """The stations differ by at most `distance`; 0 is the language's `with`."""
+    """True if the stations differ by at most `distance`; 0 is the language's `with`."""
 
     task: int
     other: int
@@ -31,28 +31,36 @@ class Within:
 
 @dataclass(frozen=True, slots=True)
 class Before:
+    """True if the task is earlier in the order of work than the other."""
+
     task: int
     other: int
 
 
 @dataclass(frozen=True, slots=True)
 class Not:
+    """True if the item is false."""
+
     item: "Formula"
 
 
 @dataclass(frozen=True, slots=True)
 class AllOf:
+    """True if every item is."""
+
     items: tuple["Formula", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class AnyOf:
+    """True if at least one item is."""
+
     items: tuple["Formula", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class OneOf:
-    """Exactly one item is true."""
+    """True if exactly one item is true."""
 
     items: tuple["Formula", ...]
 
@@ -120,3 +128,76 @@ def is_monotone(formula: Formula) -> bool:
     if isinstance(formula, AllOf | AnyOf):
         return all(map(is_monotone, formula.items))
     return not isinstance(formula, Not | OneOf)
+
+
+def polarities(formula: Formula, wanted: tuple[bool, ...] = (True,)) -> Iterator[tuple[Atom, bool]]:
+    """Each atom with each truth value that could help to give the formula a wanted value."""
+    match formula:
+        case Not(item):
+            yield from polarities(item, tuple(not value for value in wanted))
+        case AllOf(items) | AnyOf(items) | OneOf(items):
+            inner = (True, False) if isinstance(formula, OneOf) else wanted
+            for item in items:
+                yield from polarities(item, inner)
+        case _:
+            yield from ((formula, value) for value in wanted)
+
+
+# ---- Making one formula from another
+
+
+def substituted(formula: Formula, replacement: Callable[[Atom], Formula]) -> Formula:
+    """The formula with each atom replaced."""
+    match formula:
+        case Not(item):
+            return Not(substituted(item, replacement))
+        case AllOf(items) | AnyOf(items) | OneOf(items):
+            return type(formula)(tuple(substituted(item, replacement) for item in items))
+    return replacement(formula)
+
+
+def renumbered(formula: Formula, number: Mapping[int, int]) -> Formula:
+    def atom_renumbered(atom: Atom) -> Atom:
+        if isinstance(atom, Within | Before):
+            return replace(atom, task=number[atom.task], other=number[atom.other])
+        return replace(atom, task=number[atom.task])
+
+    return substituted(formula, atom_renumbered)
+
+
+def constant(is_true: bool) -> Formula:
+    return ALWAYS if is_true else NEVER
+
+
+def simplified(formula: Formula) -> Formula:
+    """The formula without the parts that are always true or always false, where they can go."""
+    match formula:
+        case Not(item):
+            inner = simplified(item)
+            return constant(inner == NEVER) if inner in (ALWAYS, NEVER) else Not(inner)
+        case OneOf(items):
+            return OneOf(tuple(map(simplified, items)))
+        case AllOf(items) | AnyOf(items):
+            return _joined(type(formula), map(simplified, items))
+    return formula
+
+
+def _joined(kind: type[AllOf | AnyOf], items: Iterable[Formula]) -> Formula:
+    decisive = constant(kind is AnyOf)
+    kept = tuple(item for item in items if item != kind(()))
+    if decisive in kept:
+        return decisive
+    return kept[0] if len(kept) == 1 else kind(kept)
+
+
+def optimistic(formula: Formula, wanted: bool = True) -> Formula:
+    """A formula of `and` and `or` that is true wherever this one has the wanted value."""
+    match formula:
+        case Not(item):
+            return optimistic(item, not wanted)
+        case OneOf(items):
+            return AnyOf(tuple(map(optimistic, items))) if wanted else ALWAYS
+        case AllOf(items) | AnyOf(items):
+            joined = AllOf if isinstance(formula, AllOf) == wanted else AnyOf
+            return joined(tuple(optimistic(item, wanted) for item in items))
+    return formula if wanted else ALWAYS

@@ -1,12 +1,12 @@
 """The immutable problem that every engine, check and report starts from."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil, floor
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, TypeVar
 
 from rulelang.constraints import (
     Choice,
@@ -15,33 +15,17 @@ from rulelang.constraints import (
     Crew,
     CycleLimit,
     OperatorLimit,
+    Primitive,
     StationLimit,
     TimeRule,
 )
-from rulelang.findings import Finding, Source
+from rulelang.findings import Finding
 from rulelang.names import name_key
+from rulelang.objectives import Objective
 from rulelang.syntax import Document
+from rulelang.task import Task
 
-Objective = Literal["stations", "operators", "cycle", "preferences", "smoothness", "machines"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
-
-Kind = TypeVar("Kind", bound=Constraint)
-
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    name: str
-    time: int
-    source: Source
-    description: str = ""
-    machine: str | None = None
-    """In one spelling for all tasks that use it."""
-    line: str | None = None
-    sd: Fraction = Fraction(0)
-    """In ticks, but not always a whole number of them."""
-    attributes: tuple[tuple[str, Fraction], ...] = ()
-    alias: str = field(default="", compare=False)
-    """Another name that finds the task: `1`, where a workbook shows that number as `001`."""
+Kind = TypeVar("Kind", bound=Constraint | Primitive)
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +51,7 @@ class Problem:
         return f"<Problem {self.name or self.syntax.file!r}: {len(self.tasks)} tasks>"
 
     def all(self, kind: type[Kind]) -> tuple[Kind, ...]:
-        """The constraints of one kind, in the order written."""
+        """The constraints of one kind, in the order written, with those that others lower to."""
         return self._by_kind.get(kind, ())
 
     def one(self, kind: type[Kind]) -> Kind | None:
@@ -76,6 +60,16 @@ class Problem:
 
     def with_constraints(self, constraints: Iterable[Constraint]) -> "Problem":
         return replace(self, constraints=tuple(constraints))
+
+    def restricted(self, tasks: Sequence[int]) -> "Problem":
+        """Just these tasks, numbered in this order, with the settings and the rules among them."""
+        number = {task: index for index, task in enumerate(tasks)}
+        among = (rule for rule in self.constraints if rule.names_only(number))
+        return replace(
+            self,
+            tasks=tuple(self.tasks[task] for task in tasks),
+            constraints=tuple(rule.renumbered(number) for rule in among),
+        )
 
     def task_named(self, name: str) -> int | None:
         return self._numbers.get(name_key(name))
@@ -89,12 +83,30 @@ class Problem:
         return tuple(self.tasks[task].name for task in tasks)
 
     @cached_property
+    def primitives(self) -> tuple[tuple[int, Primitive], ...]:
+        """What the engines read. Each comes after the index of the constraint that it is from."""
+        return tuple(
+            (index, primitive)
+            for index, constraint in enumerate(self.constraints)
+            for primitive in constraint.lowered(self.tasks)
+        )
+
+    @cached_property
     def cycle_limit(self) -> Fraction | None:
         return limit.cycle if (limit := self.one(CycleLimit)) else None
 
     @cached_property
     def largest_crew(self) -> int:
         return crew.most if (crew := self.one(Crew)) else 1
+
+    @cached_property
+    def crews_when_needed(self) -> bool:
+        """Whether a station's longest task sets its operators."""
+        return any(crew.when_needed for crew in self.all(Crew))
+
+    @cached_property
+    def most_operators(self) -> int | None:
+        return min((limit.most for limit in self.all(OperatorLimit)), default=None)
 
     @cached_property
     def most_stations(self) -> int | None:
@@ -138,9 +150,12 @@ class Problem:
 
     @cached_property
     def _by_kind(self) -> dict[type, tuple[Any, ...]]:
-        groups = defaultdict(list)
+        groups: dict[type, list[Any]] = defaultdict(list)
         for constraint in self.constraints:
             groups[type(constraint)].append(constraint)
+            for primitive in constraint.lowered(self.tasks):
+                if primitive is not constraint:
+                    groups[type(primitive)].append(primitive)
         return {kind: tuple(group) for kind, group in groups.items()}
 
     @cached_property

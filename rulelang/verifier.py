@@ -1,8 +1,9 @@
-"""The definition of the language: which rules a balance breaks. No engine shares this code."""
+"""The definition of the language: which rules a balance breaks. It reads them as written."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -67,20 +68,24 @@ def _breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violat
                 yield Violation(constraint)
         case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             pass  # These shape the figures and forbid nothing by themselves.
-        case _:
+        case kinds.CycleLimit() | kinds.Crew() | kinds.ContentLimit():
             for index, station in enumerate(balance.stations):
                 if not _station_obeys(constraint, figures, index):
                     yield Violation(constraint, station.tasks, index + 1)
+        case _:
+            assert_never(constraint)
 
 
-def _station_obeys(constraint: kinds.Constraint, figures: Figures, index: int) -> bool:
+def _station_obeys(
+    constraint: kinds.CycleLimit | kinds.Crew | kinds.AnyContentLimit, figures: Figures, index: int
+) -> bool:
     station = figures.balance.stations[index]
     match constraint:
         case kinds.CycleLimit(cycle):
             return figures.needs[index] <= station.operators * cycle
-        case kinds.Crew(most, when_needed=False):
-            return station.operators <= most
-        case kinds.Crew():
+        case kinds.Crew(most, when_needed):
+            if not when_needed:
+                return station.operators <= most
             longest = max((figures.times[task] for task in station.tasks), default=0)
             return station.operators == figures.problem.crew_needed(longest)
         case kinds.MachineLimit(most):
@@ -90,4 +95,5 @@ def _station_obeys(constraint: kinds.Constraint, figures: Figures, index: int) -
         case kinds.ParallelLines(_, line_of):
             lines = [line_of[task] for task in station.tasks]
             return not lines or max(lines) - min(lines) <= 1
-    raise TypeError(f"The verifier does not know {type(constraint).__name__}")
+        case _:
+            assert_never(constraint)

@@ -1,17 +1,21 @@
-"""Lower bounds on each objective that need no search, and hold under every kind of rule."""
+"""Lower bounds on each objective that need no search."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from math import ceil, floor, sqrt
+from math import ceil, floor, inf, sqrt
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.routes import always_performed
 from rulelang.figures import Value
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.support import BASIC
+from rulelang.task import NO_LABEL, machine_labels
 
 # Keeps a bound that went through floating point on the safe side.
 _SAFETY = 1 - 1e-12
@@ -33,42 +37,51 @@ def _sixths(triple: int, capacity: int) -> int:
 
 
 class LowerBounds:
+    """Bounds from formulas. Where the problem has a rule that they do not know, each is 0."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._apply = BASIC.covers(problem)
         self._required = sorted(always_performed(problem))
         self._shortest = [shortest for shortest, _ in problem.time_ranges]
         self._times = [self._shortest[task] for task in self._required]
 
     def after(self, settled: tuple[Value, ...]) -> Value:
         """A bound on the next objective, among the balances with these values of the first ones."""
+        if not self._apply:
+            return 0
         problem = self._problem
         known = dict(zip(problem.objectives, settled, strict=False))
-        cycle = _least(problem.cycle_limit, known.get("cycle"))
-        match problem.objectives[len(settled)]:
-            case "stations":
-                crews = ceil(known.get("operators", 1) / problem.largest_crew)
+        cycle = _least(problem.cycle_limit, known.get(Objective.CYCLE))
+        match objective := problem.objectives[len(settled)]:
+            case Objective.STATIONS:
+                crews = ceil(known.get(Objective.OPERATORS, 1) / problem.largest_crew)
                 return max(self._stations(cycle), crews)
-            case "operators":
-                return max(self._operators(cycle), known.get("stations", 1))
-            case "cycle":
-                return self._cycle(known.get("stations"), known.get("operators"))
-            case "machines":
-                return self._machines(cycle)
-            case "smoothness":
+            case Objective.OPERATORS:
+                return max(self._operators(cycle), known.get(Objective.STATIONS, 1))
+            case Objective.CYCLE:
+                return self._cycle(known.get(Objective.STATIONS), known.get(Objective.OPERATORS))
+            case Objective.MACHINES:
+                return self._labels(machine_labels(problem.tasks), cycle)
+            case Objective.SMOOTHNESS:
                 return self._smoothness(
-                    known.get("stations", known.get("operators")), known.get("cycle")
+                    known.get(Objective.STATIONS, known.get(Objective.OPERATORS)),
+                    known.get(Objective.CYCLE),
                 )
-            case "preferences":
+            case Objective.PREFERENCES:
                 return 0
+            case _:
+                assert_never(objective)
 
     def rule_out_every_balance(self) -> bool:
+        if not self._apply:
+            return False
         problem, cycle = self._problem, self._problem.cycle_limit
         if cycle is not None and self._longest_need > problem.largest_crew * cycle:
             return True
         if problem.most_stations is not None and self._stations(cycle) > problem.most_stations:
             return True
-        limit = problem.one(kinds.OperatorLimit)
-        return limit is not None and self._operators(cycle) > limit.most
+        return self._operators(cycle) > (problem.most_operators or inf)
 
     @cached_property
     def least_work(self) -> int:
@@ -118,9 +131,10 @@ class LowerBounds:
                 least.append(ceil(self._total_need(cycle) / (problem.largest_crew * cycle)))
             elif capacity:
                 least.append(-(-self.least_work // capacity))
-        if (machines := problem.one(kinds.MachineLimit)) and machines.most:
-            least.append(-(-self._machines(cycle) // machines.most))
-        for limit in problem.all(kinds.AttributeLimit):
+        for counted in problem.all(kinds.LabelLimit):
+            if counted.most:
+                least.append(-(-self._labels(counted.labels, cycle) // counted.most))
+        for limit in problem.all(kinds.SumLimit):
             least.append(bins_needed([limit.amounts[task] for task in self._required], limit.most))
         required = set(self._required)
         for placement in problem.all(kinds.Placement):
@@ -142,8 +156,7 @@ class LowerBounds:
     def _cycle(self, stations: Value | None, operators: Value | None) -> Value:
         problem, crew = self._problem, self._problem.largest_crew
         stations = _least(stations, operators, problem.most_stations)
-        limit = problem.one(kinds.OperatorLimit)
-        operators = _least(operators, limit.most if limit else None, stations and stations * crew)
+        operators = _least(operators, problem.most_operators, stations and stations * crew)
         bound = self._longest_need / Fraction(crew)
         if stations is None or operators is None:
             return bound
@@ -156,11 +169,12 @@ class LowerBounds:
             return bound
         return min(Fraction(ceil(bound * size), size) for size in range(1, crew + 1))
 
-    def _machines(self, cycle: Value | None) -> int:
-        times: dict[str, list[int]] = defaultdict(list)
+    def _labels(self, labels: Sequence[int], cycle: Value | None) -> int:
+        """The stations that each label needs, summed."""
+        times: dict[int, list[int]] = defaultdict(list)
         for task in self._required:
-            if machine := self._problem.tasks[task].machine:
-                times[machine].append(self._shortest[task])
+            if labels[task] != NO_LABEL:
+                times[labels[task]].append(self._shortest[task])
         if not cycle:
             return len(times)
         return sum(bins_needed(own, self._capacity(cycle)) for own in times.values())

@@ -4,6 +4,7 @@ from functools import reduce
 from operator import and_, or_
 
 from rulelang import logic
+from rulelang.graph import members
 
 Arcs = set[tuple[int, int]]
 
@@ -44,7 +45,7 @@ def implied_arcs(size: int, arcs: Arcs, conditions: list[tuple[int, logic.Formul
 
     found: Arcs = set()
     for task in {task for task, _ in conditions}:
-        earlier = [other for other in range(size) if before[task] >> other & 1]
+        earlier = list(members(before[task]))
         through_others = reduce(or_, (before[other] for other in earlier), 0)
         found.update((other, task) for other in earlier if not through_others >> other & 1)
     return found

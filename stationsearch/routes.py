@@ -1,11 +1,15 @@
 """Picks one route of every choice, for searches that need a fixed set of tasks."""
 
 import random
-from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from rulelang import logic
+from rulelang.checks.starting import Needs
 from rulelang.constraints import Choice, Precedence
 from rulelang.problem import Problem
+
+Route = frozenset[int]
 
 _ATTEMPTS = 20
 
@@ -19,7 +23,7 @@ def short_routes(problem: Problem, seed: int = 0) -> frozenset[int] | None:
     choices = problem.all(Choice)
     if not choices:
         return everything
-    chance = random.Random(seed)
+    chance, needs = random.Random(seed), Needs(problem.all(Precedence))
     blame = [0.0] * len(problem.tasks)
     for attempt in range(_ATTEMPTS):
         noise = 0.0 if seed == attempt == 0 else 1.0
@@ -27,13 +31,12 @@ def short_routes(problem: Problem, seed: int = 0) -> frozenset[int] | None:
             (shortest + 1) * (1 + noise * chance.random() ** 4) * (1 + blamed)
             for (shortest, _), blamed in zip(problem.time_ranges, blame, strict=True)
         ]
-        skipped = _cheapest(
-            list(choices) if not attempt else chance.sample(choices, len(choices)), cost
-        )
+        in_turn = chance.sample(choices, len(choices)) if attempt else choices
+        skipped = _skipped(in_turn, partial(_cheapest, cost))
         if skipped is None:
             continue
         performed = everything - skipped
-        stuck = performed - startable(problem, performed)
+        stuck = performed.difference(needs.start(performed))
         if not stuck:
             return performed
         # A stuck task wants its own route dropped, or a skipped one taken, even on a longer route.
@@ -46,8 +49,16 @@ def short_routes(problem: Problem, seed: int = 0) -> frozenset[int] | None:
     return None
 
 
-def _cheapest(choices: list[Choice], cost: list[float]) -> frozenset[int] | None:
-    """The tasks to skip, taking for each choice the cheapest route that fits the earlier ones."""
+def random_routes(problem: Problem, chance: random.Random) -> frozenset[int] | None:
+    """Tasks to perform; none if the routes drawn for some choices leave another with none."""
+    skipped = _skipped(problem.all(Choice), lambda routes, _: chance.choice(routes))
+    return None if skipped is None else frozenset(range(len(problem.tasks))) - skipped
+
+
+def _skipped(
+    choices: Iterable[Choice], pick: Callable[[list[Route], set[int]], Route]
+) -> frozenset[int] | None:
+    """The tasks to skip, once each choice has picked among the routes that fit those taken."""
     taken: set[int] = set()
     skipped: set[int] = set()
     for choice in choices:
@@ -55,30 +66,10 @@ def _cheapest(choices: list[Choice], cost: list[float]) -> frozenset[int] | None
         fitting = [r for r in choice.routes if skipped.isdisjoint(r) and taken & named <= r]
         if not fitting:
             return None
-        route = min(fitting, key=lambda tasks: sum(cost[task] for task in tasks - taken))
-        taken |= route
-        skipped |= named - route
+        taken |= pick(fitting, taken)
+        skipped |= named - taken
     return frozenset(skipped)
 
 
-def startable(problem: Problem, performed: frozenset[int]) -> set[int]:
-    """Start whatever can start until nothing changes, passing over `not` and `xor`."""
-    conditions = defaultdict(list)
-    watchers = defaultdict(list)
-    for rule in problem.all(Precedence):
-        for part in filter(logic.is_monotone, logic.conjuncts(rule.condition)):
-            conditions[rule.task].append(part)
-            for task in logic.tasks_in(part):
-                watchers[task].append(rule.task)
-    started: set[int] = set()
-    pending = list(performed)
-    while pending:
-        task = pending.pop()
-        if task in performed and task not in started:
-            waiting = conditions[task]
-            while waiting and logic.holds(waiting[-1], lambda atom: atom.task in started):
-                waiting.pop()
-            if not waiting:
-                started.add(task)
-                pending += watchers[task]
-    return started
+def _cheapest(cost: list[float], routes: list[Route], taken: set[int]) -> Route:
+    return min(routes, key=lambda route: sum(cost[task] for task in route - taken))

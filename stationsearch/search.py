@@ -6,19 +6,22 @@ from math import inf
 from rulelang import logic
 from rulelang.constraints import Crew
 from rulelang.findings import Finding
+from rulelang.objectives import Objective
 from rulelang.parser import parse_document
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
-from stationsearch.clock import Clock
-from stationsearch.engine import Options, cannot_honour
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
-from stationsearch.portfolio import Portfolio, Searcher
+from stationsearch import local_search
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, cannot_honour, unsupported
+from stationsearch.run.portfolio import Portfolio, Searcher
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    if problem.objectives[0] in ("operators", "cycle"):
-        return []
+    found = unsupported("search", local_search.SUPPORT, problem)
+    if found or problem.objectives[0] in (Objective.OPERATORS, Objective.CYCLE):
+        return found
     crews = [crew.source for crew in problem.all(Crew) if crew.most > 1]
     return cannot_honour("search", crews, "With crews it minimises `operators` and `cycle` only.")
 
@@ -40,41 +43,43 @@ def beams_know(test: logic.Formula) -> bool:
 
 
 def is_compiled() -> bool:
-    from stationsearch.annealing.moves import anneal
     from stationsearch.beam.branching import advance
     from stationsearch.beam.covering import weigh_every_station
-    from stationsearch.kernel import is_cached
+    from stationsearch.jit.kernel import is_cached
+    from stationsearch.local_search.annealing import anneal
+    from stationsearch.local_search.packing import pack
 
-    return is_cached(advance) and is_cached(anneal) and is_cached(weigh_every_station)
+    return all(map(is_cached, (advance, anneal, pack, weigh_every_station)))
 
 
 def compile_kernels() -> None:
     """Compile all at once what later runs may need, by searching a line that needs it all."""
     from stationsearch.beam.covering import warm_up
+    from stationsearch.local_search.search import warm_up as warm_up_local_search
 
     problem = resolve(parse_document("cycle 10\ntask A 6\ntask B 3\nA -> B\nB at 3", "warm-up"))
+    incumbent = Incumbent(problem, Clock(inf))
+    list(islice(searchers(incumbent, Options())[0].slices(incumbent.goal()), 3))
     warm_up()
-    for index in (0, -1):
-        incumbent = Incumbent(problem, Clock(inf))
-        list(islice(searchers(incumbent, Options())[index].slices(incumbent.goal()), 3))
+    warm_up_local_search(problem)
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     """Enough to keep the workers busy, each with a seed of its own."""
-    from stationsearch.annealing.searcher import Annealer
     from stationsearch.beam.pricing import Pricing
     from stationsearch.beam.searcher import Beam
-    from stationsearch.workbench import Workbench
+    from stationsearch.context import SearchContext
+    from stationsearch.local_search.searcher import Annealer
 
-    bench = Workbench(incumbent)
+    context = SearchContext(incumbent)
     seeds = range(1024 * options.seed, 1024 * options.seed + options.workers)
     # Each beam may fill its memory, so there are at most four.
     beams = [
-        Beam(bench, s, backward=b)
+        Beam(context, s, backward=b)
         for s in seeds[: 1 + (options.workers > 3)]
         for b in (False, True)
     ]
     if incumbent.problem.largest_crew > 1:
         return [*beams]
-    annealers = [Annealer(bench, seed, repeatable=options.workers == 1) for seed in seeds]
-    return [*beams, Pricing(bench, options.seed), *annealers]
+    annealers = [Annealer(context, seed, repeatable=options.workers == 1) for seed in seeds]
+    return [*beams, Pricing(context, options.seed), *annealers]

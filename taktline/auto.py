@@ -5,40 +5,32 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
+import cpmodel
+import ga
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.deadline import Deadline
 from rulelang.findings import Finding
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from stationsearch import search
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Goal, Incumbent
-from stationsearch.portfolio import Portfolio, Searcher
-
-# CP-SAT proves a line this small sooner than compiled code is loaded.
-_TINY_LINE = 16
-# And often one this small sooner than the code is compiled.
-_SMALL_LINE = 100
-# Past this size it proves little in minutes, and finds less than the others do.
-_LARGE_LINE = 300
-_SECONDS_BEFORE_COMPILING = 2.0
-_SHARE_FOR_FEASIBILITY = 0.25
-_GA_SLICE_SECONDS = 0.03
-# CP-SAT counts its effort in a deterministic time of its own.
-_SECONDS_AN_EFFORT = 3
-_WINDOW_EFFORT = 0.02
+from stationsearch import beam, search
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.incumbent import Goal, Incumbent
+from stationsearch.run.method import Options, unsupported
+from stationsearch.run.portfolio import Portfolio, Searcher
+from stationsearch.run.tuning import TUNING
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    """What CP-SAT supports. The other searchers are left out where they do not."""
+    return unsupported("auto", cpmodel.SUPPORT, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "first balance")
     size = len(incumbent.problem.tasks)
-    if size <= _TINY_LINE:
+    if size <= TUNING.tiny_line:
         _prove_tiny_line(incumbent, options)
     if incumbent.best is None and not incumbent.is_over:
         _settle_feasibility(incumbent)
@@ -46,7 +38,7 @@ def run(incumbent: Incumbent, options: Options) -> None:
         return
     if not search.is_compiled():
         # With one worker, a run must take the same course whatever is in the cache.
-        if size <= _SMALL_LINE and options.workers > 1:
+        if size <= TUNING.small_line and options.workers > 1:
             _try_to_spare_compiling(incumbent, options)
         if not incumbent.is_over:
             search.compile_kernels()
@@ -54,19 +46,19 @@ def run(incumbent: Incumbent, options: Options) -> None:
 
 
 def run_portfolio(incumbent: Incumbent, options: Options) -> None:
-    Portfolio(incumbent, _Team(incumbent, options).searchers()).run(options.workers)
+    Portfolio(incumbent, _Run(incumbent, options).searchers()).run(options.workers)
 
 
 def _prove_tiny_line(incumbent: Incumbent, options: Options) -> None:
     """CP-SAT alone, for as long as it keeps settling things."""
     before = None
     while not incumbent.is_over and before != (before := incumbent.goals()):
-        _run_cp(incumbent, options, effort=0.5)
+        _run_cp(incumbent, options, TUNING.tiny_line_effort)
 
 
 def _settle_feasibility(incumbent: Incumbent) -> None:
     """A conflict among a few rules of a large line is found by looking near it, as `check` does."""
-    seconds = _SHARE_FOR_FEASIBILITY * incumbent.clock.remaining
+    seconds = TUNING.time_for_feasibility * incumbent.clock.remaining
     answer = ask(incumbent.problem, Deadline(seconds, incumbent.stopped))
     if answer.is_infeasible:
         incumbent.prove_infeasible()
@@ -76,9 +68,9 @@ def _settle_feasibility(incumbent: Incumbent) -> None:
 
 def _try_to_spare_compiling(incumbent: Incumbent, options: Options) -> None:
     clock = incumbent.clock
-    until = min(_SECONDS_BEFORE_COMPILING, clock.limit / 4)
+    until = min(TUNING.seconds_before_compiling, clock.limit / 4)
     while not incumbent.is_over and clock.elapsed < until:
-        _run_cp(incumbent, options, effort=until / _SECONDS_AN_EFFORT / 3)
+        _run_cp(incumbent, options, effort=until / TUNING.seconds_an_effort / 3)
 
 
 def _run_cp(incumbent: Incumbent, options: Options, effort: float | None) -> None:
@@ -87,7 +79,9 @@ def _run_cp(incumbent: Incumbent, options: Options, effort: float | None) -> Non
     cp.work_on_goal(incumbent, options, effort)
 
 
-class _Team:
+class _Run:
+    """One run's searchers, and what their shares depend on."""
+
     def __init__(self, incumbent: Incumbent, options: Options) -> None:
         self.incumbent = incumbent
         self.options = options
@@ -95,19 +89,21 @@ class _Team:
 
     def searchers(self) -> list[Searcher]:
         searchers = search.searchers(self.incumbent, self.options)
-        return [_Solver(self), _Windows(self), _Genetic(self), *searchers]
+        return [_WholeLine(self), _Windows(self), _Genetic(self), *searchers]
 
     @property
     def is_large(self) -> bool:
-        return len(self.problem.tasks) > _LARGE_LINE
+        return len(self.problem.tasks) > TUNING.large_line
 
     def beams_can_find(self, goal: Goal) -> bool:
-        earlier = dict(zip(self.problem.objectives, goal.settled, strict=False))
+        earlier = goal.settled_values(self.problem)
         return (
             self._beams_know_the_rules
-            and goal.objective in ("stations", "operators", "cycle")
-            and not (self.problem.largest_crew > 1 and "stations" in (*earlier, goal.objective))
-            and not any(earlier.get(name) for name in ("preferences", "smoothness", "machines"))
+            and goal.objective.is_about_capacity
+            and not (
+                self.problem.largest_crew > 1 and Objective.STATIONS in (*earlier, goal.objective)
+            )
+            and not any(value for name, value in earlier.items() if not name.is_about_capacity)
         )
 
     @cached_property
@@ -123,40 +119,50 @@ class _Team:
     def _beams_know_the_rules(self) -> bool:
         problem = self.problem
         tests = [rule.test for rule in problem.all(kinds.Placement)]
-        tests += [test for wish in problem.all(kinds.Preference) for test in wish.tests]
+        tests += [test for preference in problem.all(kinds.Preference) for test in preference.tests]
         atoms = (atom for test in tests for atom in logic.atoms(test))
         counts_stations = problem.all(kinds.StationLimit) or any(
             isinstance(a, logic.At) for a in atoms
         )
         return (
-            (problem.largest_crew == 1 or not counts_stations)
+            beam.SUPPORT.covers(problem)
+            and (problem.largest_crew == 1 or not counts_stations)
             and all(logic.is_monotone(rule.condition) for rule in problem.all(kinds.Precedence))
             and all(search.beams_know(part) for test in tests for part in logic.conjuncts(test))
         )
 
 
-class _Solver:
-    name = "cp"
+class _WholeLine:
+    """CP-SAT on the whole line."""
 
-    def __init__(self, team: _Team) -> None:
-        self._team = team
+    name = "cp"
+    support = cpmodel.SUPPORT
+
+    def __init__(self, run: _Run) -> None:
+        self._run = run
 
     def share(self, goal: Goal) -> float:
-        team = self._team
+        run = self._run
         if goal.value is None:
-            return 0.3 if team.is_large else 2
-        if team.beams_can_find(goal):
-            return 0 if team.is_large else 0.05 if team.has_only_arcs else 0.5
-        return 0.05 if team.is_large else 3
+            shares = TUNING.cp_share_without_balance
+        elif not run.beams_can_find(goal):
+            shares = TUNING.cp_share_without_beams
+        elif run.has_only_arcs:
+            shares = TUNING.cp_share_with_only_arcs
+        else:
+            shares = TUNING.cp_share_beside_beams
+        return shares[run.is_large]
 
     def slices(self, goal: Goal) -> Iterator[float]:
         """CP-SAT cannot pause, so each slice starts afresh, with more effort than the last."""
-        team, effort = self._team, 0.1
-        options = replace(team.options, workers=max(1, team.options.workers // 3))
+        run, effort = self._run, TUNING.cp_first_effort
+        options = replace(run.options, workers=max(1, run.options.workers // 3))
         while True:
-            yield _SECONDS_AN_EFFORT * effort
-            has_own_thread = team.options.workers > 1 and self.share(goal) > 2
-            _run_cp(team.incumbent, options, None if has_own_thread else effort)
+            yield TUNING.seconds_an_effort * effort
+            has_own_thread = (
+                run.options.workers > 1 and self.share(goal) > TUNING.cp_share_for_own_thread
+            )
+            _run_cp(run.incumbent, options, None if has_own_thread else effort)
             effort *= 2
 
 
@@ -164,36 +170,42 @@ class _Windows:
     """CP-SAT on a few neighbouring stations at a time."""
 
     name = "windows"
+    support = cpmodel.SUPPORT
 
-    def __init__(self, team: _Team) -> None:
-        self._team = team
+    def __init__(self, run: _Run) -> None:
+        self._run = run
 
     def share(self, goal: Goal) -> float:
-        return 0 if goal.value is None or self._team.beams_can_find(goal) else 0.4
+        return 0 if goal.value is None or self._run.beams_can_find(goal) else TUNING.window_share
 
     def slices(self, goal: Goal) -> Iterator[float]:
-        options = replace(self._team.options, workers=1)
+        options = replace(self._run.options, workers=1)
         for round_number in count():
-            yield _SECONDS_AN_EFFORT * _WINDOW_EFFORT
+            yield TUNING.seconds_an_effort * TUNING.window_effort
             from cpmodel.neighbourhood import improve_window
 
-            improve_window(self._team.incumbent, options, _WINDOW_EFFORT, round_number, self.name)
+            improve_window(
+                self._run.incumbent, options, TUNING.window_effort, round_number, self.name
+            )
 
 
 class _Genetic:
-    name = "ga"
+    """One island of the memetic algorithm."""
 
-    def __init__(self, team: _Team) -> None:
-        self._team = team
+    name = "ga"
+    support = ga.SUPPORT
+
+    def __init__(self, run: _Run) -> None:
+        self._run = run
 
     def share(self, goal: Goal) -> float:
-        return 0 if goal.value is not None and self._team.beams_can_find(goal) else 1
+        return 0 if goal.value is not None and self._run.beams_can_find(goal) else TUNING.ga_share
 
     def slices(self, goal: Goal) -> Iterator[float]:
-        yield 0.3  # Where the others need no longer than this, its kernels are never loaded.
+        yield TUNING.ga_delay_seconds
         from ga.memetic import Evolution
 
-        evolution = Evolution(self._team.incumbent, self._team.options)
+        evolution = Evolution(self._run.incumbent, self._run.options)
         while not evolution.is_finished:
-            evolution.advance(_GA_SLICE_SECONDS)
-            yield _GA_SLICE_SECONDS
+            evolution.advance(TUNING.ga_slice_seconds)
+            yield TUNING.ga_slice_seconds

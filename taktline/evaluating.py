@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ga.evaluator import Evaluator
-from ga.flattening import FLAWS
 from ga.penalties import UNCUT
 from rulelang import constraints as kinds
 from rulelang.findings import InputError, did_you_mean, refusal
-from rulelang.problem import OBJECTIVES, Problem
-from stationsearch.kernel import Ints, Records
+from rulelang.objectives import Objective
+from rulelang.problem import Problem
+from stationsearch.jit.kernel import Ints, Records
+from stationsearch.local_search.flattening import FLAWS
 from taktline.files import PathLike
 from taktline.loading import as_problem
 from taktline.result import JSON_FORMAT
@@ -163,7 +164,7 @@ class PenaltyEvaluator:
         return evaluator, evaluator.scores(orders, numbers, crews, self._by_stations)
 
     def _objectives(self, scores: Records) -> dict[str, NDArray[Any]]:
-        values = {name: scores[name].copy() for name in map(str, OBJECTIVES)}
+        values = {name: scores[name].copy() for name in map(str, Objective)}
         tick, step = self.problem.tick, self.problem.weight_step
         values["cycle"] = values["cycle"] * float(tick.numerator) / float(tick.denominator)
         values["smoothness"] = np.sqrt(values["smoothness"]) * float(tick)
@@ -185,16 +186,13 @@ def _unit(problem: Problem, constraint: kinds.Constraint) -> str:
     match constraint:
         case kinds.CycleLimit():
             return problem.unit or "time"
-        case kinds.AttributeLimit(attribute):
-            return attribute
+        case kinds.ContentLimit():
+            limit: kinds.ContentLimit = constraint
+            return next(iter(limit.lowered(problem.tasks))).name
         case kinds.Choice():
             return "tasks"
         case kinds.Crew() | kinds.OperatorLimit():
             return "operators"
-        case kinds.MachineLimit():
-            return "machines"
-        case kinds.ParallelLines():
-            return "lines"
     return "stations"
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from rulelang import constraints as kinds
 from rulelang.figures import Figures, in_user_terms
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
 
@@ -97,10 +98,12 @@ def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:
         unit=problem.unit,
         cycle_limit=cycle_limit,
         operators=balance.operators,
-        cycle=in_user_terms(problem, "cycle", figures.cycle),
+        cycle=in_user_terms(problem, Objective.CYCLE, figures.cycle),
         efficiency=float(work_each / figures.cycle) if figures.cycle else 1.0,
         efficiency_at_limit=None if limit is None else float(work_each / limit),
-        smoothness=in_user_terms(problem, "smoothness", figures.value("smoothness")),
+        smoothness=in_user_terms(
+            problem, Objective.SMOOTHNESS, figures.value(Objective.SMOOTHNESS)
+        ),
         bottleneck=figures.paces.index(figures.cycle) + 1,
         stations=tuple(_station(figures, index, varies) for index in range(len(balance.stations))),
         skipped=problem.names(sorted(problem.optional_tasks - balance.position.keys())),

@@ -1,18 +1,20 @@
 """What parallel lines need when no station is shared, and so what sharing saves."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from rulelang import constraints as kinds
-from rulelang import logic
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
-from rulelang.problem import Objective, Problem
-from stationsearch.clock import Clock
-from stationsearch.incumbent import Incumbent
+from rulelang.graph import connected_groups
+from rulelang.objectives import Objective
+from rulelang.problem import Problem
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,65 +98,21 @@ def _parts(shared: Figures) -> Iterator[tuple[list[int], Problem]]:
         staffed = zip(shared.needs, shared.balance.stations, strict=True)
         cycle = max(Fraction(need) / station.operators for need, station in staffed)
         rules.append(kinds.CycleLimit(cycle or Fraction(1), parallel.source))
-    counts = [name for name in whole.objectives if name in ("stations", "operators")]
-    objectives: tuple[Objective, ...] = ("operators",)
-    if counts[:1] == ["stations"]:
-        objectives = ("stations", "operators")
+    counts = [objective for objective in whole.objectives if objective.is_line_size]
+    objectives = tuple(dict.fromkeys([*counts[:1], Objective.OPERATORS]))
+    whole = replace(whole, objectives=objectives)
 
-    group_of = {line: frozenset([line]) for line in parallel.line_of}
-    for lines in {frozenset(parallel.line_of[t] for t in _tasks_in(rule)) for rule in rules}:
-        group = frozenset[int]().union(*(group_of[line] for line in lines))
-        group_of |= dict.fromkeys(group, group)
-    for group in sorted(set(group_of.values()), key=min):
-        tasks = [task for task, line in enumerate(parallel.line_of) if line in group]
-        number = {task: index for index, task in enumerate(tasks)}
-        own = (rule for rule in rules if all(task in number for task in _tasks_in(rule)))
-        if len(group) == 1:
-            own = (rule for rule in own if rule is not parallel)
+    line_of = parallel.line_of
+    spaced = replace(
+        parallel,
+        lines=tuple(name for line in parallel.lines for name in (line, "")),
+        line_of=tuple(2 * line for line in line_of),
+    )
+    rules = [rule for rule in rules if rule is not parallel]
+    ties = (pair for rule in rules for pair in pairwise(line_of[t] for t in rule.named_tasks()))
+    for group in connected_groups([*ties, *zip(line_of, line_of, strict=True)]):
+        tasks = [task for task, line in enumerate(line_of) if line in group]
         yield (
             tasks,
-            replace(
-                whole,
-                tasks=tuple(whole.tasks[task] for task in tasks),
-                constraints=tuple(_renumbered(rule, number) for rule in own),
-                objectives=objectives,
-            ),
+            whole.with_constraints([*rules, spaced] if group[1:] else rules).restricted(tasks),
         )
-
-
-def _tasks_in(rule: kinds.Constraint) -> tuple[int, ...]:
-    match rule:
-        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-            return (task, *logic.tasks_in(condition))
-        case kinds.Placement(test):
-            return logic.tasks_in(test)
-        case kinds.Choice():
-            return tuple(rule.tasks)
-    return ()
-
-
-def _renumbered(rule: kinds.Constraint, number: Mapping[int, int]) -> kinds.Constraint:
-    match rule:
-        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-            return replace(rule, task=number[task], condition=_formula(condition, number))
-        case kinds.Placement(test):
-            return replace(rule, test=_formula(test, number))
-        case kinds.Choice(routes):
-            return replace(rule, routes=tuple(frozenset(number[t] for t in r) for r in routes))
-        case kinds.AttributeLimit(_, amounts):
-            return replace(rule, amounts=tuple(amounts[task] for task in number))
-        case kinds.ParallelLines(lines, line_of):
-            spaced = tuple(name for line in lines for name in (line, ""))
-            return replace(rule, lines=spaced, line_of=tuple(2 * line_of[task] for task in number))
-    return rule
-
-
-def _formula(formula: logic.Formula, number: Mapping[int, int]) -> logic.Formula:
-    match formula:
-        case logic.Not(item):
-            return logic.Not(_formula(item, number))
-        case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
-            return type(formula)(tuple(_formula(item, number) for item in items))
-        case logic.Within(task, other) | logic.Before(task, other):
-            return replace(formula, task=number[task], other=number[other])
-    return replace(formula, task=number[formula.task])

@@ -1,12 +1,12 @@
-"""The table of methods. See `stationsearch.engine` for what each module provides."""
+"""The table of methods. See `stationsearch.run.method` for what each module provides."""
 
 from importlib import import_module
 from typing import Protocol, cast
 
 from rulelang.findings import Finding, did_you_mean, refusal
 from rulelang.problem import Problem
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 
 METHODS = {
     "auto": "taktline.auto",

@@ -7,7 +7,7 @@ from rulelang.balance import Balance
 from rulelang.figures import in_user_terms
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.incumbent import Incumbent
 from taktline.line_figures import LineFigures, line_figures
 from taktline.lines_alone import LinesAlone, Unshared
 

@@ -10,9 +10,9 @@ from numbers import Integral, Real
 from rulelang.figures import in_user_terms
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
-from stationsearch.clock import COMPILING, Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import EngineError, Incumbent
+from stationsearch.run.clock import COMPILING, Clock
+from stationsearch.run.incumbent import EngineError, Incumbent
+from stationsearch.run.method import Options
 from taktline.explaining import explain_infeasible, is_refuted, quick_findings
 from taktline.files import PathLike
 from taktline.internal_faults import crash

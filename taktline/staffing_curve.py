@@ -14,10 +14,11 @@ from math import floor, inf
 from rulelang import constraints as kinds
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.verifier import is_valid
-from stationsearch.clock import Clock
-from stationsearch.incumbent import EngineError, Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import EngineError, Incumbent
 
 Run = Callable[[Incumbent], None]
 
@@ -51,7 +52,7 @@ class Step:
 class StaffingCurve:
     def __init__(self, problem: Problem, cycles: Sequence[Fraction]) -> None:
         """The `cycles` fall. Preferences are left out, as they cannot cost an operator."""
-        self._problem = replace(problem, objectives=("operators",))
+        self._problem = replace(problem, objectives=(Objective.OPERATORS,))
         (self._limit,) = problem.all(kinds.CycleLimit)
         left_out = (kinds.CycleLimit, kinds.Preference)
         self._rules = [rule for rule in problem.constraints if not isinstance(rule, left_out)]

@@ -12,10 +12,10 @@ from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import EngineError, Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import EngineError, Incumbent
+from stationsearch.run.method import Options
 from taktline.explaining import explain_infeasible, quick_findings
 from taktline.files import PathLike
 from taktline.internal_faults import crash

@@ -9,8 +9,9 @@ from rulelang.checks.places import TaskPlaces
 from rulelang.checks.wording import described, duration, sentence, task_names
 from rulelang.findings import Finding, Severity, Source, about
 from rulelang.names import name_key, written
-from rulelang.problem import Problem, Task
+from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
+from rulelang.task import Task
 from rulelang.units import SECONDS, shown
 
 _HINT = "Settle which is right, and correct the other."
@@ -145,8 +146,10 @@ def _minimize(problem: Problem) -> Source | None:
 
 
 def _uses_attributes(problem: Problem) -> bool:
-    using = (kinds.MachineLimit, kinds.AttributeLimit, kinds.Confidence, kinds.ParallelLines)
-    return "machines" in problem.objectives or any(map(problem.all, using))
+    using = (
+        isinstance(rule, kinds.ContentLimit | kinds.Confidence) for rule in problem.constraints
+    )
+    return "machines" in problem.objectives or any(using)
 
 
 def _is_table(problem: Problem) -> bool:

@@ -13,8 +13,9 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.starting import Needs, is_met, optimistic, pieces
+from rulelang.checks.starting import Needs, is_met, pieces
 from rulelang.figures import Figures
+from rulelang.logic import optimistic
 from rulelang.problem import Problem
 
 Cost = Callable[[int, Sequence[int], Sequence[int]], tuple[int, int]]

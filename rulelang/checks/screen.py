@@ -9,8 +9,9 @@ from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.scenarios import View, views, ways_to_fail
-from rulelang.checks.starting import Needs, optimistic
+from rulelang.checks.starting import Needs
 from rulelang.checks.subproblems import ASSUMED
+from rulelang.logic import optimistic
 from rulelang.problem import Problem
 
 Doubt = tuple[int, logic.Formula]
@@ -27,8 +28,8 @@ def only_order_matters(problem: Problem) -> bool:
 
 def stations_matter(problem: Problem) -> bool:
     """Whether a rule about stations could forbid an order of work, whatever the cycle."""
-    per_station = (kinds.MachineLimit, kinds.AttributeLimit, kinds.ParallelLines)
-    is_crowded = problem.most_stations is not None and any(map(problem.all, per_station))
+    limits_contents = any(isinstance(rule, kinds.ContentLimit) for rule in problem.constraints)
+    is_crowded = problem.most_stations is not None and limits_contents
     return is_crowded or bool(problem.all(kinds.Placement))
 
 

@@ -13,19 +13,6 @@ from rulelang import logic
 from rulelang.constraints import Precedence
 
 
-def optimistic(formula: logic.Formula, wanted: bool = True) -> logic.Formula:
-    """A formula of `and` and `or` that is true wherever this one has the wanted value."""
-    match formula:
-        case logic.Not(item):
-            return optimistic(item, not wanted)
-        case logic.OneOf(items):
-            return logic.AnyOf(tuple(map(optimistic, items))) if wanted else logic.ALWAYS
-        case logic.AllOf(items) | logic.AnyOf(items):
-            joined = logic.AllOf if isinstance(formula, logic.AllOf) == wanted else logic.AnyOf
-            return joined(tuple(optimistic(item, wanted) for item in items))
-    return formula if wanted else logic.ALWAYS
-
-
 def pieces(rule: Precedence) -> list[Precedence]:
     """The rule as one rule for each member of its outer `and`."""
     if not isinstance(rule.condition, logic.AllOf):
@@ -69,7 +56,7 @@ class Needs:
                 self.watchers[rule.condition.task].append(rule.task)
                 continue
             if not logic.is_monotone(rule.condition):
-                rule = replace(rule, condition=optimistic(rule.condition))
+                rule = replace(rule, condition=logic.optimistic(rule.condition))
             self.of[rule.task] += pieces(rule)
             for task in logic.tasks_in(rule.condition):
                 self.watchers[task].append(rule.task)

@@ -7,8 +7,9 @@ from rulelang import constraints as kinds
 from rulelang import limits, syntax
 from rulelang.findings import Finding, InputError, Source, about, did_you_mean, error, refusal
 from rulelang.names import name_key, written
-from rulelang.problem import OBJECTIVES, Objective, Task
+from rulelang.objectives import Objective
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
+from rulelang.task import Task
 
 Settings = dict[str, syntax.Statement]
 """The statement in force for each setting. `cycle` and `demand` share the key `cycle`."""
@@ -80,18 +81,18 @@ def objectives(settings: Settings, findings: list[Finding]) -> tuple[Objective, 
     if stated and isinstance(stated.body, syntax.Minimize):
         chosen: list[Objective] = []
         for name in stated.body.objectives:
-            known = next((o for o in OBJECTIVES if o == name_key(name.text)), None)
+            known = next((o for o in Objective if o == name_key(name.text)), None)
             if known is None:
                 message = f"`{name.text}` is not an objective."
-                hint = f"{did_you_mean(name.text, OBJECTIVES)}Use {', '.join(OBJECTIVES)}."
+                hint = f"{did_you_mean(name.text, Objective)}Use {', '.join(Objective)}."
                 findings.append(error("bad-value", message, hint, name.location))
             elif known not in chosen:
                 chosen.append(known)
         return tuple(chosen)
     if "cycle" in settings:
-        return ("operators", "preferences", "cycle")
+        return (Objective.OPERATORS, Objective.PREFERENCES, Objective.CYCLE)
     if "stations" in settings or "operators" in settings:
-        return ("cycle", "preferences", "operators")
+        return (Objective.CYCLE, Objective.PREFERENCES, Objective.OPERATORS)
     return ()
 
 

@@ -1,1 +1,6 @@
-"""Branch, bound and remember over whole stations, a level at a time, in a beam that widens."""
+"""Branch, bound and remember in a widening beam, and the bounds that it uses."""
+
+from rulelang.support import BASIC
+
+SUPPORT = BASIC
+"""Its proofs hold under all of these. Some it leaves out of its balances, for others to mend."""

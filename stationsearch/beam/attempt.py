@@ -7,13 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from rulelang.balance import Balance, Station
+from stationsearch.beam.at_cycle import InstanceAtCycle
 from stationsearch.beam.branching import advance
-from stationsearch.beam.line import NO_GROUP, Line
+from stationsearch.beam.directed import NO_GROUP, DirectedInstance
 from stationsearch.beam.memory import ROOT, Memory, empty_memory
-from stationsearch.beam.paced import Paced
-from stationsearch.beam.question import Outlook, Question
-from stationsearch.beam.station import empty_filling, empty_tally
-from stationsearch.kernel import Floats, Ints
+from stationsearch.beam.parameters import BeamParameters, Remainder
+from stationsearch.beam.station import empty_counts, empty_load
+from stationsearch.jit.kernel import Floats, Ints
 
 _STEPS_A_SLICE = 5_000_000
 _SECONDS_A_STEP = 4e-9
@@ -22,6 +22,8 @@ _NO_FOLLOWERS = np.zeros((0, 0), np.uint64)
 
 @dataclass(frozen=True, slots=True)
 class Effort:
+    """How much one pass may try."""
+
     width: int = 1
     """The most states that a level keeps."""
     steps_a_state: int = 4_000
@@ -31,7 +33,7 @@ class Effort:
 
 
 @dataclass(frozen=True, slots=True)
-class Style:
+class Ranking:
     """What, beside time, makes a task worth finishing early; each as a share of a station."""
 
     length: float
@@ -43,35 +45,42 @@ class Style:
 
 
 class Attempt:
+    """One pass, and afterwards its balance or whether it left anything out."""
+
     def __init__(
-        self, paced: Paced, stations: int, effort: Effort, style: Style, chance: np.random.Generator
+        self,
+        at_cycle: InstanceAtCycle,
+        stations: int,
+        effort: Effort,
+        ranking: Ranking,
+        chance: np.random.Generator,
     ) -> None:
-        self._line = line = paced.line
+        self._line = line = at_cycle.line
         self.balance: Balance | None = None
         self.dropped_states = self.dropped_loads = False
-        latest = np.minimum(line.latest_station, stations - paced.tail_stations)
-        self._is_hopeless = paced.bound > stations or bool(
+        latest = np.minimum(line.latest_station, stations - at_cycle.tail_stations)
+        self._is_hopeless = at_cycle.bound > stations or bool(
             (latest < line.zones.earliest_station).any()
         )
-        worth = _worth(paced, style, chance)
-        self._question = Question(
+        worth = _worth(at_cycle, ranking, chance)
+        self._parameters = BeamParameters(
             stations=stations,
-            capacity=paced.capacity,
-            cycle=float(paced.cycle),
-            crew_capacity=paced.crew_capacity,
+            capacity=at_cycle.capacity,
+            cycle=float(at_cycle.cycle),
+            crew_capacity=at_cycle.crew_capacity,
             crew_needed=line.crew_needed,
             times=line.times,
             latest_station=latest,
-            weights=paced.weights,
-            weight_capacity=paced.weight_capacity,
-            followers=paced.followers.sets if line.allows_swaps else _NO_FOLLOWERS,
+            weights=at_cycle.weights,
+            weight_capacity=at_cycle.weight_capacity,
+            followers=at_cycle.followers.sets if line.allows_swaps else _NO_FOLLOWERS,
             is_zoned=line.is_zoned,
             last_opening=int(line.zones.earliest_station.max()),
             priority=np.argsort(-worth, kind="stable").astype(np.int64),
             worth=worth,
             due=np.minimum(latest, line.advised_station),
-            urgency=style.urgency * (line.times / max(1, paced.capacity) + 0.05)
-            + style.deadline * (line.advised_station <= latest),
+            urgency=ranking.urgency * (line.times / max(1, at_cycle.capacity) + 0.05)
+            + ranking.deadline * (line.advised_station <= latest),
             width=effort.width,
             steps_a_state=effort.steps_a_state,
         )
@@ -86,20 +95,20 @@ class Attempt:
         """Search, pausing now and then with the nominal seconds spent."""
         if self._is_hopeless:
             return
-        line, question = self._line, self._question
+        line, parameters = self._line, self._parameters
         size = len(line.times)
-        memory = empty_memory(size, question.stations, question.width)
-        time_due = np.zeros(question.stations, np.int64)
-        np.add.at(time_due, question.latest_station, line.times)
-        tasks_due = np.bincount(question.latest_station, minlength=question.stations)
-        outlook = Outlook(
-            question.weights.sum(axis=0), time_due, tasks_due.astype(np.int64), np.zeros(size + 1)
+        memory = empty_memory(size, parameters.stations, parameters.width)
+        time_due = np.zeros(parameters.stations, np.int64)
+        np.add.at(time_due, parameters.latest_station, line.times)
+        tasks_due = np.bincount(parameters.latest_station, minlength=parameters.stations)
+        remainder = Remainder(
+            parameters.weights.sum(axis=0), time_due, tasks_due.astype(np.int64), np.zeros(size + 1)
         )
-        working = (empty_filling(line.gates, size), empty_tally(line.zones), outlook, memory)
+        working = (empty_load(line.gates, size), empty_counts(line.zones), remainder, memory)
         cursor, has_ended = memory.cursor[0], False
         while not has_ended:
             before = int(cursor["steps"])
-            has_ended = advance(question, line.gates, line.zones, *working, _STEPS_A_SLICE)
+            has_ended = advance(parameters, line.gates, line.zones, *working, _STEPS_A_SLICE)
             if cursor["solution"]:
                 self.balance = self._traced(memory)
             yield (int(cursor["steps"]) - before) * _SECONDS_A_STEP
@@ -118,10 +127,10 @@ class Attempt:
             station_of[np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))] = (
                 station
             )
-        stations = _in_picking_order(line, self._question, station_of, len(path) - 1)
+        stations = _in_picking_order(line, self._parameters, station_of, len(path) - 1)
         owed = memory.owed[path[::-1]].tolist()
         staffed = [
-            Station(tuple(line.layout.tasks[task] for task in tasks), 1 + owed[level + 1])
+            Station(tuple(line.instance.tasks[task] for task in tasks), 1 + owed[level + 1])
             for level, tasks in enumerate(stations)
             if not owed[level]
         ]
@@ -131,14 +140,14 @@ class Attempt:
 
 
 def _in_picking_order(
-    line: Line, question: Question, station_of: Ints, count: int
+    line: DirectedInstance, parameters: BeamParameters, station_of: Ints, count: int
 ) -> list[list[int]]:
     """Replays the search: the tasks free at the start by priority, then each as it is set free."""
     missing, start, outputs = (array.tolist() for array in line.gates)
     planned = station_of.tolist()
     members: list[list[int]] = [[] for _ in range(count)]
-    by_priority = question.priority
-    is_early = question.due[by_priority] > station_of[by_priority]
+    by_priority = parameters.priority
+    is_early = parameters.due[by_priority] > station_of[by_priority]
     for task in by_priority[np.argsort(is_early, kind="stable")].tolist():
         members[planned[task]].append(task)
     stations = []
@@ -158,13 +167,15 @@ def _in_picking_order(
     return stations
 
 
-def _worth(paced: Paced, style: Style, chance: np.random.Generator) -> Floats:
-    line = paced.line
-    share = line.times / max(1, paced.capacity)
+def _worth(at_cycle: InstanceAtCycle, ranking: Ranking, chance: np.random.Generator) -> Floats:
+    line = at_cycle.line
+    share = line.times / max(1, at_cycle.capacity)
     group = line.zones.group
-    bulk = np.where(group == NO_GROUP, share, line.zones.group_time[group] / max(1, paced.capacity))
-    urgency = paced.tails / max(1, paced.tails.max())
-    worth = share + style.weight * (paced.shares - share) + style.length * share * bulk
-    worth += style.tail * share * urgency
-    noisy: Floats = worth * (1 + style.noise * chance.standard_normal(len(share)))
+    bulk = np.where(
+        group == NO_GROUP, share, line.zones.group_time[group] / max(1, at_cycle.capacity)
+    )
+    urgency = at_cycle.tails / max(1, at_cycle.tails.max())
+    worth = share + ranking.weight * (at_cycle.shares - share) + ranking.length * share * bulk
+    worth += ranking.tail * share * urgency
+    noisy: Floats = worth * (1 + ranking.noise * chance.standard_normal(len(share)))
     return noisy

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from stationsearch.beam.line import NO_GROUP, Gates, Zones
+from stationsearch.beam.directed import NO_GROUP, Gates, Zones
 from stationsearch.beam.memory import CURRENT, ROOT, Memory, has_room_for, remember
+from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.pruning import consider, zoned_load
-from stationsearch.beam.question import Outlook, Question
 from stationsearch.beam.station import (
-    Filling,
-    Tally,
+    PartialLoad,
+    ZoneCounts,
     count_in,
     finish,
     unfinish,
 )
-from stationsearch.kernel import inlined, inner, leaf
+from stationsearch.jit.kernel import inlined, inner, leaf
 
 # A task starts to be urgent this many stations before it is due.
 _WARNING = 6
@@ -21,12 +21,12 @@ _WARNING = 6
 
 @leaf
 def advance(
-    question: Question,
+    parameters: BeamParameters,
     gates: Gates,
     zones: Zones,
-    filling: Filling,
-    tally: Tally,
-    outlook: Outlook,
+    partial: PartialLoad,
+    counts: ZoneCounts,
+    remainder: Remainder,
     memory: Memory,
     steps: int,
 ) -> bool:
@@ -36,24 +36,24 @@ def advance(
     while cursor.steps < pause_at:
         if cursor.parent == cursor.first_child:
             cursor.station += 1
-            if cursor.children == 0 or cursor.station == question.stations:
+            if cursor.children == 0 or cursor.station == parameters.stations:
                 return True
             cursor.first_child += cursor.children
             cursor.children = 0
             cursor.room = 0
         if cursor.room == 0:
-            _open_level(question, outlook, memory)
-        _move_to(question, gates, filling, outlook, memory)
+            _open_level(parameters, remainder, memory)
+        _move_to(parameters, gates, partial, remainder, memory)
         owed = np.int64(memory.owed[cursor.parent])
         if owed:
-            worth = outlook.worth[-1] - (owed - 1)
+            worth = remainder.worth[-1] - (owed - 1)
             if has_room_for(memory, worth):
-                remember(memory, filling.picked, 0, int(owed - 1), worth, ROOT)
+                remember(memory, partial.picked, 0, int(owed - 1), worth, ROOT)
             cursor.steps += 40
-        elif _may_meet_deadlines(question, outlook, cursor.station):
-            for crew in range(1, len(question.crew_capacity)):
-                filling.crew[0] = crew
-                _branch(question, gates, zones, filling, tally, outlook, memory)
+        elif _may_meet_deadlines(parameters, remainder, cursor.station):
+            for crew in range(1, len(parameters.crew_capacity)):
+                partial.crew[0] = crew
+                _branch(parameters, gates, zones, partial, counts, remainder, memory)
                 if cursor.solution:
                     return True
         cursor.parent += 1
@@ -61,19 +61,23 @@ def advance(
 
 
 @inlined
-def _open_level(question: Question, outlook: Outlook, memory: Memory) -> None:
+def _open_level(parameters: BeamParameters, remainder: Remainder, memory: Memory) -> None:
     cursor = memory.cursor[0]
     free = len(memory.parent) - cursor.first_child
-    later = question.stations - cursor.station - 1
-    cursor.room = max(1, min(question.width, free - later, 4 * free // (later + 4)))
-    for task in range(len(question.worth)):
-        nearness = max(0, _WARNING + cursor.station - question.due[task]) / _WARNING
-        outlook.worth[task] = question.worth[task] + question.urgency[task] * nearness**2
+    later = parameters.stations - cursor.station - 1
+    cursor.room = max(1, min(parameters.width, free - later, 4 * free // (later + 4)))
+    for task in range(len(parameters.worth)):
+        nearness = max(0, _WARNING + cursor.station - parameters.due[task]) / _WARNING
+        remainder.worth[task] = parameters.worth[task] + parameters.urgency[task] * nearness**2
 
 
 @inner
 def _move_to(
-    question: Question, gates: Gates, filling: Filling, outlook: Outlook, memory: Memory
+    parameters: BeamParameters,
+    gates: Gates,
+    partial: PartialLoad,
+    remainder: Remainder,
+    memory: Memory,
 ) -> None:
     """Bring the working arrays to the next parent, by the tasks in which the two sets differ."""
     cursor, sets = memory.cursor[0], memory.sets
@@ -87,28 +91,30 @@ def _move_to(
                 task += 8
                 continue
             if differing & np.uint64(1):
-                change = 1 if filling.is_finished[task] else -1
-                filling.is_finished[task] -= change
+                change = 1 if partial.is_finished[task] else -1
+                partial.is_finished[task] -= change
                 if change < 0:
-                    finish(gates, filling, task, 0)
+                    finish(gates, partial, task, 0)
                 else:
-                    unfinish(gates, filling, task)
-                for column in range(len(outlook.weight)):
-                    outlook.weight[column] += change * question.weights[task, column]
-                outlook.time_due[question.latest_station[task]] += change * question.times[task]
-                outlook.tasks_due[question.latest_station[task]] += change
-                outlook.worth[-1] -= change * outlook.worth[task]
+                    unfinish(gates, partial, task)
+                for column in range(len(remainder.weight)):
+                    remainder.weight[column] += change * parameters.weights[task, column]
+                remainder.time_due[parameters.latest_station[task]] += (
+                    change * parameters.times[task]
+                )
+                remainder.tasks_due[parameters.latest_station[task]] += change
+                remainder.worth[-1] -= change * remainder.worth[task]
                 cursor.steps += 4
             differing >>= np.uint64(1)
             task += 1
 
 
 @inlined
-def _may_meet_deadlines(question: Question, outlook: Outlook, station: int) -> bool:
+def _may_meet_deadlines(parameters: BeamParameters, remainder: Remainder, station: int) -> bool:
     """The tasks that are due by a station must fit into the stations up to it."""
     spare = 0
-    for later in range(station, question.stations):
-        spare = min(spare, 1 << 60) + question.capacity - outlook.time_due[later]
+    for later in range(station, parameters.stations):
+        spare = min(spare, 1 << 60) + parameters.capacity - remainder.time_due[later]
         if spare < 0:
             return False
     return True
@@ -116,74 +122,76 @@ def _may_meet_deadlines(question: Question, outlook: Outlook, station: int) -> b
 
 @inner
 def _branch(
-    question: Question,
+    parameters: BeamParameters,
     gates: Gates,
     zones: Zones,
-    filling: Filling,
-    tally: Tally,
-    outlook: Outlook,
+    partial: PartialLoad,
+    counts: ZoneCounts,
+    remainder: Remainder,
     memory: Memory,
 ) -> None:
     """Depth first through the loads. Each takes its tasks in candidate order, so it comes once."""
     cursor = memory.cursor[0]
-    station, times, candidates = cursor.station, question.times, filling.candidates
-    count, unfinished = _list_candidates(question, filling, station)
+    station, times, candidates = cursor.station, parameters.times, partial.candidates
+    count, unfinished = _list_candidates(parameters, partial, station)
     steps = depth = index = load = last_whole = 0
-    budget = question.steps_a_state
+    budget = parameters.steps_a_state
     is_extended = False
     while True:
-        last_whole = last_whole if tally.absent_partners[depth] else steps
+        last_whole = last_whole if counts.absent_partners[depth] else steps
         added = -1
         while index < count and added < 0:
             task = candidates[index]
             index += 1
             steps += 1
-            if question.is_zoned:
-                added = zoned_load(question, zones, filling, tally, task, depth, load, station)
+            if parameters.is_zoned:
+                added = zoned_load(parameters, zones, partial, counts, task, depth, load, station)
                 if added >= 0 and _cannot_be_gathered(
-                    zones, filling, tally, index - 1, cursor.parent
+                    zones, partial, counts, index - 1, cursor.parent
                 ):
                     added = -1
-            elif load + times[task] <= question.capacity:
+            elif load + times[task] <= parameters.capacity:
                 added = times[task]
-            if added < 0 and question.latest_station[task] == station:
+            if added < 0 and parameters.latest_station[task] == station:
                 index, is_extended = count, True
 
         if added >= 0:
-            filling.picked[depth], filling.load[depth] = task, load
-            filling.next_candidate[depth], filling.candidate_count[depth] = index, count
-            if question.is_zoned:
-                count_in(zones, tally, task, depth, 1)
-            filling.is_finished[task] = 1
-            count = finish(gates, filling, task, count)
+            partial.picked[depth], partial.load[depth] = task, load
+            partial.next_candidate[depth], partial.candidate_count[depth] = index, count
+            if parameters.is_zoned:
+                count_in(zones, counts, task, depth, 1)
+            partial.is_finished[task] = 1
+            count = finish(gates, partial, task, count)
             depth, load, is_extended = depth + 1, load + added, False
             steps += 8
             continue
 
         # A group that could be added may still be left for later; only single tasks must not be.
-        if not is_extended or question.is_zoned:
-            filling.load[depth], filling.candidate_count[depth] = load, count
-            steps += consider(question, zones, filling, tally, outlook, memory, depth, unfinished)
+        if not is_extended or parameters.is_zoned:
+            partial.load[depth], partial.candidate_count[depth] = load, count
+            steps += consider(
+                parameters, zones, partial, counts, remainder, memory, depth, unfinished
+            )
         if depth == 0:
             break
         depth -= 1
-        task, load = filling.picked[depth], filling.load[depth]
-        index, count = filling.next_candidate[depth], filling.candidate_count[depth]
+        task, load = partial.picked[depth], partial.load[depth]
+        index, count = partial.next_candidate[depth], partial.candidate_count[depth]
         is_extended = True
-        unfinish(gates, filling, task)
-        filling.is_finished[task] = 0
-        must_stay = question.latest_station[task] == station
-        if question.is_zoned:
-            was_gathering = tally.absent_partners[depth + 1] > 0
-            count_in(zones, tally, task, depth, -1)
+        unfinish(gates, partial, task)
+        partial.is_finished[task] = 0
+        must_stay = parameters.latest_station[task] == station
+        if parameters.is_zoned:
+            was_gathering = counts.absent_partners[depth + 1] > 0
+            count_in(zones, counts, task, depth, -1)
             group = zones.group[task]
-            must_stay |= group != NO_GROUP and tally.group_members[group] > 0
+            must_stay |= group != NO_GROUP and counts.group_members[group] > 0
             # Hunting for a partner that is out of reach must not use up the steps of all loads.
-            if was_gathering and steps - last_whole > question.steps_a_state // 8:
+            if was_gathering and steps - last_whole > parameters.steps_a_state // 8:
                 cursor.dropped_loads = True
-                must_stay |= tally.absent_partners[depth] > 0
-                if tally.absent_partners[depth] == 0 and group != NO_GROUP:
-                    tally.given_up_at[group] = cursor.parent
+                must_stay |= counts.absent_partners[depth] > 0
+                if counts.absent_partners[depth] == 0 and group != NO_GROUP:
+                    counts.given_up_at[group] = cursor.parent
                     budget += steps - last_whole
         if steps > budget and index < count and not must_stay:
             cursor.dropped_loads = must_stay = True
@@ -193,30 +201,32 @@ def _branch(
 
 
 @inlined
-def _list_candidates(question: Question, filling: Filling, station: int) -> tuple[int, int]:
+def _list_candidates(
+    parameters: BeamParameters, partial: PartialLoad, station: int
+) -> tuple[int, int]:
     """The free tasks by priority, but those that are due first. Also counts the unfinished."""
-    free, candidates = filling.picked, filling.candidates
+    free, candidates = partial.picked, partial.candidates
     count = unfinished = listed = 0
-    for task in question.priority:
+    for task in parameters.priority:
         free[count] = task
-        count += (filling.missing[task] | filling.is_finished[task]) == 0
-        unfinished += 1 - filling.is_finished[task]
+        count += (partial.missing[task] | partial.is_finished[task]) == 0
+        unfinished += 1 - partial.is_finished[task]
     for is_due in (True, False):
         for index in range(count):
             candidates[listed] = free[index]
-            listed += (question.due[free[index]] <= station) == is_due
+            listed += (parameters.due[free[index]] <= station) == is_due
     return count, unfinished
 
 
 @inlined
 def _cannot_be_gathered(
-    zones: Zones, filling: Filling, tally: Tally, index: int, state: int
+    zones: Zones, partial: PartialLoad, counts: ZoneCounts, index: int, state: int
 ) -> bool:
     """Whether the candidate starts a group that was given up, or one of whom was passed over."""
-    group = zones.group[filling.candidates[index]]
-    if group == NO_GROUP or tally.group_members[group]:
+    group = zones.group[partial.candidates[index]]
+    if group == NO_GROUP or counts.group_members[group]:
         return False
     for earlier in range(index):
-        if zones.group[filling.candidates[earlier]] == group:
+        if zones.group[partial.candidates[earlier]] == group:
             return True
-    return bool(tally.given_up_at[group] == state)
+    return bool(counts.given_up_at[group] == state)

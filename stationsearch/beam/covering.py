@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stationsearch.beam.directed import DirectedInstance
 from stationsearch.beam.followers import followers_of
-from stationsearch.beam.line import Line
 from stationsearch.beam.station import LENIENCY
 from stationsearch.beam.weights import Weighting
-from stationsearch.kernel import Flags, Floats, Ints, leaf
-from stationsearch.layout import ints
+from stationsearch.jit.arrays import ints
+from stationsearch.jit.kernel import Flags, Floats, Ints, leaf
 
 _MOST_ROUNDS = 60
 _MOST_STEPS_A_ROUND = 60_000_000
@@ -45,12 +45,16 @@ class Heaviest(NamedTuple):
 
 
 class CoveringProgram:
-    def __init__(self, line: Line, cycle: float) -> None:
+    """The program for one cycle, with the columns found so far."""
+
+    def __init__(self, line: DirectedInstance, cycle: float) -> None:
         from ortools.linear_solver.pywraplp import Solver  # type: ignore[import-untyped]
 
-        capacity, layout = floor(cycle), line.layout
+        capacity, instance = floor(cycle), line.instance
         may_share = _pairs_that_fit(line, capacity)
-        self._fit = Fit(line.times, capacity, may_share, layout.variances, layout.problem.z, cycle)
+        self._fit = Fit(
+            line.times, capacity, may_share, instance.variances, instance.problem.z, cycle
+        )
         self._solver = Solver.CreateSolver("GLOP")
         self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
         self._covers = [self._solver.Constraint(0, np.inf) for _ in line.times]
@@ -101,7 +105,7 @@ class CoveringProgram:
                 self._covers[task].SetCoefficient(use, 1)
 
 
-def _pairs_that_fit(line: Line, capacity: int) -> Flags:
+def _pairs_that_fit(line: DirectedInstance, capacity: int) -> Flags:
     """Empty on a line too large to work this out."""
     sets, times = followers_of(line).sets, line.times.astype(float)
     if not len(sets):

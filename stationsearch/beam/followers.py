@@ -4,29 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stationsearch.beam.line import Line
-from stationsearch.kernel import Bits, Ints, inlined, leaf
-from stationsearch.layout import adjacency, ints
+from rulelang.graph import descendants
+from stationsearch.beam.directed import DirectedInstance
+from stationsearch.jit.arrays import ints
+from stationsearch.jit.kernel import Bits, Ints, inlined, leaf
 
 # The work here grows with the square of the tasks, and so large a line is not proved by search.
 _MOST_TASKS = 2_000
 
 
 class Followers(NamedTuple):
-    """`sets` has a row of bits for each task, or no rows at all on a very large line."""
+    """What follows each task: a row of bits in `sets`, which is empty on a very large line."""
 
     sets: Bits
     last_to_first: Ints
 
 
-def followers_of(line: Line) -> Followers:
-    size = len(line.layout)
-    order = line.layout.order if line.backward else line.layout.order[::-1]
+def followers_of(line: DirectedInstance) -> Followers:
+    size = len(line.instance)
+    order = line.instance.order if line.backward else line.instance.order[::-1]
     if size > _MOST_TASKS or len(order) < size:
         return Followers(np.zeros((0, 0), np.uint64), ints([]))
-    sets = np.zeros((size, (size + 63) // 64), np.uint64)
-    start, successors = adjacency(line.arcs, size)
-    _close(sets, ints(order), start, successors)
+    words = (size + 63) // 64
+    rows = b"".join(bits.to_bytes(8 * words, "little") for bits in descendants(size, line.arcs))
+    sets = np.frombuffer(rows, "<u8").reshape(size, words).astype(np.uint64)
     return Followers(sets, ints(order))
 
 
@@ -55,17 +56,6 @@ def has_bit(sets: Bits, row: int, task: int) -> bool:
 @inlined
 def flip_bit(sets: Bits, row: int, task: int) -> None:
     sets[row, task >> 6] ^= np.uint64(1) << np.uint64(task & 63)
-
-
-@leaf
-def _close(sets: Bits, last_to_first: Ints, start: Ints, successors: Ints) -> None:
-    for task in last_to_first:
-        for arc in range(start[task], start[task + 1]):
-            successor = successors[arc]
-            if not has_bit(sets, task, successor):
-                flip_bit(sets, task, successor)
-                for word in range(sets.shape[1]):
-                    sets[task, word] |= sets[successor, word]
 
 
 @leaf

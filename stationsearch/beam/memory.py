@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stationsearch.beam.followers import flip_bit
-from stationsearch.kernel import Bits, Floats, Ints, inlined, inner, record_type
+from stationsearch.jit.kernel import Bits, Floats, Ints, inlined, inner, record_type
 
 _MOST_BYTES = 300_000_000
 

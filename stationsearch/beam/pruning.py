@@ -1,112 +1,119 @@
 """Which loads of a station are worth keeping: bounds, dominance and rank."""
 
-from stationsearch.beam.line import NO_GROUP, Zones
+from stationsearch.beam.directed import NO_GROUP, Zones
 from stationsearch.beam.memory import ROOT, Memory, has_room_for, remember
-from stationsearch.beam.question import Outlook, Question
+from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.station import (
-    Filling,
-    Tally,
+    PartialLoad,
+    ZoneCounts,
     added_load,
     may_join,
 )
-from stationsearch.kernel import inlined
+from stationsearch.jit.kernel import inlined
 
 
 @inlined
 def consider(
-    question: Question,
+    parameters: BeamParameters,
     zones: Zones,
-    filling: Filling,
-    tally: Tally,
-    outlook: Outlook,
+    partial: PartialLoad,
+    counts: ZoneCounts,
+    remainder: Remainder,
     memory: Memory,
     depth: int,
     unfinished: int,
 ) -> int:
     """Keep the load as a child unless a bound or a dominance rule says no. Returns its steps."""
     cursor = memory.cursor[0]
-    station, load = cursor.station, filling.load[depth]
-    owed = filling.crew[0] - 1
-    stations_after = question.stations - station - 1 - owed
-    if outlook.weight[0] - load > float(stations_after) * question.capacity:
+    station, load = cursor.station, partial.load[depth]
+    owed = partial.crew[0] - 1
+    stations_after = parameters.stations - station - 1 - owed
+    if remainder.weight[0] - load > float(stations_after) * parameters.capacity:
         return 1
-    if tally.absent_partners[depth] or (depth == 0 and station >= question.last_opening):
+    if counts.absent_partners[depth] or (depth == 0 and station >= parameters.last_opening):
         return 1
-    if owed and not _needs_its_crew(question, zones, filling, depth):
+    if owed and not _needs_its_crew(parameters, zones, partial, depth):
         return depth
-    worth, due = outlook.worth[-1] - owed, 0
+    worth, due = remainder.worth[-1] - owed, 0
     for member in range(depth):
-        worth += outlook.worth[filling.picked[member]]
-        due += question.latest_station[filling.picked[member]] == station
-    if due < outlook.tasks_due[station]:
+        worth += remainder.worth[partial.picked[member]]
+        due += parameters.latest_station[partial.picked[member]] == station
+    if due < remainder.tasks_due[station]:
         return depth
     if depth < unfinished:
         if not has_room_for(memory, worth):
             return depth
-        for column in range(len(outlook.weight)):
-            weight = outlook.weight[column]
+        for column in range(len(remainder.weight)):
+            weight = remainder.weight[column]
             for member in range(depth):
-                weight -= question.weights[filling.picked[member], column]
-            if weight > float(stations_after) * question.weight_capacity[column]:
+                weight -= parameters.weights[partial.picked[member], column]
+            if weight > float(stations_after) * parameters.weight_capacity[column]:
                 return 4 * depth
-        if _is_dominated(question, zones, filling, tally, depth, station):
-            return 6 * depth + int(filling.candidate_count[depth])
+        if _is_dominated(parameters, zones, partial, counts, depth, station):
+            return 6 * depth + int(partial.candidate_count[depth])
     # The same tasks in fewer stations are better, unless some task waits for a station number.
-    oldest = cursor.first_child if question.last_opening else ROOT
-    child = remember(memory, filling.picked, depth, owed, worth, oldest)
+    oldest = cursor.first_child if parameters.last_opening else ROOT
+    child = remember(memory, partial.picked, depth, owed, worth, oldest)
     if depth == unfinished:
         cursor.solution = child
-    return int(40 + 6 * depth + filling.candidate_count[depth] + 2 * memory.sets.shape[1])
+    return int(40 + 6 * depth + partial.candidate_count[depth] + 2 * memory.sets.shape[1])
 
 
 @inlined
-def _needs_its_crew(question: Question, zones: Zones, filling: Filling, depth: int) -> bool:
-    crew, needed = filling.crew[0], 0
+def _needs_its_crew(
+    parameters: BeamParameters, zones: Zones, partial: PartialLoad, depth: int
+) -> bool:
+    crew, needed = partial.crew[0], 0
     for member in range(depth):
-        needed = max(needed, question.crew_needed[filling.picked[member]])
+        needed = max(needed, parameters.crew_needed[partial.picked[member]])
     if needed:
         return bool(needed == crew)
-    return bool(zones.z or filling.load[depth] > question.crew_capacity[crew - 1])
+    return bool(zones.z or partial.load[depth] > parameters.crew_capacity[crew - 1])
 
 
 @inlined
 def _is_dominated(
-    question: Question, zones: Zones, filling: Filling, tally: Tally, depth: int, station: int
+    parameters: BeamParameters,
+    zones: Zones,
+    partial: PartialLoad,
+    counts: ZoneCounts,
+    depth: int,
+    station: int,
 ) -> bool:
     """Whether another load is sure to be as good.
 
     One is that holds a free task more: moving it here harms no later station. And so is one with
     a task swapped for a free one that is no shorter and has all its followers (Jackson 1956).
     """
-    load, times = filling.load[depth], question.times
-    idle = question.capacity - load
-    for index in range(filling.candidate_count[depth]):
-        free = filling.candidates[index]
-        if filling.is_finished[free]:
+    load, times = partial.load[depth], parameters.times
+    idle = parameters.capacity - load
+    for index in range(partial.candidate_count[depth]):
+        free = partial.candidates[index]
+        if partial.is_finished[free]:
             continue
-        if question.is_zoned:
+        if parameters.is_zoned:
             if (
                 zones.group[free] == NO_GROUP
-                and question.crew_needed[free] <= 1  # A later station may owe its crew to it.
-                and zoned_load(question, zones, filling, tally, free, depth, load, station) >= 0
+                and parameters.crew_needed[free] <= 1  # A later station may owe its crew to it.
+                and zoned_load(parameters, zones, partial, counts, free, depth, load, station) >= 0
             ):
                 return True
         elif times[free] <= idle:
             return True
-        elif len(question.followers):
+        elif len(parameters.followers):
             for member in range(depth):
-                gain = times[free] - times[filling.picked[member]]
-                if 0 <= gain <= idle and _outranks(question, free, filling.picked[member]):
+                gain = times[free] - times[partial.picked[member]]
+                if 0 <= gain <= idle and _outranks(parameters, free, partial.picked[member]):
                     return True
     return False
 
 
 @inlined
-def _outranks(question: Question, task: int, other: int) -> bool:
+def _outranks(parameters: BeamParameters, task: int, other: int) -> bool:
     """Whether the task has all the other's followers; of two that are alike, the first wins."""
-    is_alike = question.times[task] == question.times[other]
-    for word in range(question.followers.shape[1]):
-        own, others = question.followers[task, word], question.followers[other, word]
+    is_alike = parameters.times[task] == parameters.times[other]
+    for word in range(parameters.followers.shape[1]):
+        own, others = parameters.followers[task, word], parameters.followers[other, word]
         if others & ~own:
             return False
         is_alike &= own == others
@@ -115,25 +122,23 @@ def _outranks(question: Question, task: int, other: int) -> bool:
 
 @inlined
 def zoned_load(
-    question: Question,
+    parameters: BeamParameters,
     zones: Zones,
-    filling: Filling,
-    tally: Tally,
+    partial: PartialLoad,
+    counts: ZoneCounts,
     task: int,
     depth: int,
     load: int,
     station: int,
 ) -> int:
     """What the task would add to the load, or -1 if it may not join."""
-    crew = filling.crew[0]
-    capacity, room = question.crew_capacity[crew], crew * question.cycle
-    if zones.group[task] == NO_GROUP and load + question.times[task] > capacity:
+    crew = partial.crew[0]
+    capacity, room = parameters.crew_capacity[crew], crew * parameters.cycle
+    if zones.group[task] == NO_GROUP and load + parameters.times[task] > capacity:
         return -1
-    if question.crew_needed[task] > crew or station < zones.earliest_station[task]:
+    if parameters.crew_needed[task] > crew or station < zones.earliest_station[task]:
         return -1
-    added = added_load(zones, filling, tally, task, question.times[task])
+    added = added_load(zones, partial, counts, task, parameters.times[task])
     if load + added > capacity:
         return -1
-    return (
-        added if may_join(zones, filling, tally, task, depth, room - (load + added), room) else -1
-    )
+    return added if may_join(zones, counts, task, depth, room - (load + added), room) else -1

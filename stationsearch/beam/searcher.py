@@ -7,15 +7,18 @@ from math import ceil
 import numpy as np
 
 from rulelang.figures import Value
+from rulelang.objectives import Objective
 from rulelang.verifier import is_valid
-from stationsearch.beam.attempt import Attempt, Effort, Style
-from stationsearch.beam.line import Line
+from stationsearch.beam import SUPPORT
+from stationsearch.beam.at_cycle import InstanceAtCycle
+from stationsearch.beam.attempt import Attempt, Effort, Ranking
+from stationsearch.beam.directed import DirectedInstance
+from stationsearch.beam.instance import Instance
 from stationsearch.beam.memory import most_states
-from stationsearch.beam.paced import Paced
-from stationsearch.incumbent import Goal
-from stationsearch.layout import Layout
+from stationsearch.context import GoalLimits, SearchContext
 from stationsearch.routes import short_routes
-from stationsearch.workbench import Frame, Workbench
+from stationsearch.run.incumbent import Goal
+from stationsearch.run.tuning import TUNING
 
 # Up to here many passes in many styles find a balance sooner; past it, fewer passes prove sooner.
 _PROVING_WIDTH = 2_048
@@ -24,58 +27,67 @@ _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
 class Beam:
-    """Where the end of the line shows only some of the rules, a backward beam can still prove.
+    """The searcher that fills stations from one end of the line.
 
-    Once it finds that those rules allow what was asked, it joins the search from the front.
+    Where the far end shows only some of the rules, a backward beam can still prove. Once it finds
+    that those rules allow what was asked, it joins the search from the front.
     """
 
-    def __init__(self, bench: Workbench, seed: int, *, backward: bool) -> None:
+    support = SUPPORT
+
+    def __init__(self, context: SearchContext, seed: int, *, backward: bool) -> None:
         self.name = f"beam {'backward' if backward else 'forward'} {seed}"
-        self._bench = bench
-        self._incumbent = bench.incumbent
+        self._context = context
+        self._incumbent = context.incumbent
         self._backward = backward
         self._chance = np.random.default_rng([seed, backward])
         self._effort = Effort()
         self._rejections = 0
         self._allowed_from_end = np.inf
         """The least stations times cycle at which the end of the line showed no obstacle."""
-        self._line = lru_cache(maxsize=2)(Line)
-        self._paced = lru_cache(maxsize=2)(Paced)
+        self._line = lru_cache(maxsize=2)(DirectedInstance)
+        self._at_cycle = lru_cache(maxsize=2)(InstanceAtCycle)
 
     def share(self, goal: Goal) -> float:
         if not (
-            goal.value is None or goal.objective == "cycle" or self._bench.counts_operators(goal)
+            goal.value is None
+            or goal.objective == Objective.CYCLE
+            or self._context.counts_operators(goal)
         ):
             return 0
-        return 1 / min(10, 1 + self._rejections)
+        return 1 / (1 + min(TUNING.most_beam_failures, self._rejections))
 
     def slices(self, goal: Goal) -> Iterator[float]:
         self._effort, self._rejections, self._allowed_from_end = Effort(), 0, np.inf
         yield 0
-        frame = self._bench.frame(goal)
+        limits = self._context.limits(goal)
         stride = np.inf
-        while layout := self._layout():
+        while instance := self._instance():
             goal = self._incumbent.goal_like(goal)
-            stations, cycle = self._question(frame, goal, stride)
-            line = self._view(layout, frame, stations * cycle)
+            stations, cycle = self._next_size(limits, goal, stride)
+            line = self._view(instance, limits, stations * cycle)
             attempt = self._attempt(line, goal, stations, cycle)
             if (yield from self._search(attempt, goal, stations, cycle)):
                 self._report_proof(attempt, goal, stations, cycle)
-                gain = float((goal.value or frame.cycle) - cycle)
+                gain = float((goal.value or limits.cycle) - cycle)
                 if attempt.balance and self._incumbent.offer_if_valid(attempt.balance, self.name):
                     stride = 2 * gain
-                elif attempt.balance and line.backward and not Line.is_reversible(layout):
+                elif (
+                    attempt.balance
+                    and line.backward
+                    and not DirectedInstance.is_reversible(instance)
+                ):
                     self._allowed_from_end = float(stations * cycle)
                 elif (
                     goal.value
-                    and goal.objective == "cycle"
-                    and cycle < self._bench.just_below(goal.value)
+                    and goal.objective == Objective.CYCLE
+                    and cycle < self._context.just_below(goal.value)
                 ):
                     stride = gain / 3
                 else:
                     self._try_harder(attempt)
                     stride = self._fresh_stride(goal)
-            yield len(layout) * _SECONDS_TO_SET_UP
+            yield len(instance) * _SECONDS_TO_SET_UP
 
     @staticmethod
     def _fresh_stride(goal: Goal) -> float:
@@ -83,50 +95,54 @@ class Beam:
         gap = float((goal.value or 0) - goal.bound)
         return gap / 2 if gap > _WIDE_GAP * goal.bound else 0
 
-    def _view(self, layout: Layout, frame: Frame, room: Value) -> Line:
-        may_prove = float(room) < self._allowed_from_end and not self._bench.problem.optional_tasks
+    def _view(self, instance: Instance, limits: GoalLimits, capacity: Value) -> DirectedInstance:
+        may_prove = (
+            float(capacity) < self._allowed_from_end and not self._context.problem.optional_tasks
+        )
         return self._line(
-            layout,
-            backward=self._backward and (may_prove or Line.is_reversible(layout)),
-            wishes_are_rules=frame.settled.get("preferences") == 0,
+            instance,
+            backward=self._backward and (may_prove or DirectedInstance.is_reversible(instance)),
+            preferences_are_rules=limits.settled.get(Objective.PREFERENCES) == 0,
         )
 
-    def _attempt(self, line: Line, goal: Goal, stations: int, cycle: Value) -> Attempt:
-        paced = self._paced(line, cycle, self._bench.prices)
-        if line.loses_no_balance and self._bench.counts_operators(goal):
-            self._incumbent.raise_bound(goal.settled, paced.bound)
-        return Attempt(paced, stations, self._effort, self._style(paced, stations), self._chance)
+    def _attempt(self, line: DirectedInstance, goal: Goal, stations: int, cycle: Value) -> Attempt:
+        at_cycle = self._at_cycle(line, cycle, self._context.prices)
+        if line.loses_no_balance and self._context.counts_operators(goal):
+            self._incumbent.raise_bound(goal.settled, at_cycle.bound)
+        return Attempt(
+            at_cycle, stations, self._effort, self._ranking(at_cycle, stations), self._chance
+        )
 
-    def _layout(self) -> Layout | None:
+    def _instance(self) -> Instance | None:
         """The shortest routes, mostly; none where no routes are found that fit together."""
-        bench, best = self._bench, self._incumbent.best
-        performed = bench.shortest_routes
-        if bench.problem.optional_tasks and self._effort.width > 1:
+        context, best = self._context, self._incumbent.best
+        performed = context.shortest_routes
+        if context.problem.optional_tasks and self._effort.width > 1:
             draw = self._chance.random()
             if best and draw < 0.3:
                 performed = frozenset(best.balance.order)
             elif draw < 0.6 or performed is None:
                 performed = (
-                    short_routes(bench.problem, int(self._chance.integers(1, 2**30))) or performed
+                    short_routes(context.problem, int(self._chance.integers(1, 2**30))) or performed
                 )
-        return None if performed is None else bench.layout(performed)
+        return None if performed is None else context.instance(performed)
 
-    def _question(self, frame: Frame, goal: Goal, stride: float) -> tuple[int, Value]:
+    def _next_size(self, limits: GoalLimits, goal: Goal, stride: float) -> tuple[int, Value]:
         """The stations and the cycle to try: a cycle about `stride` below the best one."""
         if goal.value is None:
-            return frame.stations, frame.cycle
-        if goal.objective != "cycle":
-            return int(goal.value) - 1, frame.cycle
-        bold = self._bench.reachable(max(goal.bound, goal.value - stride))
-        return frame.stations, min(bold, self._bench.just_below(goal.value))
+            return limits.stations, limits.cycle
+        if goal.objective != Objective.CYCLE:
+            return int(goal.value) - 1, limits.cycle
+        bold = self._context.reachable(max(goal.bound, goal.value - stride))
+        return limits.stations, min(bold, self._context.just_below(goal.value))
 
-    def _style(self, paced: Paced, stations: int) -> Style:
+    def _ranking(self, at_cycle: InstanceAtCycle, stations: int) -> Ranking:
         """Where little idle time is to spare, little else may count; the mix is left to chance."""
-        stations = min(stations, ceil(1.1 * paced.bound))
-        idle = 1 - paced.line.times.sum() / max(1, stations * paced.capacity)
+        stations = min(stations, ceil(1.1 * at_cycle.bound))
+        idle = 1 - at_cycle.line.times.sum() / max(1, stations * at_cycle.capacity)
         scale = np.clip(10 * idle, 0.03, 0.6)
         length, tail, weight, urgency, deadline, noise = self._chance.random(6)
-        return Style(
+        return Ranking(
             length=scale * 0.3 * 6**length,
             tail=scale * tail**2,
             weight=min(0.9, 2 * scale * weight),
@@ -143,7 +159,7 @@ class Beam:
             if attempt.balance is None:
                 yield seconds
                 value = self._incumbent.goal_like(goal).value
-                asked = cycle if goal.objective == "cycle" else stations
+                asked = cycle if goal.objective == Objective.CYCLE else stations
                 if goal.value is not None and value is not None and value <= asked:
                     return False
         return True
@@ -153,23 +169,23 @@ class Beam:
             return
         if goal.value is None:
             self._incumbent.prove_infeasible()
-        elif goal.objective == "cycle":
-            self._incumbent.raise_bound(goal.settled, self._bench.just_above(cycle))
+        elif goal.objective == Objective.CYCLE:
+            self._incumbent.raise_bound(goal.settled, self._context.just_above(cycle))
         else:
             self._incumbent.raise_bound(goal.settled, stations + 1)
 
     def _try_harder(self, attempt: Attempt) -> None:
         if attempt.balance:
             self._rejections += 1
-            if not is_valid(self._bench.problem, attempt.balance):
-                self._bench.draft = attempt.balance
+            if not is_valid(self._context.problem, attempt.balance):
+                self._context.draft = attempt.balance
         width, steps = self._effort.width, self._effort.steps_a_state
         if attempt.dropped_loads:
             steps = int(steps * (1.3 if attempt.dropped_states else 3))
         if attempt.dropped_states or width == 1:
             width = min(
                 (2 if width < _PROVING_WIDTH else 3) * width,
-                most_states(len(self._bench.problem.tasks)) // 4,
+                most_states(len(self._context.problem.tasks)) // 4,
             )
         self._rejections += not (attempt.dropped_loads or attempt.dropped_states)
         self._effort = Effort(width, min(steps, Effort.MOST_STEPS))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stationsearch.kernel import Ints
+from stationsearch.jit.kernel import Ints
 
 Weighting = tuple[Ints, int]
 

@@ -1,1 +1,5 @@
-"""Filling stations by a priority rule in plain Python, under every kind of rule."""
+"""Filling stations by a priority rule, in plain Python."""
+
+from rulelang.support import BASIC
+
+SUPPORT = BASIC

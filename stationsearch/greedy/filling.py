@@ -6,17 +6,17 @@ from math import inf
 
 from rulelang import logic
 from rulelang.balance import Balance, Station
+from rulelang.logic import polarities
+from rulelang.station_fit import StationFit
 from stationsearch.greedy.partial import PartialBalance
-from stationsearch.greedy.station import StationRules
 from stationsearch.greedy.task_rules import TaskRules
-from stationsearch.greedy.waiting import Waiting
-from stationsearch.horizon import polarities
+from stationsearch.greedy.waiting import ReadyTasks
 
 # In a hurry, a station that has turned down so many tasks counts as full.
 _MOST_REFUSALS = 12
 
 
-class Filling:
+class GreedyPass:
     """One pass down the line.
 
     With `full_crews` a station is filled for the largest crew allowed; otherwise it has only the
@@ -27,7 +27,7 @@ class Filling:
     def __init__(
         self,
         rules: TaskRules,
-        station_rules: StationRules,
+        fit: StationFit,
         ranking: Sequence[int],
         earliest: Mapping[int, int],
         *,
@@ -35,15 +35,15 @@ class Filling:
         hurry: bool,
     ) -> None:
         self._rules = rules
-        self._station_rules = station_rules
+        self._fit = fit
         self._earliest = earliest
         self._hurry = hurry
         self._least_crew = rules.problem.largest_crew if full_crews else 1
         self._crew = self._least_crew
-        self._line = PartialBalance(rules, station_rules)
+        self._line = PartialBalance(rules, fit)
         times = [shortest for shortest, _ in rules.problem.time_ranges]
-        self._crews = {task: station_rules.crew_for(task, times[task]) for task in ranking}
-        self._waiting = Waiting(rules.problem, ranking, self._crews)
+        self._crews = {task: fit.crew_for(task, times[task]) for task in ranking}
+        self._waiting = ReadyTasks(rules.problem, ranking, self._crews)
         self._returning: dict[int, list[int]] = defaultdict(list)
         self._resting: set[int] = set()
         self._failures: Counter[int] = Counter()
@@ -65,7 +65,7 @@ class Filling:
             self._fill_station()
             if not line.tasks and line.station > self._last_wait:
                 return None
-            stations.append(Station(tuple(line.tasks), self._station_rules.crews(line.contents)[0]))
+            stations.append(Station(tuple(line.tasks), self._fit.crews(line.contents)[0]))
             line.open_station()
             self._crew = self._least_crew
         return Balance(tuple(stations))
@@ -92,7 +92,7 @@ class Filling:
 
     def _take_what_fits(self) -> None:
         line, refusals = self._line, 0
-        while (task := self._waiting.foremost(self._idle_with, line.contents.machines)) is not None:
+        while (task := self._waiting.foremost(self._idle_with, line.contents)) is not None:
             keep = len(line.tasks)
             if not (line.place(task) and self._accept(keep, must=not keep)):
                 line.take_back(keep)
@@ -105,13 +105,13 @@ class Filling:
         """Never too little: `place` has the last word, and knows the task's own margin."""
         contents = self._line.contents
         margin = (contents.need - contents.load) * (1 - 1e-9)
-        return self._station_rules.room(max(crew, self._crew)) - contents.load - margin
+        return self._fit.room(max(crew, self._crew)) - contents.load - margin
 
     def _accept(self, start: int, must: bool) -> bool:
         """Keep the tasks from `start` on, if the station's crew can do them or `must` grow."""
         line = self._line
         added = line.tasks[start:]
-        crews = self._station_rules.crews(line.contents)
+        crews = self._fit.crews(line.contents)
         crew = max([self._crew, *(self._crews[task] for task in added)])
         if not crews or (crews[0] > crew and not must):
             return False

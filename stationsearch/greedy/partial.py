@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from rulelang import logic
-from stationsearch.greedy.station import Contents, StationRules
+from rulelang.station_fit import Contents, StationFit
 from stationsearch.greedy.task_rules import TaskRules
 
 
 class PartialBalance:
-    def __init__(self, rules: TaskRules, station_rules: StationRules) -> None:
+    """The tasks placed so far, with the contents of the station that is being filled."""
+
+    def __init__(self, rules: TaskRules, fit: StationFit) -> None:
         self._rules = rules
-        self._station_rules = station_rules
+        self._fit = fit
         self._position: dict[int, int] = {}
         self._open_conditions = {task: list(parts) for task, parts in rules.conditions.items()}
-        self._contents = [station_rules.empty]
+        self._contents = [fit.empty]
         self.station = 1
         self.station_of: dict[int, int] = {}
         self.tasks: list[int] = []
@@ -75,7 +77,7 @@ class PartialBalance:
     def _pull(self, goal: int) -> bool:
         """Add the task after all that it still waits for."""
         shortest = self._rules.problem.time_ranges
-        room = self._station_rules.room(self._rules.problem.largest_crew)
+        room = self._fit.room(self._rules.problem.largest_crew)
         wanted = {goal: shortest[goal][0]}
         while wanted:
             task, time_wanted = next(reversed(wanted.items()))
@@ -93,7 +95,7 @@ class PartialBalance:
         return True
 
     def _unmet_conditions(self, task: int) -> Iterator[logic.Formula]:
-        for parts in (self._open_conditions, self._rules.fickle):
+        for parts in (self._open_conditions, self._rules.non_monotone):
             yield from (part for part in reversed(parts.get(task, ())) if not self._holds(part))
 
     def _helper(self, condition: logic.Formula, excluded: Iterable[int]) -> int | None:
@@ -114,7 +116,7 @@ class PartialBalance:
         rules = self._rules
         times = (r.time for r in rules.time_rules.get(task, ()) if self._holds(r.condition))
         time = next(times, rules.problem.tasks[task].time)
-        contents = self._station_rules.plus(self.contents, task, time)
+        contents = self._fit.plus(self.contents, task, time)
         if contents is None:
             return False
         self._position[task] = len(self._position)

@@ -6,18 +6,19 @@ from math import inf
 
 from rulelang.balance import Balance
 from rulelang.constraints import Preference
-from stationsearch.greedy.filling import Filling
-from stationsearch.greedy.station import StationRules
+from rulelang.objectives import Objective
+from rulelang.station_fit import StationFit
+from stationsearch.greedy.filling import GreedyPass
 from stationsearch.greedy.task_rules import TaskRules
 from stationsearch.greedy.trials import Trials
-from stationsearch.incumbent import Incumbent
 from stationsearch.routes import short_routes
+from stationsearch.run.incumbent import Incumbent
 
 Priority = Callable[[TaskRules], Mapping[int, float]]
 """A weight for each performed task. The heaviest goes first, and of equals the first declared."""
 
 _MOST_REPAIRS = 8
-_MOST_WISHES = 12
+_MOST_PREFERENCES = 12
 _GAINS_IN_A_HURRY = 2
 
 
@@ -35,24 +36,26 @@ def offer_by_priority(
     if performed is None or incumbent.is_over:
         return
 
-    def heuristic(wishes: list[Preference]) -> _Passes:
-        return _Passes(incumbent, TaskRules(problem, performed, wishes), priority, hurry)
+    def heuristic(preferences: list[Preference]) -> _Passes:
+        return _Passes(incumbent, TaskRules(problem, performed, preferences), priority, hurry)
 
     trials = Trials(incumbent, method)
     if hurry:
         trials.run(heuristic([]), _GAINS_IN_A_HURRY)
         return
     trials.run(heuristic([]))
-    # Each heavy wish in turn becomes a rule, and stays one if the balance is no worse for it.
+    # Each heavy preference in turn becomes a rule, and stays one if the balance is no worse for it.
     granted: list[Preference] = []
-    wishes = problem.all(Preference) if "preferences" in problem.objectives else ()
-    for wish in sorted(wishes, key=lambda wish: -wish.weight)[:_MOST_WISHES]:
+    preferences = problem.all(Preference) if Objective.PREFERENCES in problem.objectives else ()
+    for preference in sorted(preferences, key=lambda preference: -preference.weight)[
+        :_MOST_PREFERENCES
+    ]:
         if trials.best is None or incumbent.is_over:
             return
-        if wish in trials.best.unmet_preferences:
-            trials.at(heuristic([*granted, wish]), trials.best_cycle)
-        if wish not in trials.best.unmet_preferences:
-            granted.append(wish)
+        if preference in trials.best.unmet_preferences:
+            trials.at(heuristic([*granted, preference]), trials.best_cycle)
+        if preference not in trials.best.unmet_preferences:
+            granted.append(preference)
 
 
 class _Passes:
@@ -71,19 +74,19 @@ class _Passes:
 
     def __call__(self, cycle: Fraction) -> Iterator[Balance]:
         problem = self._rules.problem
-        station_rules = StationRules(problem, cycle)
-        has_choice_of_crew = problem.largest_crew > 1 and not station_rules.when_needed
+        fit = StationFit(problem, cycle)
+        has_choice_of_crew = problem.largest_crew > 1 and not problem.crews_when_needed
         for full_crews in (False, True) if has_choice_of_crew else (False,):
-            if balance := self._repaired(station_rules, full_crews):
+            if balance := self._repaired(fit, full_crews):
                 yield balance
 
-    def _repaired(self, station_rules: StationRules, full_crews: bool) -> Balance | None:
+    def _repaired(self, fit: StationFit, full_crews: bool) -> Balance | None:
         """Where a task ran too far ahead of its partner, start again with it held back."""
-        earliest = dict(self._rules.earliest)
+        earliest = {task: first for task, (first, _) in self._rules.windows.items()}
         for _ in range(_MOST_REPAIRS):
-            filling = Filling(
+            filling = GreedyPass(
                 self._rules,
-                station_rules,
+                fit,
                 self._ranking,
                 earliest,
                 full_crews=full_crews,
@@ -99,7 +102,7 @@ class _Passes:
 
 def _deadlines(rules: TaskRules) -> dict[int, float]:
     """The last station for each task that an `at` binds, itself or through a follower."""
-    deadlines: dict[int, float] = dict(rules.latest)
+    deadlines: dict[int, float] = {task: last for task, (_, last) in rules.windows.items()}
     for task in rules.followers_first() if deadlines else ():
         bound = [task, *rules.followers[task]]
         deadlines[task] = min(deadlines.get(other, inf) for other in bound)

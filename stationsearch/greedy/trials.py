@@ -5,11 +5,11 @@ from fractions import Fraction
 from math import ceil, inf, sqrt
 
 from rulelang.balance import Balance
-from rulelang.constraints import OperatorLimit
 from rulelang.figures import Figures
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from stationsearch.bounds import LowerBounds
-from stationsearch.incumbent import TOLERANCE, Incumbent
+from stationsearch.run.incumbent import TOLERANCE, Incumbent
 
 Heuristic = Callable[[Fraction], Iterable[Balance]]
 """Its balances at a cycle. They are valid but for the limits on stations and operators."""
@@ -18,6 +18,8 @@ _MOST_CYCLES = 40
 
 
 class Trials:
+    """Runs of a heuristic at several cycles, and the best balance among them."""
+
     def __init__(self, incumbent: Incumbent, method: str) -> None:
         self._incumbent = incumbent
         self._method = method
@@ -30,8 +32,8 @@ class Trials:
         """Try the longest cycle, and bisect below it where a short cycle comes before few staff."""
         problem = self._incumbent.problem
         high = self.at(heuristic, _longest_cycle(problem))
-        counts = (name for name in problem.objectives if name in ("cycle", "stations", "operators"))
-        if high is None or next(counts, None) != "cycle":
+        counts = (name for name in problem.objectives if name.is_about_capacity)
+        if high is None or next(counts, None) != Objective.CYCLE:
             return
         step = Fraction(TOLERANCE / problem.tick if problem.z else 1) / problem.largest_crew**2
         staff = (problem.most_stations or len(problem.tasks)) * problem.largest_crew
@@ -50,11 +52,10 @@ class Trials:
     def at(self, heuristic: Heuristic, cycle: Fraction) -> Fraction | None:
         """Offer the balances that keep the limits, and return the shortest cycle among them."""
         problem = self._incumbent.problem
-        limit = problem.one(OperatorLimit)
         reached = []
         for balance in heuristic(cycle):
             is_too_long = len(balance.stations) > (problem.most_stations or inf)
-            if is_too_long or (limit and balance.operators > limit.most):
+            if is_too_long or balance.operators > (problem.most_operators or inf):
                 continue
             figures = Figures(problem, balance)
             reached.append(Fraction(figures.cycle))

@@ -4,47 +4,50 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import inf
 
-from rulelang.constraints import MachineLimit
+from rulelang.constraints import LabelLimit
+from rulelang.graph import members
 from rulelang.problem import Problem
+from rulelang.station_fit import Contents
+from rulelang.task import NO_LABEL
 
 
-class Waiting:
-    """Tasks are shelved by the crew that they take, and again by machine if those are limited."""
+class ReadyTasks:
+    """The tasks that may start, indexed by their crew, and by the labels of the first limit."""
 
     def __init__(self, problem: Problem, ranking: Sequence[int], crews: Mapping[int, int]) -> None:
         self._ranking = ranking
         self._times = [shortest for shortest, _ in problem.time_ranges]
-        self._machine_limit = problem.one(MachineLimit)
-        self._all: dict[int, _Shelf] = defaultdict(_Shelf)
-        self._by_machine: dict[str | None, dict[int, _Shelf]] = defaultdict(
-            lambda: defaultdict(_Shelf)
+        self._limit = problem.one(LabelLimit)
+        self._all: dict[int, _TimeTree] = defaultdict(_TimeTree)
+        self._by_label: dict[int, dict[int, _TimeTree]] = defaultdict(
+            lambda: defaultdict(_TimeTree)
         )
-        self._places: dict[int, list[tuple[_Shelf, int]]] = {}
+        self._places: dict[int, list[tuple[_TimeTree, int]]] = {}
         for rank, task in enumerate(ranking):
-            shelves = [self._all[crews[task]]]
-            if self._machine_limit:
-                shelves.append(self._by_machine[problem.tasks[task].machine][crews[task]])
-            self._places[task] = [(shelf, shelf.reserve(rank)) for shelf in shelves]
+            trees = [self._all[crews[task]]]
+            if self._limit:
+                trees.append(self._by_label[self._limit.labels[task]][crews[task]])
+            self._places[task] = [(tree, tree.reserve(rank)) for tree in trees]
 
     def add(self, task: int) -> None:
-        for shelf, place in self._places[task]:
-            shelf.put(place, self._times[task])
+        for tree, place in self._places[task]:
+            tree.put(place, self._times[task])
 
     def discard(self, task: int) -> None:
-        for shelf, place in self._places[task]:
-            shelf.put(place, inf)
+        for tree, place in self._places[task]:
+            tree.put(place, inf)
 
-    def foremost(self, idle_with: Callable[[int], float], machines: frozenset[str]) -> int | None:
-        """The best-ranked task that suits a station's machines, and its idle time by crew."""
-        racks: Iterable[dict[int, _Shelf]] = [self._all]
-        if self._machine_limit and len(machines) >= self._machine_limit.most:
-            racks = (self._by_machine[machine] for machine in (None, *machines))
-        ranks = (shelf.first(idle_with(crew)) for rack in racks for crew, shelf in rack.items())
+    def foremost(self, idle_with: Callable[[int], float], station: Contents) -> int | None:
+        """The best-ranked task that suits a station's labels, and its idle time by crew."""
+        indexes: Iterable[dict[int, _TimeTree]] = [self._all]
+        if self._limit and station.labels[0].bit_count() >= self._limit.most:
+            indexes = (self._by_label[label] for label in (NO_LABEL, *members(station.labels[0])))
+        ranks = (tree.first(idle_with(crew)) for index in indexes for crew, tree in index.items())
         best = min((rank for rank in ranks if rank is not None), default=None)
         return None if best is None else self._ranking[best]
 
 
-class _Shelf:
+class _TimeTree:
     """A binary tree over rising ranks, in which each node holds the least time below it."""
 
     def __init__(self) -> None:

@@ -5,14 +5,15 @@ With `confidence` this is the probabilistic technique (El-Sayed and Boucher) of 
 
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.engine import Options
+from stationsearch.greedy import SUPPORT
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, unsupported
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    return unsupported("largest", SUPPORT, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:

@@ -14,21 +14,22 @@ from operator import le
 from typing import NamedTuple
 
 from rulelang.balance import Balance, Station
-from rulelang.constraints import OperatorLimit
 from rulelang.figures import Figures, Value
 from rulelang.findings import Finding, InputError, Location, refusal
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from stationsearch.engine import Options
-from stationsearch.greedy.station import Contents, StationRules
-from stationsearch.incumbent import Incumbent
-from stationsearch.published.placement_memory import Memory, PlacementRules
+from rulelang.station_fit import Contents, StationFit
+from rulelang.support import BASIC
+from stationsearch.published.placement_memory import PlacementMemory, PlacementRules
 from stationsearch.published.task_sets import TaskSets
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, unsupported
 
 DEFAULT_STATE_LIMIT = 100_000
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    return unsupported("network", BASIC, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
@@ -53,33 +54,37 @@ class _Totals(NamedTuple):
 
 
 class _Route(NamedTuple):
+    """A way through the network: the tasks done, and the last of the stations that did them."""
+
     done: int
-    memory: Memory
+    memory: PlacementMemory
     totals: _Totals
     last: Station
     before: "_Route | None"
 
 
 class _Network:
+    """The search for the shortest route."""
+
     def __init__(self, incumbent: Incumbent, sets: TaskSets, state_limit: int) -> None:
         self._incumbent = incumbent
         self._problem = problem = incumbent.problem
         self._sets = sets
         self._state_limit = state_limit
-        self._station_rules = StationRules(problem, problem.cycle_limit)
+        self._fit = StationFit(problem, problem.cycle_limit)
         self._placement_rules = PlacementRules(problem)
         self._provable = list(takewhile(_Totals._fields.__contains__, problem.objectives))
-        measures = self._provable or ["operators"]
-        limited = ["stations", "operators"] if problem.most_stations else []
+        measures = self._provable or [Objective.OPERATORS]
+        limited = [Objective.STATIONS, Objective.OPERATORS] if problem.most_stations else []
         self._ranked = [_Totals._fields.index(name) for name in measures]
         self._compared = [_Totals._fields.index(name) for name in {*measures, *limited}]
-        self._most_operators = limit.most if (limit := problem.one(OperatorLimit)) else inf
-        self._shortest: dict[tuple[int, Memory], list[tuple[Value, ...]]] = {}
+        self._most_operators = problem.most_operators or inf
+        self._shortest: dict[tuple[int, PlacementMemory], list[tuple[Value, ...]]] = {}
 
     def search(self) -> None:
         """Extend the shortest route first, so that the first to hold all tasks is the best."""
         incumbent, tickets = self._incumbent, count()
-        start = _Route(0, Memory(), _Totals(), Station(()), None)
+        start = _Route(0, PlacementMemory(), _Totals(), Station(()), None)
         queue: list[tuple[tuple[Value, ...], int, int, _Route]] = [((0,), 0, 0, start)]
         bound: Value = 0
         while queue:
@@ -108,24 +113,25 @@ class _Network:
     def _extensions(self, route: _Route) -> Iterator[_Route]:
         totals, placement = route.totals, self._placement_rules
         for done, memory, contents, tasks in self._stations_after(route):
-            crews = self._station_rules.crews(contents)
+            crews = self._fit.crews(contents)
             need = contents.need if contents.variance else contents.load
-            for crew in crews if "cycle" in self._provable else crews[:1]:
+            machines = len({self._problem.tasks[task].machine for task in tasks} - {None})
+            for crew in crews if Objective.CYCLE in self._provable else crews[:1]:
                 longer = _Totals(
                     totals.stations + 1,
                     totals.operators + crew,
                     max(totals.cycle, need if crew == 1 else need / Fraction(crew)),
                     placement.unmet_weight(memory),
-                    totals.machines + len(contents.machines),
+                    totals.machines + machines,
                 )
                 onward = placement.at_next_station(memory)
                 yield _Route(done, onward, longer, Station(tasks, crew), route)
 
     def _stations_after(
         self, route: _Route
-    ) -> Iterator[tuple[int, Memory, Contents, tuple[int, ...]]]:
+    ) -> Iterator[tuple[int, PlacementMemory, Contents, tuple[int, ...]]]:
         """Each way to fill the next station, the empty one too, in one of its orders of work."""
-        sets, rules = self._sets, self._station_rules
+        sets, rules = self._sets, self._fit
         pending = [(route.done, route.memory, rules.empty, tuple[int, ...]())]
         seen = set()
         while pending and not self._incumbent.is_over:

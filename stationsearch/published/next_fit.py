@@ -14,20 +14,21 @@ from rulelang import logic
 from rulelang.balance import Balance, Station
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.engine import Options, cannot_honour
-from stationsearch.greedy.station import Contents, StationRules
+from rulelang.station_fit import Contents, StationFit
+from rulelang.support import BASIC
 from stationsearch.greedy.task_rules import TaskRules
 from stationsearch.greedy.trials import Trials
-from stationsearch.incumbent import Incumbent
 from stationsearch.routes import short_routes
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, cannot_honour, unsupported
 
 _NAME = "next-fit"
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    sources = (rule.source for rule in problem.constraints if not _is_honoured(rule))
+    sources = (rule.source for _, rule in problem.primitives if _is_beyond_it(rule))
     reason = "It moves one task at a time between its bounds, and inserts stations as it goes."
-    return cannot_honour(_NAME, sources, reason)
+    return unsupported(_NAME, BASIC, problem) or cannot_honour(_NAME, sources, reason)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:
@@ -40,13 +41,13 @@ def run(incumbent: Incumbent, options: Options) -> None:
         Trials(incumbent, _NAME).run(_NextFit(incumbent, rules, predecessors))
 
 
-def _is_honoured(rule: kinds.Constraint) -> bool:
+def _is_beyond_it(rule: kinds.Primitive) -> bool:
     match rule:
         case kinds.Precedence(_, condition):
-            return logic.is_monotone(condition)
+            return not logic.is_monotone(condition)
         case kinds.Placement(logic.Not(logic.Within(task, other, 0)) | logic.Before(task, other)):
-            return task != other
-    return not isinstance(rule, kinds.Placement | kinds.Preference | kinds.TimeRule)
+            return task == other
+    return isinstance(rule, kinds.Placement | kinds.Preference | kinds.TimeRule)
 
 
 def _predecessors(rules: TaskRules) -> dict[int, list[int]]:
@@ -104,6 +105,8 @@ class _Group:
 
 
 class _NextFit:
+    """The two procedures, as a heuristic that makes a balance for any cycle."""
+
     def __init__(
         self, incumbent: Incumbent, rules: TaskRules, predecessors: dict[int, list[int]]
     ) -> None:
@@ -118,7 +121,7 @@ class _NextFit:
         }
 
     def __call__(self, cycle: Fraction) -> Iterator[Balance]:
-        self._rules = rules = StationRules(self._problem, cycle)
+        self._rules = rules = StationFit(self._problem, cycle)
         for task in self._predecessors:
             alone = rules.plus(rules.empty, task, self._problem.tasks[task].time)
             if not (alone and rules.crews(alone)):

@@ -1,4 +1,4 @@
-"""The little that a route through the network must remember for placement rules and wishes."""
+"""The little that a route through the network must remember of where it has put tasks."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from rulelang import logic
 from rulelang.constraints import Placement, Preference
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
 
-class Memory(NamedTuple):
-    """Two routes with the same tasks and the same memory can be completed in the same ways."""
+class PlacementMemory(NamedTuple):
+    """What a route remembers. Two with the same tasks and memory can end in the same ways."""
 
     station: int = 1
     """Counted only as far as an `at` looks."""
@@ -19,32 +20,40 @@ class Memory(NamedTuple):
     facts: frozenset[tuple[int, logic.Atom]] = frozenset()
     """The true atoms of each test, by its number, until its last task is placed."""
     unmet: frozenset[int] = frozenset()
-    """The wishes that have been paid for."""
+    """The preferences that have been paid for."""
 
 
 @dataclass(frozen=True, slots=True)
 class _Test:
+    """A placement test with the mask of its tasks, and the preference that it is part of."""
+
     number: int
     formula: logic.Formula
     tasks: int
-    wish: int | None
+    preference: int | None
 
 
 class PlacementRules:
-    """Sets of tasks are bit masks."""
+    """The placement tests, as steps from one memory to the next. Sets of tasks are bit masks."""
 
     def __init__(self, problem: Problem) -> None:
-        self._wishes = problem.all(Preference) if "preferences" in problem.objectives else ()
+        self._preferences = (
+            problem.all(Preference) if Objective.PREFERENCES in problem.objectives else ()
+        )
         stated: list[tuple[logic.Formula, int | None]]
         stated = [(placement.test, None) for placement in problem.all(Placement)]
-        stated += [(test, n) for n, wish in enumerate(self._wishes) for test in wish.tests]
+        stated += [
+            (test, n) for n, preference in enumerate(self._preferences) for test in preference.tests
+        ]
         self._tests: dict[int, list[_Test]] = defaultdict(list)
         self._reach: dict[int, int] = {}
         self._last_station = 0
-        for number, (formula, wish) in enumerate(stated):
+        for number, (formula, preference) in enumerate(stated):
             tasks = logic.tasks_in(formula)
             for task in tasks:
-                self._tests[task].append(_Test(number, formula, sum(1 << t for t in tasks), wish))
+                self._tests[task].append(
+                    _Test(number, formula, sum(1 << t for t in tasks), preference)
+                )
             for atom in logic.atoms(formula):
                 if isinstance(atom, logic.At):
                     self._last_station = max(self._last_station, atom.last)
@@ -52,16 +61,16 @@ class PlacementRules:
                     for task in (atom.task, atom.other):
                         self._reach[task] = max(atom.distance, self._reach.get(task, 0))
 
-    def unmet_weight(self, memory: Memory) -> int:
-        return sum(self._wishes[wish].weight for wish in memory.unmet)
+    def unmet_weight(self, memory: PlacementMemory) -> int:
+        return sum(self._preferences[preference].weight for preference in memory.unmet)
 
-    def at_next_station(self, memory: Memory) -> Memory:
+    def at_next_station(self, memory: PlacementMemory) -> PlacementMemory:
         if not self._tests:
             return memory
         ages = frozenset((task, age + 1) for task, age in memory.ages if age < self._reach[task])
         return memory._replace(station=min(memory.station, self._last_station) + 1, ages=ages)
 
-    def after(self, memory: Memory, done: int, task: int) -> Memory | None:
+    def after(self, memory: PlacementMemory, done: int, task: int) -> PlacementMemory | None:
         """The memory once the task has followed those `done`; none if that breaks a rule."""
         if task not in self._tests:
             return memory
@@ -79,10 +88,10 @@ class PlacementRules:
                 true = {atom for number, atom in facts if number == test.number}
                 facts -= {(test.number, atom) for atom in true}
                 if not logic.holds(test.formula, true.__contains__):
-                    if test.wish is None:
+                    if test.preference is None:
                         return None
-                    unmet |= {test.wish}
-        return Memory(station, ages, facts, unmet)
+                    unmet |= {test.preference}
+        return PlacementMemory(station, ages, facts, unmet)
 
 
 def _comes_true(atom: logic.Atom, task: int, done: int, station: int, ages: dict[int, int]) -> bool:

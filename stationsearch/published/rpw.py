@@ -2,14 +2,15 @@
 
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from stationsearch.engine import Options
+from stationsearch.greedy import SUPPORT
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options, unsupported
 
 
 def refusals(problem: Problem) -> list[Finding]:
-    return []
+    return unsupported("rpw", SUPPORT, problem)
 
 
 def run(incumbent: Incumbent, options: Options) -> None:

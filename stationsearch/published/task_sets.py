@@ -1,20 +1,23 @@
 """The nodes of the network: the sets of tasks that can be finished first, as bit masks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.routes import always_performed
+from rulelang.graph import as_bits
 from rulelang.problem import Problem
 
 
 class TaskSets:
+    """Every such set, with the tasks that may follow it and the work that it leaves."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._required = _mask(always_performed(problem))
+        self._required = as_bits(always_performed(problem))
         self._choices = [
-            (_mask(choice.tasks), [_mask(route) for route in choice.routes])
+            (as_bits(choice.tasks), [as_bits(route) for route in choice.routes])
             for choice in problem.all(kinds.Choice)
         ]
         self._predecessors = [0] * len(problem.tasks)
@@ -75,10 +78,6 @@ class TaskSets:
         return all(
             any(not done & named & ~route for route in routes) for named, routes in self._choices
         )
-
-
-def _mask(tasks: Iterable[int]) -> int:
-    return sum(1 << task for task in tasks)
 
 
 def _holds(condition: logic.Formula, done: int) -> bool:

@@ -10,7 +10,8 @@ from rulelang.balance import Balance
 from rulelang.checks.subproblems import tasks_of
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source
-from rulelang.problem import Problem, Task
+from rulelang.problem import Problem
+from rulelang.task import Task
 from rulelang.units import shown
 from rulelang.verifier import violations
 from taktline.line_figures import LineFigures, StationFigures

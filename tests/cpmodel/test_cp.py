@@ -11,10 +11,10 @@ import taktline
 from cpmodel import cp
 from cpmodel.style import Style
 from cpmodel.tactics import Tactic
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from tests.brute_force import drafts, judge
 from tests.cpmodel.drafts import circles, fifth, half, huge_ticks, judge_exactly, wide_placements
 from tests.support import case

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import taktline
-from cpmodel.circles import circles_in_order
 from cpmodel.model import LineModel
 from cpmodel.style import Style
 from cpmodel.target import Target
 from rulelang.figures import Figures
+from rulelang.graph import strongly_connected_components
 from tests.brute_force import drafts
 from tests.cpmodel.drafts import fifth
 from tests.support import balance_of, case
@@ -52,4 +52,7 @@ def test_windows_count_what_every_alternative_needs():
 
 def test_a_long_chain_needs_no_recursion():
     arcs = [(task + 1, task) for task in range(4999)] + [(0, 1)]
-    assert circles_in_order(5000, arcs) == [*([task] for task in range(4999, 1, -1)), [0, 1]]
+    assert strongly_connected_components(5000, arcs) == [
+        *([task] for task in range(4999, 1, -1)),
+        [0, 1],
+    ]

@@ -10,9 +10,9 @@ from cpmodel.section import Section
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures, in_user_terms
 from rulelang.verifier import is_valid
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from tests.brute_force import drafts
 from tests.cpmodel.drafts import fifth
 from tests.support import balance_of, case
@@ -76,7 +76,7 @@ def test_windows_mend_a_line_with_one_task_a_station(objective, reached):
     incumbent.offer(Balance.of([task] for task in order), "test")
 
     def value():
-        return in_user_terms(problem, objective, incumbent.goal().value)
+        return in_user_terms(problem, problem.objectives[0], incumbent.goal().value)
 
     assert value() > 1.4 * reached
     for round_number in range(60):

@@ -6,34 +6,11 @@ from hypothesis import given
 import taktline
 from ga.history import MOST_GENERATIONS_KEPT, record_generation
 from ga.memetic import Evolution
-from rulelang.figures import in_user_terms
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from tests.brute_force import GARMENT_RULES, drafts, judge
-from tests.support import balance_of, case
-
-
-class Stepping(Incumbent):
-    """Takes the next objective at a known optimum, where a run would wait for the clock."""
-
-    def __init__(self, problem, optimum):
-        self.optimum = optimum
-        super().__init__(problem, Clock(1e9))
-
-    def reached(self):
-        """How many of the first objectives are at their optimum."""
-        tolerance = 0.0011 if self.problem.z else 1e-7
-        hits = [
-            goal.value is not None
-            and in_user_terms(self.problem, goal.objective, goal.value) <= best + tolerance
-            for goal, best in zip(self.goals(), self.optimum, strict=False)
-        ]
-        return [*hits, False].index(False)
-
-    def goal(self):
-        goals = self.goals()
-        return goals[min(self.reached(), len(goals) - 1)]
+from tests.support import Stepping, balance_of, case
 
 
 def reaches(problem, optimum, effort, **options):

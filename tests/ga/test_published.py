@@ -5,7 +5,7 @@ from hypothesis import given
 import taktline
 from ga import classic, flexible
 from ga.crossover import order_crossover
-from stationsearch.engine import Options
+from stationsearch.run.method import Options
 from taktline import InputError, PenaltyEvaluator
 from tests.brute_force import EVERYTHING, GARMENT_RULES, STATION_RULES, drafts, judge
 from tests.support import case
@@ -95,7 +95,7 @@ def test_flexible_stops_once_the_best_has_stood_for_as_many_generations_as_tasks
 
 def test_flexible_tasks_reach_every_place_between_their_bounds_and_no_other():
     problem, chance = taktline.load(case("back-pocket.rules")), np.random.default_rng(0)
-    bounds = flexible.Bounds(problem)
+    bounds = flexible.TaskBounds(problem)
     assert sorted(problem.names(bounds.flexible)) == ["3", "4"]
     created = [bounds.random_order(chance) for _ in range(600)]
     moved = [bounds.with_one_moved(order, chance) for order in created]

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 import taktline
 from rulelang.verifier import is_valid
 from stationsearch.beam.pricing import Pricing
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.context import SearchContext
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from stationsearch.search import searchers
-from stationsearch.workbench import Workbench
 from taktline.result import Result
 from tests.brute_force import drafts, judge
 from tests.support import case
@@ -97,10 +97,10 @@ def test_no_valid_station_outweighs_the_prices(seed):
     times, arcs, cycle, text = plain_line(random.Random(seed), most_tasks=11)
     incumbent = Incumbent(taktline.parse(text), Clock(600))
     offer_first_balance(incumbent, "test")
-    bench = Workbench(incumbent)
-    list(Pricing(bench, 0).slices(incumbent.goals()[0]))
+    context = SearchContext(incumbent)
+    list(Pricing(context, 0).slices(incumbent.goals()[0]))
     assert incumbent.goals()[0].bound <= fewest_stations(times, arcs, cycle)
-    weights, most = map(np.array, zip(*(price.weighting for price in bench.prices), strict=True))
+    weights, most = map(np.array, zip(*(price.weighting for price in context.prices), strict=True))
     closed = [
         set(tasks)
         for count in range(len(times) + 1)
@@ -117,7 +117,7 @@ def test_prices_see_that_a_long_task_between_two_short_ones_keeps_them_apart():
     incumbent = Incumbent(taktline.parse(text + " -> ".join("0123456")), Clock(600))
     offer_first_balance(incumbent, "test")
     assert incumbent.goals()[0].bound == 5
-    list(Pricing(Workbench(incumbent), 0).slices(incumbent.goals()[0]))
+    list(Pricing(SearchContext(incumbent), 0).slices(incumbent.goals()[0]))
     assert incumbent.goals()[0].bound == 7
 
 

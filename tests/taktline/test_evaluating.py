@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 import taktline
 from rulelang.constraints import Constraint
 from rulelang.figures import Figures, in_user_terms
+from rulelang.objectives import Objective
 from rulelang.verifier import is_valid, violations
 from taktline import InputError, PenaltyEvaluator
-from tests.brute_force import OBJECTIVES, drafts, random_balance
+from tests.brute_force import drafts, random_balance
 from tests.support import balance_of, case
 
 THESIS_ORDER = [2, 4, 3, 1, 8, 12, 9, 6, 5, 11, 7, 10]
@@ -72,7 +73,7 @@ def test_names_the_rules_that_the_verifier_does(draft, seed):
         assert {rule.rule for rule in found.broken} == broken
         assert found.violations == len(found.broken)
         assert found.penalty == pytest.approx(sum(rule.amount for rule in found.broken))
-        values = {name: in_user_terms(problem, name, figures.value(name)) for name in OBJECTIVES}
+        values = {name: in_user_terms(problem, name, figures.value(name)) for name in Objective}
         assert found.objectives == pytest.approx(values)
 
 

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import pytest
 
 import taktline
-from stationsearch.first_balance import offer_first_balance
+from stationsearch.greedy.first_balance import offer_first_balance
 from tests.support import ROOT, case, run
 
 JEANS, SHORTS = case("jeans.rules"), case("shorts.rules")

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 
 import taktline
 from rulelang.balance import Balance
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import EngineError, Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import EngineError, Incumbent
+from stationsearch.run.method import Options
 from taktline import auto
 from taktline.result import Result
 from tests.brute_force import drafts, judge

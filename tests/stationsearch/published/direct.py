@@ -1,8 +1,8 @@
 """Runs a method without `solve`, whose explanation of an infeasible problem takes most time."""
 
-from stationsearch.clock import Clock
-from stationsearch.engine import Options
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.method import Options
 from taktline.methods import method_named
 from taktline.result import Result
 

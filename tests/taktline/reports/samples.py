@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 
 import taktline
 from rulelang.names import quoted
-from stationsearch.clock import Clock
-from stationsearch.first_balance import offer_first_balance
-from stationsearch.incumbent import Incumbent
+from stationsearch.greedy.first_balance import offer_first_balance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
 from taktline.comparing import Comparison, ComparisonRow
 from taktline.result import Result
 from taktline.season_result import ModelResult, Season

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import taktline
-from stationsearch.clock import Clock
-from stationsearch.incumbent import Incumbent
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
 from taktline.reports import require_outputs
 from taktline.result import Result
 from tests.support import case, run

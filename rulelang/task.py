@@ -1,0 +1,33 @@
+"""A task of a `Problem`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from rulelang.findings import Source
+
+NO_LABEL = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """One piece of work, with its time in ticks."""
+
+    name: str
+    time: int
+    source: Source
+    description: str = ""
+    machine: str | None = None
+    """In one spelling for all tasks that use it."""
+    line: str | None = None
+    sd: Fraction = Fraction(0)
+    """In ticks, but not always a whole number of them."""
+    attributes: tuple[tuple[str, Fraction], ...] = ()
+    alias: str = field(default="", compare=False)
+    """Another name that finds the task: `1`, where a workbook shows that number as `001`."""
+
+
+def machine_labels(tasks: Sequence[Task]) -> tuple[int, ...]:
+    """Each task's machine type as a number from 0, or `NO_LABEL`."""
+    types: dict[str | None, int] = {None: NO_LABEL}
+    return tuple(types.setdefault(task.machine, len(types) - 1) for task in tasks)

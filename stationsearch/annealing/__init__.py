@@ -1,1 +1,0 @@
-"""Simulated annealing over the station and the place of each task."""

@@ -1,0 +1,39 @@
+"""A first balance in plain Python, so that a run has an answer before anything is compiled."""
+
+import random
+
+from stationsearch.greedy import SUPPORT
+from stationsearch.greedy.priority_rule import offer_by_priority
+from stationsearch.greedy.task_rules import TaskRules
+from stationsearch.published.largest import task_times
+from stationsearch.published.rpw import positional_weights
+from stationsearch.routes import random_routes
+from stationsearch.run.incumbent import Incumbent
+
+# Up to this many tasks, the published rules in full take no noticeable time.
+_SMALL_LINE = 400
+# Up to this many, there is time for both rules in a hurry.
+_MIDDLING_LINE = 2_000
+# Random rankings, where the others end in a dead end: at most so many, and so many tasks in all.
+_MOST_RESTARTS = 20
+_TASKS_IN_RESTARTS = 3_000
+
+
+def offer_first_balance(incumbent: Incumbent, method: str) -> None:
+    """Fill stations greedily. On a small line this is never worse than `rpw` or `largest`."""
+    if not SUPPORT.covers(incumbent.problem):
+        return
+    size = len(incumbent.problem.tasks)
+    hurry = size > _SMALL_LINE
+    offer_by_priority(incumbent, method, task_times, hurry=hurry)
+    if size <= _MIDDLING_LINE or incumbent.best is None:
+        offer_by_priority(incumbent, method, positional_weights, hurry=hurry)
+    chance = random.Random(0)
+
+    def random_weights(rules: TaskRules) -> dict[int, float]:
+        return {task: chance.random() for task in sorted(rules.performed)}
+
+    for _ in range(min(_MOST_RESTARTS, _TASKS_IN_RESTARTS // size)):
+        if incumbent.best is None and not incumbent.is_over:
+            performed = random_routes(incumbent.problem, chance)
+            offer_by_priority(incumbent, method, random_weights, performed=performed, hurry=True)

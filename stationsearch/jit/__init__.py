@@ -1,0 +1,1 @@
+"""What compiled loops need: decorators, a cache, arrays and random numbers."""

@@ -1,0 +1,1 @@
+"""One run of a method: its options, its clock, its best balance, and how searchers share it."""
