@@ -17,7 +17,7 @@ from rulelang.balance import Balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options
-from taktline.methods import method_named
+from taktline.engine.methods import method_named
 
 # Supciller (2010), table 6.10, "No alternatives". For each graph, the name of its files and
 # (cycle, optimal stations, the published GA's best of three runs).

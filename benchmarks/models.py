@@ -17,9 +17,9 @@ from rulelang.problem import Problem
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options
-from taktline.loading import overridden
-from taktline.methods import method_named
-from taktline.overrides import Overrides
+from taktline.engine.methods import method_named
+from taktline.io.loading import overridden
+from taktline.io.overrides import Overrides
 
 
 def generated(tasks: int) -> Problem:

@@ -22,8 +22,8 @@ from rulelang.constraints import (
 from rulelang.findings import Finding
 from rulelang.names import name_key
 from rulelang.objectives import Objective
-from rulelang.syntax import Document
 from rulelang.task import Task
+from rulelang.text.syntax import Document
 
 Kind = TypeVar("Kind", bound=Constraint | Primitive)
 

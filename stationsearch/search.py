@@ -7,9 +7,9 @@ from rulelang import logic
 from rulelang.constraints import Crew
 from rulelang.findings import Finding
 from rulelang.objectives import Objective
-from rulelang.parser import parse_document
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
+from rulelang.text.parser import parse_document
 from stationsearch import local_search
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rulelang.findings import Finding, InputError
     from rulelang.problem import Problem
-    from taktline.checking import check
-    from taktline.comparing import compare
-    from taktline.converting import convert
-    from taktline.diffing import diff
-    from taktline.evaluating import PenaltyEvaluator
-    from taktline.formatting import fmt
-    from taktline.loading import from_table, load, parse
-    from taktline.reports import save
-    from taktline.result import Result
-    from taktline.season import solve_many
-    from taktline.solving import Progress, solve
-    from taktline.sweeping import sweep
-    from taktline.templating import template
-    from taktline.verifying import verify
+    from taktline.commands.check.checking import check
+    from taktline.commands.compare.comparing import compare
+    from taktline.commands.convert.converting import convert
+    from taktline.commands.diff.diffing import diff
+    from taktline.commands.fmt.formatting import fmt
+    from taktline.commands.solve.solve_many import solve_many
+    from taktline.commands.sweep.sweeping import sweep
+    from taktline.commands.template.templating import template
+    from taktline.commands.verify.verifying import verify
+    from taktline.engine.evaluating import PenaltyEvaluator
+    from taktline.engine.result import Result
+    from taktline.engine.solving import Progress, solve
+    from taktline.io.loading import from_table, load, parse
+    from taktline.views.reports import save
 
 __all__ = [
     "Finding",
@@ -49,23 +49,23 @@ _HOMES = {
     "Finding": "rulelang.findings",
     "InputError": "rulelang.findings",
     "Problem": "rulelang.problem",
-    "Progress": "taktline.solving",
-    "Result": "taktline.result",
-    "PenaltyEvaluator": "taktline.evaluating",
-    "check": "taktline.checking",
-    "compare": "taktline.comparing",
-    "convert": "taktline.converting",
-    "diff": "taktline.diffing",
-    "fmt": "taktline.formatting",
-    "from_table": "taktline.loading",
-    "load": "taktline.loading",
-    "parse": "taktline.loading",
-    "save": "taktline.reports",
-    "solve": "taktline.solving",
-    "solve_many": "taktline.season",
-    "sweep": "taktline.sweeping",
-    "template": "taktline.templating",
-    "verify": "taktline.verifying",
+    "Progress": "taktline.engine.solving",
+    "Result": "taktline.engine.result",
+    "PenaltyEvaluator": "taktline.engine.evaluating",
+    "check": "taktline.commands.check.checking",
+    "compare": "taktline.commands.compare.comparing",
+    "convert": "taktline.commands.convert.converting",
+    "diff": "taktline.commands.diff.diffing",
+    "fmt": "taktline.commands.fmt.formatting",
+    "from_table": "taktline.io.loading",
+    "load": "taktline.io.loading",
+    "parse": "taktline.io.loading",
+    "save": "taktline.views.reports",
+    "solve": "taktline.engine.solving",
+    "solve_many": "taktline.commands.solve.solve_many",
+    "sweep": "taktline.commands.sweep.sweeping",
+    "template": "taktline.commands.template.templating",
+    "verify": "taktline.commands.verify.verifying",
 }
 
 

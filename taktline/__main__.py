@@ -10,7 +10,7 @@ import threading
 from typing import Any, TextIO
 
 from taktline.cli.answering import INTERNAL_FAULT, INTERRUPTED, UNREADABLE
-from taktline.internal_faults import LOG
+from taktline.engine.internal_faults import LOG
 
 
 class _Output(io.FileIO):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rulelang import constraints as kinds
-from rulelang import logic, syntax
+from rulelang import logic
 from rulelang.checks.edits import RuleBase
 from rulelang.checks.idle_parts import never_applying
 from rulelang.checks.merging import merged
@@ -22,8 +22,9 @@ from rulelang.checks.wording import (
     task_names,
 )
 from rulelang.findings import Finding, Location, Source, about
-from rulelang.printer import expression_text
 from rulelang.problem import Problem
+from rulelang.text import syntax
+from rulelang.text.printer import expression_text
 
 
 def cut_findings(problem: Problem, rules: RuleBase, cuts: list[Cut]) -> Iterator[Finding]:

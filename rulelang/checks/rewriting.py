@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rulelang import constraints as kinds
-from rulelang import logic, syntax
+from rulelang import logic
 from rulelang.checks.edits import Rule
 from rulelang.checks.wording import expression_of
 from rulelang.findings import Source
-from rulelang.printer import statement_text
 from rulelang.problem import Problem
+from rulelang.text import syntax
+from rulelang.text.printer import statement_text
 
 
 def rewritten(

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import ceil
 
-from rulelang import logic, syntax
+from rulelang import logic
 from rulelang.findings import Location, Source, in_words
 from rulelang.names import name_key, quoted, written
-from rulelang.printer import expression_text
 from rulelang.problem import Problem
+from rulelang.text import syntax
+from rulelang.text.printer import expression_text
 from rulelang.units import shown
 
 _MOST_LISTED = 8

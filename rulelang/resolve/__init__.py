@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from rulelang import syntax
 from rulelang.constraints import Constraint
 from rulelang.findings import Finding, InputError, Location, error
 from rulelang.problem import Problem
@@ -11,6 +10,7 @@ from rulelang.resolve.rules import RuleResolver
 from rulelang.resolve.settings import Settings, merged_settings, objectives, setting_constraints
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase
+from rulelang.text import syntax
 
 
 def resolve(document: syntax.Document) -> Problem:

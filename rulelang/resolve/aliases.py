@@ -3,8 +3,8 @@
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
-from rulelang import syntax
 from rulelang.findings import Location
+from rulelang.text import syntax
 
 
 def with_declared_names(document: syntax.Document) -> syntax.Document:

@@ -6,13 +6,14 @@ from itertools import combinations, pairwise, product
 from math import comb, prod
 
 from rulelang import constraints as kinds
-from rulelang import limits, logic, syntax
+from rulelang import limits, logic
 from rulelang.findings import Finding, InputError, Location, Source, about, refusal
 from rulelang.names import name_key, written
-from rulelang.printer import expression_text
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
-from rulelang.suggestions import with_suggestion
+from rulelang.text import syntax
+from rulelang.text.printer import expression_text
+from rulelang.text.suggestions import with_suggestion
 
 _JOINED: dict[str, type[logic.AllOf | logic.AnyOf | logic.OneOf]] = {
     "and": logic.AllOf,

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rulelang import constraints as kinds
-from rulelang import limits, syntax
+from rulelang import limits
 from rulelang.findings import Finding, InputError, Source, about, did_you_mean, error, refusal
 from rulelang.names import name_key, written
 from rulelang.objectives import Objective
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
 from rulelang.task import Task
+from rulelang.text import syntax
 
 Settings = dict[str, syntax.Statement]
 """The statement in force for each setting. `cycle` and `demand` share the key `cycle`."""

@@ -2,13 +2,14 @@
 
 from fractions import Fraction
 
-from rulelang import limits, syntax
+from rulelang import limits
 from rulelang.findings import Finding, Source, about, did_you_mean, error
 from rulelang.names import name_key, written
 from rulelang.resolve.settings import Settings, per_station_key
 from rulelang.resolve.timebase import Timebase
-from rulelang.suggestions import suggestion
 from rulelang.task import Task
+from rulelang.text import syntax
+from rulelang.text.suggestions import suggestion
 
 _BUILT_IN = ("machine", "sd", "line")
 _ORDER_WORDS = ("after", "requires", "needs", "follows", "pred", "predecessor", "predecessors")

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
-from rulelang import limits, syntax
+from rulelang import limits
 from rulelang.findings import Finding, Location, error
 from rulelang.names import name_key
+from rulelang.text import syntax
 from rulelang.units import SECONDS, rounded, written_number
 
 

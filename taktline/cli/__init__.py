@@ -1,1 +1,1 @@
-"""The command line: one module for each command."""
+"""The command line: the program, and the options that its commands share."""

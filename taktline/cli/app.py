@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 from rulelang.findings import InputError, refusal
 from taktline.cli.answering import INTERNAL_FAULT, UNREADABLE, print_json
 from taktline.cli.options import with_option_groups
-from taktline.internal_faults import crash, has_crashed
+from taktline.engine.internal_faults import crash, has_crashed
 
 COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
 # Typer exports only this subclass of it, and where the class lives depends on the release.
@@ -66,12 +66,12 @@ def _exiting(command: Callable[..., int]) -> Callable[..., None]:
 
 def _report(fault: InputError, as_json: bool) -> None:
     if as_json:
-        from taktline.result import JSON_FORMAT
+        from taktline.engine.result import JSON_FORMAT
 
         print_json({"format": JSON_FORMAT, "findings": [f.to_dict() for f in fault.findings]})
     else:
-        from taktline.terminal.findings import print_findings
-        from taktline.terminal.screen import console
+        from taktline.views.terminal.findings import print_findings
+        from taktline.views.terminal.screen import console
 
         print_findings(console(stderr=True), fault.findings)
 
@@ -93,5 +93,5 @@ class _Command(TyperCommand):
 
 
 for _name in COMMANDS:
-    _command = import_module(f"taktline.cli.{_name}").command
+    _command = import_module(f"taktline.commands.{_name}.cli").command
     app.command(_name, cls=_Command)(_exiting(with_option_groups(_command)))

@@ -74,7 +74,7 @@ class Reading:
         return arguments | {"rules": rules, "columns": columns or None, "rows": rows or None}
 
     def load(self, file: str) -> "Problem":
-        from taktline.loading import load
+        from taktline.io.loading import load
 
         return load(file, **self.arguments())
 

@@ -8,10 +8,10 @@ from rich.console import Console
 
 from rulelang.findings import Finding, InputError
 from taktline.cli.answering import DONE, INTERNAL_FAULT, UNREADABLE, print_json
-from taktline.internal_faults import crash, has_crashed
-from taktline.reports import Answer, save
-from taktline.terminal.findings import print_findings
-from taktline.terminal.screen import console, plain
+from taktline.engine.internal_faults import crash, has_crashed
+from taktline.views.reports import Answer, save
+from taktline.views.terminal.findings import print_findings
+from taktline.views.terminal.screen import console, plain
 
 SomeAnswer = TypeVar("SomeAnswer", bound=Answer)
 

@@ -15,7 +15,7 @@ from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options
 from stationsearch.search import searchers
-from taktline.result import Result
+from taktline.engine.result import Result
 from tests.brute_force import drafts, judge
 from tests.support import case
 

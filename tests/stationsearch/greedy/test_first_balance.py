@@ -8,7 +8,7 @@ from rulelang.figures import Figures
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
-from taktline.result import Result
+from taktline.engine.result import Result
 from tests.brute_force import drafts, judge, random_draft
 from tests.stationsearch.published.direct import run_directly
 

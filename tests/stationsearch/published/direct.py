@@ -3,8 +3,8 @@
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options
-from taktline.methods import method_named
-from taktline.result import Result
+from taktline.engine.methods import method_named
+from taktline.engine.result import Result
 
 
 def run_directly(problem, method):

@@ -1,0 +1,55 @@
+"""The reports of `check`."""
+
+from taktline.commands.check.checking import CheckReport
+from taktline.views.drawing import svg
+from taktline.views.drawing.diagram import Diagram
+from taktline.views.reports.faults import Faults
+from taktline.views.reports.pages import Verdict, render, tally, title_of
+from taktline.views.reports.tables import Table, findings_table, summary_table
+from taktline.views.reports.task_index import task_index
+
+
+def page(report: CheckReport) -> str:
+    problem, faults = report.problem, Faults(report.problem, report.findings)
+    return render(
+        "check",
+        title=title_of(problem),
+        problem=problem,
+        verdict=_verdict(report),
+        faults=faults,
+        diagram=Diagram(problem, None, faults),
+        index=task_index(problem, None, faults),
+    )
+
+
+def picture(report: CheckReport) -> str:
+    diagram = Diagram(report.problem, None, Faults(report.problem, report.findings))
+    messages = [
+        svg.paragraph(f"{f.severity} {number}: {f.message}", fill=svg.SEVERITY_COLOURS[f.severity])
+        for number, f in enumerate(report.findings, 1)
+    ]
+    drawings = [diagram.legend(), *diagram.pieces(), *messages]
+    return svg.document(title_of(report.problem), str(_verdict(report)), drawings)
+
+
+def table(report: CheckReport) -> Table:
+    return findings_table(report.findings)
+
+
+def sheets(report: CheckReport) -> list[Table]:
+    rows = [("Line", title_of(report.problem)), ("Result", str(_verdict(report)))]
+    return [summary_table(rows), table(report)]
+
+
+def _verdict(report: CheckReport) -> Verdict:
+    found = f"{tally(report.findings)}. " * bool(report.findings)
+    exists = {True: "A valid balance exists.", False: "No valid balance exists.", None: ""}
+    unsettled = " The time limit left questions open." * (not report.complete)
+    detail = f"{found}{exists[report.feasible]}{unsettled}".strip()
+    if not report.ok:
+        return Verdict("bad", "The rules have errors", detail)
+    if not report.complete:
+        return Verdict("open", "Not fully checked", detail)
+    if any(finding.severity == "warning" for finding in report.findings):
+        return Verdict("open", "No errors, but worth a look", detail)
+    return Verdict("good", "No faults found", detail)

@@ -1,0 +1,41 @@
+"""A check on the terminal: its findings, and what they come to."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from rich.console import Console
+
+from rulelang.findings import Finding, in_words
+from taktline.commands.check.checking import CheckReport
+from taktline.views.terminal.balance import print_input_notes
+from taktline.views.terminal.findings import print_findings
+from taktline.views.terminal.screen import counted, plain
+
+_FIXABLE = ("redundant-rule", "useless-alternative", "redundant-after-fix")
+_STANDING = {
+    True: "A valid balance exists.",
+    False: "No valid balance exists.",
+    None: "Whether a valid balance exists is still open.",
+}
+
+
+def print_check(screen: Console, report: CheckReport, fixed: Iterable[str] = ()) -> None:
+    """`fixed` are the files that `--fix` wrote."""
+    problem = report.problem
+    print_input_notes(screen, problem)
+    print_findings(screen, report.findings)
+    style = "bold red" if not report.ok else "bold green" if report.complete else "bold yellow"
+    title = f"{problem.name or problem.syntax.file} ({counted(len(problem.tasks), 'task')})"
+    summary = f"{title}: {_tally(report.findings)}. {_STANDING[report.feasible]}"
+    screen.print(plain(summary, style), soft_wrap=True)
+    fixable = sum(finding.code in _FIXABLE for finding in report.findings)
+    parts = counted(fixable, "redundant part")
+    if files := in_words(fixed):
+        screen.print(plain(f"Wrote {files}, with {parts} removed."), soft_wrap=True)
+    elif fixable:
+        screen.print(f"`--fix -o OUT` writes a copy without the {parts}.", soft_wrap=True)
+
+
+def _tally(findings: Iterable[Finding]) -> str:
+    counts = Counter(finding.severity for finding in findings)
+    return in_words(counted(count, severity) for severity, count in counts.items()) or "no findings"

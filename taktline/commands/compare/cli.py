@@ -1,0 +1,43 @@
+"""`taktline compare`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED
+from taktline.cli.options import File, Json, Outputs, Reading, Running
+
+Methods = Annotated[
+    list[str] | None,
+    Option("--method", metavar="M,N", help="Only these methods. Repeatable. Default: all."),
+]
+
+
+def command(
+    file: File,
+    reading: Reading,
+    running: Running,
+    method: Methods = None,
+    json: Json = False,
+    output: Outputs = None,
+) -> int:
+    """Run the methods one after the other, each with the whole time limit, and compare them."""
+    from taktline.cli.saving import Delivery
+    from taktline.commands.compare.comparing import compare
+    from taktline.commands.compare.terminal import ComparisonProgress, print_comparison
+    from taktline.io.loading import input_files
+    from taktline.views.reports import require_outputs
+
+    problem = reading.load(file)
+    require_outputs(output, "compare", input_files(problem))
+    with ComparisonProgress() as progress:
+        comparison = compare(
+            problem, methods=method or None, progress=progress.show, **vars(running)
+        )
+    if failure := Delivery().finish(comparison, print_comparison, output, json):
+        return failure
+    if comparison.best:
+        return DONE
+    if any(result.status == "infeasible" for result in comparison.results):
+        return ANSWER_IS_NO
+    return UNREADABLE if all(row.refusals for row in comparison.rows) else UNSOLVED

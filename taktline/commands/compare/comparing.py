@@ -1,0 +1,143 @@
+"""`compare`: the methods side by side on one line."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rulelang.figures import Figures
+from rulelang.findings import Finding, InputError, refusal
+from rulelang.problem import Problem
+from taktline.engine.methods import METHODS, method_named
+from taktline.engine.result import JSON_FORMAT, Result
+from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
+from taktline.io.files import PathLike
+from taktline.io.loading import as_problem, overridden
+from taktline.io.overrides import Overrides, Time
+
+
+@dataclass(frozen=True, slots=True)
+class ComparisonRow:
+    """What one method reached, or why it did not run."""
+
+    method: str
+    result: Result | None
+    refusals: tuple[Finding, ...] = ()
+    """The rules that the method cannot honour."""
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no result, in a sentence; none if there is one."""
+        if self.result is not None:
+            return None
+        messages = [finding.message for finding in self.refusals]
+        return " ".join(messages) or "The comparison was interrupted before its turn."
+
+    def to_dict(self) -> dict[str, Any]:
+        row: dict[str, Any] = {"method": self.method, "applies": not self.refusals}
+        if (result := self.result) is None:
+            findings = [finding.to_dict() for finding in self.refusals]
+            return row | {"reason": self.reason, "findings": findings}
+        return row | {
+            "status": result.status,
+            "stations": len(result.stations) or None,
+            "operators": result.operators,
+            "cycle": result.cycle,
+            "efficiency": result.efficiency,
+            "smoothness": result.smoothness,
+            "bound": result.objectives[0].bound if result.objectives else None,
+            "seconds": result.seconds,
+            "result": result.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    rows: tuple[ComparisonRow, ...]
+    problem: Problem = field(repr=False)
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return tuple(row.result for row in self.rows if row.result is not None)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of all the results, each once."""
+        return tuple(dict.fromkeys(f for result in self.results for f in result.findings))
+
+    @property
+    def best(self) -> tuple[str, ...]:
+        """The methods whose balances no other beats on the problem's objectives."""
+        scores = {
+            result.method: Figures(self.problem, result.balance).score
+            for result in self.results
+            if result.balance is not None
+        }
+        least = min(scores.values(), default=None)
+        return tuple(method for method, score in scores.items() if score == least)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `taktline compare --json`."""
+        return {
+            "format": JSON_FORMAT,
+            "unit": self.problem.unit,
+            "objectives": list(self.problem.objectives),
+            "best": list(self.best),
+            "rows": [row.to_dict() for row in self.rows],
+        }
+
+
+def compare(
+    problem: Problem | PathLike,
+    *,
+    methods: str | Iterable[str] | None = None,
+    time_limit: float = 10,
+    minimize: str | Iterable[str] | None = None,
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    rules: str | Iterable[str] = (),
+    workers: int | None = None,
+    seed: int = 0,
+    progress: Callable[[str, Progress], None] | None = None,
+    **parameters: float | None,
+) -> Comparison:
+    """Run the methods, by default all, one after the other, each with the whole `time_limit`.
+
+    Ctrl-C ends the comparison and keeps what has been found.
+    """
+    problem = overridden(
+        as_problem(problem), Overrides(cycle, stations, operators, minimize, rules)
+    )
+    checked_options(time_limit, workers, seed, parameters)
+    require_a_limit(problem)
+    refusals = {name: tuple(method_named(name).refusals(problem)) for name in _names(methods)}
+    settings: dict[str, Any] = {"time_limit": time_limit, "workers": workers, "seed": seed}
+    settings |= parameters
+
+    def row_of(name: str) -> ComparisonRow:
+        report = (lambda standing: progress(name, standing)) if progress else None
+        try:
+            result = solve(problem, method=name, progress=report, **settings)
+        except InputError as fault:  # Some limits of a method show only once it runs.
+            return ComparisonRow(name, None, fault.findings)
+        return ComparisonRow(name, result)
+
+    rows = {name: ComparisonRow(name, None, findings) for name, findings in refusals.items()}
+    for name in (name for name, findings in refusals.items() if not findings):
+        try:
+            rows[name] = row = row_of(name)
+        except KeyboardInterrupt:
+            break
+        if row.result is not None and row.result.interrupted:
+            break
+    return Comparison(tuple(rows.values()), problem)
+
+
+def _names(methods: str | Iterable[str] | None) -> list[str]:
+    if methods is None:
+        return list(METHODS)
+    given = [methods] if isinstance(methods, str) else methods
+    names = [name.strip() for listed in given for name in str(listed).split(",") if name.strip()]
+    if not names:
+        raise refusal("bad-value", "No method is named.", f"The methods are {', '.join(METHODS)}.")
+    return names

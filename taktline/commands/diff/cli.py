@@ -1,0 +1,43 @@
+"""`taktline diff`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from rulelang.findings import Finding, InputError
+from taktline.cli.answering import VERDICT_STATUS
+from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
+
+Other = Annotated[str, Argument(metavar="OTHER", help="The file to compare it with.")]
+
+
+def command(
+    file: File,
+    other: Other,
+    reading: Reading,
+    time_limit: TimeLimit = 10,
+    json: Json = False,
+    output: Outputs = None,
+) -> int:
+    """Show where two tables or rule files disagree in meaning. Options apply to both."""
+    from taktline.cli.saving import Delivery
+    from taktline.commands.diff.diffing import diff
+    from taktline.commands.diff.terminal import print_difference
+    from taktline.io.loading import input_files
+    from taktline.views.reports import require_outputs
+
+    problems = []
+    faults: list[Finding] = []
+    for path in (file, other):
+        try:
+            problems.append(reading.load(path))
+        except InputError as fault:
+            faults += fault.findings
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    require_outputs(output, "diff", [name for each in problems for name in input_files(each)])
+    difference = diff(problems[0], problems[1], time_limit=time_limit)
+    return (
+        Delivery().finish(difference, print_difference, output, json)
+        or VERDICT_STATUS[difference.equal]
+    )

@@ -1,0 +1,253 @@
+"""`diff`: where two inputs disagree in meaning."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from cpmodel.explain.differences import Comparison, Example
+from cpmodel.explain.oracle import ask
+from rulelang import constraints as kinds
+from rulelang import logic
+from rulelang.balance import Balance
+from rulelang.checks.breaches import whereabouts
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.declarations import Pair
+from rulelang.checks.descriptions import description_findings
+from rulelang.checks.merging import merged
+from rulelang.checks.open_questions import open_question
+from rulelang.checks.screen import only_order_matters
+from rulelang.checks.starting import Needs
+from rulelang.checks.subproblems import tasks_of
+from rulelang.checks.wording import (
+    called,
+    described,
+    duration,
+    quoted_formula,
+    rule_names,
+    sentence,
+    task_name,
+    task_names,
+)
+from rulelang.figures import Figures
+from rulelang.findings import Finding, Source, about
+from rulelang.problem import Problem
+from rulelang.units import shown
+from taktline.engine.interruption import interruptible
+from taktline.engine.result import JSON_FORMAT
+from taktline.engine.solving import checked_options
+from taktline.io.files import PathLike
+from taktline.io.loading import as_problem
+
+_HINT = "Settle which is right, and correct the other."
+_LONGEST_ORDER_SHOWN = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Disagreement(Finding):
+    """A finding with a whole balance that shows it. The balance ignores the cycle."""
+
+    allowed_by: str = ""
+    """The file whose rules the example meets."""
+    example: tuple[tuple[str, ...], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        stations = [{"tasks": list(tasks)} for tasks in self.example]
+        order = [task for tasks in self.example for task in tasks]
+        example = {"allowed_by": self.allowed_by, "order": order, "stations": stations}
+        return Finding.to_dict(self) | {"example": example}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference:
+    equal: bool | None
+    """None where no difference was found, but the time limit left a question open."""
+    findings: tuple[Finding, ...]
+    """An error for each disagreement, with its example in the message."""
+    problem: Problem = field(repr=False)
+    other: Problem = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `taktline diff --json`."""
+        document = {
+            "format": JSON_FORMAT,
+            "equal": self.equal,
+            "files": [self.problem.syntax.file, self.other.syntax.file],
+            "findings": [finding.to_dict() for finding in self.findings],
+        }
+        notes = [*self.problem.input_notes, *self.other.input_notes]
+        return document | ({"input_notes": notes} if notes else {})
+
+
+def diff(
+    problem: Problem | PathLike, other: Problem | PathLike, *, time_limit: float = 10
+) -> Difference:
+    """List the tasks, times, settings and rules on which two inputs disagree.
+
+    Rules are compared by the balances that they allow, whatever the cycle, and not by their words.
+    Ctrl-C ends the comparison early, and what is not settled by then is reported as open.
+    """
+    first, second = as_problem(problem), as_problem(other)
+    checked_options(time_limit, 1, 0, {})
+    return interruptible(partial(_difference, first, second), time_limit)
+
+
+def _difference(first: Problem, second: Problem, deadline: Deadline) -> Difference:
+    pair = Pair(first, second)
+    sides = [_Side(pair, 0, deadline), _Side(pair, 1, deadline)]
+    findings = [*description_findings(pair), *pair.lone_tasks(), *sides[0].times()]
+    findings += [*pair.attributes(), *pair.settings()]
+    for side in sides:
+        findings += side.rules()
+    findings += sides[0].preferences()
+    unsettled = [source for side in sides for source in side.unsettled]
+    if unsettled:
+        findings.append(open_question(f"whether they agree on {rule_names(unsettled)}", unsettled))
+    is_different = any(finding.severity == "error" for finding in findings)
+    return Difference(
+        equal=False if is_different else None if unsettled else True,
+        findings=tuple(findings),
+        problem=first,
+        other=second,
+    )
+
+
+class _Side:
+    """Puts into words what one input, the host, allows and the other does not."""
+
+    def __init__(self, pair: Pair, side: int, deadline: Deadline) -> None:
+        self._host, self._guest = pair.problems[side], pair.problems[1 - side]
+        self._here, self._there = pair.files[side], pair.files[1 - side]
+        self._scale = pair.ticks[1 - side] / pair.ticks[side]
+        self._places = pair.places[side], pair.places[1 - side]
+        self._deadline = deadline
+        self._comparison = Comparison(self._host, self._guest, deadline)
+        self._needs = Needs(self._host.all(kinds.Precedence))
+        self.unsettled = self._comparison.unsettled
+
+    def times(self) -> Iterator[Finding]:
+        host, guest = self._host, self._guest
+        timed = [{rule.task for rule in p.all(kinds.TimeRule)} for p in (host, guest)]
+        by_ratio: dict[Fraction, list[Finding]] = defaultdict(list)
+        for own, task in self._comparison.number.items():
+            times = host.tasks[task].time, guest.tasks[own].time
+            sources = [self._places[0].time(task), self._places[1].time(own)]
+            balance, when = None, ""
+            if task in timed[0] or own in timed[1]:
+                if not (balance := self._comparison.other_time(own, self._scale)):
+                    continue
+                figures = Figures(host, balance), Figures(guest, self._as_guests(balance))
+                times = figures[0].times[task], figures[1].times[own]
+                rules = [r for r in host.all(kinds.TimeRule) if r.task == task]
+                rules += [r for r in guest.all(kinds.TimeRule) if r.task == own]
+                sources = [rule.source for rule in rules] + sources
+                when = f", where the work starts {self._start(balance, task, whole=True)}"
+            elif times[0] == times[1] * self._scale:
+                continue
+            message = (
+                f"Task {described(host, task)} takes {duration(host, times[0])} in {self._here} "
+                f"and {duration(guest, times[1])} in {self._there}{when}."
+            )
+            finding = self._finding("time-differs", message, sources, [task], balance)
+            if balance or not all(times):
+                yield finding
+            else:
+                by_ratio[times[1] * self._scale / times[0]].append(finding)
+        for ratio, findings in by_ratio.items():
+            longer, shorter = (self._there, self._here)[:: 1 if ratio > 1 else -1]
+            message = (
+                f"{len(findings):,} tasks take {shown(max(ratio, 1 / ratio))} times as long in "
+                f"{longer} as in {shorter}."
+            )
+            yield from merged(
+                findings, message, "Correct the unit or the allowance of one of them."
+            )
+
+    def rules(self) -> Iterator[Finding]:
+        if ask(self._comparison.host, self._deadline.share(0.1)).is_infeasible:
+            message = f"{sentence(self._here)} allows no balance at any cycle."
+            yield Finding("conflict", "warning", message, "Run `taktline check` on it first.")
+            return
+        for example in self._comparison.broken_rules():
+            yield self._broken(example)
+        for own, balance in self._comparison.skipped_tasks():
+            task, declared = self._comparison.number[own], self._guest.tasks[own].source
+            message = (
+                f"Task {described(self._host, task)} is always performed in {self._there}, "
+                f"but {self._here} can do without it."
+            )
+            choices = [c.source for c in self._host.all(kinds.Choice) if task in c.tasks]
+            yield self._finding("route-differs", message, [*choices, declared], [task], balance)
+
+    def preferences(self) -> Iterator[Finding]:
+        if found := self._comparison.other_cost():
+            balance, sources = found
+            message = (
+                f"A balance that does not meet {rule_names(sources)} has another weight of unmet "
+                f"preferences in {self._here} than in {self._there}."
+            )
+            yield self._finding("preference-differs", message, sources, [], balance)
+
+    def _broken(self, example: Example) -> Finding:
+        host, rule, balance = self._host, example.rule, example.balance
+        tasks, sources = list(tasks_of(rule)), [rule.source]
+        if isinstance(rule, kinds.Precedence):
+            code = "order-differs"
+            start = self._start(balance, rule.task, whole=not logic.is_monotone(rule.condition))
+            needed = quoted_formula(host, rule.condition)
+            message = (
+                f"Task {described(host, rule.task)} waits for {needed} in {self._there}, "
+                f"but not in {self._here}, where the work can start {start}."
+            )
+            own = [need.source for need in self._needs.of[rule.task]]
+            sources += own or [host.tasks[rule.task].source]
+            return self._finding(code, message, sources, tasks, balance)
+        if isinstance(rule, kinds.Placement):
+            code, allowed = "placement-differs", whereabouts(Figures(host, balance), tasks)
+        else:
+            taken = [task for task in tasks if task in balance.position]
+            performed = f"just {task_names(host, taken)}" if taken else "none"
+            code, allowed = "route-differs", f"the line performs {performed} of that choice"
+        message = (
+            f"{sentence(called(rule.source))} holds in {self._there}, but {self._here} allows a "
+            f"balance in which {allowed}."
+        )
+        return self._finding(code, message, sources, tasks, balance)
+
+    def _start(self, balance: Balance, task: int, whole: bool) -> str:
+        """The order of work up to the task; unless `whole`, only what the task rests on."""
+        order = list(balance.order[: balance.position[task] + 1])
+        if not whole and only_order_matters(self._comparison.host):
+            order = self._needs.ancestry([task], order)
+        names = [task_name(self._host, each) for each in order]
+        if len(names) > _LONGEST_ORDER_SHOWN:
+            names[3 : 4 - _LONGEST_ORDER_SHOWN] = ["..."]
+        return f"with {', '.join(names)}"
+
+    def _as_guests(self, balance: Balance) -> Balance:
+        own = {task: number for number, task in self._comparison.number.items()}
+        return Balance.of([own[t] for t in s.tasks if t in own] for s in balance.stations)
+
+    def _finding(
+        self,
+        code: str,
+        message: str,
+        sources: list[Source],
+        tasks: list[int],
+        balance: Balance | None,
+    ) -> Finding:
+        finding = about(sources, code, "error", message, _HINT, self._host.names(tasks))
+        if balance is None:
+            return finding
+        # An empty station is the solver's whim, unless a rule could count it.
+        is_placed = any(
+            p.all(kinds.Placement) or p.all(kinds.Preference) for p in (self._host, self._guest)
+        )
+        stations = (station for station in balance.stations if station.tasks or is_placed)
+        return Disagreement(
+            **{part.name: getattr(finding, part.name) for part in fields(Finding)},
+            allowed_by=self._host.syntax.file,
+            example=tuple(self._host.names(station.tasks) for station in stations),
+        )

@@ -1,0 +1,125 @@
+"""The reports of `solve` with several files."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import PurePath
+
+from rulelang.findings import in_words
+from taktline.commands.solve import report as solve
+from taktline.commands.solve.many_results import ModelResult, Season
+from taktline.views.drawing import svg
+from taktline.views.drawing.plots import Bar, bars
+from taktline.views.reports.pages import Tone, Verdict, render
+from taktline.views.reports.tables import Cell, Chart, Table, findings_table, share, summary_table
+from taktline.views.reports.text import counted, percent
+
+_TITLE = "Several lines"
+_OUTCOMES = {
+    "optimal": "optimal",
+    "feasible": "valid but not proved optimal",
+    "infeasible": "infeasible",
+    "unknown": "without a balance",
+    "error": "stopped by an error",
+}
+
+
+def page(season: Season) -> str:
+    models = [
+        (name, model, model.result and solve.view_of(model.result), _verdict_on(model))
+        for name, model in zip(_names(season), season.results, strict=True)
+    ]
+    rows = [
+        (name, *row[1:-1]) for name, row in zip(_names(season), table(season).rows, strict=True)
+    ]
+    return render(
+        "season",
+        title=_TITLE,
+        verdict=_verdict(season),
+        overview=Table("Lines", table(season).headings[:-1], rows).without_empty_columns(),
+        bars=_bars(season),
+        machines=_machines(season),
+        models=models,
+    )
+
+
+def picture(season: Season) -> str:
+    return svg.document(_TITLE, str(_verdict(season)), _bars(season))
+
+
+def table(season: Season) -> Table:
+    headings = (
+        *("File", "Status", "Operators", "Stations", "Cycle", "Cycle limit", "Unit"),
+        *("Efficiency", "Efficiency at the limit", "Error"),
+    )
+    return Table("Lines", headings, [_row(model) for model in season.results])
+
+
+def sheets(season: Season) -> list[Table]:
+    chart = Chart("Operators by line", "Operators", bars=["Operators"])
+    assignments = [(m.file, solve.table(m.result)) for m in season.results if m.result]
+    findings = [(m.file, findings_table(m.findings)) for m in season.results]
+    tables = [
+        replace(table(season), chart=chart),
+        _machines(season),
+        _joined("Assignments", assignments),
+        _joined("Findings", findings),
+    ]
+    summary = summary_table([("Result", str(_verdict(season)))])
+    return [summary, *(sheet for sheet in tables if sheet.rows)]
+
+
+def _joined(name: str, parts: list[tuple[str, Table]]) -> Table:
+    rows = [(file, *row) for file, part in parts for row in part.rows]
+    return Table(name, ("File", *parts[0][1].headings) if parts else (), rows)
+
+
+def _row(model: ModelResult) -> tuple[Cell, ...]:
+    cause = next((f.message for f in model.findings if f.severity == "error"), None)
+    if (line := model.result) is None:
+        return model.file, model.status, *[None] * 7, cause
+    return (
+        *(model.file, model.status, line.operators, len(line.stations) or None),
+        *(line.cycle, line.cycle_limit, line.unit),
+        *(share(line.efficiency), share(line.efficiency_at_limit), cause),
+    )
+
+
+def _names(season: Season) -> list[str]:
+    """Each file without its folders, unless only those tell it from another."""
+    counts = Counter(PurePath(model.file).name for model in season.results)
+    return [name if counts[name := PurePath(m.file).name] == 1 else m.file for m in season.results]
+
+
+def _verdict(season: Season) -> Verdict:
+    counts: Counter[str] = Counter(model.status for model in season.results)
+    tone: Tone = "good" if counts.keys() <= {"optimal"} else "open"
+    tone = "bad" if counts["infeasible"] or counts["error"] else tone
+    outcomes = in_words(f"{counts[s]} {text}" for s, text in _OUTCOMES.items() if counts[s])
+    stopped = " The run was interrupted." * season.interrupted
+    return Verdict(tone, counted(len(season.results), "line"), f"{outcomes}.{stopped}")
+
+
+def _verdict_on(model: ModelResult) -> Verdict:
+    return solve.verdict(model.result) if model.result else Verdict("bad", "Not solved")
+
+
+def _bars(season: Season) -> list[svg.Drawing]:
+    rows = []
+    for name, model in zip(_names(season), season.results, strict=True):
+        if (line := model.result) and line.stations:
+            rows.append(
+                Bar(name, line.operators, f"{line.operators} at {percent(line.efficiency)}")
+            )
+        else:
+            rows.append(Bar(name, None, _OUTCOMES[model.status]))
+    return bars("Operators, and efficiency", rows)
+
+
+def _machines(season: Season) -> Table:
+    names = _names(season)
+    rows = [
+        (kind, max(needs), names[needs.index(max(needs))], sum(needs))
+        for kind, needs in season.machines_by_model.items()
+    ]
+    headings = ("Machine", "To run the lines in turn", "Most needed by", "To run all at once")
+    return Table("Machines", headings, rows)

@@ -1,0 +1,90 @@
+"""The reports of `solve`."""
+
+from rulelang.constraints import Preference
+from rulelang.units import shown
+from taktline.engine.result import ObjectiveResult, Result
+from taktline.views.reports.line_tables import assignment, line_sheets
+from taktline.views.reports.line_view import LineView
+from taktline.views.reports.pages import Verdict
+from taktline.views.reports.tables import Table, cell_text
+from taktline.views.reports.text import counted
+
+
+def page(result: Result) -> str:
+    values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
+    return view_of(result).page("solve", verdict(result), **values)
+
+
+def picture(result: Result) -> str:
+    return view_of(result).picture(verdict(result))
+
+
+def table(result: Result) -> Table:
+    return assignment(view_of(result))
+
+
+def sheets(result: Result) -> list[Table]:
+    remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in _goals(result)]
+    remarks.append(("Shared stations", _sharing(result)))
+    return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
+
+
+def view_of(result: Result) -> LineView:
+    return LineView(result.problem, result, result.balance, result.findings)
+
+
+def verdict(result: Result) -> Verdict:
+    stopped = " The run was interrupted." * result.interrupted
+    match result.status:
+        case "optimal":
+            detail = "Every rule holds, and it is proved that no balance is better."
+            return Verdict("good", "Optimal", detail)
+        case "feasible":
+            detail = f"Every rule holds. A better balance may exist.{stopped}"
+            return Verdict("open", "Valid, not proved optimal", detail)
+        case "infeasible":
+            return Verdict("bad", "Infeasible", "It is proved that no balance keeps every rule.")
+    return Verdict("open", "No balance found", f"Nor is it proved that none exists.{stopped}")
+
+
+def standing(goal: ObjectiveResult) -> str:
+    """`4, proved` or `5, bound 4`."""
+    value = "none" if goal.value is None else shown(goal.value)
+    return f"{value}, proved" if goal.proved else f"{value}, bound {shown(goal.bound)}"
+
+
+def _goals(result: Result) -> list[ObjectiveResult]:
+    has_wishes = bool(result.problem.all(Preference))
+    return [goal for goal in result.objectives if has_wishes or goal.name != "preferences"]
+
+
+def _sharing(result: Result) -> str:
+    """What parallel lines gain by sharing stations."""
+    if not (alone := result.lines_alone):
+        return ""
+    each = ", ".join(f"line {line.name}: {line.operators}" for line in alone.lines)
+    need = "need" if alone.proved else "were staffed, without a proof, with"
+    saving = f"saves {counted(alone.saving, 'operator')}" if alone.saving > 0 else "saves nothing"
+    return (
+        f"Balanced one by one, the lines {need} {counted(alone.operators, 'operator')} ({each}). "
+        f"Sharing stations {saving}."
+    )
+
+
+def _proofs(result: Result) -> Table:
+    rows = [
+        (f"{rank}. {goal.name}", cell_text(goal.value), shown(goal.bound), _proof(goal, rank))
+        for rank, goal in enumerate(_goals(result), 1)
+    ]
+    return Table("Objectives", ("Minimised, in order", "Reached", "Lower bound", "Standing"), rows)
+
+
+def _proof(goal: ObjectiveResult, rank: int) -> str:
+    given = ", given those above" * (rank > 1)
+    if goal.proved:
+        return f"Proved the least possible{given}"
+    if goal.value is None:
+        return "Not reached"
+    if goal.value <= goal.bound:
+        return "At its bound, but one above is not proved"
+    return f"Not proved: at most {shown(goal.value - goal.bound)} above the least{given}"

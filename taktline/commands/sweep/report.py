@@ -1,0 +1,148 @@
+"""The reports of `sweep`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from rulelang.units import shown
+from taktline.commands.sweep.answer import Sweep, SweepRow
+from taktline.views.drawing import svg
+from taktline.views.drawing.plots import Plot, Point, Series
+from taktline.views.reports.faults import Faults
+from taktline.views.reports.pages import Tile, Verdict, render, title_of
+from taktline.views.reports.tables import Chart, Table, findings_table, share, summary_table
+from taktline.views.reports.text import counted, percent, timed
+
+_STANDINGS = {
+    "optimal": "Proved the fewest",
+    "feasible": "Not proved",
+    "infeasible": "Infeasible",
+    "unknown": "No balance found",
+}
+
+
+def page(sweep: Sweep) -> str:
+    return render(
+        "sweep",
+        title=title_of(sweep.problem),
+        problem=sweep.problem,
+        verdict=_verdict(sweep),
+        tiles=_tiles(sweep),
+        plots=_plots(sweep),
+        staffing=_staffing(sweep),
+        faults=Faults(sweep.problem, sweep.findings),
+        sweep=sweep,
+    )
+
+
+def picture(sweep: Sweep) -> str:
+    drawings = [drawing for plot in _plots(sweep) for drawing in plot.drawings()]
+    return svg.document(title_of(sweep.problem), str(_verdict(sweep)), drawings)
+
+
+def table(sweep: Sweep) -> Table:
+    headings = (
+        *("Demand", "Operators", "Efficiency at the limit", "Status", "Lower bound", "Stations"),
+        *("Cycle limit", "Idle per operator"),
+    )
+    rows = [
+        (
+            *(row.demand, row.operators, share(row.efficiency_at_limit), row.status, row.bound),
+            *(row.stations, row.cycle_limit, row.idle_per_operator),
+        )
+        for row in sweep.rows
+    ]
+    return Table("Quantities", headings, rows)
+
+
+def sheets(sweep: Sweep) -> list[Table]:
+    summary = summary_table(
+        [
+            ("Line", title_of(sweep.problem)),
+            ("Result", str(_verdict(sweep))),
+            ("Method", sweep.method),
+            *((tile.name, f"{tile.value} ({tile.remark})") for tile in _tiles(sweep)),
+        ]
+    )
+    lines = ["Efficiency at the limit"]
+    chart = Chart("Staffing by demand", "Operators", ["Operators"], lines, "Efficiency")
+    tables = [replace(table(sweep), chart=chart), _staffing(sweep), findings_table(sweep.findings)]
+    return [summary, *(sheet for sheet in tables if sheet.rows)]
+
+
+def _verdict(sweep: Sweep) -> Verdict:
+    stopped = " The run was interrupted." * sweep.interrupted
+    if not sweep.rows:
+        return Verdict("open", "No quantity to show", f"None is efficient enough.{stopped}")
+    if unproved := sum(not row.proved for row in sweep.rows):
+        detail = f"No proof for {unproved:,} of the {len(sweep.rows):,} quantities.{stopped}"
+        return Verdict("open", "Not all proved", detail)
+    if sweep.best is None:
+        return Verdict("bad", "Infeasible", f"No quantity shown has a balance.{stopped}")
+    beyond = sum(row.status == "infeasible" for row in sweep.rows)
+    detail = "No quantity shown can be made with fewer operators."
+    detail += f" {beyond:,} cannot be made at all." * bool(beyond)
+    return Verdict("good", "Proved", detail + stopped)
+
+
+def _tiles(sweep: Sweep) -> list[Tile]:
+    time = timed(sweep.working_time, sweep.problem.unit)
+    tiles = [Tile("Working time", time, "of one operator")]
+    if best := sweep.best:
+        staff = counted(best.operators or 0, "operator")
+        tiles[:0] = [
+            Tile("Most efficient demand", f"{best.demand:,}", f"with {staff}"),
+            Tile("Its efficiency", percent(best.efficiency_at_limit), "at the cycle limit"),
+        ]
+    if sweep.min_efficiency is not None:
+        tiles.append(Tile("Shown", f"from {shown(sweep.min_efficiency)}%", "efficiency"))
+    return tiles
+
+
+def _plots(sweep: Sweep) -> list[Plot]:
+    if not (best := sweep.best):
+        return []
+    span = min(sweep.demand[0], sweep.demand[-1]), max(sweep.demand[0], sweep.demand[-1])
+    efficiency = _runs(sweep, lambda row: 100 * (row.efficiency_at_limit or 0))
+    staff = [Series("Operators", _runs(sweep, lambda row: row.operators or 0), stepped=True)]
+    if any(row.status == "feasible" for row in sweep.rows):
+        staff.append(Series("Lower bound", _runs(sweep, lambda row: row.bound or 0), stepped=True))
+    peak = best.demand, 100 * (best.efficiency_at_limit or 0)
+    return [
+        Plot(
+            "Efficiency at the cycle limit",
+            "Demand",
+            [Series("Efficiency", efficiency)],
+            span,
+            suffix="%",
+            marked=(peak, f"{percent(best.efficiency_at_limit)} at {best.demand:,}"),
+        ),
+        Plot("Operators", "Demand", staff, span, whole=True),
+    ]
+
+
+def _runs(sweep: Sweep, value: Callable[[SweepRow], float]) -> list[list[Point]]:
+    """The line breaks where a quantity has no balance or was filtered out."""
+    staffed = enumerate(row for row in sweep.rows if row.operators is not None)
+    runs = groupby(staffed, lambda pair: sweep.demand.index(pair[1].demand) - pair[0])
+    return [[(row.demand, value(row)) for _, row in run] for _, run in runs]
+
+
+def _staffing(sweep: Sweep) -> Table:
+    headings = (
+        *("Demand from", "Demand to", "Operators", "Efficiency from", "Efficiency to"),
+        *("Lower bound", "Standing"),
+    )
+    rows = [
+        (
+            *(run[0].demand, run[-1].demand, run[0].operators),
+            *(share(run[0].efficiency_at_limit), share(run[-1].efficiency_at_limit)),
+            *(_open_bound(run), _STANDINGS[run[0].status]),
+        )
+        for run in sweep.runs
+    ]
+    return Table("Staffing", headings, rows).without_empty_columns()
+
+
+def _open_bound(run: Sequence[SweepRow]) -> int | None:
+    return min((row.bound for row in run if row.bound and not row.proved), default=None)

@@ -1,0 +1,41 @@
+"""The reports of `verify`."""
+
+from taktline.commands.verify.verifying import Verification
+from taktline.views.reports.line_tables import assignment, line_sheets
+from taktline.views.reports.line_view import LineView
+from taktline.views.reports.pages import Verdict, tally
+from taktline.views.reports.tables import Table
+from taktline.views.reports.text import counted
+
+
+def page(answer: Verification) -> str:
+    view = _view(answer)
+    return view.page("verify", _verdict(answer, view), input_notes=answer.input_notes)
+
+
+def picture(answer: Verification) -> str:
+    view = _view(answer)
+    return view.picture(_verdict(answer, view))
+
+
+def table(answer: Verification) -> Table:
+    return assignment(_view(answer))
+
+
+def sheets(answer: Verification) -> list[Table]:
+    view = _view(answer)
+    return line_sheets(view, _verdict(answer, view))
+
+
+def _view(answer: Verification) -> LineView:
+    return LineView(answer.problem, answer, answer.balance, answer.findings)
+
+
+def _verdict(answer: Verification, view: LineView) -> Verdict:
+    if answer.valid:
+        return Verdict("good", "Valid", "The balance keeps every rule.")
+    if answer.valid is None:
+        detail = "The time ran out before an order inside the stations was found or ruled out."
+        return Verdict("open", "Not settled", detail)
+    over = f", with {counted(len(view.overloaded), 'station')} over the limit"
+    return Verdict("bad", "Not valid", f"{tally(answer.findings)}{over * bool(view.overloaded)}.")

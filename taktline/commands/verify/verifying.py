@@ -1,0 +1,177 @@
+"""`verify`: judge a balance that anyone made."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from math import sqrt
+from statistics import multimode
+from typing import Any
+
+from rulelang.balance import Balance, Station
+from rulelang.checks.breaches import breach_findings
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.open_questions import open_question
+from rulelang.checks.ordering import Ordering
+from rulelang.checks.wording import described, listed
+from rulelang.constraints import Crew
+from rulelang.figures import Figures, in_user_terms
+from rulelang.findings import Finding
+from rulelang.problem import Problem
+from rulelang.verifier import is_valid
+from taktline.engine.interruption import interruptible
+from taktline.engine.line_figures import LineFigures, line_figures
+from taktline.engine.result import JSON_FORMAT
+from taktline.engine.solving import checked_options
+from taktline.io.balances import GivenBalance, read_balance
+from taktline.io.balances.layout import Layout
+from taktline.io.files import PathLike
+from taktline.io.loading import as_problem, overridden
+from taktline.io.overrides import Overrides, Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification(LineFigures):
+    """The figures are those of the balance as given, valid or not."""
+
+    valid: bool | None
+    """None where the time limit ended the search for an order inside the stations."""
+    findings: tuple[Finding, ...] = field(repr=False)
+    """An error for each broken rule."""
+    input_notes: tuple[str, ...] = field(default=(), repr=False)
+    """How the rules and the balance were read."""
+    problem: Problem = field(repr=False)
+    balance: Balance = field(repr=False)
+    balance_file: str | None = field(default=None, repr=False, compare=False)
+    """The file that the balance was read from, which `save` never writes over."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `taktline verify --json`."""
+        problem, figures = self.problem, Figures(self.problem, self.balance)
+        document = {
+            "format": JSON_FORMAT,
+            "valid": self.valid,
+            "objectives": [
+                {"name": name, "value": in_user_terms(problem, name, figures.value(name))}
+                for name in problem.objectives
+            ],
+            **super().to_dict(),
+            "findings": [finding.to_dict() for finding in self.findings],
+        }
+        if self.input_notes:
+            document["input_notes"] = list(self.input_notes)
+        return document
+
+
+def verify(
+    problem: Problem | PathLike,
+    balance: GivenBalance,
+    *,
+    time_limit: float = 10,
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    rules: str | Iterable[str] = (),
+    balance_sheet: str | None = None,
+    encoding: str | None = None,
+) -> Verification:
+    """List every rule that the balance breaks, and give its figures.
+
+    `balance` is a `Result`, its dict, lists of task names, or a file: JSON, or a table of task and
+    station. Only in a table may the tasks of a station be put in another order to meet the rules.
+    """
+    problem = overridden(as_problem(problem), Overrides(cycle, stations, operators, None, rules))
+    checked_options(time_limit, 1, 0, {})
+    layout = read_balance(problem, balance, balance_sheet, encoding)
+    crews = _Crews(problem, layout)
+    given = judged = crews.balance(layout.stations)
+    is_settled = True
+    if not layout.is_ordered and not is_valid(problem, given):
+        judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
+
+    figures = Figures(problem, judged)
+    findings = list(breach_findings(figures, layout.places))
+    valid = True if not findings else False if is_settled else None
+    if valid is None:
+        findings.append(open_question("whether another order inside the stations would work"))
+    findings += _notes(problem, layout, given, judged)
+    return Verification(
+        **vars(line_figures(problem, figures)),
+        valid=valid,
+        findings=(*problem.findings, *findings),
+        input_notes=(*problem.input_notes, *layout.notes),
+        problem=problem,
+        balance=judged,
+        balance_file=os.fspath(balance) if isinstance(balance, str | os.PathLike) else None,
+    )
+
+
+class _Crews:
+    """A station has the operators that most of its rows state, or else the fewest that will do."""
+
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self._problem, self._stated = problem, layout.operators
+        self._when_needed = any(crew.when_needed for crew in problem.all(Crew))
+
+    def cost(self, index: int, tasks: Sequence[int], times: Sequence[int]) -> tuple[int, int]:
+        """How many of the rules on time and crew the station breaks, and its operators."""
+        problem, stated = self._problem, self._stated.get(index + 1, [])
+        variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
+        need = sum(times) + problem.z * sqrt(variance) if variance else sum(times)
+        allowed: Sequence[int] = range(1, problem.largest_crew + 1)
+        if self._when_needed:
+            allowed = [problem.crew_needed(max(times, default=0))]
+        is_stale = self._when_needed and len(set(stated)) > 1
+        options = sorted(multimode(stated)) if stated and not is_stale else allowed
+
+        def faults(operators: int) -> int:
+            is_over = problem.cycle_limit is not None and need > operators * problem.cycle_limit
+            return is_over + (operators not in allowed)
+
+        least = min(map(faults, options))
+        equals = [operators for operators in options if faults(operators) == least]
+        return least, equals[-1 if least else 0]
+
+    def balance(self, stations: Sequence[Sequence[int]]) -> Balance:
+        times = Figures(self._problem, Balance.of(stations)).times
+        return Balance(
+            tuple(
+                Station(tuple(tasks), self.cost(index, tasks, [times[task] for task in tasks])[1])
+                for index, tasks in enumerate(stations)
+            )
+        )
+
+
+def _reordered(
+    problem: Problem, given: Balance, crews: _Crews, deadline: Deadline
+) -> tuple[Balance, bool]:
+    """The line in an order that works, if any does; and whether the search was finished."""
+    # The verifier takes a repeated task to be where it last stands, so the others are set aside.
+    last, spare = [list[int]() for _ in given.stations], [list[int]() for _ in given.stations]
+    placed = [(index, task) for index, s in enumerate(given.stations) for task in s.tasks]
+    for position, (index, task) in enumerate(placed):
+        (last if given.position[task] == position else spare)[index].append(task)
+    ordering = Ordering(problem, Balance.of(last), crews.cost, deadline)
+    stations = [[*extra, *tasks] for extra, tasks in zip(spare, ordering.stations(), strict=True)]
+    return crews.balance(stations), ordering.is_exhaustive
+
+
+def _notes(problem: Problem, layout: Layout, given: Balance, judged: Balance) -> Iterator[Finding]:
+    for number, (old, new) in enumerate(zip(given.stations, judged.stations, strict=True), 1):
+        if old.tasks != new.tasks:
+            order = ", ".join(described(problem, task) for task in new.tasks)
+            message = f"Station {number} was put in the order {order}, to meet the rules."
+            hint = "Have it worked in this order, not as the table lists it."
+            yield Finding("reordered", "note", message, hint, tasks=problem.names(new.tasks))
+        if len(stated := sorted(set(layout.operators.get(number, ())))) > 1:
+            message = (
+                f"The rows of station {number} give it {listed(map(str, stated), 'or')} operators; "
+                f"it was judged with {new.operators}."
+            )
+            yield Finding("operators-differ", "note", message, "Write one number on all its rows.")
+    if gaps := [str(n) for n in range(1, len(judged.stations)) if n not in layout.tasks]:
+        message = (
+            f"No task is in station {listed(gaps, 'or')}; an empty station has an operator too."
+        )
+        hint = "If the line has no such station, number the others without gaps."
+        yield Finding("empty-station", "note", message, hint)

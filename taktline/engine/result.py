@@ -1,0 +1,103 @@
+"""What `solve` returns."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from rulelang.balance import Balance
+from rulelang.figures import in_user_terms
+from rulelang.findings import Finding
+from rulelang.problem import Problem
+from stationsearch.run.incumbent import Incumbent
+from taktline.engine.line_figures import LineFigures, line_figures
+from taktline.engine.lines_alone import LinesAlone, Unshared
+
+JSON_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, slots=True)
+class ObjectiveResult:
+    """The bound holds among the balances that are as good on the objectives before this one."""
+
+    name: str
+    value: float | None
+    bound: float
+    proved: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(LineFigures):
+    status: Status
+    method: str
+    objectives: tuple[ObjectiveResult, ...] = field(repr=False)
+    findings: tuple[Finding, ...] = field(repr=False)
+    fitness_history: tuple[float, ...] = field(default=(), repr=False)
+    lines_alone: LinesAlone | None = field(default=None, repr=False)
+    """With `parallel lines`: what they need without shared stations, and the saving."""
+    seconds: float = field(default=0.0, compare=False)
+    interrupted: bool = field(default=False, repr=False)
+    problem: Problem = field(repr=False)
+    balance: Balance | None = field(repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        incumbent: Incumbent,
+        method: str,
+        findings: list[Finding],
+        interrupted: bool = False,
+        alone: Unshared | None = None,
+    ) -> "Result":
+        problem = incumbent.problem
+        best, goals = incumbent.snapshot()
+        objectives = []
+        earlier_are_proved = True
+        for goal in [] if incumbent.is_infeasible else goals:
+            earlier_are_proved &= goal.is_proved
+            name = goal.objective
+            value = None if goal.value is None else in_user_terms(problem, name, goal.value)
+            bound = in_user_terms(problem, name, goal.bound)
+            objectives.append(ObjectiveResult(name, value, bound, earlier_are_proved))
+        status: Status
+        if best is None:
+            status = "infeasible" if incumbent.is_infeasible else "unknown"
+        else:
+            status = "optimal" if earlier_are_proved else "feasible"
+        return cls(
+            **vars(line_figures(problem, best)),
+            status=status,
+            method=method,
+            objectives=tuple(objectives),
+            findings=tuple(dict.fromkeys([*problem.findings, *findings])),
+            fitness_history=tuple(incumbent.fitness_history),
+            lines_alone=alone.against(best) if alone and best else None,
+            seconds=incumbent.clock.elapsed,
+            interrupted=interrupted,
+            problem=problem,
+            balance=best.balance if best else None,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `taktline solve --json`."""
+        document = {
+            "format": JSON_FORMAT,
+            "status": self.status,
+            "method": self.method,
+            "objectives": [asdict(objective) for objective in self.objectives],
+            **super().to_dict(),
+            "findings": [finding.to_dict() for finding in self.findings],
+        }
+        if self.lines_alone:
+            document["lines_alone"] = self.lines_alone.to_dict()
+        if self.problem.input_notes:
+            document["input_notes"] = list(self.problem.input_notes)
+        if self.fitness_history:
+            document["fitness_history"] = list(self.fitness_history)
+        return document
+
+    def _repr_svg_(self) -> str | None:
+        """In a notebook a result shows its chart."""
+        from taktline.views.reports import chart_svg
+
+        return chart_svg(self) if self.stations else None

@@ -1,0 +1,1 @@
+"""Users' files: problems and balances in, other formats out."""

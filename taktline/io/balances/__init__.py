@@ -1,0 +1,35 @@
+"""Reads a balance that someone made: Taktline's JSON, or a table of task and station."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rulelang.problem import Problem
+from rulelang.text.decoding import decode
+from taktline.engine.line_figures import LineFigures
+from taktline.io.balances.documents import from_document, from_json
+from taktline.io.balances.layout import Layout
+from taktline.io.files import PathLike, read_bytes
+
+GivenBalance = LineFigures | Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
+
+_JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
+
+
+def read_balance(
+    problem: Problem, given: GivenBalance, sheet: str | None = None, encoding: str | None = None
+) -> Layout:
+    if isinstance(given, LineFigures):
+        return from_document(problem, LineFigures.to_dict(given), "<balance>")
+    if not isinstance(given, str | os.PathLike):
+        return from_document(problem, given, "<balance>")
+    from taktline.io.balances.tables import from_table
+    from taktline.io.readers.grid import is_workbook, read_grid
+
+    file, data = os.fspath(given), read_bytes(given)
+    if not is_workbook(data):
+        text = decode(data, file, encoding).text
+        if _JSON.match(text) or file.lower().endswith(".json"):
+            return from_json(problem, text, file)
+    return from_table(problem, read_grid(data, file, encoding), sheet)

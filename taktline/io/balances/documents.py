@@ -1,0 +1,90 @@
+"""A balance in Taktline's JSON, or as lists of task names. Its order is taken as it stands."""
+
+import json
+from collections.abc import Mapping
+from numbers import Integral
+
+from rulelang.findings import Finding, InputError, Location, refusal
+from rulelang.problem import Problem
+from taktline.engine.result import JSON_FORMAT
+from taktline.io.balances.layout import Layout, is_crew, is_station_number, unknown_task
+
+_SHAPE = 'Write it as {"stations": [{"tasks": ["1", "2"]}, {"tasks": ["3"]}]}.'
+
+
+def from_json(problem: Problem, text: str, file: str) -> Layout:
+    try:
+        # A task called 2.10 must not turn into 2.1.
+        document = json.loads(text, parse_float=str)
+    except json.JSONDecodeError as fault:
+        line = text.split("\n")[fault.lineno - 1].rstrip()
+        place = Location(file, fault.lineno, fault.colno, text=line, width=1)
+        message = f"This is not valid JSON: {fault.msg.lower()}."
+        raise refusal("syntax", message, "Correct it, or save the balance again.", place) from None
+    except (RecursionError, ValueError):
+        raise refusal("syntax", "This JSON cannot be read.", _SHAPE, Location(file)) from None
+    return from_document(problem, document, file)
+
+
+def from_document(problem: Problem, document: object, file: str) -> Layout:
+    place, layout = Location(file), Layout(is_ordered=True)
+    unknown: list[Finding] = []
+    number = 0
+    for station in _stations(document, place):
+        entry = station if isinstance(station, Mapping) else {"tasks": station}
+        number = _number(entry, number + 1, layout, place)
+        names = entry.get("tasks")
+        if not isinstance(names, list | tuple) or not all(map(_is_name, names)):
+            raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
+        layout.tasks[number] = []
+        for name in map(str, names):
+            if (task := _task(problem, name)) is None:
+                unknown.append(unknown_task(problem, name, place, len(unknown)))
+            else:
+                layout.tasks[number].append(task)
+        if (stated := entry.get("operators")) is not None:
+            if (operators := _whole(stated)) is None or not is_crew(operators):
+                message = f"Station {number} cannot have {str(stated)[:40]} operators."
+                raise refusal("bad-value", message, "Write a whole number, such as 1.", place)
+            layout.operators[number] = [operators]
+    if unknown:
+        raise InputError(unknown)
+    return layout
+
+
+def _stations(document: object, place: Location) -> list[object]:
+    if isinstance(document, Mapping):
+        version = _whole(document.get("format", JSON_FORMAT))
+        if version is None or version > JSON_FORMAT:
+            message = "This balance is in a format that this release of Taktline does not know."
+            raise refusal("bad-value", message, "Upgrade Taktline, or give a table.", place)
+        if isinstance(document.get("results"), list) and "stations" not in document:
+            message = "This file holds the balances of several models."
+            raise refusal("ambiguous", message, "Give one entry of its `results`.", place)
+        document = document.get("stations")
+    if not isinstance(document, list | tuple) or not document:
+        raise refusal("bad-value", "This holds no stations.", _SHAPE, place)
+    return list(document)
+
+
+def _number(entry: Mapping[object, object], following: int, layout: Layout, place: Location) -> int:
+    stated = entry.get("number", following)
+    number = _whole(stated)
+    if number is None or not is_station_number(number) or number in layout.tasks:
+        message = f"A station cannot have the number {str(stated)[:40]} here."
+        raise refusal("bad-value", message, "Number the stations from 1, each once.", place)
+    return number
+
+
+def _is_name(name: object) -> bool:
+    return isinstance(name, str | Integral) and not isinstance(name, bool)
+
+
+def _task(problem: Problem, name: str) -> int | None:
+    exact = problem.task_named(name)
+    return problem.task_named(name.strip()) if exact is None else exact
+
+
+def _whole(value: object) -> int | None:
+    text = str(value).strip().removesuffix(".0")
+    return int(text) if text.isdecimal() and len(text) < 10 else None

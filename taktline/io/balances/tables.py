@@ -1,0 +1,176 @@
+"""A balance as a table: a row for each task, or a row for each station with a list of tasks."""
+
+import datetime
+import re
+from collections import defaultdict
+from decimal import Decimal
+from functools import cached_property
+from math import inf
+
+from rulelang.checks.wording import listed
+from rulelang.findings import Finding, InputError, error, refusal
+from rulelang.names import name_key
+from rulelang.problem import Problem
+from taktline.io.balances.headings import Table, find_table
+from taktline.io.balances.layout import Layout, is_crew, is_station_number, unknown_task
+from taktline.io.readers.grid import Grid
+from taktline.io.readers.sheets import Cell, Unreadable
+from taktline.io.readers.vocabulary import is_word
+
+_NUMBER = re.compile(r"\d{1,15}(?:[.,]\d{1,15})?")
+_WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
+_NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
+_ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
+
+
+def from_table(problem: Problem, grid: Grid, sheet: str | None) -> Layout:
+    names = _Names(problem)
+    table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)))
+    layout = _Rows(problem, table, names).layout()
+    layout.notes[:0] = [*grid.notes, table.note]
+    return layout
+
+
+class _Names:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def readings(self, text: str) -> list[list[int]]:
+        """The tasks that a cell may mean: one by its name, or else a list, or one by its value."""
+        if (task := self._problem.task_named(text)) is not None:
+            return [[task]]
+        items = [self._problem.task_named(item) for item in self.items(text)]
+        tasks = [task for task in items if task is not None]
+        readings = [tasks] if tasks and len(tasks) == len(items) else []
+        # A spreadsheet saves task 007 as 7, and task 2.1 as 2,1.
+        if _NUMBER.fullmatch(text):
+            readings += [[task] for task in self._by_value.get(Decimal(text.replace(",", ".")), ())]
+        return readings
+
+    def items(self, text: str) -> list[str]:
+        parts = [part.strip() for part in re.split(r"[,;\n]", text) if part.strip()]
+        if all(self._problem.task_named(part) is not None for part in parts):
+            return parts
+        return [quoted.replace('""', '"') or bare for quoted, bare in _ITEM.findall(text)]
+
+    @cached_property
+    def _by_value(self) -> dict[Decimal, list[int]]:
+        tasks = defaultdict(list)
+        for number, task in enumerate(self._problem.tasks):
+            if _NUMBER.fullmatch(task.name):
+                tasks[Decimal(task.name.replace(",", "."))].append(number)
+        return tasks
+
+
+class _Rows:
+    def __init__(self, problem: Problem, table: Table, names: _Names) -> None:
+        self._problem, self._table, self._names = problem, table, names
+        self._sheet = table.sheet
+        self._faults: list[Finding] = []
+        self._merged = {
+            (row, area.left): self._sheet.cell(area.top, area.left)
+            for area in self._sheet.merged
+            if area.left in (table.columns["station"], table.columns.get("operators"))
+            for row in range(area.top, min(area.bottom, max(self._sheet.rows)) + 1)
+        }
+
+    def layout(self) -> Layout:
+        layout = Layout(is_ordered=False)
+        rows, passed = list[int](), list[int]()
+        for row in self._sheet.rows:
+            if row > self._table.header:
+                (rows if self._is_entry(row) else passed).append(row)
+        numbers = self._station_numbers([self._cell(row, "station") for row in rows], layout)
+        for row in sorted(rows, key=self._rank):
+            tasks, cell = self._tasks(self._cell(row, "task")), self._cell(row, "station")
+            if cell not in numbers:
+                continue
+            layout.tasks[numbers[cell]] += tasks
+            for task in tasks:
+                layout.places[task].append(self._sheet.location(cell))
+            if (operators := self._operators(self._cell(row, "operators"))) is not None:
+                layout.operators[numbers[cell]].append(operators)
+        if self._faults:
+            raise InputError(sorted(self._faults, key=lambda fault: fault.locations[0].line))
+        if not any(layout.tasks.values()):
+            place = self._sheet.location(self._cell(self._table.header, "task"))
+            raise refusal("bad-value", "This table holds no tasks.", "Add a row for each.", place)
+        if passed:
+            layout.notes.append(f"Rows passed over: {listed(map(str, passed))}.")
+        return layout
+
+    def _cell(self, row: int, role: str) -> Cell:
+        column = self._table.columns.get(role, 0)
+        return self._merged.get((row, column)) or self._sheet.cell(row, column)
+
+    def _fault(self, cell: Cell, message: str, hint: str, code: str = "bad-value") -> None:
+        if isinstance(cell.value, Unreadable):
+            message, hint = f"This cell {cell.value.cause}.", cell.value.mend
+        self._faults.append(error(code, message, hint, self._sheet.location(cell)))
+
+    def _is_entry(self, row: int) -> bool:
+        """Not a total, a remark, a repeated header, or a task of a route that is not taken."""
+        task, station = self._cell(row, "task").text, self._cell(row, "station").text
+        readings = self._names.readings(task)
+        has_station = bool(re.search(r"\w", station)) and not is_word(station, "none")
+        if readings:
+            return has_station or not self._problem.optional_tasks.issuperset(readings[0])
+        if task == self._cell(self._table.header, "task").text:
+            return False
+        if is_word(task, "total") or is_word(station, "total"):
+            return False
+        return has_station and bool(task or _WHOLE.fullmatch(station))
+
+    def _station_numbers(self, cells: list[Cell], layout: Layout) -> dict[Cell, int]:
+        """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
+        numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(cell.text))}
+        if not numbered and all(cell.text and cell.value is None for cell in cells):
+            spellings = {name_key(cell.text): cell.text for cell in cells}
+            order = {key: number for number, key in enumerate(spellings, 1)}
+            layout.notes.append(f"The stations are taken as listed: {listed(spellings.values())}.")
+            return {cell: order[name_key(cell.text)] for cell in cells}
+        numbers, prefixes = {}, dict[str, None]()
+        for cell in dict.fromkeys(cells):
+            match = numbered.get(cell)
+            if match and match[1]:
+                prefixes[name_key(match[1])] = None
+            if not cell.text:
+                self._fault(cell, "This task has no station.", "Write its number on every row.")
+            elif not match or cell.text[0] in "-.#" or not is_station_number(int(match[2])):
+                message = f"`{cell.text}` is not the number of a station."
+                self._fault(cell, message, "Number the stations 1, 2, 3 and so on, along the line.")
+            elif match[1] and name_key(match[1]) != next(iter(prefixes)):
+                message = f"`{cell.text}` is numbered in another series than the stations above."
+                self._fault(cell, message, "Number them all in one series.", "ambiguous")
+            else:
+                numbers[cell] = int(match[2])
+        return numbers
+
+    def _rank(self, row: int) -> float:
+        """The order is only a first try, so one that cannot be read does no harm."""
+        text = self._cell(row, "order").text
+        return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else inf
+
+    def _tasks(self, cell: Cell) -> list[int]:
+        readings = self._names.readings(cell.text)
+        if len(readings) == 1 or not re.search(r"\w", cell.text):
+            return readings[0] if readings else []
+        if readings or isinstance(cell.value, datetime.date | Unreadable):
+            message = f"`{cell.text}` does not name one task; a spreadsheet may have changed it."
+            hint = "Format the column as text, and type the task's name again."
+            self._fault(cell, message, hint, "ambiguous")
+            return []
+        items = self._names.items(cell.text)
+        unknown = [item for item in items if self._problem.task_named(item) is None]
+        for name in unknown if 0 < len(unknown) < len(items) else [cell.text]:
+            place = self._sheet.location(cell)
+            self._faults.append(unknown_task(self._problem, name, place, len(self._faults)))
+        return []
+
+    def _operators(self, cell: Cell) -> int | None:
+        if (match := _WHOLE.fullmatch(cell.text)) and is_crew(int(match[1])):
+            return int(match[1])
+        if cell.text:
+            hint = "Write the operators of the whole station, or leave it blank."
+            self._fault(cell, f"`{cell.text}` is not a number of operators.", hint)
+        return None

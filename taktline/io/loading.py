@@ -1,0 +1,179 @@
+"""From a file or a text to a `Problem`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rulelang import limits
+from rulelang.findings import Finding, InputError, Location, refusal
+from rulelang.names import name_key, written
+from rulelang.problem import Problem
+from rulelang.repeats import merging_repeats
+from rulelang.resolve import resolve
+from rulelang.text import syntax
+from rulelang.text.parser import parse_document
+from taktline.io.files import PathLike, read_bytes
+from taktline.io.overrides import Overrides, Time, laid_over
+from taktline.io.readers.formats import read_document
+from taktline.io.readers.grid import Grid
+from taktline.io.readers.options import ReadDocument
+from taktline.io.readers.options import ReadOptions as ReadOptions
+from taktline.io.readers.records import sheet_of
+from taktline.io.readers.repeats import gathered
+from taktline.io.readers.table import read_table
+
+
+@merging_repeats()
+def load(
+    path: PathLike,
+    *,
+    rules: str | Iterable[str] = (),
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    minimize: str | Iterable[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[str, str] | None = None,
+    precedence: PathLike | None = None,
+    in_order: bool = False,
+    any_order: bool = False,
+) -> Problem:
+    """Read a rule file, a table or a benchmark file. The arguments are the command's options."""
+    loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order, rows))
+    overrides = Overrides(cycle, stations, operators, minimize, rules)
+    return loader.problem(loader.read(path), overrides)
+
+
+@merging_repeats()
+def from_table(
+    table: Any,
+    *,
+    rules: str | Iterable[str] = (),
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    minimize: str | Iterable[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[str, str] | None = None,
+    precedence: PathLike | None = None,
+    in_order: bool = False,
+    any_order: bool = False,
+    file: str = "<table>",
+) -> Problem:
+    """Read a DataFrame, a list of dicts or a dict of lists, as `load` reads a spreadsheet."""
+    options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
+    document = read_table(Grid((sheet_of(table, file),)), options)
+    return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
+
+
+@merging_repeats()
+def parse(text: str, *, file: str = "<text>") -> Problem:
+    """Read the text of a rule file. Messages call it `file`, and `include` starts from there."""
+    loader = Loader(ReadOptions())
+    return _resolved(loader.with_includes(parse_document(text, file)))
+
+
+@merging_repeats()
+def overridden(problem: Problem, overrides: Overrides) -> Problem:
+    """The problem with more rules or other settings; itself if there are none."""
+    loader = Loader(next((each.options for each in _read_in(problem.syntax)), ReadOptions()))
+    layers = [loader.with_includes(layer) for layer in overrides.documents()]
+    return _resolved(laid_over(problem.syntax, layers)) if layers else problem
+
+
+def as_problem(source: Problem | PathLike) -> Problem:
+    return source if isinstance(source, Problem) else load(source)
+
+
+def input_files(problem: Problem) -> list[str]:
+    """Every file that the problem was read from: none of them may be written over."""
+    documents = list(syntax.documents_in(problem.syntax))
+    files = [document.file for document in documents]
+    files += [s.source.location.file for document in documents for s in document.statements]
+    files += [file for document in _read_in(problem.syntax) for file in document.other_files]
+    return list(dict.fromkeys(files))
+
+
+class Loader:
+    """Reads a file and those that it includes, each once."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._open: list[str] = []
+        self._done: set[str] = set()
+
+    def problem(self, document: syntax.Document, overrides: Overrides) -> Problem:
+        whole = laid_over(document, map(self.with_includes, overrides.documents()))
+        return _resolved(replace(whole, findings=(*whole.findings, *self._idle_options(whole))))
+
+    def _idle_options(self, document: syntax.Document) -> list[Finding]:
+        """An order of work that was asked for must not be dropped in silence."""
+        options = self._options
+        statements = [s for each in syntax.documents_in(document) for s in each.statements]
+        if not (options.precedence or options.in_order) or any(
+            statement.source.location.cell for statement in statements
+        ):
+            return []
+        option = "--precedence" if options.precedence else "--in-order"
+        message = f"{option} has no effect, as it applies only to tables."
+        tasks = [written(s.body.name.text) for s in statements if isinstance(s.body, syntax.Task)]
+        first, second, *_ = (*(name for name in tasks if '"' not in name), "A", "B")
+        hint = f'Leave it out, and state the order with rules, as in --rule "{first} -> {second}".'
+        return [
+            Finding("unused-setting", "warning", message, hint, (), (), (Location(document.file),))
+        ]
+
+    def read(self, path: PathLike, asked_at: Location | None = None) -> syntax.Document:
+        file = os.fspath(path)
+        data = read_bytes(path, asked_at)
+        identity = os.path.realpath(path)
+        if identity in self._open:
+            message = f"{file} includes itself, directly or through other files."
+            hint = "Remove one `include` of the circle."
+            raise refusal("limit", message, hint, asked_at or Location(file))
+        if len(self._open) > limits.MAX_NESTING:
+            raise limits.too_deep(asked_at or Location(file))
+        if identity in self._done:
+            return syntax.Document(file, ())
+        self._done.add(identity)
+        self._open.append(identity)
+        try:
+            return self.with_includes(read_document(data, file, self._options))
+        finally:
+            self._open.pop()
+
+    def with_includes(self, document: syntax.Document) -> syntax.Document:
+        statements, findings = list(document.statements), list(document.findings)
+        for index, statement in enumerate(statements):
+            if isinstance(include := statement.body, syntax.Include):
+                # A rule file written on Windows must open everywhere.
+                path = Path(document.file).parent / include.path.text.replace("\\", "/")
+                try:
+                    included = self.read(path, include.path.location)
+                    statements[index] = replace(statement, body=replace(include, document=included))
+                except InputError as fault:
+                    findings += fault.findings
+        return replace(document, statements=tuple(statements), findings=tuple(findings))
+
+
+def _resolved(document: syntax.Document) -> Problem:
+    """A column that could not be read as numbers is an error once a rule limits its sum."""
+    documents = list(syntax.documents_in(document))
+    bodies = (statement.body for each in documents for statement in each.statements)
+    limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
+    unread = [pair for each in _read_in(document) for pair in each.unread_attributes]
+    faults = [fault for attribute, fault in unread if attribute in limited]
+    if faults:
+        document = replace(document, findings=(*document.findings, *faults))
+    try:
+        return resolve(document)
+    except InputError as fault:
+        raise InputError(gathered(fault.findings)) from None
+
+
+def _read_in(document: syntax.Document) -> list[ReadDocument]:
+    return [each for each in syntax.documents_in(document) if isinstance(each, ReadDocument)]

@@ -1,0 +1,62 @@
+"""How to read a file where it does not say, and the document that remembers it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from rulelang.findings import Finding, InputError, Location
+from rulelang.limits import past_limit
+from rulelang.text import syntax
+from taktline.io.files import PathLike
+from taktline.io.readers.repeats import gathered
+
+_MOST_FAULTS = 1_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    encoding: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] | None = None
+    precedence: PathLike | None = None
+    in_order: bool = False
+    any_order: bool = False
+    rows: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ReadDocument(syntax.Document):
+    """A document, with what rules that are laid over it later need to know."""
+
+    options: ReadOptions = field(default=ReadOptions(), compare=False)
+    other_files: tuple[str, ...] = ()
+    unread_attributes: tuple[tuple[str, Finding], ...] = ()
+    """Columns with a cell that is no number: an error only once a rule limits the attribute."""
+
+
+@dataclass
+class Remarks:
+    """What the steps of reading a table have to say."""
+
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def warn(self, code: str, message: str, hint: str, *places: Location) -> None:
+        self.findings.append(Finding(code, "warning", message, hint, locations=places))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the fault of one cell and go on, so that one run reports them all."""
+        try:
+            yield
+        except InputError as fault:
+            self.findings += fault.findings
+            if fault.findings[0].code == "limit":
+                raise
+            self.stop_if_overwhelmed()
+
+    def stop_if_overwhelmed(self) -> None:
+        if len(self.findings) >= _MOST_FAULTS:
+            hint = "Mend these first, and see that the right columns are read."
+            stop = past_limit(_MOST_FAULTS, "faults in a file", hint)
+            raise InputError([*gathered(self.findings), *stop.findings]) from None

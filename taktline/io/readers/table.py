@@ -1,0 +1,202 @@
+"""A table of tasks to the syntax tree of a rule file, with notes on how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from rulelang.findings import InputError, Source, error, in_words, refusal
+from rulelang.text import syntax
+from rulelang.text.parser import parse_document
+from taktline.io.readers.arcs import arcs_beside
+from taktline.io.readers.body import Row, body_rows, join_repeated, row_list
+from taktline.io.readers.choosing import choose_table
+from taktline.io.readers.columns import BOUNDS, LINKS, ROLES, Roles, given_roles, name_columns
+from taktline.io.readers.grid import Grid
+from taktline.io.readers.layout import Table, find_table
+from taktline.io.readers.names import is_code
+from taktline.io.readers.numbers import cell_fault
+from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks
+from taktline.io.readers.ordering import Ordering, may_run_on
+from taktline.io.readers.repeats import gathered
+from taktline.io.readers.row_kinds import given_kinds
+from taktline.io.readers.rows import refuse_too_many, task_rows
+from taktline.io.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet
+from taktline.io.readers.side_tables import side_columns
+from taktline.io.readers.tasks import TaskReader
+from taktline.io.readers.time_doubts import (
+    allow_times_elsewhere,
+    doubt_a_count,
+    refuse_numbered_columns,
+    refuse_unsplit_rows,
+    refuse_words,
+)
+
+
+def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
+    if options.in_order and options.any_order:
+        raise refusal("bad-value", "--in-order and --any-order contradict each other.", "Give one.")
+    given = given_roles(options.columns)
+    table = choose_table(grid.sheets, options.sheet, given)
+    if len(table.columns) * len(table.body) > LARGEST_RECTANGLE:
+        raise table.sheet.too_large(Cell(table.body[-1], table.columns[-1].number))
+    arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
+    beside = {*arcs.earlier, *arcs.later} if arcs else set()
+    side = side_columns(table, given, beside)
+    roles = name_columns(table, given, beside, side)
+    beside |= side | {column.number for column in roles.all("settings")}
+
+    remarks = Remarks()
+    _refuse_table_above(table, given)
+    refuse_too_many(table, roles)
+    refuse_words(table, roles)
+    refuse_unsplit_rows(table, roles)
+    body = _one_row_a_task(table, roles, body_rows(table, roles, beside), remarks)
+    with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
+    kinds = given_kinds(table, options.rows)
+    refuse_numbered_columns(table, kinds)
+    rows = task_rows(table, roles, body, kinds, with_arcs, remarks)
+    doubt_a_count(table, roles, rows, given, remarks)
+    if "time" in given:
+        allow_times_elsewhere(table, roles, body, rows, remarks)
+    _refuse_spilled_cells(table, roles, rows, remarks)
+    _warn_of_hidden(table, rows, remarks)
+    reader = TaskReader(table, roles, rows, remarks)
+    ordering = Ordering(table, roles, reader.named, options, remarks)
+    rules = ordering.read(grid.sheets)
+    statements = (*_settings(table, roles, remarks), *reader.statements(), *rules)
+    opening = _how_it_was_read(table, roles, reader, grid.sheets)
+    return ReadDocument(
+        file=table.sheet.file,
+        statements=statements,
+        findings=tuple(gathered(remarks.findings)),
+        unreadable_tasks=tuple(reader.unreadable),
+        input_notes=(*grid.notes, *opening, *remarks.notes),
+        options=options,
+        other_files=tuple(ordering.files),
+        unread_attributes=tuple(reader.unread_attributes),
+    )
+
+
+def _one_row_a_task(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> list[Row]:
+    if joined := set(join_repeated(table, roles, rows)):
+        listed = row_list(sorted(joined), table)
+        remarks.notes.append(
+            f"Joined to the first row of the same task, which waits for all: {listed}."
+        )
+    return [row for row in rows if row.number not in joined]
+
+
+def _rows_with_arcs(
+    table: Table, roles: Roles, sheets: Sequence[Sheet], options: ReadOptions, rows: list[Row]
+) -> set[int]:
+    """The rows that take part in stated precedence. The mere order of the rows states none."""
+    unheard = Remarks()
+    stated = {role: c for role, c in roles.columns.items() if role not in ("flexibility", *BOUNDS)}
+    roles = Roles(stated, set(roles.taken), set(roles.arcs))
+    options = replace(options, in_order=False, any_order=options.in_order or options.any_order)
+    try:
+        named = TaskReader(table, roles, rows, unheard).named
+        rules = Ordering(table, roles, named, options, unheard).read(sheets)
+    except InputError:
+        return set()
+    bodies = [rule.body for rule in rules]
+    parts = [part for body in bodies if isinstance(body, syntax.Chain) for part in body.links]
+    parts += [body for body in bodies if isinstance(body, syntax.IfThen)]
+    nodes = (node for part in parts for node in syntax.walk(part))
+    names = {node.text for node in nodes if isinstance(node, syntax.Name)}
+    return {row.number for row, name in named if name.text in names}
+
+
+def _refuse_table_above(table: Table, given: dict[str, str]) -> None:
+    """Tasks under a poorer header must not be passed over as a title block."""
+    sheet = table.sheet
+    above = {row: cells for row, cells in sheet.rows.items() if row < table.header_row}
+    upper = find_table(replace(sheet, rows=above), given)
+    if upper and not any(column.label[:1].isdigit() for column in upper.columns):
+        times = [cell for column in upper.having("time") for cell in upper.filled(column)]
+        if sum(is_code(cell.text) for cell in times) > 1:
+            hint = "Keep one table of tasks to a sheet, under one header."
+            places = table.place(table.columns[0]), upper.place(upper.columns[0])
+            raise refusal("ambiguous", "A second table starts here.", hint, *places)
+
+
+def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> None:
+    """A list or a decimal comma that has run into the next cell moves every cell after it."""
+    sheet = table.sheet
+    width = sheet.widths.get(table.header_row)
+    widths = [sheet.widths.get(row.number, 0) for row in rows]
+    is_regular = width is not None and widths.count(width) * 2 >= len(widths)
+    unheaded = {c.number for c in table.columns if not c.label and c.number not in roles.taken}
+    # A list runs on in some rows, and not in all.
+    unheaded -= {n for n in unheaded if not table.header_row and all(n in r.cells for r in rows)}
+    after_lists = {c.number + 1: c for c in roles.all(*LINKS) if may_run_on(c, rows)}
+    for row, fields in zip(rows, widths, strict=True):
+        with remarks.collecting():
+            if width and fields > width and (is_regular or max(row.cells) > width):
+                message = f"This row has {fields} cells, and the header has {width}."
+                hint = (
+                    f"A cell with `{sheet.separator}` in it goes in double quotes, "
+                    f'as in "1{sheet.separator}2". If it is a column of its own, give it a heading.'
+                )
+                raise cell_fault(sheet, row.cells[max(row.cells)], "ambiguous", message, hint)
+            for number in after_lists.keys() & unheaded & row.cells.keys():
+                if is_code(row.cells[number].text):
+                    listed = after_lists[number]
+                    role = next(role for role in LINKS if listed in roles.all(role))
+                    both = f"{listed.letters},{replace(listed, number=number).letters}"
+                    message = f"This cell has no heading, and may carry on the list in {listed}."
+                    hint = f"If so, give --column {role}={both}. If not, give it a heading."
+                    raise cell_fault(sheet, row.cells[number], "ambiguous", message, hint)
+
+
+def _warn_of_hidden(table: Table, rows: list[Row], remarks: Remarks) -> None:
+    sheet = table.sheet
+    if hidden := [row for row in rows if row.number in sheet.hidden_rows]:
+        message = (
+            f"Hidden rows are read like the others: {row_list([r.number for r in hidden], table)}."
+        )
+        place = sheet.location(next(iter(hidden[0].cells.values())))
+        remarks.warn("hidden-row", message, "Delete those that no longer count.", place)
+
+
+def _settings(table: Table, roles: Roles, remarks: Remarks) -> list[syntax.Statement]:
+    """The column in which `convert` keeps the cycle and the like, one setting a cell."""
+    statements = []
+    for cell in (cell for column in roles.all("settings") for cell in table.filled(column)):
+        place = table.sheet.location(cell)
+        document = parse_document(cell.text, table.sheet.file, cell.row)
+        remarks.findings += [replace(fault, locations=(place,)) for fault in document.findings]
+        for statement in document.statements:
+            if isinstance(statement.body, syntax.Setting):
+                statements.append(replace(statement, source=Source(place, statement.source.text)))
+            else:
+                hint = "Give it with --rule, or in a rule file that includes this table."
+                remarks.findings.append(error("syntax", "This is not a setting.", hint, place))
+    return statements
+
+
+def _how_it_was_read(
+    table: Table, roles: Roles, reader: TaskReader, sheets: Sequence[Sheet]
+) -> list[str]:
+    sheet = table.sheet
+    header = f"header in {row_list([table.header_row], table)}" if table.header_row else "no header"
+    header += ", tasks across the columns" * table.is_across
+    where = f"{sheet.file}, sheet `{sheet.name}`" if sheet.name else sheet.file
+    unit = f"times in {reader.unit}" if reader.unit else "no unit given"
+    taken = [
+        f"{r.replace('_', ' ')} {in_words(map(str, roles.all(r)))}" for r in ROLES if roles.all(r)
+    ]
+    if not roles.all("task"):
+        taken.insert(0, "no ids, so the tasks are numbered from 1 down the rows")
+    if reader.unit_column:
+        taken.append(f"unit {reader.unit_column}")
+    if reader.attributes:
+        taken.append(f"attributes {in_words(map(str, reader.attributes[:12]))}")
+    notes = [f"Read {where}: {header}, {unit}.", f"Columns: {'; '.join(taken)}."]
+    used = {column.number for column in roles.all(*ROLES) + reader.attributes} | roles.arcs
+    used |= {reader.unit_column.number} if reader.unit_column else set()
+    if unused := [c for c in table.columns if c.number not in used and c.label][:12]:
+        notes.append(f"Columns not read: {in_words(map(str, unused))}.")
+    if hidden := [f"`{s.name}`" for s in sheets if s.hidden and s.name != sheet.name][:12]:
+        notes.append(f"Hidden sheets not read: {in_words(hidden)}.")
+    return notes

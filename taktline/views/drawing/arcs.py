@@ -1,0 +1,73 @@
+"""Precedence rules as arrows: which are required, which are alternatives, and which were used."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from rulelang import logic
+from rulelang.constraints import Precedence
+from rulelang.figures import Figures
+from rulelang.findings import Severity
+from rulelang.problem import Problem
+from taktline.views.reports.faults import Faults
+
+Kind = Literal["required", "used", "alternative", "unused", "negated", "skipped"]
+_STRONGEST_FIRST: tuple[Kind, ...] = get_args(Kind)
+
+
+@dataclass(frozen=True, slots=True)
+class Arc:
+    needed: int
+    task: int
+    kind: Kind
+    fault: Severity | None
+
+
+def arcs_of(problem: Problem, figures: Figures | None, faults: Faults) -> list[Arc]:
+    """One arc for each pair of tasks, of the strongest kind that any rule gives it."""
+    arcs: dict[tuple[int, int], Arc] = {}
+    done = figures.balance.position if figures else {}
+    for rule in problem.all(Precedence):
+        about_rule = faults.of_rule(rule)
+        for needed, kind in _mentions(rule.condition, "required", rule.task, figures):
+            fault = about_rule.get(needed)
+            if figures and (rule.task not in done or needed not in done):
+                kind = kind if fault else "skipped"
+            elif figures and kind != "negated" and done[needed] < done[rule.task]:
+                fault = None if fault == "error" else fault  # This part of the rule is kept.
+            if known := arcs.get((needed, rule.task)):
+                kind = min(kind, known.kind, key=_STRONGEST_FIRST.index)
+                fault = "error" if "error" in (fault, known.fault) else fault or known.fault
+            arcs[needed, rule.task] = Arc(needed, rule.task, kind, fault)
+    return list(arcs.values())
+
+
+def relied_on(rule: Precedence, figures: Figures) -> list[int]:
+    """The tasks of the branch that lets the rule's task start in this balance."""
+    mentions = _mentions(rule.condition, "required", rule.task, figures)
+    return list(dict.fromkeys(task for task, kind in mentions if kind in ("required", "used")))
+
+
+def has_alternatives(condition: logic.Formula) -> bool:
+    parts = logic.conjuncts(condition)
+    return any(isinstance(part, logic.AnyOf | logic.OneOf) and part.items for part in parts)
+
+
+def _mentions(
+    condition: logic.Formula, kind: Kind, task: int, figures: Figures | None
+) -> Iterator[tuple[int, Kind]]:
+    match condition:
+        case logic.Not():
+            yield from ((other, "negated") for other in logic.tasks_in(condition))
+        case logic.AllOf(items):
+            for item in items:
+                yield from _mentions(item, kind, task, figures)
+        case logic.AnyOf(items) | logic.OneOf(items):
+            used = None
+            if figures and kind != "unused" and task in figures.balance.position:
+                used = next((item for item in items if figures.true_at_start(item, task)), None)
+            for item in items:
+                branch: Kind = "used" if item is used else "unused" if figures else "alternative"
+                yield from _mentions(item, branch, task, figures)
+        case _:
+            yield condition.task, kind

@@ -1,0 +1,107 @@
+"""A balance as the sheets of a workbook."""
+
+from collections.abc import Iterable
+from itertools import count
+
+from taktline.views.drawing.yamazumi import pace
+from taktline.views.reports.line_view import LineView
+from taktline.views.reports.pages import Verdict, title_of
+from taktline.views.reports.tables import Cell, Chart, Table, findings_table, share, summary_table
+from taktline.views.reports.text import rule_name, rule_text
+
+# With more tasks in a station the chart's blocks could not be told apart.
+_MOST_BLOCKS = 20
+
+
+def assignment(view: LineView) -> Table:
+    """What `verify` reads back.
+
+    Order counts through the whole line, so that a task given another station keeps its place
+    before and after the others. An empty station is a number that no row has.
+    """
+    order = count(1)
+    rows = [
+        (
+            *(station.number, next(order), step.task.name, step.time),
+            *(step.task.description, step.task.machine or "", station.operators),
+        )
+        for station in view.line.stations
+        for step in view.steps(station)
+    ]
+    headings = ("Station", "Order", "Task", "Time", "Description", "Machine", "Operators")
+    return Table("Assignment", headings, rows)
+
+
+def line_sheets(
+    view: LineView, verdict: Verdict, remarks: Iterable[tuple[str, Cell]] = ()
+) -> list[Table]:
+    summary = summary_table([*_summary(view, verdict), *remarks, *_choices(view)])
+    tables = [assignment(view), _stations(view), _blocks(view)] if view.figures else []
+    tables.append(findings_table(view.faults.findings))
+    return [summary, *(table for table in tables if table.rows)]
+
+
+def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
+    line = view.line
+    return [
+        ("Line", title_of(view.problem)),
+        ("Result", str(verdict)),
+        ("Unit", line.unit),
+        ("Operators", line.operators),
+        ("Stations", len(line.stations) or None),
+        ("Cycle", line.cycle),
+        ("Cycle limit", line.cycle_limit),
+        ("Efficiency", share(line.efficiency)),
+        ("Efficiency at the limit", share(line.efficiency_at_limit)),
+        ("Smoothness", line.smoothness),
+        ("Bottleneck station", line.bottleneck),
+    ]
+
+
+def _choices(view: LineView) -> list[tuple[str, Cell]]:
+    wishes = (row.source for row in view.unmet_preferences())
+    return [
+        *((f"Machines: {kind}", number) for kind, number in view.line.machines_needed.items()),
+        ("Skipped tasks", ", ".join(view.line.skipped)),
+        *(("Preference not met", f"{rule_text(s)} ({rule_name(s)})") for s in wishes),
+    ]
+
+
+def _stations(view: LineView) -> Table:
+    headings = (
+        *("Station", "Operators", "Load", "With margin", "Idle", "On time", "Over the limit"),
+        *("Lines", "Machines", "Tasks"),
+    )
+    rows = [
+        (
+            *(s.number, s.operators, s.load, s.need if view.problem.z else None, s.idle),
+            *(share(s.chance), "yes" * (s.number in view.overloaded)),
+            *(" + ".join(s.lines), ", ".join(s.machines), ", ".join(s.tasks)),
+        )
+        for s in view.line.stations
+    ]
+    return Table("Stations", headings, rows).without_empty_columns()
+
+
+def _blocks(view: LineView) -> Table:
+    """The figures behind the Yamazumi chart: times per operator, in the order of work."""
+    line, stations = view.line, view.line.stations
+    deepest = max(len(station.tasks) for station in stations)
+    columns: dict[str, list[Cell]] = {}
+    if deepest > _MOST_BLOCKS or not deepest:
+        columns["Load"] = [s.load / max(1, s.operators) for s in stations]
+    for place in range(deepest if deepest <= _MOST_BLOCKS else 0):
+        columns[f"Step {place + 1}"] = [
+            s.times[place] / max(1, s.operators) if place < len(s.times) else None for s in stations
+        ]
+    if view.problem.z:
+        columns["Margin"] = [pace(s) - s.load / max(1, s.operators) for s in stations]
+    levels = {"Cycle limit": line.cycle_limit, "Cycle": line.cycle}
+    levels = {name: time for name, time in levels.items() if time is not None}
+    rows = [
+        (station.number, *blocks, *levels.values())
+        for station, *blocks in zip(stations, *columns.values(), strict=True)
+    ]
+    axis = "Time per operator" + (f" ({line.unit})" if line.unit else "")
+    chart = Chart("Yamazumi chart", axis, bars=[*columns], lines=[*levels])
+    return Table("Chart data", ("Station", *columns, *levels), rows, chart)

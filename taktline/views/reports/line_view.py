@@ -1,0 +1,192 @@
+"""What the reports of `solve` and `verify` show of a balance."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from rulelang import constraints as kinds
+from rulelang.balance import Balance
+from rulelang.checks.subproblems import tasks_of
+from rulelang.figures import Figures
+from rulelang.findings import Finding, Source
+from rulelang.problem import Problem
+from rulelang.task import Task
+from rulelang.units import shown
+from rulelang.verifier import violations
+from taktline.engine.line_figures import LineFigures, StationFigures
+from taktline.views.drawing import svg
+from taktline.views.drawing.arcs import has_alternatives, relied_on
+from taktline.views.drawing.diagram import Diagram
+from taktline.views.drawing.yamazumi import Yamazumi
+from taktline.views.reports.faults import Faults
+from taktline.views.reports.pages import Tile, Verdict, render, title_of
+from taktline.views.reports.tables import decimals_of
+from taktline.views.reports.task_index import task_index
+from taktline.views.reports.text import counted, percent, timed
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """A row of a work sheet."""
+
+    number: int
+    task: Task
+    time: float
+    elapsed: float
+    is_broken: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RuleRow:
+    """A rule, and the tasks that tell how it came out."""
+
+    source: Source
+    tasks: Sequence[int]
+    others: Sequence[int] = ()
+    remark: str = ""
+
+
+class LineView:
+    def __init__(
+        self,
+        problem: Problem,
+        line: LineFigures,
+        balance: Balance | None,
+        findings: Sequence[Finding],
+    ) -> None:
+        self.problem, self.line = problem, line
+        self.figures = Figures(problem, balance) if balance and line.stations else None
+        self.faults = Faults(problem, findings)
+
+    def page(self, template: str, verdict: Verdict, **values: object) -> str:
+        return render(
+            template,
+            title=title_of(self.problem),
+            problem=self.problem,
+            verdict=verdict,
+            tiles=self.tiles(),
+            view=self,
+            faults=self.faults,
+            diagram=Diagram(self.problem, self.figures, self.faults),
+            index=task_index(self.problem, self.figures, self.faults),
+            **values,
+        )
+
+    def picture(self, verdict: Verdict) -> str:
+        """Without a balance there is only the verdict, and its causes."""
+        title = title_of(self.problem)
+        if not (chart := self.chart):
+            causes = (svg.paragraph(f.message) for f in self.faults.findings[:10])
+            return svg.document(title, str(verdict), causes)
+        summary = f"{verdict.heading}: {self.headline()}"
+        return svg.document(title, summary, [*chart.panels(), chart.legend()])
+
+    @cached_property
+    def chart(self) -> Yamazumi | None:
+        if self.figures is None:
+            return None
+        return Yamazumi(self.problem, self.line, self.figures.balance, self.faults, self.overloaded)
+
+    @cached_property
+    def overloaded(self) -> frozenset[int]:
+        """By the verifier's exact sums, not by the rounded figures that are drawn."""
+        broken = violations(self.figures) if self.figures else ()
+        return frozenset(
+            v.station for v in broken if v.station and isinstance(v.constraint, kinds.CycleLimit)
+        )
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_of(time for station in self.line.stations for time in station.times)
+
+    def headline(self) -> str:
+        line = self.line
+        return (
+            f"{counted(line.operators or 0, 'operator')} at "
+            f"{counted(len(line.stations), 'station')}, cycle {timed(line.cycle, line.unit)}, "
+            f"efficiency {percent(line.efficiency)}"
+        )
+
+    def tiles(self) -> list[Tile]:
+        line, unit = self.line, self.line.unit
+        if not line.stations:
+            return []
+        limit = at_limit = ""
+        if line.cycle_limit is not None:
+            limit = f"limit {timed(line.cycle_limit, unit)}"
+            at_limit = f"{percent(line.efficiency_at_limit)} at the limit"
+        tiles = [
+            Tile(
+                "Operators", f"{line.operators:,}", f"at {counted(len(line.stations), 'station')}"
+            ),
+            Tile("Cycle", timed(line.cycle, unit), limit),
+            Tile("Efficiency", percent(line.efficiency), at_limit),
+            Tile("Smoothness", timed(line.smoothness, unit), "0 is an even line"),
+            Tile("Bottleneck", f"Station {line.bottleneck}", "sets the cycle"),
+        ]
+        if confidence := self.problem.one(kinds.Confidence):
+            chances = [s.chance for s in line.stations if s.chance is not None]
+            lowest = f"lowest station {percent(min(chances))}" if chances else "no time varies"
+            tiles.append(Tile("Confidence", f"{shown(100 * confidence.level)}%", lowest))
+        if parallel := self.problem.one(kinds.ParallelLines):
+            shared = sum(len(station.lines) > 1 for station in line.stations)
+            tiles.append(Tile("Lines", str(len(parallel.lines)), counted(shared, "shared station")))
+        return tiles
+
+    def steps(self, station: StationFigures) -> list[Step]:
+        tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
+        return [
+            Step(task, self.problem.tasks[task], time, done, self.faults.of_task(task) == "error")
+            for task, time, done in zip(
+                tasks, station.times, accumulate(station.times), strict=True
+            )
+        ]
+
+    def unmet_preferences(self) -> list[RuleRow]:
+        if not (figures := self.figures):
+            return []
+        return [
+            RuleRow(
+                wish.source,
+                _distinct(
+                    tasks_of(kinds.Placement(test, wish.source))
+                    for test in wish.tests
+                    if figures.breaks(test)
+                ),
+                remark=shown(wish.weight * self.problem.weight_step),
+            )
+            for wish in figures.unmet_preferences
+        ]
+
+    def routes(self) -> list[RuleRow]:
+        """For each choice, the tasks performed and those skipped."""
+        done = self.figures.balance.position if self.figures else {}
+        return [
+            RuleRow(
+                choice.source,
+                sorted(choice.tasks & done.keys(), key=done.__getitem__),
+                sorted(choice.tasks - done.keys()),
+            )
+            for choice in self.problem.all(kinds.Choice)
+        ]
+
+    def branches(self) -> list[RuleRow]:
+        """For each rule with alternatives, its task and those that it starts after."""
+        if not (figures := self.figures):
+            return []
+        rows = []
+        for rule in self.problem.all(kinds.Precedence):
+            if rule.task in figures.times and has_alternatives(rule.condition):
+                if figures.true_at_start(rule.condition, rule.task):
+                    needed = relied_on(rule, figures)
+                    rows.append(RuleRow(rule.source, [rule.task], needed, "nothing" * (not needed)))
+                else:
+                    rows.append(
+                        RuleRow(rule.source, [rule.task], remark="none: the rule is broken")
+                    )
+        return rows
+
+
+def _distinct(groups: Iterable[Iterable[int]]) -> list[int]:
+    return list(dict.fromkeys(task for group in groups for task in group))

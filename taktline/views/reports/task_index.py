@@ -1,0 +1,56 @@
+"""What the page's script shows of the task that is pointed at."""
+
+from collections import defaultdict
+from typing import Any
+
+from rulelang.checks.subproblems import tasks_of
+from rulelang.figures import Figures
+from rulelang.findings import Source
+from rulelang.problem import Problem
+from rulelang.units import shown
+from taktline.views.reports.faults import Faults
+from taktline.views.reports.text import clean, rule_name, rule_text, timed
+
+
+def task_index(problem: Problem, figures: Figures | None, faults: Faults) -> dict[str, Any]:
+    """Tasks and rules refer to each other by number, so that each text stands once."""
+    named: dict[Source, dict[int, None]] = defaultdict(dict)
+    for constraint in problem.constraints:
+        for task in tasks_of(constraint):
+            named[constraint.source][task] = None
+    return {
+        "tasks": [
+            {
+                "name": clean(task.name),
+                "description": clean(task.description),
+                "facts": clean(" · ".join(filter(None, _facts(problem, figures, number)))),
+                "findings": faults.numbers.get(number, []),
+            }
+            for number, task in enumerate(problem.tasks)
+        ],
+        "rules": [
+            {"name": clean(rule_name(source)), "text": clean(rule_text(source)), "tasks": [*tasks]}
+            for source, tasks in named.items()
+        ],
+        "findings": [
+            {"severity": finding.severity, "message": clean(finding.message)}
+            for finding in faults.findings
+        ],
+    }
+
+
+def _facts(problem: Problem, figures: Figures | None, number: int) -> list[str | None]:
+    task, place, ticks = problem.tasks[number], None, problem.tasks[number].time
+    if figures:
+        station = figures.balance.station_of.get(number)
+        place = f"station {station}" if station else "not performed"
+        ticks = figures.times.get(number, ticks)
+    usual = f" (otherwise {shown(task.time * problem.tick)})" * (ticks != task.time)
+    return [
+        place,
+        f"time {timed(float(ticks * problem.tick), problem.unit)}{usual}",
+        f"sd {shown(task.sd * problem.tick)}" if task.sd else None,
+        task.machine,
+        task.line and f"line {task.line}",
+        *(f"{name} {shown(amount)}" for name, amount in task.attributes),
+    ]

@@ -1,0 +1,46 @@
+"""One line on standard error that shows how a long run stands."""
+
+from types import TracebackType
+
+from rich.status import Status
+
+from rulelang.units import shown
+from taktline.engine.solving import Progress
+from taktline.views.terminal.screen import console, plain
+
+_QUIET_SECONDS = 0.7
+
+
+class ProgressLine:
+    """Give it to `solve` as `progress`. Off a terminal it only announces compiling."""
+
+    def __init__(self) -> None:
+        self._screen = console(stderr=True)
+        self._status: Status | None = None
+        self._has_announced = False
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        fault: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        if self._status:
+            self._status.stop()
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.compiling and not self._has_announced:
+            self._has_announced = True
+            notice = "Compiling the search for this machine. This happens once, off the clock."
+            self._screen.print(notice, soft_wrap=True)
+        if self._screen.is_terminal and (progress.compiling or progress.seconds > _QUIET_SECONDS):
+            best = "no balance yet" if progress.value is None else f"best {shown(progress.value)}"
+            standing = f"{progress.objective}: {best}, bound {shown(progress.bound)}"
+            line = plain(f"{progress.seconds:.0f} s  {standing}  (Ctrl-C keeps the best so far)")
+            if self._status is None:
+                self._status = self._screen.status(line)
+                self._status.start()
+            self._status.update(line)
