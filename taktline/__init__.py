@@ -4,45 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rulelang.findings import Finding, InputError
-    from rulelang.problem import Problem
-    from taktline.commands.check.checking import check
-    from taktline.commands.compare.comparing import compare
-    from taktline.commands.convert.converting import convert
-    from taktline.commands.diff.diffing import diff
-    from taktline.commands.fmt.formatting import fmt
-    from taktline.commands.solve.solve_many import solve_many
-    from taktline.commands.sweep.sweeping import sweep
-    from taktline.commands.template.templating import template
-    from taktline.commands.verify.verifying import verify
-    from taktline.engine.evaluating import PenaltyEvaluator
-    from taktline.engine.result import Result
-    from taktline.engine.solving import Progress, solve
-    from taktline.io.loading import from_table, load, parse
-    from taktline.views.reports import save
-
-__all__ = [
-    "Finding",
-    "InputError",
-    "PenaltyEvaluator",
-    "Problem",
-    "Progress",
-    "Result",
-    "check",
-    "compare",
-    "convert",
-    "diff",
-    "fmt",
-    "from_table",
-    "load",
-    "parse",
-    "save",
-    "solve",
-    "solve_many",
-    "sweep",
-    "template",
-    "verify",
-]
+    from rulelang.findings import Finding as Finding
+    from rulelang.findings import InputError as InputError
+    from rulelang.problem import Problem as Problem
+    from taktline.commands.check.checking import check as check
+    from taktline.commands.compare.comparing import compare as compare
+    from taktline.commands.convert.converting import convert as convert
+    from taktline.commands.diff.diffing import diff as diff
+    from taktline.commands.fmt.formatting import fmt as fmt
+    from taktline.commands.solve.many.solving import solve_many as solve_many
+    from taktline.commands.sweep.sweeping import sweep as sweep
+    from taktline.commands.template.templating import template as template
+    from taktline.commands.verify.verifying import verify as verify
+    from taktline.engine.evaluating import PenaltyEvaluator as PenaltyEvaluator
+    from taktline.engine.result import Result as Result
+    from taktline.engine.solving import Progress as Progress
+    from taktline.engine.solving import solve as solve
+    from taktline.io.loading import from_table as from_table
+    from taktline.io.loading import load as load
+    from taktline.io.loading import parse as parse
+    from taktline.saving import save as save
 
 # Each is imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -60,13 +41,14 @@ _HOMES = {
     "from_table": "taktline.io.loading",
     "load": "taktline.io.loading",
     "parse": "taktline.io.loading",
-    "save": "taktline.views.reports",
+    "save": "taktline.saving",
     "solve": "taktline.engine.solving",
-    "solve_many": "taktline.commands.solve.solve_many",
+    "solve_many": "taktline.commands.solve.many.solving",
     "sweep": "taktline.commands.sweep.sweeping",
     "template": "taktline.commands.template.templating",
     "verify": "taktline.commands.verify.verifying",
 }
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -41,7 +41,7 @@ def _forgiving(stream: TextIO) -> TextIO:
 
 def _exit_status() -> int:
     try:
-        from taktline.cli.app import app
+        from taktline.program import app
 
         app(prog_name="taktline")
     except KeyboardInterrupt:

@@ -8,7 +8,7 @@ from rulelang.balance import Balance, Station
 from rulelang.figures import in_user_terms
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
-from taktline.cli.app import app
+from taktline.program import app
 
 ROOT = Path(__file__).parent.parent
 

@@ -1,7 +1,8 @@
 """Exit statuses, and JSON on standard output."""
 
-import json
 from typing import Any
+
+from taktline.io.json_documents import json_text
 
 DONE = 0
 ANSWER_IS_NO = 1
@@ -15,4 +16,4 @@ VERDICT_STATUS = {True: DONE, False: ANSWER_IS_NO, None: UNSOLVED}
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json_text(document))

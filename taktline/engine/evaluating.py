@@ -15,9 +15,9 @@ from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from stationsearch.jit.kernel import Ints, Records
 from stationsearch.local_search.flattening import FLAWS
-from taktline.engine.result import JSON_FORMAT
 from taktline.engine.solving import require_a_limit
 from taktline.io.files import PathLike
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
 
 _MOST_STATIONS = 1_000_000

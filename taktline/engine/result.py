@@ -8,10 +8,9 @@ from rulelang.figures import in_user_terms
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.run.incumbent import Incumbent
-from taktline.engine.line_figures import LineFigures, line_figures
 from taktline.engine.lines_alone import LinesAlone, Unshared
-
-JSON_FORMAT = 1
+from taktline.io.json_documents import json_document
+from taktline.views.line_figures import LineFigures, line_figures
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -80,24 +79,21 @@ class Result(LineFigures):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline solve --json`."""
-        document = {
-            "format": JSON_FORMAT,
-            "status": self.status,
-            "method": self.method,
-            "objectives": [asdict(objective) for objective in self.objectives],
-            **super().to_dict(),
-            "findings": [finding.to_dict() for finding in self.findings],
-        }
+        objectives = [asdict(objective) for objective in self.objectives]
+        fields = {"status": self.status, "method": self.method, "objectives": objectives}
+        document = json_document(
+            fields | super().to_dict(), self.findings, self.problem.input_notes
+        )
         if self.lines_alone:
             document["lines_alone"] = self.lines_alone.to_dict()
-        if self.problem.input_notes:
-            document["input_notes"] = list(self.problem.input_notes)
         if self.fitness_history:
             document["fitness_history"] = list(self.fitness_history)
         return document
 
     def _repr_svg_(self) -> str | None:
         """In a notebook a result shows its chart."""
-        from taktline.views.reports import chart_svg
+        from taktline.views.reports.line_view import LineView
+        from taktline.views.verdicts import verdict_on
 
-        return chart_svg(self) if self.stations else None
+        view = LineView(self.problem, self, self.balance, self.findings)
+        return view.picture(verdict_on(self.status, self.interrupted)) if self.stations else None

@@ -22,9 +22,9 @@ from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
 from taktline.engine.explaining import Faults, find_faults
 from taktline.engine.interruption import interruptible
-from taktline.engine.result import JSON_FORMAT
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem, input_files, overridden
 from taktline.io.overrides import Overrides, Time
 

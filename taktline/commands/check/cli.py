@@ -29,12 +29,12 @@ def command(
 
     For a table, -o OUT.xlsx writes a copy with the faulty cells marked.
     """
-    from taktline.cli.saving import Delivery
+    from taktline.cli.delivery import Delivery
     from taktline.commands.check.checking import check
     from taktline.commands.check.fixing import require_fixable
+    from taktline.commands.check.report import REPORT
     from taktline.commands.check.terminal import print_check
     from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
 
     fixed = [path for path in output or () if fix and Path(path).suffix.lower() not in _REPORTS]
     others = [path for path in output or () if path not in fixed]
@@ -44,19 +44,18 @@ def command(
     workbooks = [path for path in others if Path(path).suffix.lower() == ".xlsx"]
     problem = _load(file, reading, workbooks)
     inputs = input_files(problem)
-    require_outputs(others, "check", inputs)
+    is_table = any(t.source.location.cell and t.source.location.file == file for t in problem.tasks)
+    marked = workbooks if is_table else []
+    REPORT.require(marked, inputs)
+    delivery = Delivery(REPORT, [path for path in others if path not in marked], inputs)
     for path in fixed:
         require_fixable(path, inputs)
 
     report = check(problem, time_limit=time_limit)
-    delivery = Delivery()
     delivery.write(report.write_fixed, fixed)
     show = partial(print_check, fixed=list(delivery.written))
-    is_table = any(t.source.location.cell and t.source.location.file == file for t in problem.tasks)
-    marked = workbooks if is_table else []
     delivery.write(lambda out: _write_marked(file, reading, report.findings, out, inputs), marked)
-    reports = [path for path in others if path not in marked]
-    return delivery.finish(report, show, reports, json) or VERDICT_STATUS[report.ok]
+    return delivery.finish(report, show, json) or VERDICT_STATUS[report.ok]
 
 
 def _load(file: str, reading: Reading, workbooks: list[str]) -> "Problem":

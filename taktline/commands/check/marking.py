@@ -22,7 +22,7 @@ from taktline.io.files import PathLike, read_bytes, write_atomically
 from taktline.io.readers.grid import is_workbook, read_grid
 from taktline.io.readers.sheets import Sheet, column_number
 from taktline.io.writers.cells import set_text, xml_text
-from taktline.views.reports.text import width_of, wrapped
+from taktline.views.text import width_of, wrapped
 
 _COLOURS = {"error": "FFC7CE", "warning": "FFEB9C", "note": "DDEBF7"}
 _AUTHOR = "Taktline"

@@ -1,29 +1,32 @@
 """The reports of `check`."""
 
 from taktline.commands.check.checking import CheckReport
+from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.diagram import Diagram
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.pages import Verdict, render, tally, title_of
-from taktline.views.reports.tables import Table, findings_table, summary_table
+from taktline.views.marks import Marks
+from taktline.views.reports.pages import render, title_of
+from taktline.views.reports.report import Report
 from taktline.views.reports.task_index import task_index
+from taktline.views.tables import Table, findings_table, summary_table
+from taktline.views.verdicts import Verdict, tally
 
 
 def page(report: CheckReport) -> str:
-    problem, faults = report.problem, Faults(report.problem, report.findings)
+    problem, marks = report.problem, Marks(report.problem, report.findings)
     return render(
-        "check",
+        __file__,
         title=title_of(problem),
         problem=problem,
         verdict=_verdict(report),
-        faults=faults,
-        diagram=Diagram(problem, None, faults),
-        index=task_index(problem, None, faults),
+        marks=marks,
+        diagram=Diagram(problem, None, marks),
+        index=task_index(problem, None, marks),
     )
 
 
 def picture(report: CheckReport) -> str:
-    diagram = Diagram(report.problem, None, Faults(report.problem, report.findings))
+    diagram = Diagram(report.problem, None, Marks(report.problem, report.findings))
     messages = [
         svg.paragraph(f"{f.severity} {number}: {f.message}", fill=svg.SEVERITY_COLOURS[f.severity])
         for number, f in enumerate(report.findings, 1)
@@ -53,3 +56,8 @@ def _verdict(report: CheckReport) -> Verdict:
     if any(finding.severity == "warning" for finding in report.findings):
         return Verdict("open", "No errors, but worth a look", detail)
     return Verdict("good", "No faults found", detail)
+
+
+REPORT = Report(
+    "check", CheckReport, lambda report: input_files(report.problem), page, picture, sheets, table
+)

@@ -7,9 +7,9 @@ from rich.console import Console
 
 from rulelang.findings import Finding, in_words
 from taktline.commands.check.checking import CheckReport
-from taktline.views.terminal.balance import print_input_notes
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import counted, plain
+from taktline.views.terminal.findings import print_findings, print_notes
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
 
 _FIXABLE = ("redundant-rule", "useless-alternative", "redundant-after-fix")
 _STANDING = {
@@ -22,7 +22,7 @@ _STANDING = {
 def print_check(screen: Console, report: CheckReport, fixed: Iterable[str] = ()) -> None:
     """`fixed` are the files that `--fix` wrote."""
     problem = report.problem
-    print_input_notes(screen, problem)
+    print_notes(screen, problem.input_notes)
     print_findings(screen, report.findings)
     style = "bold red" if not report.ok else "bold green" if report.complete else "bold yellow"
     title = f"{problem.name or problem.syntax.file} ({counted(len(problem.tasks), 'task')})"

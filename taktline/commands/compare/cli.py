@@ -22,19 +22,19 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Run the methods one after the other, each with the whole time limit, and compare them."""
-    from taktline.cli.saving import Delivery
+    from taktline.cli.delivery import Delivery
     from taktline.commands.compare.comparing import compare
+    from taktline.commands.compare.report import REPORT
     from taktline.commands.compare.terminal import ComparisonProgress, print_comparison
     from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
 
     problem = reading.load(file)
-    require_outputs(output, "compare", input_files(problem))
+    delivery = Delivery(REPORT, output, input_files(problem))
     with ComparisonProgress() as progress:
         comparison = compare(
             problem, methods=method or None, progress=progress.show, **vars(running)
         )
-    if failure := Delivery().finish(comparison, print_comparison, output, json):
+    if failure := delivery.finish(comparison, print_comparison, json):
         return failure
     if comparison.best:
         return DONE

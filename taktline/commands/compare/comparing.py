@@ -8,9 +8,10 @@ from rulelang.figures import Figures
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.problem import Problem
 from taktline.engine.methods import METHODS, method_named
-from taktline.engine.result import JSON_FORMAT, Result
+from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
 from taktline.io.files import PathLike
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem, overridden
 from taktline.io.overrides import Overrides, Time
 

@@ -7,17 +7,20 @@ from rulelang.findings import in_words
 from taktline.commands.compare.comparing import Comparison, ComparisonRow
 from taktline.commands.solve.report import standing, verdict, view_of
 from taktline.engine.result import Result
+from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Bar, Plot, Series, bars
-from taktline.views.reports.pages import Verdict, render, title_of
-from taktline.views.reports.tables import Cell, Chart, Table, share, summary_table
+from taktline.views.reports.pages import render, title_of
+from taktline.views.reports.report import Report
+from taktline.views.tables import Cell, Chart, Table, share, summary_table
+from taktline.views.verdicts import Verdict
 
 
 def page(comparison: Comparison) -> str:
     winner = _winner(comparison)
     ran = Table("Methods", _HEADINGS[:-1], [r[:-1] for r in table(comparison).rows if not r[-1]])
     return render(
-        "compare",
+        __file__,
         title=title_of(comparison.problem),
         problem=comparison.problem,
         verdict=_verdict(comparison),
@@ -124,3 +127,8 @@ def _progress(comparison: Comparison) -> list[Plot]:
         for result in comparison.results
         if result.fitness_history
     ]
+
+
+REPORT = Report(
+    "compare", Comparison, lambda answer: input_files(answer.problem), page, picture, sheets, table
+)

@@ -9,12 +9,11 @@ from rich.table import Table
 from rulelang.constraints import Preference
 from rulelang.findings import in_words
 from rulelang.units import shown
+from taktline.cli.progress import ProgressLine
 from taktline.commands.compare.comparing import Comparison
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress
-from taktline.views.terminal.balance import print_input_notes
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.progress import ProgressLine
+from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain
 
 _STATUS = {"optimal": "optimal", "feasible": "valid", "infeasible": "infeasible", "unknown": "none"}
@@ -30,11 +29,9 @@ class ComparisonProgress(ProgressLine):
 
 def print_comparison(screen: Console, comparison: Comparison) -> None:
     problem, results = comparison.problem, comparison.results
-    print_input_notes(screen, problem)
     # That one method found nothing is in its row.
     findings = (f for result in results for f in result.findings if f.code != "unsolved")
-    print_findings(screen, tuple(dict.fromkeys([*problem.findings, *findings])))
-    screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
+    print_opening(screen, problem, dict.fromkeys([*problem.findings, *findings]))
     if results:
         screen.print()
         screen.print(_table(comparison))

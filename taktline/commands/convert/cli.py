@@ -21,16 +21,16 @@ Targets = Annotated[
 def command(file: File, reading: Reading, output: Targets = None, json: Json = False) -> int:
     """Write the line in another format. It refuses rather than drop a rule."""
     from taktline.commands.convert.converting import convert
-    from taktline.views.terminal.balance import print_input_notes
-    from taktline.views.terminal.findings import print_findings
-    from taktline.views.terminal.screen import console, counted, plain
+    from taktline.views.terminal.findings import print_findings, print_notes
+    from taktline.views.terminal.screen import console, plain
+    from taktline.views.text import counted
 
     conversion = convert(reading.load(file), output or ())
     if json:
         print_json(conversion.to_dict())
         return DONE
     screen, problem = console(), conversion.problem
-    print_input_notes(screen, problem)
+    print_notes(screen, problem.input_notes)
     print_findings(screen, problem.findings)
     wrote = [f"Wrote {path}: {counted(len(problem.tasks), 'task')}." for path in conversion.outputs]
     for line in (*wrote, *conversion.notes):

@@ -10,8 +10,8 @@ from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
 from rulelang.text import syntax
-from taktline.engine.result import JSON_FORMAT
 from taktline.io.files import PathLike, require_writable, write_atomically
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem, input_files
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.options import ReadOptions

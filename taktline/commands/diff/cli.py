@@ -20,11 +20,11 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Show where two tables or rule files disagree in meaning. Options apply to both."""
-    from taktline.cli.saving import Delivery
+    from taktline.cli.delivery import Delivery
     from taktline.commands.diff.diffing import diff
+    from taktline.commands.diff.report import REPORT
     from taktline.commands.diff.terminal import print_difference
     from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
 
     problems = []
     faults: list[Finding] = []
@@ -35,9 +35,6 @@ def command(
             faults += fault.findings
     if faults:
         raise InputError(dict.fromkeys(faults))
-    require_outputs(output, "diff", [name for each in problems for name in input_files(each)])
+    delivery = Delivery(REPORT, output, [name for each in problems for name in input_files(each)])
     difference = diff(problems[0], problems[1], time_limit=time_limit)
-    return (
-        Delivery().finish(difference, print_difference, output, json)
-        or VERDICT_STATUS[difference.equal]
-    )
+    return delivery.finish(difference, print_difference, json) or VERDICT_STATUS[difference.equal]

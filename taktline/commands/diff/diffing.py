@@ -36,9 +36,9 @@ from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.engine.interruption import interruptible
-from taktline.engine.result import JSON_FORMAT
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
 
 _HINT = "Settle which is right, and correct the other."

@@ -1,18 +1,21 @@
 """The reports of `diff`, which has no picture."""
 
 from taktline.commands.diff.diffing import Difference
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.pages import Verdict, render, title_of
-from taktline.views.reports.tables import Table, findings_table, summary_table
+from taktline.io.loading import input_files
+from taktline.views.marks import Marks
+from taktline.views.reports.pages import render, title_of
+from taktline.views.reports.report import Report
+from taktline.views.tables import Table, findings_table, summary_table
+from taktline.views.verdicts import Verdict
 
 
 def page(difference: Difference) -> str:
     return render(
-        "diff",
+        __file__,
         title=f"{title_of(difference.problem)} and {title_of(difference.other)}",
         verdict=_verdict(difference),
         difference=difference,
-        faults=Faults(difference.problem, difference.findings),
+        marks=Marks(difference.problem, difference.findings),
     )
 
 
@@ -35,3 +38,10 @@ def _verdict(difference: Difference) -> Verdict:
     if difference.equal is None:
         return Verdict("open", "Not settled", "The time limit left a question open.")
     return Verdict("bad", "Different", "The two disagree in meaning.")
+
+
+def _inputs(difference: Difference) -> list[str]:
+    return [*input_files(difference.problem), *input_files(difference.other)]
+
+
+REPORT = Report("diff", Difference, _inputs, page, sheets=sheets, table=table)

@@ -3,14 +3,14 @@
 from rich.console import Console
 
 from taktline.commands.diff.diffing import Difference
-from taktline.views.terminal.balance import print_input_notes
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import counted, plain
+from taktline.views.terminal.findings import print_findings, print_notes
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
 
 
 def print_difference(screen: Console, difference: Difference) -> None:
     for problem in (difference.problem, difference.other):
-        print_input_notes(screen, problem)
+        print_notes(screen, problem.input_notes)
     print_findings(screen, difference.findings)
     both = f"{difference.problem.syntax.file} and {difference.other.syntax.file}"
     points = counted(sum(f.severity == "error" for f in difference.findings), "point")

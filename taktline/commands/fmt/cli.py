@@ -18,7 +18,7 @@ def command(
 ) -> int:
     """Tidy rule files, keeping their comments and meaning."""
     from taktline.commands.fmt.formatting import fmt
-    from taktline.engine.result import JSON_FORMAT
+    from taktline.io.json_documents import JSON_FORMAT
     from taktline.views.terminal.screen import console, plain
 
     answers = []

@@ -18,8 +18,8 @@ from rulelang.text.passages import Passage, grammar, passages, split_lines, with
 from rulelang.text.printer import statement_text
 from rulelang.text.tree_builder import unquoted
 from rulelang.units import NUMBER
-from taktline.engine.result import JSON_FORMAT
 from taktline.io.files import PathLike, read_bytes, write_atomically
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.readers.benchmark_formats import read_benchmark
 from taktline.io.readers.formats import is_text_table
 from taktline.io.readers.grid import is_workbook

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from rulelang.findings import InputError
 from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE
 from taktline.cli.options import Json, Method, Outputs, Reading, Running
 
 if TYPE_CHECKING:
-    from taktline.commands.solve.many_results import Season
-    from taktline.engine.result import Result
+    from taktline.commands.solve.many.answer import ManyResults
 
 # Of several files, the one that most needs attention gives the exit status.
 _WORST_FIRST = {"error": UNREADABLE} | {s: EXIT_STATUS[s] for s in ("infeasible", "unknown")}
@@ -33,51 +33,41 @@ def command(
 
     Several files are balanced each by itself, with the time limit for each, and set side by side.
     """
-    from taktline.cli.saving import Delivery
-    from taktline.commands.solve.many_terminal import print_season
-    from taktline.views.reports import require_outputs
-    from taktline.views.terminal.balance import print_result
+    from taktline.cli.delivery import Delivery
+    from taktline.commands.solve.report import REPORT
+    from taktline.commands.solve.terminal import print_result
 
-    require_outputs(output, "solve", files)
     if len(files) > 1:
-        season = _solve_many(files, reading, running, method, scheduler)
-        statuses = {model.status for model in season.results}
+        from taktline.commands.solve.many import report, terminal
+
+        side_by_side = Delivery(report.REPORT, output, files)
+        many = _solve_many(files, reading, running, method, scheduler)
+        statuses = {each.status for each in many.results}
         status = next((code for name, code in _WORST_FIRST.items() if name in statuses), DONE)
-        return Delivery().finish(season, print_season, output, json) or status
-    result = _solve_one(files[0], reading, running, method, scheduler, output)
-    return Delivery().finish(result, print_result, output, json) or EXIT_STATUS[result.status]
+        return side_by_side.finish(many, terminal.print_many, json) or status
+    delivery = Delivery(REPORT, output, files)
+    if scheduler is None:
+        from taktline.cli.progress import ProgressLine
+        from taktline.engine.solving import solve
+        from taktline.io.loading import input_files
 
-
-def _solve_one(
-    file: str,
-    reading: Reading,
-    running: Running,
-    method: str,
-    scheduler: str | None,
-    outputs: list[str] | None,
-) -> "Result":
-    from rulelang.findings import InputError
-    from taktline.engine.solving import solve
-    from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
-    from taktline.views.terminal.progress import ProgressLine
-
-    if scheduler is not None:
-        (model,) = _solve_many([file], reading, running, method, scheduler).results
-        if model.result is None:
-            raise InputError(model.findings)
-        return model.result
-    problem = reading.load(file)
-    require_outputs(outputs, "solve", input_files(problem))
-    with ProgressLine() as progress:
-        return solve(problem, method=method, progress=progress, **vars(running))
+        problem = reading.load(files[0])
+        REPORT.require(output, input_files(problem))
+        with ProgressLine() as progress:
+            result = solve(problem, method=method, progress=progress, **vars(running))
+    else:
+        (only,) = _solve_many(files, reading, running, method, scheduler).results
+        if only.result is None:
+            raise InputError(only.findings)
+        result = only.result
+    return delivery.finish(result, print_result, json) or EXIT_STATUS[result.status]
 
 
 def _solve_many(
     files: list[str], reading: Reading, running: Running, method: str, scheduler: str | None
-) -> "Season":
-    from taktline.commands.solve.many_terminal import counting_models
-    from taktline.commands.solve.solve_many import solve_many
+) -> "ManyResults":
+    from taktline.commands.solve.many.solving import solve_many
+    from taktline.commands.solve.many.terminal import counting_models
     from taktline.engine.cluster import dask_executor
     from taktline.io.files import is_lock_file
 

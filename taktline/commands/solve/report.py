@@ -3,16 +3,18 @@
 from rulelang.constraints import Preference
 from rulelang.units import shown
 from taktline.engine.result import ObjectiveResult, Result
+from taktline.io.loading import input_files
 from taktline.views.reports.line_tables import assignment, line_sheets
 from taktline.views.reports.line_view import LineView
-from taktline.views.reports.pages import Verdict
-from taktline.views.reports.tables import Table, cell_text
-from taktline.views.reports.text import counted
+from taktline.views.reports.report import Report
+from taktline.views.tables import Table, cell_text
+from taktline.views.text import counted
+from taktline.views.verdicts import Verdict, verdict_on
 
 
 def page(result: Result) -> str:
     values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
-    return view_of(result).page("solve", verdict(result), **values)
+    return view_of(result).page(__file__, verdict(result), **values)
 
 
 def picture(result: Result) -> str:
@@ -34,17 +36,7 @@ def view_of(result: Result) -> LineView:
 
 
 def verdict(result: Result) -> Verdict:
-    stopped = " The run was interrupted." * result.interrupted
-    match result.status:
-        case "optimal":
-            detail = "Every rule holds, and it is proved that no balance is better."
-            return Verdict("good", "Optimal", detail)
-        case "feasible":
-            detail = f"Every rule holds. A better balance may exist.{stopped}"
-            return Verdict("open", "Valid, not proved optimal", detail)
-        case "infeasible":
-            return Verdict("bad", "Infeasible", "It is proved that no balance keeps every rule.")
-    return Verdict("open", "No balance found", f"Nor is it proved that none exists.{stopped}")
+    return verdict_on(result.status, result.interrupted)
 
 
 def standing(goal: ObjectiveResult) -> str:
@@ -88,3 +80,8 @@ def _proof(goal: ObjectiveResult, rank: int) -> str:
     if goal.value <= goal.bound:
         return "At its bound, but one above is not proved"
     return f"Not proved: at most {shown(goal.value - goal.bound)} above the least{given}"
+
+
+REPORT = Report(
+    "solve", Result, lambda result: input_files(result.problem), page, picture, sheets, table
+)

@@ -7,7 +7,8 @@ from typing import Any
 from rulelang.balance import Balance
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from taktline.engine.result import JSON_FORMAT, Status
+from taktline.engine.result import Status
+from taktline.io.json_documents import JSON_FORMAT
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

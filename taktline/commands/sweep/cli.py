@@ -28,12 +28,12 @@ def command(
 ) -> int:
     """The fewest operators for each quantity. The time limit is for the whole range."""
     from rulelang.findings import refusal
-    from taktline.cli.saving import Delivery
+    from taktline.cli.delivery import Delivery
+    from taktline.cli.progress import ProgressLine
+    from taktline.commands.sweep.report import REPORT
     from taktline.commands.sweep.sweeping import checked_quantities, pace_rules, sweep
     from taktline.commands.sweep.terminal import print_sweep
     from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
-    from taktline.views.terminal.progress import ProgressLine
 
     if reading.cycle is not None or reading.minimize is not None:
         message = "A sweep finds the fewest operators, at the cycle that each quantity gives."
@@ -42,7 +42,7 @@ def command(
     # While the file is read, since a table has no demand and `when needed` asks for one.
     rules = [*(reading.rule or ()), *pace_rules(quantities[0], working_time, overtime)]
     problem = replace(reading, rule=rules).load(file)
-    require_outputs(output, "sweep", input_files(problem))
+    delivery = Delivery(REPORT, output, input_files(problem))
     with ProgressLine() as progress:
         answer = sweep(
             problem,
@@ -52,4 +52,4 @@ def command(
             progress=progress,
             **vars(running),
         )
-    return Delivery().finish(answer, print_sweep, output, json) or EXIT_STATUS[answer.status]
+    return delivery.finish(answer, print_sweep, json) or EXIT_STATUS[answer.status]

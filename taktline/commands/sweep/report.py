@@ -6,12 +6,15 @@ from itertools import groupby
 
 from rulelang.units import shown
 from taktline.commands.sweep.answer import Sweep, SweepRow
+from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Plot, Point, Series
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.pages import Tile, Verdict, render, title_of
-from taktline.views.reports.tables import Chart, Table, findings_table, share, summary_table
-from taktline.views.reports.text import counted, percent, timed
+from taktline.views.marks import Marks
+from taktline.views.reports.pages import Tile, render, title_of
+from taktline.views.reports.report import Report
+from taktline.views.tables import Chart, Table, findings_table, share, summary_table
+from taktline.views.text import counted, percent, timed
+from taktline.views.verdicts import Verdict
 
 _STANDINGS = {
     "optimal": "Proved the fewest",
@@ -23,14 +26,14 @@ _STANDINGS = {
 
 def page(sweep: Sweep) -> str:
     return render(
-        "sweep",
+        __file__,
         title=title_of(sweep.problem),
         problem=sweep.problem,
         verdict=_verdict(sweep),
         tiles=_tiles(sweep),
         plots=_plots(sweep),
         staffing=_staffing(sweep),
-        faults=Faults(sweep.problem, sweep.findings),
+        marks=Marks(sweep.problem, sweep.findings),
         sweep=sweep,
     )
 
@@ -146,3 +149,8 @@ def _staffing(sweep: Sweep) -> Table:
 
 def _open_bound(run: Sequence[SweepRow]) -> int | None:
     return min((row.bound for row in run if row.bound and not row.proved), default=None)
+
+
+REPORT = Report(
+    "sweep", Sweep, lambda sweep: input_files(sweep.problem), page, picture, sheets, table
+)

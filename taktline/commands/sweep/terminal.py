@@ -9,16 +9,13 @@ from rich.text import Text
 
 from rulelang.units import SECONDS, shown
 from taktline.commands.sweep.answer import Sweep, SweepRow
-from taktline.views.terminal.balance import print_input_notes
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import counted, plain
+from taktline.views.terminal.findings import print_opening
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
 
 
 def print_sweep(screen: Console, sweep: Sweep) -> None:
-    problem = sweep.problem
-    print_input_notes(screen, problem)
-    print_findings(screen, sweep.findings)
-    screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
+    print_opening(screen, sweep.problem, sweep.findings)
     heading = f"Working time {_span(sweep, sweep.working_time)}"
     if sweep.min_efficiency:
         heading += f"; only quantities with an efficiency of {shown(sweep.min_efficiency)}% or more"

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from rulelang.findings import refusal
-from taktline.engine.result import JSON_FORMAT
 from taktline.io.files import PathLike, write_atomically
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.writers.task_table import Entry, fill_sheet, saved
 
 _HEADER = ("Task", "Description", "Time (s)", "Predecessors", "Machine")

@@ -25,14 +25,14 @@ def command(
     output: Outputs = None,
 ) -> int:
     """Judge a balance against the rules: every broken rule, and the line's figures."""
-    from taktline.cli.saving import Delivery
+    from taktline.cli.delivery import Delivery
+    from taktline.commands.verify.report import REPORT
     from taktline.commands.verify.terminal import print_verification
     from taktline.commands.verify.verifying import verify
     from taktline.io.loading import input_files
-    from taktline.views.reports import require_outputs
 
     problem = reading.load(file)
-    require_outputs(output, "verify", [*input_files(problem), balance])
+    delivery = Delivery(REPORT, output, [*input_files(problem), balance])
     verification = verify(
         problem,
         balance,
@@ -41,6 +41,6 @@ def command(
         encoding=reading.encoding,
     )
     return (
-        Delivery().finish(verification, print_verification, output, json)
+        delivery.finish(verification, print_verification, json)
         or VERDICT_STATUS[verification.valid]
     )

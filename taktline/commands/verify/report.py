@@ -1,16 +1,18 @@
 """The reports of `verify`."""
 
 from taktline.commands.verify.verifying import Verification
+from taktline.io.loading import input_files
 from taktline.views.reports.line_tables import assignment, line_sheets
 from taktline.views.reports.line_view import LineView
-from taktline.views.reports.pages import Verdict, tally
-from taktline.views.reports.tables import Table
-from taktline.views.reports.text import counted
+from taktline.views.reports.report import Report
+from taktline.views.tables import Table
+from taktline.views.text import counted
+from taktline.views.verdicts import Verdict, tally
 
 
 def page(answer: Verification) -> str:
     view = _view(answer)
-    return view.page("verify", _verdict(answer, view), input_notes=answer.input_notes)
+    return view.page(__file__, _verdict(answer, view), input_notes=answer.input_notes)
 
 
 def picture(answer: Verification) -> str:
@@ -39,3 +41,10 @@ def _verdict(answer: Verification, view: LineView) -> Verdict:
         return Verdict("open", "Not settled", detail)
     over = f", with {counted(len(view.overloaded), 'station')} over the limit"
     return Verdict("bad", "Not valid", f"{tally(answer.findings)}{over * bool(view.overloaded)}.")
+
+
+def _inputs(answer: Verification) -> list[str]:
+    return [*input_files(answer.problem), *filter(None, [answer.balance_file])]
+
+
+REPORT = Report("verify", Verification, _inputs, page, picture, sheets, table)

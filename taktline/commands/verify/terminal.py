@@ -4,16 +4,14 @@ from rich.console import Console
 
 from taktline.commands.verify.verifying import Verification
 from taktline.views.terminal.balance import print_line
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import counted, plain
+from taktline.views.terminal.findings import print_findings, print_notes
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
 
 
 def print_verification(screen: Console, verification: Verification) -> None:
     problem = verification.problem
-    for note in verification.input_notes:
-        screen.print(plain(note, "dim"), soft_wrap=True)
-    if verification.input_notes:
-        screen.print()
+    print_notes(screen, verification.input_notes)
     print_findings(screen, verification.findings)
     screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
     print_line(screen, problem, verification)

@@ -20,14 +20,14 @@ from rulelang.findings import Finding
 from rulelang.problem import Problem
 from rulelang.verifier import is_valid
 from taktline.engine.interruption import interruptible
-from taktline.engine.line_figures import LineFigures, line_figures
-from taktline.engine.result import JSON_FORMAT
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance, read_balance
-from taktline.io.balances.layout import Layout
+from taktline.io.balances.stated import StatedBalance
 from taktline.io.files import PathLike
+from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem, overridden
 from taktline.io.overrides import Overrides, Time
+from taktline.views.line_figures import LineFigures, line_figures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Verification(LineFigures):
 
 def verify(
     problem: Problem | PathLike,
-    balance: GivenBalance,
+    balance: LineFigures | GivenBalance,
     *,
     time_limit: float = 10,
     cycle: Time | None = None,
@@ -82,6 +82,8 @@ def verify(
     """
     problem = overridden(as_problem(problem), Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})
+    if isinstance(balance, LineFigures):
+        balance = LineFigures.to_dict(balance)
     layout = read_balance(problem, balance, balance_sheet, encoding)
     crews = _Crews(problem, layout)
     given = judged = crews.balance(layout.stations)
@@ -109,7 +111,7 @@ def verify(
 class _Crews:
     """A station has the operators that most of its rows state, or else the fewest that will do."""
 
-    def __init__(self, problem: Problem, layout: Layout) -> None:
+    def __init__(self, problem: Problem, layout: StatedBalance) -> None:
         self._problem, self._stated = problem, layout.operators
         self._when_needed = any(crew.when_needed for crew in problem.all(Crew))
 
@@ -156,7 +158,9 @@ def _reordered(
     return crews.balance(stations), ordering.is_exhaustive
 
 
-def _notes(problem: Problem, layout: Layout, given: Balance, judged: Balance) -> Iterator[Finding]:
+def _notes(
+    problem: Problem, layout: StatedBalance, given: Balance, judged: Balance
+) -> Iterator[Finding]:
     for number, (old, new) in enumerate(zip(given.stations, judged.stations, strict=True), 1):
         if old.tasks != new.tasks:
             order = ", ".join(described(problem, task) for task in new.tasks)

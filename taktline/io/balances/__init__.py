@@ -7,21 +7,18 @@ from typing import Any
 
 from rulelang.problem import Problem
 from rulelang.text.decoding import decode
-from taktline.engine.line_figures import LineFigures
 from taktline.io.balances.documents import from_document, from_json
-from taktline.io.balances.layout import Layout
+from taktline.io.balances.stated import StatedBalance
 from taktline.io.files import PathLike, read_bytes
 
-GivenBalance = LineFigures | Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
+GivenBalance = Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
 
 _JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
 
 
 def read_balance(
     problem: Problem, given: GivenBalance, sheet: str | None = None, encoding: str | None = None
-) -> Layout:
-    if isinstance(given, LineFigures):
-        return from_document(problem, LineFigures.to_dict(given), "<balance>")
+) -> StatedBalance:
     if not isinstance(given, str | os.PathLike):
         return from_document(problem, given, "<balance>")
     from taktline.io.balances.tables import from_table

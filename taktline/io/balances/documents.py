@@ -6,13 +6,13 @@ from numbers import Integral
 
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
-from taktline.engine.result import JSON_FORMAT
-from taktline.io.balances.layout import Layout, is_crew, is_station_number, unknown_task
+from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
+from taktline.io.json_documents import JSON_FORMAT
 
 _SHAPE = 'Write it as {"stations": [{"tasks": ["1", "2"]}, {"tasks": ["3"]}]}.'
 
 
-def from_json(problem: Problem, text: str, file: str) -> Layout:
+def from_json(problem: Problem, text: str, file: str) -> StatedBalance:
     try:
         # A task called 2.10 must not turn into 2.1.
         document = json.loads(text, parse_float=str)
@@ -26,8 +26,8 @@ def from_json(problem: Problem, text: str, file: str) -> Layout:
     return from_document(problem, document, file)
 
 
-def from_document(problem: Problem, document: object, file: str) -> Layout:
-    place, layout = Location(file), Layout(is_ordered=True)
+def from_document(problem: Problem, document: object, file: str) -> StatedBalance:
+    place, layout = Location(file), StatedBalance(is_ordered=True)
     unknown: list[Finding] = []
     number = 0
     for station in _stations(document, place):
@@ -67,7 +67,9 @@ def _stations(document: object, place: Location) -> list[object]:
     return list(document)
 
 
-def _number(entry: Mapping[object, object], following: int, layout: Layout, place: Location) -> int:
+def _number(
+    entry: Mapping[object, object], following: int, layout: StatedBalance, place: Location
+) -> int:
     stated = entry.get("number", following)
     number = _whole(stated)
     if number is None or not is_station_number(number) or number in layout.tasks:

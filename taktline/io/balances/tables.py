@@ -12,7 +12,7 @@ from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.io.balances.headings import Table, find_table
-from taktline.io.balances.layout import Layout, is_crew, is_station_number, unknown_task
+from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.sheets import Cell, Unreadable
 from taktline.io.readers.vocabulary import is_word
@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
 _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 
 
-def from_table(problem: Problem, grid: Grid, sheet: str | None) -> Layout:
+def from_table(problem: Problem, grid: Grid, sheet: str | None) -> StatedBalance:
     names = _Names(problem)
     table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)))
     layout = _Rows(problem, table, names).layout()
@@ -74,8 +74,8 @@ class _Rows:
             for row in range(area.top, min(area.bottom, max(self._sheet.rows)) + 1)
         }
 
-    def layout(self) -> Layout:
-        layout = Layout(is_ordered=False)
+    def layout(self) -> StatedBalance:
+        layout = StatedBalance(is_ordered=False)
         rows, passed = list[int](), list[int]()
         for row in self._sheet.rows:
             if row > self._table.header:
@@ -121,7 +121,7 @@ class _Rows:
             return False
         return has_station and bool(task or _WHOLE.fullmatch(station))
 
-    def _station_numbers(self, cells: list[Cell], layout: Layout) -> dict[Cell, int]:
+    def _station_numbers(self, cells: list[Cell], layout: StatedBalance) -> dict[Cell, int]:
         """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
         numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(cell.text))}
         if not numbered and all(cell.text and cell.value is None for cell in cells):

@@ -9,7 +9,7 @@ from rulelang.constraints import Precedence
 from rulelang.figures import Figures
 from rulelang.findings import Severity
 from rulelang.problem import Problem
-from taktline.views.reports.faults import Faults
+from taktline.views.marks import Marks
 
 Kind = Literal["required", "used", "alternative", "unused", "negated", "skipped"]
 _STRONGEST_FIRST: tuple[Kind, ...] = get_args(Kind)
@@ -23,12 +23,12 @@ class Arc:
     fault: Severity | None
 
 
-def arcs_of(problem: Problem, figures: Figures | None, faults: Faults) -> list[Arc]:
+def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[Arc]:
     """One arc for each pair of tasks, of the strongest kind that any rule gives it."""
     arcs: dict[tuple[int, int], Arc] = {}
     done = figures.balance.position if figures else {}
     for rule in problem.all(Precedence):
-        about_rule = faults.of_rule(rule)
+        about_rule = marks.of_rule(rule)
         for needed, kind in _mentions(rule.condition, "required", rule.task, figures):
             fault = about_rule.get(needed)
             if figures and (rule.task not in done or needed not in done):

@@ -16,8 +16,8 @@ from taktline.views.drawing.folding import Folding
 from taktline.views.drawing.layers import LANE, Layers, Slot, arrange, reading_order
 from taktline.views.drawing.nodes import Nodes
 from taktline.views.drawing.svg import Drawing, box, label, tag
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.text import wrapped
+from taktline.views.marks import Marks
+from taktline.views.text import wrapped
 
 _GAP, _SPACING = 40, 16
 _HEADING_ABOVE, _HEADING_BESIDE = 44, 96
@@ -39,9 +39,9 @@ class Diagram:
     tasks, only the short and the faulty ones are drawn, and the boxes name the rest.
     """
 
-    def __init__(self, problem: Problem, figures: Figures | None, faults: Faults) -> None:
-        self._nodes = Nodes(problem, figures, faults)
-        arcs = arcs_of(problem, figures, faults)
+    def __init__(self, problem: Problem, figures: Figures | None, marks: Marks) -> None:
+        self._nodes = Nodes(problem, figures, marks)
+        arcs = arcs_of(problem, figures, marks)
         self._groups = _groups(problem, figures, arcs)
         size = self._nodes.width + _SPACING
         most = int(0.9 * (svg.WIDTH - _HEADING_BESIDE) // size)

@@ -13,8 +13,8 @@ from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import Arc, Kind, has_alternatives
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import LINE_HEIGHT, SMALL, TEXT, box, label, tag
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.text import fitted, width_of, wrapped
+from taktline.views.marks import Marks
+from taktline.views.text import fitted, width_of, wrapped
 
 _Line = tuple[str, dict[str, object]]
 _WIDEST = 170
@@ -33,8 +33,8 @@ _ABSENT_LOOK: dict[str, object] = {"fill": "#fff", "stroke_dasharray": "4 3", "s
 class Nodes:
     """All boxes have one width, which suits the longest text up to a limit."""
 
-    def __init__(self, problem: Problem, figures: Figures | None, faults: Faults) -> None:
-        self._problem, self._figures, self._faults = problem, figures, faults
+    def __init__(self, problem: Problem, figures: Figures | None, marks: Marks) -> None:
+        self._problem, self._figures, self._marks = problem, figures, marks
         self._palette = Palette(problem)
         self._indent = 12 if self._palette.has_shapes else 0
         rules = problem.all(Precedence)
@@ -58,7 +58,7 @@ class Nodes:
         if self._is_absent(task):
             look |= _ABSENT_LOOK
             state.append("skipped")
-        if fault := self._faults.of_task(task):
+        if fault := self._marks.of_task(task):
             look |= {"fill": "#fff", "stroke": svg.SEVERITY_COLOURS[fault], "stroke_width": 2.2}
             state.append(fault)
         declared, lines = self._problem.tasks[task], self._lines(task)
@@ -103,7 +103,7 @@ class Nodes:
         lines.append((fitted(self._detail(task), room, SMALL), small))
         for word, others in sorted(self._undrawn.get(task, {}).items()):
             lines.append((self._list(word, others, room), small | {"font_style": "italic"}))
-        if fault := self._faults.of_task(task):
+        if fault := self._marks.of_task(task):
             look = small | {"font_weight": "bold", "fill": svg.SEVERITY_COLOURS[fault]}
             lines.append((fitted(self._fault(task), room, SMALL), look))
         return lines
@@ -119,10 +119,10 @@ class Nodes:
 
     def _fault(self, task: int) -> str:
         """The first of the task's gravest findings."""
-        if not (fault := self._faults.of_task(task)):
+        if not (fault := self._marks.of_task(task)):
             return ""
-        numbers = self._faults.numbers[task]
-        first = next(n for n in numbers if self._faults.findings[n - 1].severity == fault)
+        numbers = self._marks.numbers[task]
+        first = next(n for n in numbers if self._marks.findings[n - 1].severity == fault)
         return f"{fault} {first}" + " +" * (len(numbers) > 1)
 
     def _list(self, word: str, tasks: Sequence[int], room: float) -> str:

@@ -10,7 +10,7 @@ from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, grid, tick_text
 from taktline.views.drawing.palette import shape
 from taktline.views.drawing.svg import SMALL, TEXT, Drawing, box, label, level, tag
-from taktline.views.reports.text import fitted, width_of, wrapped
+from taktline.views.text import fitted, width_of, wrapped
 
 Point = tuple[float, float]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from taktline.views.reports.text import clean, fitted, width_of, wrapped
+from taktline.views.text import clean, fitted, width_of, wrapped
 
 WIDTH = 960
 TEXT = 12

@@ -8,13 +8,13 @@ from markupsafe import Markup
 from rulelang.balance import Balance
 from rulelang.problem import Problem
 from rulelang.units import shown
-from taktline.engine.line_figures import LineFigures, StationFigures
 from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, grid
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import LINE_HEIGHT, SMALL, TEXT, Drawing, box, label, level, tag
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.text import fitted, timed, width_of, wrapped
+from taktline.views.line_figures import LineFigures, StationFigures
+from taktline.views.marks import Marks
+from taktline.views.text import fitted, timed, width_of, wrapped
 
 _LEFT, _RIGHT, _TOP = 70, svg.WIDTH - 74, 34
 _GAP = 8
@@ -39,11 +39,11 @@ class Yamazumi:
         problem: Problem,
         line: LineFigures,
         balance: Balance,
-        faults: Faults,
+        marks: Marks,
         overloaded: frozenset[int],
     ) -> None:
         self._problem, self._line, self._balance = problem, line, balance
-        self._faults, self._overloaded = faults, overloaded
+        self._marks, self._overloaded = marks, overloaded
         self._palette = Palette(problem)
         self._indent = 12 if self._palette.has_shapes else 0
         self._highest = max(line.cycle or 0, line.cycle_limit or 0) or 1
@@ -79,7 +79,7 @@ class Yamazumi:
         entries = self._palette.legend()
         if any(station.need > station.load for station in self._line.stations):
             entries.append((swatch(**_MARGIN_LOOK), "Margin for the confidence level"))
-        if any(self._faults.of_task(task) == "error" for task in self._balance.order):
+        if any(self._marks.of_task(task) == "error" for task in self._balance.order):
             entries.append((swatch(fill="#fff", **_BROKEN_LOOK), "! In a broken rule"))
         if self._overloaded:
             entries.append((box(12, -7, 4, 14, fill=svg.RED), "▲ Over the limit, per operator"))
@@ -191,7 +191,7 @@ class Yamazumi:
         self, task: int, time: float, left: float, top: float, width: float, height: float
     ) -> Markup:
         declared = self._problem.tasks[task]
-        broken = self._faults.of_task(task) == "error"
+        broken = self._marks.of_task(task) == "error"
         hint = [declared.name, declared.description, timed(time, self._line.unit)]
         parts = [
             tag("title", " · ".join(filter(None, hint))),

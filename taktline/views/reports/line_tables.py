@@ -5,9 +5,10 @@ from itertools import count
 
 from taktline.views.drawing.yamazumi import pace
 from taktline.views.reports.line_view import LineView
-from taktline.views.reports.pages import Verdict, title_of
-from taktline.views.reports.tables import Cell, Chart, Table, findings_table, share, summary_table
-from taktline.views.reports.text import rule_name, rule_text
+from taktline.views.reports.pages import title_of
+from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
+from taktline.views.text import rule_name, rule_text
+from taktline.views.verdicts import Verdict
 
 # With more tasks in a station the chart's blocks could not be told apart.
 _MOST_BLOCKS = 20
@@ -37,7 +38,7 @@ def line_sheets(
 ) -> list[Table]:
     summary = summary_table([*_summary(view, verdict), *remarks, *_choices(view)])
     tables = [assignment(view), _stations(view), _blocks(view)] if view.figures else []
-    tables.append(findings_table(view.faults.findings))
+    tables.append(findings_table(view.marks.findings))
     return [summary, *(table for table in tables if table.rows)]
 
 

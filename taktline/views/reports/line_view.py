@@ -14,16 +14,17 @@ from rulelang.problem import Problem
 from rulelang.task import Task
 from rulelang.units import shown
 from rulelang.verifier import violations
-from taktline.engine.line_figures import LineFigures, StationFigures
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import has_alternatives, relied_on
 from taktline.views.drawing.diagram import Diagram
 from taktline.views.drawing.yamazumi import Yamazumi
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.pages import Tile, Verdict, render, title_of
-from taktline.views.reports.tables import decimals_of
+from taktline.views.line_figures import LineFigures, StationFigures
+from taktline.views.marks import Marks
+from taktline.views.reports.pages import Tile, render, title_of
 from taktline.views.reports.task_index import task_index
-from taktline.views.reports.text import counted, percent, timed
+from taktline.views.tables import decimals_of
+from taktline.views.text import counted, percent, timed
+from taktline.views.verdicts import Verdict
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,19 +58,19 @@ class LineView:
     ) -> None:
         self.problem, self.line = problem, line
         self.figures = Figures(problem, balance) if balance and line.stations else None
-        self.faults = Faults(problem, findings)
+        self.marks = Marks(problem, findings)
 
-    def page(self, template: str, verdict: Verdict, **values: object) -> str:
+    def page(self, module_file: str, verdict: Verdict, **values: object) -> str:
         return render(
-            template,
+            module_file,
             title=title_of(self.problem),
             problem=self.problem,
             verdict=verdict,
             tiles=self.tiles(),
             view=self,
-            faults=self.faults,
-            diagram=Diagram(self.problem, self.figures, self.faults),
-            index=task_index(self.problem, self.figures, self.faults),
+            marks=self.marks,
+            diagram=Diagram(self.problem, self.figures, self.marks),
+            index=task_index(self.problem, self.figures, self.marks),
             **values,
         )
 
@@ -77,7 +78,7 @@ class LineView:
         """Without a balance there is only the verdict, and its causes."""
         title = title_of(self.problem)
         if not (chart := self.chart):
-            causes = (svg.paragraph(f.message) for f in self.faults.findings[:10])
+            causes = (svg.paragraph(f.message) for f in self.marks.findings[:10])
             return svg.document(title, str(verdict), causes)
         summary = f"{verdict.heading}: {self.headline()}"
         return svg.document(title, summary, [*chart.panels(), chart.legend()])
@@ -86,7 +87,7 @@ class LineView:
     def chart(self) -> Yamazumi | None:
         if self.figures is None:
             return None
-        return Yamazumi(self.problem, self.line, self.figures.balance, self.faults, self.overloaded)
+        return Yamazumi(self.problem, self.line, self.figures.balance, self.marks, self.overloaded)
 
     @cached_property
     def overloaded(self) -> frozenset[int]:
@@ -137,7 +138,7 @@ class LineView:
     def steps(self, station: StationFigures) -> list[Step]:
         tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
         return [
-            Step(task, self.problem.tasks[task], time, done, self.faults.of_task(task) == "error")
+            Step(task, self.problem.tasks[task], time, done, self.marks.of_task(task) == "error")
             for task, time, done in zip(
                 tasks, station.times, accumulate(station.times), strict=True
             )

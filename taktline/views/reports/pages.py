@@ -2,36 +2,21 @@
 
 import re
 from base64 import b64encode
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
-from pathlib import PurePath
-from typing import Literal
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rulelang.findings import Finding, in_words
 from rulelang.problem import Problem
-from taktline.views.reports.tables import cell_text
-from taktline.views.reports.text import clean, counted, percent, rule_name, rule_text, timed
+from taktline.views.tables import cell_text
+from taktline.views.text import clean, counted, percent, rule_name, rule_text, timed
 
-Tone = Literal["good", "open", "bad"]
-
-
-@dataclass(frozen=True, slots=True)
-class Verdict:
-    """The answer in a word or two, and in a sentence."""
-
-    tone: Tone
-    heading: str
-    detail: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.heading}. {self.detail}".strip()
+if TYPE_CHECKING:
+    from jinja2 import Environment
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,24 +32,22 @@ def title_of(problem: Problem) -> str:
     return problem.name or PurePath(problem.syntax.file).name
 
 
-def tally(findings: Iterable[Finding]) -> str:
-    """`2 errors and 1 note`."""
-    counts = Counter(finding.severity for finding in findings)
-    return in_words(counted(counts[s], s) for s in ("error", "warning", "note") if counts[s])
-
-
 def prose(message: str) -> Markup:
     """A message, with what it quotes in backticks set as code."""
     parts = enumerate(re.split("`([^`]+)`", clean(message)))
     return Markup().join(Markup("<code>%s</code>") % part if n % 2 else part for n, part in parts)
 
 
-def render(template: str, **values: object) -> str:
-    return _environment().get_template(f"{template}.html").render(values)
+def render(module_file: str, **values: object) -> str:
+    """Fill the template beside a module: `report.html` for the `__file__` of `report.py`."""
+    template = Path(module_file).with_suffix(".html").read_text(encoding="utf-8")
+    return _environment().from_string(template).render(values)
 
 
 @cache
-def _environment() -> Environment:
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader("taktline.views.reports"),
         autoescape=True,

@@ -7,8 +7,8 @@ from typing import Any
 
 from taktline.io.writers.cells import csv_bytes, set_text
 from taktline.views.drawing.palette import FILLS
-from taktline.views.reports.tables import Cell, Chart, Share, Table, cell_text, decimals_of
-from taktline.views.reports.text import width_of
+from taktline.views.tables import Cell, Chart, Share, Table, cell_text, decimals_of
+from taktline.views.text import width_of
 
 _WIDEST_COLUMN = 64
 _TALLEST_ROW = 405

@@ -8,11 +8,11 @@ from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
 from rulelang.units import shown
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.text import clean, rule_name, rule_text, timed
+from taktline.views.marks import Marks
+from taktline.views.text import clean, rule_name, rule_text, timed
 
 
-def task_index(problem: Problem, figures: Figures | None, faults: Faults) -> dict[str, Any]:
+def task_index(problem: Problem, figures: Figures | None, marks: Marks) -> dict[str, Any]:
     """Tasks and rules refer to each other by number, so that each text stands once."""
     named: dict[Source, dict[int, None]] = defaultdict(dict)
     for constraint in problem.constraints:
@@ -24,7 +24,7 @@ def task_index(problem: Problem, figures: Figures | None, faults: Faults) -> dic
                 "name": clean(task.name),
                 "description": clean(task.description),
                 "facts": clean(" · ".join(filter(None, _facts(problem, figures, number)))),
-                "findings": faults.numbers.get(number, []),
+                "findings": marks.numbers.get(number, []),
             }
             for number, task in enumerate(problem.tasks)
         ],
@@ -34,7 +34,7 @@ def task_index(problem: Problem, figures: Figures | None, faults: Faults) -> dic
         ],
         "findings": [
             {"severity": finding.severity, "message": clean(finding.message)}
-            for finding in faults.findings
+            for finding in marks.findings
         ],
     }
 

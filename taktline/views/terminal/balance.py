@@ -1,46 +1,31 @@
-"""A balance on the terminal: its stations, its figures, and what is proved."""
+"""A balance on the terminal: its stations and its figures."""
+
+from collections.abc import Iterable
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
 from rulelang.constraints import Choice, Preference
 from rulelang.names import written
 from rulelang.problem import Problem
 from rulelang.units import shown
-from taktline.engine.line_figures import LineFigures, StationFigures
-from taktline.engine.lines_alone import LinesAlone
-from taktline.engine.result import Result
-from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import counted, plain
+from taktline.views.line_figures import LineFigures, StationFigures
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
 
 _BAR_WIDTH = 16
 
 
-def print_result(screen: Console, result: Result) -> None:
-    problem = result.problem
-    print_input_notes(screen, problem)
-    print_findings(screen, result.findings)
-    screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
-    if result.stations:
-        print_line(screen, problem, result)
-    screen.print(_verdict(result), soft_wrap=True)
-
-
-def print_input_notes(screen: Console, problem: Problem) -> None:
-    for note in problem.input_notes:
-        screen.print(plain(note, "dim"), soft_wrap=True)
-    if problem.input_notes:
-        screen.print()
-
-
-def print_line(screen: Console, problem: Problem, line: LineFigures) -> None:
+def print_line(
+    screen: Console, problem: Problem, line: LineFigures, remarks: Iterable[tuple[str, str]] = ()
+) -> None:
+    """`remarks` are further rows of the summary."""
     screen.print(_station_table(line, ascii_only=screen.options.ascii_only))
     summary = Table.grid(padding=(0, 2))
     summary.add_column(style="bold", no_wrap=True)
     summary.add_column(overflow="fold")
-    for heading, text in _summary(problem, line):
+    for heading, text in _summary(problem, line, remarks):
         summary.add_row(heading, plain(text))
     screen.print(summary)
     screen.print()
@@ -87,7 +72,9 @@ def _bar(station: StationFigures, full: float, ascii_only: bool) -> str:
     return busy * filled + idle * (_BAR_WIDTH - filled)
 
 
-def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
+def _summary(
+    problem: Problem, line: LineFigures, remarks: Iterable[tuple[str, str]]
+) -> list[tuple[str, str]]:
     unit = f" {line.unit}" if line.unit else ""
     cycle, efficiency = f"{shown(line.cycle or 0)}{unit}", f"{line.efficiency:.1%}"
     if line.cycle_limit is not None:
@@ -99,9 +86,8 @@ def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
         ("Efficiency", efficiency),
         ("Smoothness", f"{shown(line.smoothness or 0)}{unit}"),
         ("Bottleneck", f"station {line.bottleneck}"),
+        *remarks,
     ]
-    if isinstance(line, Result) and line.lines_alone:
-        rows += _saving(line.lines_alone)
     if needed := line.machines_needed:
         rows.append(("Machines", ", ".join(f"{count} {kind}" for kind, count in needed.items())))
     skipped = set(line.skipped)
@@ -113,34 +99,3 @@ def _summary(problem: Problem, line: LineFigures) -> list[tuple[str, str]]:
     unmet = set(line.unmet_preferences)
     wishes = (wish.source for wish in problem.all(Preference))
     return rows + [("Not met", f"{s.text} ({s.name})") for s in wishes if s.name in unmet]
-
-
-def _saving(alone: LinesAlone) -> list[tuple[str, str]]:
-    each = ", ".join(f"{line.name} {line.operators}" for line in alone.lines)
-    doubt = "" if alone.proved else "; fewer may do"
-    saving = counted(alone.saving, "operator") if alone.saving > 0 else "none"
-    if alone.saving < 0:
-        saving += f": the lines alone need {-alone.saving} fewer"
-    return [
-        ("Lines alone", f"{counted(alone.operators, 'operator')} ({each}{doubt})"),
-        ("Saving", saving),
-    ]
-
-
-def _verdict(result: Result) -> Text:
-    took = f"({result.method}, {result.seconds:.1f} s{', interrupted' * result.interrupted})"
-    if result.status == "infeasible":
-        return plain(f"Infeasible: it is proved that no balance exists {took}.", "bold red")
-    if result.status == "unknown":
-        return plain(f"No balance found {took}.", "bold yellow")
-    parts = []
-    for goal in result.objectives:
-        if goal.name == "preferences" and not result.problem.all(Preference):
-            continue
-        standing = "proved" if goal.proved else f"bound {shown(goal.bound)}"
-        parts.append(f"{goal.name} {shown(goal.value or 0)} ({standing})")
-    if result.status == "optimal":
-        heading = plain("Optimal", "bold green")
-    else:
-        heading = plain("Valid, not proved optimal", "bold yellow")
-    return heading + plain(f": {', '.join(parts)} {took}.")

@@ -1,18 +1,33 @@
 """Findings in the manner of a compiler: the place, the line itself, the cause and the mend."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 from rich.console import Console
 
 from rulelang.findings import Finding, Location
+from rulelang.problem import Problem
 from taktline.views.terminal.screen import plain
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
 _MOST_PLACES = 12
 _MOST_OF_A_KIND = 20
 _LONGEST_LINE = 160
+
+
+def print_opening(screen: Console, problem: Problem, findings: Iterable[Finding]) -> None:
+    """What stands above an answer: how the input was read, the findings, and the line's name."""
+    print_notes(screen, problem.input_notes)
+    print_findings(screen, findings)
+    screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
+
+
+def print_notes(screen: Console, notes: Sequence[str]) -> None:
+    for note in notes:
+        screen.print(plain(note, "dim"), soft_wrap=True)
+    if notes:
+        screen.print()
 
 
 def print_findings(screen: Console, findings: Iterable[Finding]) -> None:

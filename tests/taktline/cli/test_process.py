@@ -93,7 +93,7 @@ def test_a_fault_in_a_sweep_keeps_its_balances():
 
 @pytest.mark.faulty
 def test_a_fault_in_a_report_spares_the_answer_and_the_other_files(tmp_path):
-    with patch("taktline.commands.solve.report.page", side_effect=KeyError("x")):
+    with patch("taktline.views.reports.line_view.LineView.page", side_effect=KeyError("x")):
         ended = run("solve", JEANS, "-o", tmp_path / "a.html", "-o", tmp_path / "a.csv")
     assert ended.exit_code == 4
     assert "Optimal" in ended.stdout

@@ -12,7 +12,7 @@ from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from taktline.commands.compare.comparing import Comparison, ComparisonRow
-from taktline.commands.solve.many_results import ModelResult, Season
+from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.engine.result import Result
 from tests.support import balance_of, case
 
@@ -94,10 +94,10 @@ def comparison_of(result):
     return Comparison(rows, result.problem)
 
 
-def season_of(*results):
+def many_of(*results):
     unreadable = taktline.Finding("file", "error", "There is no file lost.rules.")
-    models = [ModelResult(r.problem.syntax.file, r.status, r, r.findings) for r in results]
-    return Season(results=(*models, ModelResult("lost.rules", "error", None, (unreadable,))))
+    models = [FileResult(r.problem.syntax.file, r.status, r, r.findings) for r in results]
+    return ManyResults(results=(*models, FileResult("lost.rules", "error", None, (unreadable,))))
 
 
 def every_answer(problem):
@@ -106,7 +106,7 @@ def every_answer(problem):
     backwards = [[task.name for task in reversed(problem.tasks)]]
     return {
         "solve": result,
-        "season": season_of(result),
+        "many": many_of(result),
         "check": taktline.check(problem),
         "verify": taktline.verify(problem, backwards),
         "sweep": taktline.sweep(problem, "5..12", method="largest"),

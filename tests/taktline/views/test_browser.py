@@ -231,7 +231,7 @@ def test_compare_shows_each_method_and_the_progress(show):
 
 
 def test_several_lines_each_get_their_chart_or_their_cause(show):
-    page = show(samples.season_of(samples.jeans(), samples.long_names()))
+    page = show(samples.many_of(samples.jeans(), samples.long_names()))
     assert [model.locator(".bar").count() for model in page.locator(".model").all()] == [4, 4, 0]
     assert "There is no file lost.rules." in page.locator(".model").last.inner_text()
     assert "电脑平缝机" in page.inner_text("#machines")
@@ -242,7 +242,7 @@ def test_hostile_names_stay_text_on_every_page(show):
         page = show(answer)
         assert page.locator("img, main script, b").count() == 0
         assert page.is_visible("footer")
-        assert kind == "season" or page.inner_text("h1").startswith(samples.HOSTILE[0])
+        assert kind == "many" or page.inner_text("h1").startswith(samples.HOSTILE[0])
     result = samples.hostile_answers()["solve"]
     page = show(result)
     assert page.locator(".sheet .name").all_text_contents()[:-1] == samples.HOSTILE

@@ -13,14 +13,14 @@ from rulelang import logic
 from rulelang.constraints import CycleLimit, Precedence
 from rulelang.figures import Figures
 from rulelang.verifier import violations
+from taktline.commands.solve.report import picture as chart_svg
 from taktline.commands.verify import report as verify
 from taktline.commands.verify.verifying import Verification
-from taktline.engine.line_figures import line_figures
 from taktline.views.drawing import svg
 from taktline.views.drawing.diagram import Diagram
-from taktline.views.reports import chart_svg
-from taktline.views.reports.faults import Faults
-from taktline.views.reports.text import fitted, width_of, wrapped
+from taktline.views.line_figures import line_figures
+from taktline.views.marks import Marks
+from taktline.views.text import fitted, width_of, wrapped
 from tests.brute_force import random_balance, random_draft
 from tests.support import balance_of
 from tests.taktline.views import samples
@@ -35,7 +35,7 @@ def extent(element):
 
 
 def drawn(problem, figures):
-    diagram = Diagram(problem, figures, Faults(problem))
+    diagram = Diagram(problem, figures, Marks(problem))
     return diagram, svg.document("", "", diagram.pieces())
 
 

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,8 @@ import taktline
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.result import Result
-from taktline.views.reports import require_outputs
-from tests.support import case, run
+from taktline.saving import REPORTS
+from tests.support import ROOT, case, run
 from tests.taktline.views import samples
 from tests.taktline.views.samples import classed, saved
 
@@ -29,8 +30,9 @@ EXTENSIONS = (".html", ".svg", ".xlsx", ".csv", ".json")
 )
 def test_an_output_that_cannot_be_written_is_refused_beforehand(tmp_path, name, kind, cause):
     (source := tmp_path / "input.csv").write_text("Task,Time")
+    report = next(report for report in REPORTS if report.command == kind)
     with pytest.raises(taktline.InputError, match=cause):
-        require_outputs([tmp_path / "fine.HTML", tmp_path / name], kind, iter([source]))
+        report.require([tmp_path / "fine.HTML", tmp_path / name], iter([source]))
     assert list(tmp_path.iterdir()) == [source]
 
 
@@ -40,7 +42,7 @@ def test_no_file_behind_an_answer_is_written_over(tmp_path):
     (tmp_path / "line.rules").write_text('cycle 9\ninclude "tasks.csv"')
     result = samples.result_of(taktline.load(tmp_path / "line.rules"))
     difference = taktline.diff(samples.jeans().problem, result.problem)
-    for answer in (result, samples.season_of(result), samples.comparison_of(result), difference):
+    for answer in (result, samples.many_of(result), samples.comparison_of(result), difference):
         with pytest.raises(taktline.InputError, match="never written over"):
             taktline.save(answer, table)
     with pytest.raises(taktline.InputError, match="never written over"):
@@ -129,5 +131,11 @@ def test_solve_writes_every_output_that_is_asked_for(tmp_path):
 
 def test_asking_about_outputs_loads_no_heavy_library():
     heavy = "{'jinja2', 'openpyxl', 'lark'}"
-    code = f"import sys, taktline.views.reports; print({heavy} & set(sys.modules))"
+    code = f"import sys, taktline.views.reports.report; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_save_knows_the_report_of_every_command():
+    files = list((ROOT / "taktline" / "commands").rglob("report.py"))
+    modules = (".".join(file.relative_to(ROOT).with_suffix("").parts) for file in files)
+    assert {import_module(module).REPORT for module in modules} == set(REPORTS)

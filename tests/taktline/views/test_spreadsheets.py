@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import taktline
-from taktline.views.reports import save
+from taktline import save
 from tests.support import case
 from tests.taktline.views import samples
 from tests.taktline.views.samples import result_of, saved
@@ -122,11 +122,11 @@ def test_no_cell_of_any_answer_is_a_formula(tmp_path):
 
 
 def test_several_lines_have_a_row_each_and_their_assignments(tmp_path):
-    season = samples.season_of(samples.jeans(), samples.long_names())
-    rows = rows_of(saved(season, tmp_path, ".csv"))
+    many = samples.many_of(samples.jeans(), samples.long_names())
+    rows = rows_of(saved(many, tmp_path, ".csv"))
     assert [row[2] for row in rows] == ["Operators", "4", "5", ""]
     assert rows[-1][-1] == "There is no file lost.rules."
-    book = openpyxl.load_workbook(saved(season, tmp_path, ".xlsx"))
+    book = openpyxl.load_workbook(saved(many, tmp_path, ".xlsx"))
     assert book["Assignments"].max_row == 1 + 12 + 9
 
 

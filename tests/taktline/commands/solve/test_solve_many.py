@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 import pytest
 
 import taktline
-from taktline.commands.solve import solve_many as season
+from taktline.commands.solve.many import solving
 from taktline.engine import cluster
 from tests.support import ROOT, case, run
 
@@ -56,7 +56,7 @@ def models(tmp_path):
 
 @pytest.fixture
 def in_threads(monkeypatch):
-    monkeypatch.setattr(season, "WorkerProcesses", ThreadPoolExecutor)
+    monkeypatch.setattr(solving, "WorkerProcesses", ThreadPoolExecutor)
 
 
 def operators(answer):
@@ -105,7 +105,7 @@ def test_the_threads_are_shared_out(monkeypatch, files, expected):
         given.append(workers)
         return taktline.solve(problem, **options)
 
-    monkeypatch.setattr(season, "solve", solve)
+    monkeypatch.setattr(solving, "solve", solve)
     taktline.solve_many([JEANS] * files, method="rpw", workers=5)
     assert sorted(given) == expected
 
@@ -152,7 +152,7 @@ def test_the_models_stand_side_by_side_with_their_machines(models):
     ],
 )
 def test_json_and_exit_status(models, tmp_path, names, statuses, code):
-    files, output = [str(models[name]) for name in names], tmp_path / "season.json"
+    files, output = [str(models[name]) for name in names], tmp_path / "many.json"
     answer = run("solve", *files, "--method", "network", "--json", "-o", output)
     document = json.loads(answer.stdout)
     assert answer.exit_code == code

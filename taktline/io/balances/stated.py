@@ -12,7 +12,7 @@ _MOST_GUESSES = 30
 
 
 @dataclass
-class Layout:
+class StatedBalance:
     is_ordered: bool
     """Whether the order inside a station is part of what is judged."""
     tasks: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))

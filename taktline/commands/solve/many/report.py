@@ -6,12 +6,15 @@ from pathlib import PurePath
 
 from rulelang.findings import in_words
 from taktline.commands.solve import report as solve
-from taktline.commands.solve.many_results import ModelResult, Season
+from taktline.commands.solve.many.answer import FileResult, ManyResults
+from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Bar, bars
-from taktline.views.reports.pages import Tone, Verdict, render
-from taktline.views.reports.tables import Cell, Chart, Table, findings_table, share, summary_table
-from taktline.views.reports.text import counted, percent
+from taktline.views.reports.pages import render
+from taktline.views.reports.report import Report
+from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
+from taktline.views.text import counted, percent
+from taktline.views.verdicts import Tone, Verdict
 
 _TITLE = "Several lines"
 _OUTCOMES = {
@@ -23,48 +26,46 @@ _OUTCOMES = {
 }
 
 
-def page(season: Season) -> str:
+def page(many: ManyResults) -> str:
     models = [
         (name, model, model.result and solve.view_of(model.result), _verdict_on(model))
-        for name, model in zip(_names(season), season.results, strict=True)
+        for name, model in zip(_names(many), many.results, strict=True)
     ]
-    rows = [
-        (name, *row[1:-1]) for name, row in zip(_names(season), table(season).rows, strict=True)
-    ]
+    rows = [(name, *row[1:-1]) for name, row in zip(_names(many), table(many).rows, strict=True)]
     return render(
-        "season",
+        __file__,
         title=_TITLE,
-        verdict=_verdict(season),
-        overview=Table("Lines", table(season).headings[:-1], rows).without_empty_columns(),
-        bars=_bars(season),
-        machines=_machines(season),
+        verdict=_verdict(many),
+        overview=Table("Lines", table(many).headings[:-1], rows).without_empty_columns(),
+        bars=_bars(many),
+        machines=_machines(many),
         models=models,
     )
 
 
-def picture(season: Season) -> str:
-    return svg.document(_TITLE, str(_verdict(season)), _bars(season))
+def picture(many: ManyResults) -> str:
+    return svg.document(_TITLE, str(_verdict(many)), _bars(many))
 
 
-def table(season: Season) -> Table:
+def table(many: ManyResults) -> Table:
     headings = (
         *("File", "Status", "Operators", "Stations", "Cycle", "Cycle limit", "Unit"),
         *("Efficiency", "Efficiency at the limit", "Error"),
     )
-    return Table("Lines", headings, [_row(model) for model in season.results])
+    return Table("Lines", headings, [_row(model) for model in many.results])
 
 
-def sheets(season: Season) -> list[Table]:
+def sheets(many: ManyResults) -> list[Table]:
     chart = Chart("Operators by line", "Operators", bars=["Operators"])
-    assignments = [(m.file, solve.table(m.result)) for m in season.results if m.result]
-    findings = [(m.file, findings_table(m.findings)) for m in season.results]
+    assignments = [(m.file, solve.table(m.result)) for m in many.results if m.result]
+    findings = [(m.file, findings_table(m.findings)) for m in many.results]
     tables = [
-        replace(table(season), chart=chart),
-        _machines(season),
+        replace(table(many), chart=chart),
+        _machines(many),
         _joined("Assignments", assignments),
         _joined("Findings", findings),
     ]
-    summary = summary_table([("Result", str(_verdict(season)))])
+    summary = summary_table([("Result", str(_verdict(many)))])
     return [summary, *(sheet for sheet in tables if sheet.rows)]
 
 
@@ -73,7 +74,7 @@ def _joined(name: str, parts: list[tuple[str, Table]]) -> Table:
     return Table(name, ("File", *parts[0][1].headings) if parts else (), rows)
 
 
-def _row(model: ModelResult) -> tuple[Cell, ...]:
+def _row(model: FileResult) -> tuple[Cell, ...]:
     cause = next((f.message for f in model.findings if f.severity == "error"), None)
     if (line := model.result) is None:
         return model.file, model.status, *[None] * 7, cause
@@ -84,28 +85,28 @@ def _row(model: ModelResult) -> tuple[Cell, ...]:
     )
 
 
-def _names(season: Season) -> list[str]:
+def _names(many: ManyResults) -> list[str]:
     """Each file without its folders, unless only those tell it from another."""
-    counts = Counter(PurePath(model.file).name for model in season.results)
-    return [name if counts[name := PurePath(m.file).name] == 1 else m.file for m in season.results]
+    counts = Counter(PurePath(model.file).name for model in many.results)
+    return [name if counts[name := PurePath(m.file).name] == 1 else m.file for m in many.results]
 
 
-def _verdict(season: Season) -> Verdict:
-    counts: Counter[str] = Counter(model.status for model in season.results)
+def _verdict(many: ManyResults) -> Verdict:
+    counts: Counter[str] = Counter(model.status for model in many.results)
     tone: Tone = "good" if counts.keys() <= {"optimal"} else "open"
     tone = "bad" if counts["infeasible"] or counts["error"] else tone
     outcomes = in_words(f"{counts[s]} {text}" for s, text in _OUTCOMES.items() if counts[s])
-    stopped = " The run was interrupted." * season.interrupted
-    return Verdict(tone, counted(len(season.results), "line"), f"{outcomes}.{stopped}")
+    stopped = " The run was interrupted." * many.interrupted
+    return Verdict(tone, counted(len(many.results), "line"), f"{outcomes}.{stopped}")
 
 
-def _verdict_on(model: ModelResult) -> Verdict:
+def _verdict_on(model: FileResult) -> Verdict:
     return solve.verdict(model.result) if model.result else Verdict("bad", "Not solved")
 
 
-def _bars(season: Season) -> list[svg.Drawing]:
+def _bars(many: ManyResults) -> list[svg.Drawing]:
     rows = []
-    for name, model in zip(_names(season), season.results, strict=True):
+    for name, model in zip(_names(many), many.results, strict=True):
         if (line := model.result) and line.stations:
             rows.append(
                 Bar(name, line.operators, f"{line.operators} at {percent(line.efficiency)}")
@@ -115,11 +116,19 @@ def _bars(season: Season) -> list[svg.Drawing]:
     return bars("Operators, and efficiency", rows)
 
 
-def _machines(season: Season) -> Table:
-    names = _names(season)
+def _machines(many: ManyResults) -> Table:
+    names = _names(many)
     rows = [
         (kind, max(needs), names[needs.index(max(needs))], sum(needs))
-        for kind, needs in season.machines_by_model.items()
+        for kind, needs in many.machines_by_model.items()
     ]
     headings = ("Machine", "To run the lines in turn", "Most needed by", "To run all at once")
     return Table("Machines", headings, rows)
+
+
+def _inputs(many: ManyResults) -> list[str]:
+    problems = (model.result.problem for model in many.results if model.result)
+    return [*(m.file for m in many.results), *(f for p in problems for f in input_files(p))]
+
+
+REPORT = Report("solve", ManyResults, _inputs, page, picture, sheets, table)

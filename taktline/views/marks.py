@@ -12,7 +12,7 @@ from rulelang.problem import Problem
 _GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "note")
 
 
-class Faults:
+class Marks:
     """Findings are known by their number on the page, from 1."""
 
     def __init__(self, problem: Problem, findings: Sequence[Finding] = ()) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from rulelang.findings import Finding, InputError, Location
 from rulelang.problem import Problem
-from taktline.commands.solve.many_results import ModelResult, Season
+from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.engine.internal_faults import crash
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.solving import Progress, checked_options, solve
@@ -33,9 +33,9 @@ def solve_many(
     time_limit: float = 10,
     workers: int | None = None,
     seed: int = 0,
-    on_result: Callable[[ModelResult], None] | None = None,
+    on_result: Callable[[FileResult], None] | None = None,
     **options: Any,
-) -> Season:
+) -> ManyResults:
     """Balance each model, with `time_limit` for each. `options` are those of `load` and `solve`.
 
     Without an executor the models run in local processes, which share `workers` threads (default:
@@ -59,8 +59,8 @@ def solve_many(
             batch.run_on(executor, workers or 1)
         batch.run_locally(threads)
     except KeyboardInterrupt:
-        return Season(results=batch.results(), seconds=monotonic() - start, interrupted=True)
-    return Season(results=batch.results(), seconds=monotonic() - start)
+        return ManyResults(results=batch.results(), seconds=monotonic() - start, interrupted=True)
+    return ManyResults(results=batch.results(), seconds=monotonic() - start)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,23 +80,23 @@ class _Job:
         names = {field.name for field in fields(Overrides)} & self.reading.keys()
         return overridden(self.source, Overrides(**{name: self.reading[name] for name in names}))
 
-    def failure(self, fault: BaseException) -> ModelResult:
+    def failure(self, fault: BaseException) -> FileResult:
         if isinstance(fault, InputError):
-            return ModelResult(self.file, "error", findings=fault.findings)
-        return ModelResult(self.file, "error", findings=(crash(fault, Location(self.file)),))
+            return FileResult(self.file, "error", findings=fault.findings)
+        return FileResult(self.file, "error", findings=(crash(fault, Location(self.file)),))
 
-    def not_finished(self) -> ModelResult:
+    def not_finished(self) -> FileResult:
         message = f"The run was interrupted before {self.file} was balanced."
         finding = Finding("unsolved", "warning", message, "Run it again.")
-        return ModelResult(self.file, "unknown", findings=(finding,))
+        return FileResult(self.file, "unknown", findings=(finding,))
 
 
-def _solve_job(job: _Job, workers: int) -> ModelResult:
+def _solve_job(job: _Job, workers: int) -> FileResult:
     try:
         result = solve(job.problem(), workers=workers, progress=_stop_if_asked, **job.solving)
     except Exception as fault:
         return job.failure(fault)
-    return ModelResult(job.file, result.status, result, result.findings)
+    return FileResult(job.file, result.status, result, result.findings)
 
 
 def _stop_if_asked(progress: Progress) -> None:
@@ -105,13 +105,13 @@ def _stop_if_asked(progress: Progress) -> None:
 
 
 class _Batch:
-    def __init__(self, jobs: list[_Job], on_result: Callable[[ModelResult], None] | None) -> None:
+    def __init__(self, jobs: list[_Job], on_result: Callable[[FileResult], None] | None) -> None:
         self._jobs = jobs
         self._on_result = on_result
-        self._done: dict[_Job, ModelResult] = {}
-        self._running: dict[Future[ModelResult], _Job] = {}
+        self._done: dict[_Job, FileResult] = {}
+        self._running: dict[Future[FileResult], _Job] = {}
 
-    def results(self) -> tuple[ModelResult, ...]:
+    def results(self) -> tuple[FileResult, ...]:
         return tuple(self._done.get(job) or job.not_finished() for job in self._jobs)
 
     def run_on(self, executor: Executor, threads: int) -> None:
@@ -168,7 +168,7 @@ class _Batch:
                 continue
             self._record(job, job.failure(fault) if fault else future.result())
 
-    def _record(self, job: _Job, model: ModelResult) -> None:
+    def _record(self, job: _Job, model: FileResult) -> None:
         self._done[job] = model
         if self._on_result:
             self._on_result(model)

@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 from rulelang.findings import Finding
 from rulelang.names import name_key
-from taktline.engine.result import JSON_FORMAT, Result, Status
+from taktline.engine.result import Result, Status
+from taktline.io.json_documents import JSON_FORMAT
 
 
 @dataclass(frozen=True)
-class ModelResult:
+class FileResult:
     """One of the files: its result, or the findings that say why it has none."""
 
     file: str
@@ -28,8 +29,8 @@ class ModelResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Season:
-    results: tuple[ModelResult, ...]
+class ManyResults:
+    results: tuple[FileResult, ...]
     """In the order given."""
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)

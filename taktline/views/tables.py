@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rulelang.findings import Finding
 from rulelang.units import shown
-from taktline.views.reports.text import percent
+from taktline.views.text import percent
 
 
 class Share(float):

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from rulelang.findings import Source
 from rulelang.units import shown
 
-# XML cannot hold most of these, and a direction override would reorder the text after it.
+# These would steer a terminal or reorder the text after them, and XML cannot hold most of them.
 _UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _BREAKS_AFTER = " _-/,"
 

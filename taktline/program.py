@@ -12,6 +12,7 @@ from rulelang.findings import InputError, refusal
 from taktline.cli.answering import INTERNAL_FAULT, UNREADABLE, print_json
 from taktline.cli.options import with_option_groups
 from taktline.engine.internal_faults import crash, has_crashed
+from taktline.io.json_documents import json_document
 
 COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
 # Typer exports only this subclass of it, and where the class lives depends on the release.
@@ -28,7 +29,7 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"taktline {import_module('taktline').__version__}")
+        print(f"taktline {import_module('importlib.metadata').version('taktline')}")
         raise typer.Exit
 
 
@@ -66,9 +67,7 @@ def _exiting(command: Callable[..., int]) -> Callable[..., None]:
 
 def _report(fault: InputError, as_json: bool) -> None:
     if as_json:
-        from taktline.engine.result import JSON_FORMAT
-
-        print_json({"format": JSON_FORMAT, "findings": [f.to_dict() for f in fault.findings]})
+        print_json(json_document({}, fault.findings))
     else:
         from taktline.views.terminal.findings import print_findings
         from taktline.views.terminal.screen import console

@@ -8,10 +8,11 @@ from rich.console import Console
 from rich.table import Table
 
 from rulelang.units import shown
-from taktline.commands.solve.many_results import ModelResult, Season
-from taktline.views.terminal.balance import print_result
+from taktline.commands.solve.many.answer import FileResult, ManyResults
+from taktline.commands.solve.terminal import print_result
 from taktline.views.terminal.findings import print_findings
-from taktline.views.terminal.screen import console, counted, plain
+from taktline.views.terminal.screen import console, plain
+from taktline.views.text import counted
 
 _STYLES = {"optimal": "green", "feasible": "yellow", "unknown": "yellow"}
 _COLUMN_WIDTH = 6
@@ -19,14 +20,14 @@ _MACHINE_WIDTH = 44
 
 
 @contextmanager
-def counting_models(total: int) -> Iterator[Callable[[ModelResult], None]]:
+def counting_models(total: int) -> Iterator[Callable[[FileResult], None]]:
     """Yields an `on_result` that shows on a terminal how many models are done."""
     finished: list[str] = []
 
     def standing() -> str:
         return f"{len(finished)} of {counted(total, 'model')} done  (Ctrl-C keeps them)"
 
-    def count(model: ModelResult) -> None:
+    def count(model: FileResult) -> None:
         finished.append(model.file)
         status.update(standing())
 
@@ -36,8 +37,8 @@ def counting_models(total: int) -> Iterator[Callable[[ModelResult], None]]:
         yield count
 
 
-def print_season(screen: Console, season: Season) -> None:
-    for number, model in enumerate(season.results, 1):
+def print_many(screen: Console, many: ManyResults) -> None:
+    for number, model in enumerate(many.results, 1):
         screen.print(plain(f"Model {number}: {model.file}", "bold cyan"), soft_wrap=True)
         if model.result:
             print_result(screen, model.result)
@@ -45,22 +46,22 @@ def print_season(screen: Console, season: Season) -> None:
         else:
             print_findings(screen, model.findings)
     screen.print("Side by side", style="bold cyan")
-    screen.print(_figures(season))
-    for table in _machines(season, screen.width):
+    screen.print(_figures(many))
+    for table in _machines(many, screen.width):
         screen.print(table)
-    balanced = sum(model.status in ("optimal", "feasible") for model in season.results)
-    took = f"({season.seconds:.1f} s{', interrupted' * season.interrupted})"
-    screen.print(f"{balanced} of {counted(len(season.results), 'model')} balanced {took}.")
+    balanced = sum(model.status in ("optimal", "feasible") for model in many.results)
+    took = f"({many.seconds:.1f} s{', interrupted' * many.interrupted})"
+    screen.print(f"{balanced} of {counted(len(many.results), 'model')} balanced {took}.")
 
 
-def _figures(season: Season) -> Table:
+def _figures(many: ManyResults) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column("", justify="right", no_wrap=True)
     table.add_column("Model", overflow="fold")
     for heading in ("Operators", "Stations", "Cycle", "Efficiency"):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Status", no_wrap=True)
-    for number, model in enumerate(season.results, 1):
+    for number, model in enumerate(many.results, 1):
         figures = ["-"] * 4
         if (result := model.result) and result.stations:
             cycle = f"{shown(result.cycle or 0)} {result.unit or ''}".rstrip()
@@ -71,10 +72,10 @@ def _figures(season: Season) -> Table:
     return table
 
 
-def _machines(season: Season, width: int) -> Iterator[Table]:
+def _machines(many: ManyResults, width: int) -> Iterator[Table]:
     """A column for each model that has machines, in as many tables as the width calls for."""
-    counts = season.machines_by_model
-    models = [n for n, model in enumerate(season.results) if model.result and model.result.machines]
+    counts = many.machines_by_model
+    models = [n for n, model in enumerate(many.results) if model.result and model.result.machines]
     per_table = max(1, (width - _MACHINE_WIDTH) // _COLUMN_WIDTH)
     for start in range(0, len(models), per_table):
         columns = models[start : start + per_table]

@@ -1,0 +1,1 @@
+"""`solve` with several files, and `solve_many`."""
