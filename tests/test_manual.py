@@ -1,15 +1,21 @@
-"""Runs the examples of the README and the manual. Those of `findings.md` have their own test."""
+"""The README and the manual: their examples run, and all that they name exists.
+
+The examples of `findings.md` have their own test.
+"""
 
 import re
 import shlex
 import shutil
 
 import pytest
+from typer.main import get_command
 
 import taktline
+from taktline.program import app
 from tests.support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PACKAGES = ("taktline", "cpmodel", "ga", "stationsearch", "rulelang")
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -35,8 +41,8 @@ def run_session(block):
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    for model in ("coat.xlsx", "vest.xlsx"):
-        taktline.convert("examples/jeans-workers.csv", model)
+    for style in ("coat.xlsx", "vest.xlsx"):
+        taktline.convert("examples/jeans-workers.csv", style)
     names = {"taktline": taktline}
     for language, file, block in BLOCK.findall(page.read_text(encoding="utf-8")):
         if file:
@@ -67,3 +73,33 @@ def test_every_public_name_exists_and_is_in_the_manual():
     for name in taktline.__all__:
         assert callable(getattr(taktline, name))
         assert re.search(rf"`{name}\b", manual), name
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\(docs/([\w-]+\.md)\)", PAGES[0].read_text("utf-8").split("## Manual")[1])
+    assert set(listed) == {page.name for page in PAGES[1:]}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_paths_in_the_manual_exist(page):
+    folders = "|".join((*PACKAGES, "benchmarks", "examples", "tests"))
+    paths = re.findall(rf"(?<![\w/.])(?:{folders})/[\w/.-]*[\w/]", page.read_text("utf-8"))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_pages_that_the_source_names_exist():
+    files = (file for folder in (*PACKAGES, "benchmarks") for file in (ROOT / folder).rglob("*.py"))
+    named = {page for f in files for page in re.findall(r"docs/[\w-]+\.md", f.read_text("utf-8"))}
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_manual_has_every_command_and_option_and_no_others():
+    cli = get_command(app)
+    table = (ROOT / "docs" / "commands.md").read_text("utf-8").split("\n## ")[0]
+    assert set(re.findall(r"^\| `(\w+)", table, re.MULTILINE)) == set(cli.commands)
+
+    commands = (cli, *cli.commands.values())
+    options = {name for c in commands for p in c.params for name in p.opts if name[:2] == "--"}
+    pages = (page for page in PAGES if page.name not in ("performance.md", "architecture.md"))
+    text = re.sub(r"python benchmarks/.*", "", "".join(page.read_text("utf-8") for page in pages))
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) == options | {"--help"}
