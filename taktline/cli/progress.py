@@ -1,6 +1,6 @@
 """One line on standard error that shows how a long run stands."""
 
-from types import TracebackType
+from dataclasses import replace
 
 from rich.status import Status
 
@@ -22,14 +22,12 @@ class ProgressLine:
     def __enter__(self) -> "ProgressLine":
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        fault: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._status:
             self._status.stop()
+
+    def of_method(self, method: str, progress: Progress) -> None:
+        self(replace(progress, objective=f"{method}, {progress.objective}"))
 
     def __call__(self, progress: Progress) -> None:
         if progress.compiling and not self._has_announced:

@@ -10,6 +10,7 @@ from rulelang import constraints as kinds
 from rulelang.figures import Figures, in_user_terms
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from taktline.views.tables import Cell, Table, share
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +85,24 @@ class LineFigures:
             "machines": dict(self.machines),
             "machines_needed": dict(self.machines_needed),
         }
+
+
+def station_table(line: LineFigures) -> Table:
+    """A row for each station, with the columns that this line has a use for."""
+    stations = line.stations
+    has_margin = any(s.need > s.load for s in stations)
+    columns: dict[str, list[Cell]] = {
+        "Station": [s.number for s in stations],
+        "Operators": [s.operators for s in stations],
+        "Lines": [" + ".join(s.lines) for s in stations],
+        "Shared": [("yes" if s.lines[1:] else "no") if s.lines else "" for s in stations],
+        "Load": [s.load for s in stations],
+        "With margin": [s.need if has_margin else None for s in stations],
+        "Idle": [abs(s.idle) for s in stations],
+        "On time": [share(s.chance) for s in stations],
+        "Machines": [", ".join(s.machines) for s in stations],
+    }
+    return Table.of("Stations", columns).without_empty_columns()
 
 
 def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:

@@ -1,7 +1,7 @@
-"""Rows of figures, as a page and a spreadsheet both show them."""
+"""Rows of figures, as the terminal, a page and a spreadsheet all show them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rulelang.findings import Finding
@@ -51,28 +51,35 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells under distinct headings. `name` is that of its sheet in a workbook."""
+
     name: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     chart: Chart | None = None
 
+    @classmethod
+    def of(cls, name: str, columns: Mapping[str, Iterable[Cell]]) -> "Table":
+        return cls(name, list(columns), list(zip(*columns.values(), strict=True)))
+
+    @cached_property
+    def columns(self) -> dict[str, list[Cell]]:
+        return {heading: [row[n] for row in self.rows] for n, heading in enumerate(self.headings)}
+
     @cached_property
     def decimals(self) -> list[int | None]:
         """For each column; none for one that holds text."""
-        columns = ([row[column] for row in self.rows] for column in range(len(self.headings)))
         return [
             None if any(isinstance(cell, str) for cell in cells) else decimals_of(cells)
-            for cells in columns
+            for cells in ([row[n] for row in self.rows] for n in range(len(self.headings)))
         ]
 
+    def only(self, *headings: str) -> "Table":
+        chosen = Table.of(self.name, {heading: self.columns[heading] for heading in headings})
+        return replace(chosen, chart=self.chart)
+
     def without_empty_columns(self) -> "Table":
-        kept = [
-            column
-            for column in range(len(self.headings))
-            if any(row[column] not in (None, "") for row in self.rows)
-        ]
-        rows = [[row[column] for column in kept] for row in self.rows]
-        return Table(self.name, [self.headings[column] for column in kept], rows, self.chart)
+        return self.only(*(h for h, cells in self.columns.items() if set(cells) - {None, ""}))
 
 
 def summary_table(rows: Iterable[tuple[str, Cell]]) -> Table:

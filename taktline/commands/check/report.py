@@ -11,6 +11,12 @@ from taktline.views.reports.task_index import task_index
 from taktline.views.tables import Table, findings_table, summary_table
 from taktline.views.verdicts import Verdict, tally
 
+EXISTENCE = {
+    True: "A valid balance exists.",
+    False: "No valid balance exists.",
+    None: "Whether a valid balance exists is still open.",
+}
+
 
 def page(report: CheckReport) -> str:
     problem, marks = report.problem, Marks(report.problem, report.findings)
@@ -46,9 +52,8 @@ def sheets(report: CheckReport) -> list[Table]:
 
 def _verdict(report: CheckReport) -> Verdict:
     found = f"{tally(report.findings)}. " * bool(report.findings)
-    exists = {True: "A valid balance exists.", False: "No valid balance exists.", None: ""}
     unsettled = " The time limit left questions open." * (not report.complete)
-    detail = f"{found}{exists[report.feasible]}{unsettled}".strip()
+    detail = f"{found}{EXISTENCE[report.feasible]}{unsettled}".strip()
     if not report.ok:
         return Verdict("bad", "The rules have errors", detail)
     if not report.complete:

@@ -23,16 +23,17 @@ def command(
 ) -> int:
     """Run the methods one after the other, each with the whole time limit, and compare them."""
     from taktline.cli.delivery import Delivery
+    from taktline.cli.progress import ProgressLine
     from taktline.commands.compare.comparing import compare
     from taktline.commands.compare.report import REPORT
-    from taktline.commands.compare.terminal import ComparisonProgress, print_comparison
+    from taktline.commands.compare.terminal import print_comparison
     from taktline.io.loading import input_files
 
     problem = reading.load(file)
     delivery = Delivery(REPORT, output, input_files(problem))
-    with ComparisonProgress() as progress:
+    with ProgressLine() as progress:
         comparison = compare(
-            problem, methods=method or None, progress=progress.show, **vars(running)
+            problem, methods=method or None, progress=progress.of_method, **vars(running)
         )
     if failure := delivery.finish(comparison, print_comparison, json):
         return failure

@@ -17,14 +17,13 @@ from taktline.views.verdicts import Verdict
 
 
 def page(comparison: Comparison) -> str:
-    winner = _winner(comparison)
-    ran = Table("Methods", _HEADINGS[:-1], [r[:-1] for r in table(comparison).rows if not r[-1]])
+    winner = best_result(comparison)
     return render(
         __file__,
         title=title_of(comparison.problem),
         problem=comparison.problem,
         verdict=_verdict(comparison),
-        methods=ran.without_empty_columns(),
+        methods=methods_run(comparison).without_empty_columns(),
         absent=[row for row in comparison.rows if row.result is None],
         bars=_bars(comparison),
         plots=_progress(comparison),
@@ -49,6 +48,10 @@ _HEADINGS = (
 def table(comparison: Comparison) -> Table:
     best = comparison.best
     return Table("Methods", _HEADINGS, [_row(row, row.method in best) for row in comparison.rows])
+
+
+def methods_run(comparison: Comparison) -> Table:
+    return Table("Methods", _HEADINGS[:-1], [r[:-1] for r in table(comparison).rows if not r[-1]])
 
 
 def sheets(comparison: Comparison) -> list[Table]:
@@ -80,7 +83,7 @@ def _row(row: ComparisonRow, is_best: bool) -> tuple[Cell, ...]:
     )
 
 
-def _winner(comparison: Comparison) -> Result | None:
+def best_result(comparison: Comparison) -> Result | None:
     """Of the best, one with a proof if there is one."""
     best = comparison.best
     equals = (result for result in comparison.results if result.method in best)
@@ -88,7 +91,7 @@ def _winner(comparison: Comparison) -> Result | None:
 
 
 def _verdict(comparison: Comparison) -> Verdict:
-    if winner := _winner(comparison):
+    if winner := best_result(comparison):
         found = f"The best balance was found by {in_words(comparison.best)}."
         return replace(verdict(winner), detail=found)
     if results := comparison.results:

@@ -1,6 +1,7 @@
 """The reports of `solve`."""
 
 from rulelang.constraints import Preference
+from rulelang.objectives import Objective
 from rulelang.units import shown
 from taktline.engine.result import ObjectiveResult, Result
 from taktline.io.loading import input_files
@@ -26,7 +27,7 @@ def table(result: Result) -> Table:
 
 
 def sheets(result: Result) -> list[Table]:
-    remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in _goals(result)]
+    remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in goals_of(result)]
     remarks.append(("Shared stations", _sharing(result)))
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
@@ -45,9 +46,10 @@ def standing(goal: ObjectiveResult) -> str:
     return f"{value}, proved" if goal.proved else f"{value}, bound {shown(goal.bound)}"
 
 
-def _goals(result: Result) -> list[ObjectiveResult]:
-    has_wishes = bool(result.problem.all(Preference))
-    return [goal for goal in result.objectives if has_wishes or goal.name != "preferences"]
+def goals_of(result: Result) -> list[ObjectiveResult]:
+    """The objectives worth showing: without a `prefer`, there are no preferences to meet."""
+    has_preferences = bool(result.problem.all(Preference))
+    return [g for g in result.objectives if has_preferences or g.name != Objective.PREFERENCES]
 
 
 def _sharing(result: Result) -> str:
@@ -66,7 +68,7 @@ def _sharing(result: Result) -> str:
 def _proofs(result: Result) -> Table:
     rows = [
         (f"{rank}. {goal.name}", cell_text(goal.value), shown(goal.bound), _proof(goal, rank))
-        for rank, goal in enumerate(_goals(result), 1)
+        for rank, goal in enumerate(goals_of(result), 1)
     ]
     return Table("Objectives", ("Minimised, in order", "Reached", "Lower bound", "Standing"), rows)
 

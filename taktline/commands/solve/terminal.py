@@ -3,13 +3,13 @@
 from rich.console import Console
 from rich.text import Text
 
-from rulelang.constraints import Preference
 from rulelang.units import shown
+from taktline.commands.solve.report import goals_of, verdict, view_of
 from taktline.engine.lines_alone import LinesAlone
 from taktline.engine.result import Result
 from taktline.views.terminal.balance import print_line
 from taktline.views.terminal.findings import print_opening
-from taktline.views.terminal.screen import plain
+from taktline.views.terminal.screen import plain, toned, took
 from taktline.views.text import counted
 
 
@@ -17,7 +17,7 @@ def print_result(screen: Console, result: Result) -> None:
     print_opening(screen, result.problem, result.findings)
     if result.stations:
         saving = _saving(result.lines_alone) if result.lines_alone else []
-        print_line(screen, result.problem, result, saving)
+        print_line(screen, view_of(result), saving)
     screen.print(_verdict(result), soft_wrap=True)
 
 
@@ -34,19 +34,12 @@ def _saving(alone: LinesAlone) -> list[tuple[str, str]]:
 
 
 def _verdict(result: Result) -> Text:
-    took = f"({result.method}, {result.seconds:.1f} s{', interrupted' * result.interrupted})"
-    if result.status == "infeasible":
-        return plain(f"Infeasible: it is proved that no balance exists {took}.", "bold red")
-    if result.status == "unknown":
-        return plain(f"No balance found {took}.", "bold yellow")
+    outcome, time = verdict(result), took(result.seconds, result.interrupted, result.method)
+    if not result.stations:
+        proof = ": it is proved that no balance exists" * (result.status == "infeasible")
+        return toned(f"{outcome.heading}{proof} {time}.", outcome.tone)
     parts = []
-    for goal in result.objectives:
-        if goal.name == "preferences" and not result.problem.all(Preference):
-            continue
+    for goal in goals_of(result):
         standing = "proved" if goal.proved else f"bound {shown(goal.bound)}"
         parts.append(f"{goal.name} {shown(goal.value or 0)} ({standing})")
-    if result.status == "optimal":
-        heading = plain("Optimal", "bold green")
-    else:
-        heading = plain("Valid, not proved optimal", "bold yellow")
-    return heading + plain(f": {', '.join(parts)} {took}.")
+    return toned(outcome.heading, outcome.tone) + plain(f": {', '.join(parts)} {time}.")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from rulelang.units import shown
+from rulelang.units import SECONDS, shown
 from taktline.commands.sweep.answer import Sweep, SweepRow
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
@@ -12,16 +12,9 @@ from taktline.views.drawing.plots import Plot, Point, Series
 from taktline.views.marks import Marks
 from taktline.views.reports.pages import Tile, render, title_of
 from taktline.views.reports.report import Report
-from taktline.views.tables import Chart, Table, findings_table, share, summary_table
+from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
 from taktline.views.text import counted, percent, timed
 from taktline.views.verdicts import Verdict
-
-_STANDINGS = {
-    "optimal": "Proved the fewest",
-    "feasible": "Not proved",
-    "infeasible": "Infeasible",
-    "unknown": "No balance found",
-}
 
 
 def page(sweep: Sweep) -> str:
@@ -32,7 +25,7 @@ def page(sweep: Sweep) -> str:
         verdict=_verdict(sweep),
         tiles=_tiles(sweep),
         plots=_plots(sweep),
-        staffing=_staffing(sweep),
+        staffing=staffing(sweep),
         marks=Marks(sweep.problem, sweep.findings),
         sweep=sweep,
     )
@@ -64,12 +57,12 @@ def sheets(sweep: Sweep) -> list[Table]:
             ("Line", title_of(sweep.problem)),
             ("Result", str(_verdict(sweep))),
             ("Method", sweep.method),
-            *((tile.name, f"{tile.value} ({tile.remark})") for tile in _tiles(sweep)),
+            *((tile.name, str(tile)) for tile in _tiles(sweep)),
         ]
     )
     lines = ["Efficiency at the limit"]
     chart = Chart("Staffing by demand", "Operators", ["Operators"], lines, "Efficiency")
-    tables = [replace(table(sweep), chart=chart), _staffing(sweep), findings_table(sweep.findings)]
+    tables = [replace(table(sweep), chart=chart), staffing(sweep), findings_table(sweep.findings)]
     return [summary, *(sheet for sheet in tables if sheet.rows)]
 
 
@@ -131,24 +124,38 @@ def _runs(sweep: Sweep, value: Callable[[SweepRow], float]) -> list[list[Point]]
     return [[(row.demand, value(row)) for _, row in run] for _, run in runs]
 
 
-def _staffing(sweep: Sweep) -> Table:
-    headings = (
-        *("Demand from", "Demand to", "Operators", "Efficiency from", "Efficiency to"),
-        *("Lower bound", "Standing"),
-    )
-    rows = [
-        (
-            *(run[0].demand, run[-1].demand, run[0].operators),
-            *(share(run[0].efficiency_at_limit), share(run[-1].efficiency_at_limit)),
-            *(_open_bound(run), _STANDINGS[run[0].status]),
-        )
-        for run in sweep.runs
-    ]
-    return Table("Staffing", headings, rows).without_empty_columns()
+def staffing(sweep: Sweep) -> Table:
+    """A row for each run of equal staffing, with the figures at its two ends."""
+    (scale, unit), runs, best = shift_unit(sweep), sweep.runs, sweep.best
+
+    def ends(name: str, figure: Callable[[SweepRow], Cell]) -> dict[str, list[Cell]]:
+        firsts, lasts = ([figure(run[end]) for run in runs] for end in (0, -1))
+        return {f"{name} from": firsts, f"{name} to": lasts}
+
+    def idle(row: SweepRow) -> float | None:
+        return row.idle_per_operator and round(row.idle_per_operator * scale, 1)
+
+    columns: dict[str, list[Cell]] = {
+        **ends("Demand", lambda row: row.demand),
+        "Operators": [run[0].operators for run in runs],
+        **ends(f"Idle each ({unit})" if unit else "Idle each", idle),
+        **ends("Efficiency", lambda row: share(row.efficiency_at_limit)),
+        "Fewest?": [_standing(run) for run in runs],
+        "Best": ["best" * any(row is best for row in run) for run in runs],
+    }
+    return Table.of("Staffing", columns).without_empty_columns()
 
 
-def _open_bound(run: Sequence[SweepRow]) -> int | None:
-    return min((row.bound for row in run if row.bound and not row.proved), default=None)
+def _standing(run: Sequence[SweepRow]) -> str:
+    bound = min(row.bound or 0 for row in run)
+    words = {"optimal": "proved", "feasible": f"bound {bound}", "unknown": "none found"}
+    return words.get(run[0].status, run[0].status)
+
+
+def shift_unit(sweep: Sweep) -> tuple[float, str]:
+    """A day is read in minutes, whatever the tasks are timed in: the factor, and the unit."""
+    unit = sweep.problem.unit
+    return (float(SECONDS[unit] / SECONDS["min"]), "min") if unit else (1, "")
 
 
 REPORT = Report(

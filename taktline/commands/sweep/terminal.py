@@ -1,16 +1,16 @@
 """A sweep on the terminal: one line for each run of equal staffing."""
 
-from collections.abc import Iterable
-
-from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
-from rulelang.units import SECONDS, shown
-from taktline.commands.sweep.answer import Sweep, SweepRow
+from rulelang.units import shown
+from taktline.commands.sweep.answer import Sweep
+from taktline.commands.sweep.report import shift_unit, staffing
+from taktline.views.tables import Cell, Table, cell_text
 from taktline.views.terminal.findings import print_opening
-from taktline.views.terminal.screen import plain
+from taktline.views.terminal.screen import plain, took
+from taktline.views.terminal.tables import grid
 from taktline.views.text import counted
 
 
@@ -21,7 +21,7 @@ def print_sweep(screen: Console, sweep: Sweep) -> None:
         heading += f"; only quantities with an efficiency of {shown(sweep.min_efficiency)}% or more"
     screen.print(heading, soft_wrap=True)
     if sweep.rows:
-        screen.print(_table(sweep))
+        screen.print(_staffing(sweep))
     if best := sweep.best:
         screen.print(
             plain("Best: ", "bold")
@@ -35,62 +35,31 @@ def print_sweep(screen: Console, sweep: Sweep) -> None:
     screen.print(_verdict(sweep), soft_wrap=True)
 
 
-def _table(sweep: Sweep) -> Table:
-    scale, unit = _shift_unit(sweep)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in ("Demand", "Operators", f"Idle each ({unit})" if unit else "Idle each"):
-        table.add_column(heading, justify="right", overflow="fold")
-    table.add_column("Efficiency", justify="right", overflow="fold")
-    table.add_column("Fewest?", overflow="fold")
-    table.add_column("")
-    best = sweep.best
-    for run in sweep.runs:
-        first, last = run[0], run[-1]
-        ends = [first, last] if first.balance else []
-        is_best = any(row is best for row in run)
-        table.add_row(
-            _from_to([str(first.demand), str(last.demand)]),
-            str(first.operators or "-"),
-            _from_to(f"{(row.idle_per_operator or 0) * scale:.1f}" for row in ends),
-            _from_to(f"{row.efficiency_at_limit:.1%}" for row in ends),
-            _standing(run),
-            "best" if is_best else "",
-            style="bold green" if is_best else "",
-        )
-    return table
-
-
-def _from_to(ends: Iterable[str]) -> str:
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _standing(run: tuple[SweepRow, ...]) -> str:
-    bound = min(row.bound or 0 for row in run)
-    return {
-        "optimal": "proved",
-        "feasible": f"bound {bound}",
-        "infeasible": "infeasible",
-        "unknown": "none found",
-    }[run[0].status]
-
-
-def _shift_unit(sweep: Sweep) -> tuple[float, str]:
-    """A day is read in minutes, whatever the tasks are timed in."""
-    unit = sweep.problem.unit
-    return (float(SECONDS[unit] / SECONDS["min"]), "min") if unit else (1, "")
+def _staffing(sweep: Sweep) -> RichTable:
+    """The columns `X from` and `X to` become one."""
+    table, columns = staffing(sweep), dict[str, list[Cell]]()
+    for heading, cells in table.columns.items():
+        if (name := heading.removesuffix(" from")) != heading:
+            pairs = zip(cells, table.columns[f"{name} to"], strict=True)
+            columns[name] = [" to ".join({cell_text(c, 1): None for c in pair}) for pair in pairs]
+        elif not heading.endswith(" to"):
+            columns["" if heading == "Best" else heading] = cells
+    styles = {index: "bold green" for index, best in enumerate(columns.get("", ())) if best}
+    return grid(
+        Table.of(table.name, columns), row_styles=styles, right=columns.keys() - {"Fewest?"}
+    )
 
 
 def _span(sweep: Sweep, time: float) -> str:
-    scale, unit = _shift_unit(sweep)
+    scale, unit = shift_unit(sweep)
     return f"{shown(round(time * scale, 2))} {unit}".rstrip()
 
 
 def _verdict(sweep: Sweep) -> Text:
-    took = f"({sweep.method}, {sweep.seconds:.1f} s{', interrupted' * sweep.interrupted})"
     words, style = {
         "optimal": ("Every quantity is proved", "bold green"),
         "feasible": ("Valid, not all proved", "bold yellow"),
         "infeasible": ("Infeasible: no quantity can be met", "bold red"),
         "unknown": ("No balance found", "bold yellow"),
     }[sweep.status]
-    return plain(words, style) + f" {took}."
+    return plain(words, style) + f" {took(sweep.seconds, sweep.interrupted, sweep.method)}."

@@ -11,29 +11,29 @@ from taktline.views.verdicts import Verdict, tally
 
 
 def page(answer: Verification) -> str:
-    view = _view(answer)
-    return view.page(__file__, _verdict(answer, view), input_notes=answer.input_notes)
+    view = view_of(answer)
+    return view.page(__file__, verdict(answer, view), input_notes=answer.input_notes)
 
 
 def picture(answer: Verification) -> str:
-    view = _view(answer)
-    return view.picture(_verdict(answer, view))
+    view = view_of(answer)
+    return view.picture(verdict(answer, view))
 
 
 def table(answer: Verification) -> Table:
-    return assignment(_view(answer))
+    return assignment(view_of(answer))
 
 
 def sheets(answer: Verification) -> list[Table]:
-    view = _view(answer)
-    return line_sheets(view, _verdict(answer, view))
+    view = view_of(answer)
+    return line_sheets(view, verdict(answer, view))
 
 
-def _view(answer: Verification) -> LineView:
+def view_of(answer: Verification) -> LineView:
     return LineView(answer.problem, answer, answer.balance, answer.findings)
 
 
-def _verdict(answer: Verification, view: LineView) -> Verdict:
+def verdict(answer: Verification, view: LineView) -> Verdict:
     if answer.valid:
         return Verdict("good", "Valid", "The balance keeps every rule.")
     if answer.valid is None:

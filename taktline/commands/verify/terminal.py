@@ -2,19 +2,17 @@
 
 from rich.console import Console
 
+from taktline.commands.verify.report import view_of
 from taktline.commands.verify.verifying import Verification
 from taktline.views.terminal.balance import print_line
-from taktline.views.terminal.findings import print_findings, print_notes
+from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain
 from taktline.views.text import counted
 
 
 def print_verification(screen: Console, verification: Verification) -> None:
-    problem = verification.problem
-    print_notes(screen, verification.input_notes)
-    print_findings(screen, verification.findings)
-    screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
-    print_line(screen, problem, verification)
+    print_opening(screen, verification.problem, verification.findings, verification.input_notes)
+    print_line(screen, view_of(verification))
     errors = counted(sum(f.severity == "error" for f in verification.findings), "error")
     verdicts = {
         True: plain("Valid: the balance meets every rule.", "bold green"),

@@ -12,8 +12,9 @@ from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, grid
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import LINE_HEIGHT, SMALL, TEXT, Drawing, box, label, level, tag
-from taktline.views.line_figures import LineFigures, StationFigures
+from taktline.views.line_figures import LineFigures, StationFigures, station_table
 from taktline.views.marks import Marks
+from taktline.views.tables import cell_text
 from taktline.views.text import fitted, timed, width_of, wrapped
 
 _LEFT, _RIGHT, _TOP = 70, svg.WIDTH - 74, 34
@@ -86,17 +87,10 @@ class Yamazumi:
         return svg.legend(entries)
 
     def _rows_under_the_bars(self) -> dict[str, list[str]]:
-        stations = self._line.stations
-        rows = {"Station": [str(s.number) for s in stations]}
-        if any(s.operators != 1 for s in stations):
-            rows["Operators"] = [str(s.operators) for s in stations]
-        if any(s.lines for s in stations):
-            rows["Lines"] = [" + ".join(s.lines) for s in stations]
-            rows["Shared"] = ["yes" if len(s.lines) > 1 else "no" for s in stations]
-        rows["Load"] = [shown(s.load) for s in stations]
-        if any(s.chance is not None for s in stations):
-            rows["On time"] = [f"{s.chance:.1%}" for s in stations]
-        return rows
+        names = ["Station", "Lines", "Shared", "Load", "On time"]
+        names += ["Operators"] * any(s.operators != 1 for s in self._line.stations)
+        columns = station_table(self._line).columns.items()
+        return {name: [*map(cell_text, cells)] for name, cells in columns if name in names}
 
     def _cut_into_panels(self) -> tuple[list[list[StationFigures]], float]:
         """The stations of each panel, and the width that one operator gets."""

@@ -1,9 +1,11 @@
 """A balance as the sheets of a workbook."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import count
 
 from taktline.views.drawing.yamazumi import pace
+from taktline.views.line_figures import station_table
 from taktline.views.reports.line_view import LineView
 from taktline.views.reports.pages import title_of
 from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
@@ -60,28 +62,21 @@ def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
 
 
 def _choices(view: LineView) -> list[tuple[str, Cell]]:
-    wishes = (row.source for row in view.unmet_preferences())
+    sources = (row.source for row in view.unmet_preferences())
     return [
         *((f"Machines: {kind}", number) for kind, number in view.line.machines_needed.items()),
         ("Skipped tasks", ", ".join(view.line.skipped)),
-        *(("Preference not met", f"{rule_text(s)} ({rule_name(s)})") for s in wishes),
+        *(("Preference not met", f"{rule_text(s)} ({rule_name(s)})") for s in sources),
     ]
 
 
 def _stations(view: LineView) -> Table:
-    headings = (
-        *("Station", "Operators", "Load", "With margin", "Idle", "On time", "Over the limit"),
-        *("Lines", "Machines", "Tasks"),
-    )
-    rows = [
-        (
-            *(s.number, s.operators, s.load, s.need if view.problem.z else None, s.idle),
-            *(share(s.chance), "yes" * (s.number in view.overloaded)),
-            *(" + ".join(s.lines), ", ".join(s.machines), ", ".join(s.tasks)),
-        )
-        for s in view.line.stations
-    ]
-    return Table("Stations", headings, rows).without_empty_columns()
+    stations = view.line.stations
+    columns = station_table(view.line).columns | {
+        "Over the limit": ["yes" * (s.number in view.overloaded) for s in stations],
+        "Tasks": [", ".join(s.tasks) for s in stations],
+    }
+    return Table.of("Stations", columns).without_empty_columns()
 
 
 def _blocks(view: LineView) -> Table:
@@ -99,10 +94,8 @@ def _blocks(view: LineView) -> Table:
         columns["Margin"] = [pace(s) - s.load / max(1, s.operators) for s in stations]
     levels = {"Cycle limit": line.cycle_limit, "Cycle": line.cycle}
     levels = {name: time for name, time in levels.items() if time is not None}
-    rows = [
-        (station.number, *blocks, *levels.values())
-        for station, *blocks in zip(stations, *columns.values(), strict=True)
-    ]
     axis = "Time per operator" + (f" ({line.unit})" if line.unit else "")
     chart = Chart("Yamazumi chart", axis, bars=[*columns], lines=[*levels])
-    return Table("Chart data", ("Station", *columns, *levels), rows, chart)
+    columns |= {name: [time] * len(stations) for name, time in levels.items()}
+    numbers = {"Station": [station.number for station in stations]}
+    return replace(Table.of("Chart data", {**numbers, **columns}), chart=chart)

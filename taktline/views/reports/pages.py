@@ -27,6 +27,9 @@ class Tile:
     value: str
     remark: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.value} ({self.remark})" if self.remark else self.value
+
 
 def title_of(problem: Problem) -> str:
     return problem.name or PurePath(problem.syntax.file).name

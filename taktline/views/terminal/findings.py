@@ -16,9 +16,11 @@ _MOST_OF_A_KIND = 20
 _LONGEST_LINE = 160
 
 
-def print_opening(screen: Console, problem: Problem, findings: Iterable[Finding]) -> None:
+def print_opening(
+    screen: Console, problem: Problem, findings: Iterable[Finding], notes: Sequence[str] = ()
+) -> None:
     """What stands above an answer: how the input was read, the findings, and the line's name."""
-    print_notes(screen, problem.input_notes)
+    print_notes(screen, notes or problem.input_notes)
     print_findings(screen, findings)
     screen.print(plain(problem.name or problem.syntax.file, "bold"), soft_wrap=True)
 

@@ -31,12 +31,11 @@ def page(many: ManyResults) -> str:
         (name, model, model.result and solve.view_of(model.result), _verdict_on(model))
         for name, model in zip(_names(many), many.results, strict=True)
     ]
-    rows = [(name, *row[1:-1]) for name, row in zip(_names(many), table(many).rows, strict=True)]
     return render(
         __file__,
         title=_TITLE,
         verdict=_verdict(many),
-        overview=Table("Lines", table(many).headings[:-1], rows).without_empty_columns(),
+        overview=overview(many),
         bars=_bars(many),
         machines=_machines(many),
         models=models,
@@ -53,6 +52,13 @@ def table(many: ManyResults) -> Table:
         *("Efficiency", "Efficiency at the limit", "Error"),
     )
     return Table("Lines", headings, [_row(model) for model in many.results])
+
+
+def overview(many: ManyResults) -> Table:
+    """The table with short names for the files, and without the errors' texts."""
+    columns = table(many).columns | {"File": [*_names(many)]}
+    del columns["Error"]
+    return Table.of("Lines", columns).without_empty_columns()
 
 
 def sheets(many: ManyResults) -> list[Table]:
