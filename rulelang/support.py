@@ -17,12 +17,12 @@ class Support:
     objectives: tuple[Objective, ...]
 
     def covers(self, problem: Problem) -> bool:
-        return not self._other_rules(problem) and not self._other_objectives(problem)
+        return not self.other_rules(problem) and not self._other_objectives(problem)
 
     def refusals(self, problem: Problem, who: str, hint: str) -> list[Finding]:
         """Findings that name all that is not covered. `who` starts their sentences."""
         place = Location(problem.syntax.file)
-        return refused(who, self._other_rules(problem), "", hint) + [
+        return refused(who, self.other_rules(problem), "", hint) + [
             error("unsupported", f"{who} cannot minimise `{objective}`.", hint, place)
             for objective in self._other_objectives(problem)
         ]
@@ -32,7 +32,7 @@ class Support:
         if findings := self.refusals(problem, who, "Leave it out."):
             raise InputError(findings)
 
-    def _other_rules(self, problem: Problem) -> list[Source]:
+    def other_rules(self, problem: Problem) -> list[Source]:
         rules = (rule for rule in problem.constraints if type(rule) not in self.kinds)
         return [
             rule.source

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import ceil, floor, inf
+from typing import TypeVar, cast
 
 from rulelang.balance import Balance
 from rulelang.figures import Value
 from rulelang.objectives import Objective
-from stationsearch.beam.instance import Instance
+from rulelang.problem import Problem
 from stationsearch.horizon import station_horizon
+from stationsearch.instance import Instance
 from stationsearch.jit.kernel import Ints
-from stationsearch.local_search.flattening import flattened
-from stationsearch.local_search.tables import RuleTables
 from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import TOLERANCE, Goal, Incumbent
+
+Shared = TypeVar("Shared")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +51,7 @@ class SearchContext:
         self.draft: Balance | None = None
         """A beam's latest balance that breaks a rule which beams do not know: for mending."""
         self.prices: tuple[Prices, ...] = ()
+        self._made: dict[object, object] = {}
         self._lock = threading.Lock()
         self._instance = lru_cache(maxsize=4)(lambda performed: Instance(problem, performed))
 
@@ -56,9 +59,11 @@ class SearchContext:
         with self._lock:
             return self._instance(performed)
 
-    @cached_property
-    def rule_tables(self) -> RuleTables:
-        return flattened(self.problem)
+    def once(self, work: Callable[[Problem], Shared]) -> Shared:
+        """What `work` makes of the problem, kept for the other searchers that ask for it."""
+        if work not in self._made:
+            self._made[work] = work(self.problem)
+        return cast(Shared, self._made[work])
 
     @cached_property
     def shortest_routes(self) -> frozenset[int] | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rulelang import logic
 from rulelang.graph import connected_groups
-from stationsearch.beam.instance import Instance
+from stationsearch.instance import Instance
 from stationsearch.jit.arrays import adjacency, ints
 from stationsearch.jit.kernel import Floats, Ints
 

@@ -13,9 +13,9 @@ from stationsearch.beam import SUPPORT
 from stationsearch.beam.at_cycle import InstanceAtCycle
 from stationsearch.beam.attempt import Attempt, Effort, Ranking
 from stationsearch.beam.directed import DirectedInstance
-from stationsearch.beam.instance import Instance
 from stationsearch.beam.memory import most_states
 from stationsearch.context import GoalLimits, SearchContext
+from stationsearch.instance import Instance
 from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING

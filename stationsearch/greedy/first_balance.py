@@ -5,8 +5,7 @@ import random
 from stationsearch.greedy import SUPPORT
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
-from stationsearch.published.largest import task_times
-from stationsearch.published.rpw import positional_weights
+from stationsearch.greedy.weights import positional_weights, task_times
 from stationsearch.routes import random_routes
 from stationsearch.run.incumbent import Incumbent
 

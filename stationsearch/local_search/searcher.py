@@ -13,6 +13,7 @@ from stationsearch.jit.arrays import ints
 from stationsearch.local_search import SUPPORT
 from stationsearch.local_search.aims import Aim, aim_for, most_stations
 from stationsearch.local_search.candidate import Candidate
+from stationsearch.local_search.flattening import flattened
 from stationsearch.local_search.resizing import Resizer, held_back
 from stationsearch.local_search.search import WORK_PER_SECOND, LocalSearch, Run
 from stationsearch.local_search.tables import new_workspace
@@ -160,6 +161,6 @@ class Annealer:
 
     @cached_property
     def _search(self) -> LocalSearch:
-        rules = self._context.rule_tables
+        rules = self._context.once(flattened)
         space = new_workspace(rules, self._most_stations, self._incumbent.halt)
         return LocalSearch(rules, space, self._chance)

@@ -7,7 +7,7 @@ from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.greedy import SUPPORT
 from stationsearch.greedy.priority_rule import offer_by_priority
-from stationsearch.greedy.task_rules import TaskRules
+from stationsearch.greedy.weights import task_times
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options, unsupported
 
@@ -18,7 +18,3 @@ def refusals(problem: Problem) -> list[Finding]:
 
 def run(incumbent: Incumbent, options: Options) -> None:
     offer_by_priority(incumbent, "largest", task_times)
-
-
-def task_times(rules: TaskRules) -> dict[int, int]:
-    return {task: rules.problem.tasks[task].time for task in rules.performed}

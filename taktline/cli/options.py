@@ -1,15 +1,19 @@
 """The options that several commands share. Imports nothing heavy, so that --help is quick."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
+from rulelang.findings import Finding, InputError, refusal
+
 if TYPE_CHECKING:
     from rulelang.problem import Problem
+
+Read = TypeVar("Read")
 
 File = Annotated[str, Argument(metavar="FILE", help="A rule file, a table or a benchmark file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
@@ -56,8 +60,6 @@ class Reading:
 
     def arguments(self) -> dict[str, Any]:
         """The same as keyword arguments of `taktline.load`."""
-        from rulelang.findings import refusal
-
         arguments = dict(vars(self))
         columns = {}
         for given in arguments.pop("column") or ():
@@ -116,3 +118,16 @@ def with_option_groups(command: Callable[..., int]) -> Callable[..., int]:
     spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread
+
+
+def each_or_all_faults(read: Callable[[str], Read], files: Iterable[str]) -> list[Read]:
+    """What `read` makes of each file; or one `InputError` with the faults of them all."""
+    answers, faults = [], list[Finding]()
+    for file in files:
+        try:
+            answers.append(read(file))
+        except InputError as fault:
+            faults += fault.findings
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    return answers

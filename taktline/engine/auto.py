@@ -1,7 +1,7 @@
 """Method `auto`: the searches, the GA and CP-SAT side by side, sharing best balance and bounds."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
@@ -132,14 +132,13 @@ class _Run:
         )
 
 
+@dataclass(eq=False)
 class _WholeLine:
     """CP-SAT on the whole line."""
 
+    _run: _Run
     name = "cp"
     support = cpmodel.SUPPORT
-
-    def __init__(self, run: _Run) -> None:
-        self._run = run
 
     def share(self, goal: Goal) -> float:
         run = self._run
@@ -166,14 +165,13 @@ class _WholeLine:
             effort *= 2
 
 
+@dataclass(eq=False)
 class _Windows:
     """CP-SAT on a few neighbouring stations at a time."""
 
+    _run: _Run
     name = "windows"
     support = cpmodel.SUPPORT
-
-    def __init__(self, run: _Run) -> None:
-        self._run = run
 
     def share(self, goal: Goal) -> float:
         return 0 if goal.value is None or self._run.beams_can_find(goal) else TUNING.window_share
@@ -189,14 +187,13 @@ class _Windows:
             )
 
 
+@dataclass(eq=False)
 class _Genetic:
     """One island of the memetic algorithm."""
 
+    _run: _Run
     name = "ga"
     support = ga.SUPPORT
-
-    def __init__(self, run: _Run) -> None:
-        self._run = run
 
     def share(self, goal: Goal) -> float:
         return 0 if goal.value is not None and self._run.beams_can_find(goal) else TUNING.ga_share

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, assert_never
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+import ga
 from ga.evaluator import Evaluator
 from ga.penalties import UNCUT
 from rulelang import constraints as kinds
+from rulelang.figures import step_of
 from rulelang.findings import InputError, did_you_mean, refusal
-from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from stationsearch.jit.kernel import Ints, Records
 from stationsearch.local_search.flattening import FLAWS
@@ -94,6 +95,7 @@ class PenaltyEvaluator:
             hint = 'Give "order" or "stations".'
             raise refusal("bad-value", f"`precedence` cannot be {precedence!r}.", hint)
         self.problem = as_problem(problem)
+        ga.SUPPORT.require(self.problem, "The penalty evaluator")
         self.tasks = tuple(task.name for task in self.problem.tasks)
         """The names that the numbers in a population stand for."""
         self._by_stations = precedence == "stations"
@@ -164,11 +166,14 @@ class PenaltyEvaluator:
         return evaluator, evaluator.scores(orders, numbers, crews, self._by_stations)
 
     def _objectives(self, scores: Records) -> dict[str, NDArray[Any]]:
-        values = {name: scores[name].copy() for name in map(str, Objective)}
-        tick, step = self.problem.tick, self.problem.weight_step
-        values["cycle"] = values["cycle"] * float(tick.numerator) / float(tick.denominator)
-        values["smoothness"] = np.sqrt(values["smoothness"]) * float(tick)
-        values["preferences"] = values["preferences"] / float(1 / step)
+        values = {}
+        for objective in ga.SUPPORT.objectives:
+            column, step = scores[str(objective)].copy(), step_of(self.problem, objective)
+            if objective.time_power == 2:
+                column = np.sqrt(column) * float(self.problem.tick)
+            elif objective.time_power or objective.is_weight:
+                column = column * float(step.numerator) / float(step.denominator)
+            values[str(objective)] = column
         return values
 
     def _broken(self, rule: int, amount: float) -> BrokenRule:
@@ -193,7 +198,12 @@ def _unit(problem: Problem, constraint: kinds.Constraint) -> str:
             return "tasks"
         case kinds.Crew() | kinds.OperatorLimit():
             return "operators"
-    return "stations"
+        case kinds.Precedence() | kinds.Placement() | kinds.StationLimit():
+            return "stations"
+        case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
+            return ""  # These forbid nothing.
+        case _:
+            assert_never(constraint)
 
 
 def _cuts(orders: Ints, stations: ArrayLike, operators: ArrayLike | None) -> tuple[Ints, Ints]:

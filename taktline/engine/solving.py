@@ -19,7 +19,7 @@ from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_co
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
 from taktline.io.files import PathLike
-from taktline.io.loading import as_problem, overridden
+from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
 
 _POLL_SECONDS = 0.1
@@ -65,9 +65,7 @@ def solve(
 
     `parameters` are those of single methods, such as `population` or `state_limit`.
     """
-    problem = overridden(
-        as_problem(problem), Overrides(cycle, stations, operators, minimize, rules)
-    )
+    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     clock = Clock(time_limit)

@@ -85,8 +85,9 @@ def overridden(problem: Problem, overrides: Overrides) -> Problem:
     return _resolved(laid_over(problem.syntax, layers)) if layers else problem
 
 
-def as_problem(source: Problem | PathLike) -> Problem:
-    return source if isinstance(source, Problem) else load(source)
+def as_problem(source: Problem | PathLike, overrides: Overrides | None = None) -> Problem:
+    problem = source if isinstance(source, Problem) else load(source)
+    return overridden(problem, overrides) if overrides else problem
 
 
 def input_files(problem: Problem) -> list[str]:

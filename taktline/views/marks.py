@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.subproblems import tasks_of
 from rulelang.findings import Finding, Severity
 from rulelang.problem import Problem
 
@@ -23,7 +22,7 @@ class Marks:
         self._rules: list[frozenset[str]] = []
         named: dict[str, set[int]] = defaultdict(set)
         for rule in problem.constraints if findings else ():
-            named[rule.source.name].update(tasks_of(rule))
+            named[rule.source.name].update(rule.named_tasks())
         for number, finding in enumerate(findings, 1):
             # After its first rule, a warning lists those that explain it, which are sound.
             rules = finding.rules if finding.severity == "error" else finding.rules[:1]

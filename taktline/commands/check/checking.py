@@ -20,13 +20,16 @@ from rulelang.checks.wording import rule_names
 from rulelang.constraints import Choice, TimeRule
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from taktline.engine.explaining import Faults, find_faults
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
-from taktline.io.json_documents import JSON_FORMAT
-from taktline.io.loading import as_problem, input_files, overridden
+from taktline.io.json_documents import json_document
+from taktline.io.loading import as_problem, input_files
 from taktline.io.overrides import Overrides, Time
+
+SUPPORT = BASIC
 
 _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
@@ -56,15 +59,8 @@ class CheckReport:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline check --json`."""
-        document: dict[str, Any] = {
-            "format": JSON_FORMAT,
-            "feasible": self.feasible,
-            "complete": self.complete,
-            "findings": [finding.to_dict() for finding in self.findings],
-        }
-        if self.problem.input_notes:
-            document["input_notes"] = list(self.problem.input_notes)
-        return document
+        fields = {"feasible": self.feasible, "complete": self.complete}
+        return json_document(fields, self.findings, self.problem.input_notes)
 
     def write_fixed(self, path: PathLike) -> None:
         """Write the rules without their redundant parts, as a rule file or a table."""
@@ -92,8 +88,9 @@ def check(
 
     Ctrl-C ends the check early, and what is not settled by then is reported as open.
     """
-    problem = overridden(as_problem(problem), Overrides(cycle, stations, operators, None, rules))
+    problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})
+    SUPPORT.require(problem, "`check`")
     return interruptible(partial(_report, problem), time_limit)
 
 

@@ -21,7 +21,8 @@ from rulelang.findings import Finding, refusal
 from taktline.io.files import PathLike, read_bytes, write_atomically
 from taktline.io.readers.grid import is_workbook, read_grid
 from taktline.io.readers.sheets import Sheet, column_number
-from taktline.io.writers.cells import set_text, xml_text
+from taktline.io.writers.cells import set_text, workbook_bytes, xml_text
+from taktline.views.reports.spreadsheets import DIGITS_IN_AN_EM, TALLEST_ROW
 from taktline.views.text import width_of, wrapped
 
 _COLOURS = {"error": "FFC7CE", "warning": "FFEB9C", "note": "DDEBF7"}
@@ -31,8 +32,7 @@ _LIST_COLUMNS = {"Severity": 10, "Where": 20, "Finding": 66, "What to do": 44}
 _WIDEST_COLUMN = 60
 # The sum of the columns' widths above which a sheet is printed in landscape.
 _WIDEST_UPRIGHT = 90
-_DIGITS_IN_AN_EM = 1.75
-_LINE_HEIGHT, _TALLEST_ROW = 15, 405
+_LINE_HEIGHT = 15
 _LONGEST_COMMENT = 4_000
 _FORMULA_CELL = re.compile(
     r'<c r="([A-Z]+)(\d+)"([^>]*)>(<f(?:[^>]*/>|[^>]*>[^<]*</f>))<v ?/?>(?:</v>)?'
@@ -56,8 +56,7 @@ def write_marked(
     _add_list(book, findings, file)
     for page in book.worksheets:
         _fit_to_paper(page)
-    saved = io.BytesIO()
-    book.save(saved)
+    saved = io.BytesIO(workbook_bytes(book))
     parts = {pages[s.name].path.lstrip("/"): s for s in sheets if s.name in pages}
     write_atomically(path, _with_saved_values(saved, parts), [file, *inputs])
 
@@ -90,7 +89,7 @@ def _rebuilt(sheets: Sequence[Sheet]) -> tuple[Workbook, dict[str | None, Any]]:
             else:
                 copy.value = cell.value
             column = page.column_dimensions[copy.column_letter]
-            wanted = width_of(cell.text[: 2 * _WIDEST_COLUMN], _DIGITS_IN_AN_EM) + 2
+            wanted = width_of(cell.text[: 2 * _WIDEST_COLUMN], DIGITS_IN_AN_EM) + 2
             column.width = max(column.width, min(wanted, _WIDEST_COLUMN))
             if wanted > _WIDEST_COLUMN or "\n" in cell.text:
                 _wrap(page, copy, cell.text, _WIDEST_COLUMN)
@@ -155,9 +154,9 @@ def _where(finding: Finding, file: str) -> str:
 def _wrap(page: Any, cell: Any, text: str, width: float) -> None:
     """Not every spreadsheet program makes a row taller for wrapped text by itself."""
     cell.alignment = Alignment(wrap_text=True, vertical="top")
-    most = _TALLEST_ROW // _LINE_HEIGHT
-    parts = (wrapped(part, width - 2, _DIGITS_IN_AN_EM, most) for part in text.split("\n"))
-    height = min(_TALLEST_ROW, 3 + _LINE_HEIGHT * sum(len(lines) or 1 for lines in parts))
+    most = TALLEST_ROW // _LINE_HEIGHT
+    parts = (wrapped(part, width - 2, DIGITS_IN_AN_EM, most) for part in text.split("\n"))
+    height = min(TALLEST_ROW, 3 + _LINE_HEIGHT * sum(len(lines) or 1 for lines in parts))
     row = page.row_dimensions[cell.row]
     row.height = max(row.height or 0, height)
 

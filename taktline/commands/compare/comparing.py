@@ -7,13 +7,16 @@ from typing import Any
 from rulelang.figures import Figures
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
 from taktline.io.files import PathLike
 from taktline.io.json_documents import JSON_FORMAT
-from taktline.io.loading import as_problem, overridden
+from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
+
+SUPPORT = BASIC
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,10 +109,9 @@ def compare(
 
     Ctrl-C ends the comparison and keeps what has been found.
     """
-    problem = overridden(
-        as_problem(problem), Overrides(cycle, stations, operators, minimize, rules)
-    )
+    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
     checked_options(time_limit, workers, seed, parameters)
+    SUPPORT.require(problem, "`compare`")
     require_a_limit(problem)
     refusals = {name: tuple(method_named(name).refusals(problem)) for name in _names(methods)}
     settings: dict[str, Any] = {"time_limit": time_limit, "workers": workers, "seed": seed}

@@ -20,7 +20,7 @@ def print_comparison(screen: Console, comparison: Comparison) -> None:
     findings = (f for f in comparison.findings if f.code != "unsolved")
     print_opening(screen, problem, dict.fromkeys([*problem.findings, *findings]))
     if comparison.results:
-        screen.print(_methods(comparison))
+        screen.print("", _methods(comparison), "")
     for line in _legend(comparison):
         screen.print(plain(line), soft_wrap=True)
     left_out = [row for row in comparison.rows if row.result is None]
@@ -46,6 +46,7 @@ def _methods(comparison: Comparison) -> RichTable:
     styles = {index: "bold" for index, best in enumerate(columns["Best"]) if best}
     laid = grid(table, row_styles=styles, narrow=True)
     laid.columns[0].no_wrap = laid.columns[-1].no_wrap = True
+    laid.show_edge = False
     return laid
 
 

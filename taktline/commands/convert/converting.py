@@ -9,6 +9,7 @@ from typing import Any, Literal
 from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
+from rulelang.support import BASIC
 from rulelang.text import syntax
 from taktline.io.files import PathLike, require_writable, write_atomically
 from taktline.io.json_documents import JSON_FORMAT
@@ -20,6 +21,8 @@ from taktline.io.writers.dot import dot_file
 from taktline.io.writers.refusals import changed_by_writing, refuse_any
 from taktline.io.writers.rule_file import document_text
 from taktline.io.writers.task_table import csv_file, xlsx_file
+
+SUPPORT = BASIC
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ def convert(source: Problem | PathLike, output: PathLike | Iterable[PathLike]) -
     if not outputs:
         raise refusal("bad-value", "There is no file to write.", "Name one, as in -o line.rules.")
     problem = as_problem(source)
+    SUPPORT.require(problem, "`convert`")
     inputs = input_files(problem)
     for path in outputs:
         require_writable(path, inputs)

@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from rulelang.findings import Finding, InputError
 from taktline.cli.answering import VERDICT_STATUS
-from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
+from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit, each_or_all_faults
 
 Other = Annotated[str, Argument(metavar="OTHER", help="The file to compare it with.")]
 
@@ -26,15 +25,7 @@ def command(
     from taktline.commands.diff.terminal import print_difference
     from taktline.io.loading import input_files
 
-    problems = []
-    faults: list[Finding] = []
-    for path in (file, other):
-        try:
-            problems.append(reading.load(path))
-        except InputError as fault:
-            faults += fault.findings
-    if faults:
-        raise InputError(dict.fromkeys(faults))
+    problems = each_or_all_faults(reading.load, (file, other))
     delivery = Delivery(REPORT, output, [name for each in problems for name in input_files(each)])
     difference = diff(problems[0], problems[1], time_limit=time_limit)
     return delivery.finish(difference, print_difference, json) or VERDICT_STATUS[difference.equal]

@@ -34,12 +34,15 @@ from rulelang.checks.wording import (
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from rulelang.units import shown
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
-from taktline.io.json_documents import JSON_FORMAT
+from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
+
+SUPPORT = BASIC
 
 _HINT = "Settle which is right, and correct the other."
 _LONGEST_ORDER_SHOWN = 12
@@ -71,14 +74,9 @@ class Difference:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline diff --json`."""
-        document = {
-            "format": JSON_FORMAT,
-            "equal": self.equal,
-            "files": [self.problem.syntax.file, self.other.syntax.file],
-            "findings": [finding.to_dict() for finding in self.findings],
-        }
+        files = [self.problem.syntax.file, self.other.syntax.file]
         notes = [*self.problem.input_notes, *self.other.input_notes]
-        return document | ({"input_notes": notes} if notes else {})
+        return json_document({"equal": self.equal, "files": files}, self.findings, notes)
 
 
 def diff(
@@ -91,6 +89,8 @@ def diff(
     """
     first, second = as_problem(problem), as_problem(other)
     checked_options(time_limit, 1, 0, {})
+    for each in (first, second):
+        SUPPORT.require(each, "`diff`")
     return interruptible(partial(_difference, first, second), time_limit)
 
 

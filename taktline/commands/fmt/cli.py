@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rulelang.findings import Finding, InputError
 from taktline.cli.answering import ANSWER_IS_NO, DONE, print_json
-from taktline.cli.options import Json
+from taktline.cli.options import Json, each_or_all_faults
 
 Files = Annotated[list[str], Argument(metavar="FILE...", help="Rule files, tidied in place.")]
 Check = Annotated[bool, Option("--check", help="Only report: exit 1 if a file is untidy.")]
@@ -21,16 +20,8 @@ def command(
     from taktline.io.json_documents import JSON_FORMAT
     from taktline.views.terminal.screen import console, plain
 
-    answers = []
-    faults: list[Finding] = []
     # All are read before any is written, so a fault in one leaves them all as they were.
-    for file in files:
-        try:
-            answers.append(fmt(file, check=True, encoding=encoding))
-        except InputError as fault:
-            faults += fault.findings
-    if faults:
-        raise InputError(faults)
+    answers = each_or_all_faults(lambda file: fmt(file, check=True, encoding=encoding), files)
     untidy = [answer.file for answer in answers if answer.changed]
     for file in () if check else untidy:
         fmt(file, encoding=encoding)

@@ -8,7 +8,7 @@ from rulelang.balance import Balance
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from taktline.engine.result import Status
-from taktline.io.json_documents import JSON_FORMAT
+from taktline.io.json_documents import json_document
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -83,8 +83,7 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline sweep --json`."""
         best = self.best
-        document: dict[str, Any] = {
-            "format": JSON_FORMAT,
+        fields = {
             "status": self.status,
             "method": self.method,
             "unit": self.problem.unit,
@@ -92,8 +91,5 @@ class Sweep:
             "min_efficiency": self.min_efficiency,
             "best_demand": best.demand if best else None,
             "rows": [row.to_dict() for row in self.rows],
-            "findings": [finding.to_dict() for finding in self.findings],
         }
-        if self.problem.input_notes:
-            document["input_notes"] = list(self.problem.input_notes)
-        return document
+        return json_document(fields, self.findings, self.problem.input_notes)

@@ -8,7 +8,8 @@ from rulelang.units import SECONDS, shown
 from taktline.commands.sweep.answer import Sweep, SweepRow
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
-from taktline.views.drawing.plots import Plot, Point, Series
+from taktline.views.drawing.plots import Plot, Series
+from taktline.views.drawing.svg import Point
 from taktline.views.marks import Marks
 from taktline.views.reports.pages import Tile, render, title_of
 from taktline.views.reports.report import Report

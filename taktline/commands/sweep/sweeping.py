@@ -12,6 +12,7 @@ from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
+from rulelang.support import BASIC
 from rulelang.text import syntax
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
@@ -27,6 +28,8 @@ from taktline.engine.solving import Progress, checked_options, run_method
 from taktline.io.files import PathLike
 from taktline.io.loading import load, overridden
 from taktline.io.overrides import Overrides, Time, as_text
+
+SUPPORT = BASIC
 
 MOST_QUANTITIES = 20_000
 
@@ -73,6 +76,7 @@ def sweep(
         problem = overridden(problem, Overrides(None, stations, operators, None, rules))
     else:
         problem = load(problem, rules=rules, stations=stations, operators=operators)
+    SUPPORT.require(problem, "`sweep`")
     period = _period(problem)
 
     clock = Clock(time_limit)

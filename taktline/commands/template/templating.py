@@ -9,7 +9,8 @@ from typing import Any
 from rulelang.findings import refusal
 from taktline.io.files import PathLike, write_atomically
 from taktline.io.json_documents import JSON_FORMAT
-from taktline.io.writers.task_table import Entry, fill_sheet, saved
+from taktline.io.writers.cells import workbook_bytes
+from taktline.io.writers.task_table import Entry, fill_sheet
 
 _HEADER = ("Task", "Description", "Time (s)", "Predecessors", "Machine")
 _WIDTHS = {"A": 9, "B": 44, "C": 11, "D": 24, "E": 18}
@@ -82,7 +83,7 @@ def _workbook() -> bytes:
     for letter, width in _WIDTHS.items():
         blank.column_dimensions[letter].width = example.column_dimensions[letter].width = width
     _prepare(blank)
-    return saved(book)
+    return workbook_bytes(book)
 
 
 def _prepare(sheet: Any) -> None:

@@ -14,20 +14,22 @@ from rulelang.checks.deadline import Deadline
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.ordering import Ordering
 from rulelang.checks.wording import described, listed
-from rulelang.constraints import Crew
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from rulelang.verifier import is_valid
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance, read_balance
 from taktline.io.balances.stated import StatedBalance
 from taktline.io.files import PathLike
-from taktline.io.json_documents import JSON_FORMAT
-from taktline.io.loading import as_problem, overridden
+from taktline.io.json_documents import json_document
+from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
+
+SUPPORT = BASIC
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,19 +50,12 @@ class Verification(LineFigures):
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline verify --json`."""
         problem, figures = self.problem, Figures(self.problem, self.balance)
-        document = {
-            "format": JSON_FORMAT,
-            "valid": self.valid,
-            "objectives": [
-                {"name": name, "value": in_user_terms(problem, name, figures.value(name))}
-                for name in problem.objectives
-            ],
-            **super().to_dict(),
-            "findings": [finding.to_dict() for finding in self.findings],
-        }
-        if self.input_notes:
-            document["input_notes"] = list(self.input_notes)
-        return document
+        objectives = [
+            {"name": name, "value": in_user_terms(problem, name, figures.value(name))}
+            for name in problem.objectives
+        ]
+        fields = {"valid": self.valid, "objectives": objectives, **super().to_dict()}
+        return json_document(fields, self.findings, self.input_notes)
 
 
 def verify(
@@ -80,8 +75,9 @@ def verify(
     `balance` is a `Result`, its dict, lists of task names, or a file: JSON, or a table of task and
     station. Only in a table may the tasks of a station be put in another order to meet the rules.
     """
-    problem = overridden(as_problem(problem), Overrides(cycle, stations, operators, None, rules))
+    problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})
+    SUPPORT.require(problem, "`verify`")
     if isinstance(balance, LineFigures):
         balance = LineFigures.to_dict(balance)
     layout = read_balance(problem, balance, balance_sheet, encoding)
@@ -113,7 +109,6 @@ class _Crews:
 
     def __init__(self, problem: Problem, layout: StatedBalance) -> None:
         self._problem, self._stated = problem, layout.operators
-        self._when_needed = any(crew.when_needed for crew in problem.all(Crew))
 
     def cost(self, index: int, tasks: Sequence[int], times: Sequence[int]) -> tuple[int, int]:
         """How many of the rules on time and crew the station breaks, and its operators."""
@@ -121,9 +116,9 @@ class _Crews:
         variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
         need = sum(times) + problem.z * sqrt(variance) if variance else sum(times)
         allowed: Sequence[int] = range(1, problem.largest_crew + 1)
-        if self._when_needed:
+        if problem.crews_when_needed:
             allowed = [problem.crew_needed(max(times, default=0))]
-        is_stale = self._when_needed and len(set(stated)) > 1
+        is_stale = problem.crews_when_needed and len(set(stated)) > 1
         options = sorted(multimode(stated)) if stated and not is_stale else allowed
 
         def faults(operators: int) -> int:

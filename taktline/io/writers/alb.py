@@ -2,15 +2,22 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
 
 from rulelang import logic
 from rulelang.constraints import Constraint, CycleLimit, Placement, Precedence, StationLimit
+from rulelang.graph import descendants
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings, objectives
+from rulelang.support import Support
 from rulelang.text import syntax
 from rulelang.units import SECONDS, rounded, written_number
 from taktline.io.writers.refusals import refuse_any
+
+SUPPORT = Support(
+    kinds=(Precedence, Placement, CycleLimit, StationLimit),
+    objectives=tuple(Objective),  # Whichever follow from the settings; it can state none.
+)
 
 Pair = tuple[int, int]
 _PAIRED = ("precedence relations", "linked tasks", "incompatible tasks")
@@ -90,9 +97,11 @@ def _refuse_the_rest(problem: Problem) -> None:
     def is_held(constraint: Constraint) -> bool:
         if isinstance(constraint, CycleLimit):
             return is_exact(constraint.cycle)
-        return isinstance(constraint, StationLimit) or _pairs(constraint) is not None
+        if isinstance(constraint, Precedence | Placement):
+            return _pairs(constraint) is not None
+        return type(constraint) in SUPPORT.kinds
 
-    lost = [constraint.source for constraint in problem.constraints if not is_held(constraint)]
+    lost = [rule.source for rule in problem.constraints if not is_held(rule)]
     lost += [task.source for task in problem.tasks if not is_exact(Fraction(task.time))]
     settings = merged_settings(problem.syntax, [])
     stated = settings.pop("minimize", None)
@@ -111,14 +120,7 @@ def _refuse_the_rest(problem: Problem) -> None:
 
 def _order_strength(count: int, arcs: list[Pair]) -> float:
     """The share of all pairs of tasks that the arcs put in order."""
-    before: dict[int, list[int]] = {task: [] for task in range(count)}
-    for earlier, later in arcs:
-        before[later].append(earlier)
-    ancestors = [0] * count
-    try:
-        for task in TopologicalSorter(before).static_order():
-            for earlier in before[task]:
-                ancestors[task] |= ancestors[earlier] | 1 << earlier
-    except CycleError:
+    following = descendants(count, arcs)
+    if any(bits >> task & 1 for task, bits in enumerate(following)):
         return 1.0
-    return sum(mask.bit_count() for mask in ancestors) / max(1, count * (count - 1) // 2)
+    return sum(bits.bit_count() for bits in following) / max(1, count * (count - 1) // 2)

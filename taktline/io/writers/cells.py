@@ -43,3 +43,9 @@ def set_text(cell: Any, text: str) -> None:
     cell.number_format = "@"
     if _FORMULA.match(text):
         cell.quotePrefix = True
+
+
+def workbook_bytes(book: Any) -> bytes:
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()

@@ -6,13 +6,17 @@ import textwrap
 from rulelang import logic
 from rulelang.constraints import Precedence
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, statement_text
 from rulelang.units import shown
 from taktline.io.writers.rule_file import flattened
 
+SUPPORT = BASIC
+
 
 def dot_file(problem: Problem) -> bytes:
+    SUPPORT.require(problem, "A .dot file")
     nodes = [_quoted(task.name) for task in problem.tasks]
     lines = [
         f"digraph {_quoted(problem.name or 'line')} {{",

@@ -34,20 +34,6 @@ def changed_by_writing(problem: Problem, read_back: Problem) -> Iterator[Source]
     yield from (source for meaning, source in _meanings(read_back) if meaning not in stated)
 
 
-def simplified(formula: logic.Formula) -> logic.Formula:
-    """The formula without nested `and`, and without `nothing` where it says nothing."""
-    match formula:
-        case logic.AllOf(items):
-            parts = tuple(part for item in items for part in logic.conjuncts(simplified(item)))
-            return parts[0] if len(parts) == 1 else logic.AllOf(parts)
-        case logic.AnyOf(items) | logic.OneOf(items):
-            return type(formula)(tuple(map(simplified, items)))
-        case logic.Not(item):
-            inner = simplified(item)
-            return logic.NEVER if inner == logic.ALWAYS else logic.Not(inner)
-    return formula
-
-
 def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
     tick, anywhere = problem.tick, problem.tasks[0].source
     for number, task in enumerate(problem.tasks):
@@ -56,7 +42,7 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
         yield (number, task.name, times, task.machine, task.line, attributes), task.source
     for constraint in problem.constraints:
         if isinstance(constraint, Precedence):
-            for part in logic.conjuncts(simplified(constraint.condition)):
+            for part in logic.conjuncts(logic.simplified(constraint.condition)):
                 yield (constraint.task, part), constraint.source
         elif isinstance(constraint, CycleLimit):
             yield constraint.cycle * tick, constraint.source

@@ -1,6 +1,5 @@
 """A problem as a table of tasks, in `.csv` or `.xlsx`, that reads back with the same meaning."""
 
-import io
 import re
 from collections.abc import Sequence
 from decimal import Decimal
@@ -9,15 +8,25 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.constraints import Choice, Placement, Precedence, Preference, TimeRule
 from rulelang.names import RESERVED, name_key, quoted, written
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.support import Support
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, quantity_text
-from taktline.io.writers.cells import csv_bytes, set_text
-from taktline.io.writers.refusals import refuse_any, simplified
+from taktline.io.writers.cells import csv_bytes, set_text, workbook_bytes
+from taktline.io.writers.refusals import refuse_any
 from taktline.io.writers.rule_file import flattened
+
+SUPPORT = Support(
+    kinds=(
+        *(kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit),
+        *(kinds.Crew, kinds.Confidence, kinds.SumLimit, kinds.LabelLimit),
+    ),
+    objectives=tuple(Objective),  # `minimize` is copied as it is written.
+)
 
 Entry = str | Decimal | None
 _NO_TASK = "\N{EM DASH}"
@@ -39,13 +48,7 @@ def xlsx_file(problem: Problem) -> bytes:
 
     book = Workbook()
     fill_sheet(book.worksheets[0], "Tasks", table_rows(problem))
-    return saved(book)
-
-
-def saved(book: Any) -> bytes:
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
+    return workbook_bytes(book)
 
 
 def fill_sheet(sheet: Any, title: str, rows: Sequence[Sequence[Entry]]) -> None:
@@ -71,12 +74,8 @@ def fill_sheet(sheet: Any, title: str, rows: Sequence[Sequence[Entry]]) -> None:
 
 def table_rows(problem: Problem) -> list[tuple[Entry, ...]]:
     """The header and a row for each task. Settings stand in a column of their own."""
-    beyond = Choice | TimeRule | Placement | Preference
-    refuse_any(
-        (rule.source for rule in problem.constraints if isinstance(rule, beyond)),
-        "A table",
-        'Keep it in a rule file that starts with `include "TABLE"`, and convert the rest.',
-    )
+    hint = 'Keep it in a rule file that starts with `include "TABLE"`, and convert the rest.'
+    refuse_any(SUPPORT.other_rules(problem), "A table", hint)
     statements = [statement.body for statement in flattened(problem.syntax)]
     tasks = [body for body in statements if isinstance(body, syntax.Task)]
     unit = f" ({problem.unit})" if problem.unit else ""
@@ -143,6 +142,6 @@ def _predecessors(problem: Problem) -> list[str]:
         return f"({text(formula)})" if has_parts else text(formula)
 
     conditions: list[list[logic.Formula]] = [[] for _ in names]
-    for rule in problem.all(Precedence):
-        conditions[rule.task].append(rule.condition)
-    return [text(simplified(logic.AllOf(tuple(each)))) for each in conditions]
+    for rule in problem.all(kinds.Precedence):
+        conditions[rule.task] += logic.conjuncts(rule.condition)
+    return [text(logic.simplified(logic.AllOf(tuple(each)))) for each in conditions]

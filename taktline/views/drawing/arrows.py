@@ -7,9 +7,8 @@ from markupsafe import Markup
 
 from rulelang.findings import Severity
 from taktline.views.drawing.arcs import Arc, Kind
-from taktline.views.drawing.svg import BLUE, MUTED, SEVERITY_COLOURS, tag
+from taktline.views.drawing.svg import BLUE, MUTED, SEVERITY_COLOURS, Point, tag
 
-Point = tuple[float, float]
 _HEAD = 7
 
 

@@ -11,11 +11,11 @@ from rulelang.figures import Figures
 from rulelang.problem import Problem
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import Arc, arcs_of
-from taktline.views.drawing.arrows import Point, arrow, legend_entries
+from taktline.views.drawing.arrows import arrow, legend_entries
 from taktline.views.drawing.folding import Folding
 from taktline.views.drawing.layers import LANE, Layers, Slot, arrange, reading_order
 from taktline.views.drawing.nodes import Nodes
-from taktline.views.drawing.svg import Drawing, box, label, tag
+from taktline.views.drawing.svg import Drawing, Point, box, label, tag
 from taktline.views.marks import Marks
 from taktline.views.text import wrapped
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from taktline.views.drawing.arrows import Point
-from taktline.views.drawing.svg import WIDTH
+from taktline.views.drawing.svg import WIDTH, Point
 
 # At both ends of a row, where arcs turn into the next.
 _MARGIN = 36

@@ -9,10 +9,8 @@ from markupsafe import Markup
 from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, grid, tick_text
 from taktline.views.drawing.palette import shape
-from taktline.views.drawing.svg import SMALL, TEXT, Drawing, box, label, level, tag
+from taktline.views.drawing.svg import SMALL, TEXT, Drawing, Point, box, label, level, tag
 from taktline.views.text import fitted, width_of, wrapped
-
-Point = tuple[float, float]
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 76, svg.WIDTH - 30, 34, 234
 _LOOKS = ((svg.BLUE, None), (svg.RED, "7 4"), (svg.AMBER, "2 3"), (svg.INK, "9 3 2 3"))

@@ -11,6 +11,8 @@ from markupsafe import Markup, escape
 
 from taktline.views.text import clean, fitted, width_of, wrapped
 
+Point = tuple[float, float]
+
 WIDTH = 960
 TEXT = 12
 SMALL = 11

@@ -1,18 +1,17 @@
 """Tables as a CSV file, or as a workbook with charts that the spreadsheet draws itself."""
 
-import io
 from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
-from taktline.io.writers.cells import csv_bytes, set_text
+from taktline.io.writers.cells import csv_bytes, set_text, workbook_bytes
 from taktline.views.drawing.palette import FILLS
 from taktline.views.tables import Cell, Chart, Share, Table, cell_text, decimals_of
 from taktline.views.text import width_of
 
 _WIDEST_COLUMN = 64
-_TALLEST_ROW = 405
-_DIGITS_IN_AN_EM = 1.75
+TALLEST_ROW = 405
+DIGITS_IN_AN_EM = 1.75
 _LINE_LOOKS = (("B3261E", "solid"), ("1D5FA8", "dash"), ("1C2733", "sysDot"), ("8F5A00", "dashDot"))
 
 
@@ -43,9 +42,7 @@ def as_workbook(tables: Sequence[Table]) -> bytes:
         _lay_out(sheet, table)
         if table.chart and table.rows:
             book.worksheets[0].add_chart(_chart(sheet, table, table.chart), "D2")
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
+    return workbook_bytes(book)
 
 
 def _fill(sheet: Any, table: Table) -> None:
@@ -80,13 +77,13 @@ def _lay_out(sheet: Any, table: Table) -> None:
 
     for column, heading in enumerate(table.headings):
         texts = {heading, *(cell_text(row[column])[:_WIDEST_COLUMN] for row in table.rows)}
-        width = ceil(max(width_of(text, _DIGITS_IN_AN_EM) for text in texts)) + 4
+        width = ceil(max(width_of(text, DIGITS_IN_AN_EM) for text in texts)) + 4
         sheet.column_dimensions[get_column_letter(column + 1)].width = min(_WIDEST_COLUMN, width)
     # Not every spreadsheet program makes a row taller for wrapped text by itself.
     for number, row in enumerate(table.rows, 2):
-        widths = (width_of(cell, _DIGITS_IN_AN_EM) for cell in row if isinstance(cell, str))
+        widths = (width_of(cell, DIGITS_IN_AN_EM) for cell in row if isinstance(cell, str))
         if (lines := ceil(max(widths, default=0) / (_WIDEST_COLUMN - 4))) > 1:
-            sheet.row_dimensions[number].height = min(_TALLEST_ROW, 15 * lines)
+            sheet.row_dimensions[number].height = min(TALLEST_ROW, 15 * lines)
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from typing import Any
 
-from rulelang.checks.subproblems import tasks_of
 from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
@@ -16,7 +15,7 @@ def task_index(problem: Problem, figures: Figures | None, marks: Marks) -> dict[
     """Tasks and rules refer to each other by number, so that each text stands once."""
     named: dict[Source, dict[int, None]] = defaultdict(dict)
     for constraint in problem.constraints:
-        for task in tasks_of(constraint):
+        for task in constraint.named_tasks():
             named[constraint.source][task] = None
     return {
         "tasks": [

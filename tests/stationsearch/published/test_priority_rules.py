@@ -3,7 +3,7 @@ from hypothesis import given
 
 import taktline
 from stationsearch.greedy.task_rules import TaskRules
-from stationsearch.published.rpw import positional_weights
+from stationsearch.greedy.weights import positional_weights
 from tests.brute_force import drafts, judge
 from tests.stationsearch.published.direct import run_directly
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from rulelang.findings import Finding
 from rulelang.names import name_key
 from taktline.engine.result import Result, Status
-from taktline.io.json_documents import JSON_FORMAT
+from taktline.io.json_documents import JSON_FORMAT, json_document
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,8 @@ class FileResult:
     """The result's own, where there is one."""
 
     def to_dict(self) -> dict[str, Any]:
-        document = {"format": JSON_FORMAT, "file": self.file, "status": self.status}
-        if self.result:
-            return document | self.result.to_dict()
-        return document | {"findings": [finding.to_dict() for finding in self.findings]}
+        document = json_document({"file": self.file, "status": self.status}, self.findings)
+        return document | (self.result.to_dict() if self.result else {})
 
 
 @dataclass(frozen=True, kw_only=True)
