@@ -76,6 +76,8 @@ def _report(fault: InputError, as_json: bool) -> None:
 
 
 class _Command(TyperCommand):
+    """A command whose usage errors honour --json."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """With --json, a call that cannot be read is answered in JSON too."""
         as_json = "--json" in args

@@ -12,7 +12,7 @@ _QUIET_SECONDS = 0.7
 
 
 class ProgressLine:
-    """Give it to `solve` as `progress`. Off a terminal it only announces compiling."""
+    """A line of progress, to be given as `progress`. Off a terminal it only announces compiling."""
 
     def __init__(self) -> None:
         self._screen = console(stderr=True)

@@ -31,6 +31,8 @@ _FLAW_TEXTS = (
 
 @dataclass(frozen=True, slots=True)
 class BrokenRule:
+    """A rule that an order of work breaks, and by how much."""
+
     rule: str
     """Its label or `file:line`; else `missing-task`, `repeated-task` or `staffing`."""
     text: str
@@ -82,10 +84,12 @@ class Scores:
 
 
 class PenaltyEvaluator:
-    """Scores orders of work against every rule of a problem. Threads may share one.
+    """A fitness function that scores orders of work against every rule. Threads may share one.
 
-    With `precedence="order"` the penalty is zero exactly where the balance is valid. With
-    `"stations"`, as in Supciller (2010), a task also counts as finished for all of its own station.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        precedence: With `"order"` the penalty is zero exactly where the balance is valid. With
+            `"stations"`, as in Supciller (2010), a task counts as finished for all of its station.
     """
 
     def __init__(

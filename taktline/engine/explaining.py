@@ -25,6 +25,8 @@ _SHARE_FOR_THE_FIRST_QUESTION = 0.6
 
 @dataclass(frozen=True)
 class Faults:
+    """The errors that leave a problem without a balance."""
+
     findings: list[Finding]
     set_aside: list[Source]
     """The statements to mend. Further checks leave them out, so that one fault hides no other."""

@@ -7,12 +7,12 @@ from typing import TypeVar
 
 from rulelang.checks.deadline import Deadline
 
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 
 _POLL_SECONDS = 0.05
 
 
-def interruptible(work: Callable[[Deadline], Answer], seconds: float) -> Answer:
+def interruptible(work: Callable[[Deadline], Returned], seconds: float) -> Returned:
     """Ctrl-C ends the time early, so that the work answers with what it has settled.
 
     The work has a thread of its own, since a thread inside CP-SAT does not hear the keyboard.

@@ -19,6 +19,8 @@ from stationsearch.run.incumbent import Incumbent
 
 @dataclass(frozen=True, slots=True)
 class LineAlone:
+    """What one of the parallel lines needs by itself."""
+
     name: str
     operators: int
     stations: int

@@ -24,6 +24,8 @@ METHODS = {
 
 
 class Method(Protocol):
+    """The module of a method."""
+
     def refusals(self, problem: Problem) -> list[Finding]: ...
 
     def run(self, incumbent: Incumbent, options: Options) -> None: ...

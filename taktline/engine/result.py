@@ -17,7 +17,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True, slots=True)
 class ObjectiveResult:
-    """The bound holds among the balances that are as good on the objectives before this one."""
+    """An objective's value, and its bound among balances as good on the objectives before it."""
 
     name: str
     value: float | None
@@ -27,6 +27,8 @@ class ObjectiveResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(LineFigures):
+    """The best balance of a run, with what is proved about it."""
+
     status: Status
     method: str
     objectives: tuple[ObjectiveResult, ...] = field(repr=False)

@@ -63,7 +63,15 @@ def solve(
 ) -> Result:
     """Balance the line. Ctrl-C ends the run early, with the best balance so far.
 
-    `parameters` are those of single methods, such as `population` or `state_limit`.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        method: `auto`, or one method by its name, such as `cp` or `rpw`.
+        time_limit: Seconds of wall time.
+        minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        workers: Threads; by default one for each core.
+        seed: With one worker, the same seed repeats a run.
+        progress: Called about ten times a second with how the run stands.
+        parameters: Those of single methods, such as `population` or `state_limit`.
     """
     problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
     options = checked_options(time_limit, workers, seed, parameters)

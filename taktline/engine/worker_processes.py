@@ -17,7 +17,7 @@ from queue import SimpleQueue
 from typing import IO, Any, ParamSpec, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 
 STOP_ASKED = threading.Event()
 """Set inside a worker once its job should hand in what it has."""
@@ -26,10 +26,12 @@ _ORPHAN_SECONDS = 5
 
 
 class WorkerDiedError(RuntimeError):
-    pass
+    """The process of a job ended without an answer."""
 
 
 class WorkerProcesses(Executor):
+    """An executor of local processes, which can be asked to stop."""
+
     def __init__(self, count: int) -> None:
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="taktline-worker")
         self._idle: list[subprocess.Popen[bytes]] = []
@@ -38,8 +40,12 @@ class WorkerProcesses(Executor):
         self._is_closed = False
 
     def submit(
-        self, fn: Callable[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
-    ) -> Future[Answer]:
+        self,
+        fn: Callable[Arguments, Returned],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Future[Returned]:
         return self._threads.submit(self._run, partial(fn, *args, **kwargs))
 
     def ask_to_stop(self) -> None:
@@ -63,7 +69,7 @@ class WorkerProcesses(Executor):
             process.wait()
             cast(IO[bytes], process.stdout).close()
 
-    def _run(self, job: Callable[[], Answer]) -> Answer:
+    def _run(self, job: Callable[[], Returned]) -> Returned:
         request = pickle.dumps(job)
         with self._lock:
             if self._is_closed:
@@ -73,7 +79,7 @@ class WorkerProcesses(Executor):
         try:
             pickle.dump(request, requests)
             requests.flush()
-            answer: Answer = pickle.load(replies)
+            answer: Returned = pickle.load(replies)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 process.wait(1)

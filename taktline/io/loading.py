@@ -42,7 +42,21 @@ def load(
     in_order: bool = False,
     any_order: bool = False,
 ) -> Problem:
-    """Read a rule file, a table or a benchmark file. The arguments are the command's options."""
+    """Read a rule file, a table or a benchmark file.
+
+    Args:
+        path: The file. Its content gives the format, not its extension.
+        rules: Further statements of the language.
+        cycle: The longest cycle: a number in the file's unit, or text such as `"75 s"`.
+        stations, operators: The most that the line may have. Like `cycle`, they win over the file.
+        minimize: The objectives, most important first.
+        encoding: The code page of a text file, where the guess is wrong.
+        sheet: The sheet that holds the table.
+        columns: The heading or letter of the column for a role, as in `{"time": "SAM"}`.
+        rows: What doubtful rows are, as in `{"total": "7", "task": "9,12"}`.
+        precedence: A file or sheet that holds the arcs.
+        in_order, any_order: For a table with no arcs: each row follows the one above, or none does.
+    """
     loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order, rows))
     overrides = Overrides(cycle, stations, operators, minimize, rules)
     return loader.problem(loader.read(path), overrides)
@@ -64,7 +78,14 @@ def from_table(
     any_order: bool = False,
     file: str = "<table>",
 ) -> Problem:
-    """Read a DataFrame, a list of dicts or a dict of lists, as `load` reads a spreadsheet."""
+    """Read a table in memory, as `load` reads a spreadsheet.
+
+    Args:
+        table: A DataFrame, a list of dicts or a dict of lists.
+        rules, cycle, stations, operators, minimize: Settings and further rules, as in `load`.
+        columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
+        file: What messages call the table.
+    """
     options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
     document = read_table(Grid((sheet_of(table, file),)), options)
     return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
@@ -72,7 +93,7 @@ def from_table(
 
 @merging_repeats()
 def parse(text: str, *, file: str = "<text>") -> Problem:
-    """Read the text of a rule file. Messages call it `file`, and `include` starts from there."""
+    """Read the `text` of a rule file. Messages call it `file`, and `include` starts from there."""
     loader = Loader(ReadOptions())
     return _resolved(loader.with_includes(parse_document(text, file)))
 

@@ -17,6 +17,8 @@ Time = str | int | float | Decimal | Fraction
 
 @dataclass(frozen=True)
 class Overrides:
+    """The settings and rules of a call, which win over those of the file."""
+
     cycle: Time | None = None
     stations: int | None = None
     operators: int | None = None

@@ -15,6 +15,8 @@ from taktline.views.tables import Cell, Table, share
 
 @dataclass(frozen=True, slots=True)
 class StationFigures:
+    """The tasks and figures of one station."""
+
     number: int
     operators: int
     tasks: tuple[str, ...]
@@ -50,7 +52,7 @@ class StationFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class LineFigures:
-    """Everything is none or empty where there is no balance."""
+    """The figures of a balance. Everything is none or empty where there is no balance."""
 
     unit: str | None
     cycle_limit: float | None
@@ -126,7 +128,7 @@ def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:
         bottleneck=figures.paces.index(figures.cycle) + 1,
         stations=tuple(_station(figures, index, varies) for index in range(len(balance.stations))),
         skipped=problem.names(sorted(problem.optional_tasks - balance.position.keys())),
-        unmet_preferences=tuple(wish.source.name for wish in figures.unmet_preferences),
+        unmet_preferences=tuple(unmet.source.name for unmet in figures.unmet_preferences),
         machines=dict(sorted(Counter(m for types in figures.machines for m in types).items())),
         machines_needed=dict(sorted(figures.machines_needed.items())),
     )

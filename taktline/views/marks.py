@@ -12,7 +12,7 @@ _GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "note")
 
 
 class Marks:
-    """Findings are known by their number on the page, from 1."""
+    """The tasks and rules that each finding is about. Findings are numbered from 1."""
 
     def __init__(self, problem: Problem, findings: Sequence[Finding] = ()) -> None:
         self.findings = findings

@@ -41,6 +41,8 @@ _SHARE_BESIDE_ERRORS = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class CheckReport:
+    """What `check` found in the rules."""
+
     findings: tuple[Finding, ...]
     """Errors first, then warnings, then notes; each group in reading order."""
     feasible: bool | None
@@ -86,7 +88,10 @@ def check(
 ) -> CheckReport:
     """Find every fault of the rules. Input that cannot be read raises `InputError`.
 
-    Ctrl-C ends the check early, and what is not settled by then is reported as open.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
+        cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
     """
     problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})

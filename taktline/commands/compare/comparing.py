@@ -56,6 +56,8 @@ class ComparisonRow:
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `compare` returns: a row for each method."""
+
     rows: tuple[ComparisonRow, ...]
     problem: Problem = field(repr=False)
 
@@ -105,9 +107,15 @@ def compare(
     progress: Callable[[str, Progress], None] | None = None,
     **parameters: float | None,
 ) -> Comparison:
-    """Run the methods, by default all, one after the other, each with the whole `time_limit`.
+    """Run methods one after the other. Ctrl-C ends the comparison and keeps what has been found.
 
-    Ctrl-C ends the comparison and keeps what has been found.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        methods: Their names; by default all.
+        time_limit: Seconds for each method.
+        minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        progress: Called with the name of the method and how its run stands.
+        workers, seed, parameters: As in `solve`.
     """
     problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
     checked_options(time_limit, workers, seed, parameters)

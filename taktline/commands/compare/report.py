@@ -17,7 +17,7 @@ from taktline.views.verdicts import Verdict
 
 
 def page(comparison: Comparison) -> str:
-    winner = best_result(comparison)
+    best_run = best_result(comparison)
     return render(
         __file__,
         title=title_of(comparison.problem),
@@ -27,9 +27,9 @@ def page(comparison: Comparison) -> str:
         absent=[row for row in comparison.rows if row.result is None],
         bars=_bars(comparison),
         plots=_progress(comparison),
-        winner=winner,
-        view=winner and view_of(winner),
-        tiles=view_of(winner).tiles() if winner else [],
+        best_run=best_run,
+        view=best_run and view_of(best_run),
+        tiles=view_of(best_run).tiles() if best_run else [],
     )
 
 
@@ -91,9 +91,9 @@ def best_result(comparison: Comparison) -> Result | None:
 
 
 def _verdict(comparison: Comparison) -> Verdict:
-    if winner := best_result(comparison):
+    if best_run := best_result(comparison):
         found = f"The best balance was found by {in_words(comparison.best)}."
-        return replace(verdict(winner), detail=found)
+        return replace(verdict(best_run), detail=found)
     if results := comparison.results:
         return verdict(min(results, key=lambda result: result.status != "infeasible"))
     return Verdict("open", "No method ran", "The reasons are given below.")

@@ -52,11 +52,11 @@ def _methods(comparison: Comparison) -> RichTable:
 
 def _legend(comparison: Comparison) -> list[str]:
     problem = comparison.problem
-    if not (winner := best_result(comparison)):
+    if not (best_run := best_result(comparison)):
         if any(result.status == "infeasible" for result in comparison.results):
             return ["It is proved that no balance exists."]
         return ["No method found a balance."]
-    reached = ", ".join(f"{goal.name} {shown(goal.value or 0)}" for goal in goals_of(winner))
+    reached = ", ".join(f"{goal.name} {shown(goal.value or 0)}" for goal in goals_of(best_run))
     unit = f" Cycle and smoothness are in {problem.unit}." if problem.unit else ""
     return [
         f"Best: {in_words(comparison.best)} ({reached}).",

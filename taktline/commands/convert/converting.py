@@ -27,6 +27,8 @@ SUPPORT = BASIC
 
 @dataclass(frozen=True)
 class Conversion:
+    """The files that `convert` wrote."""
+
     problem: Problem
     outputs: tuple[str, ...]
     notes: tuple[str, ...]
@@ -44,9 +46,11 @@ class Conversion:
 
 
 def convert(source: Problem | PathLike, output: PathLike | Iterable[PathLike]) -> Conversion:
-    """Write the problem to each output, in the format that its extension names.
+    """Write a problem in other formats; or nothing, with `InputError`, if one would lose a rule.
 
-    If a format cannot hold one of the statements, this raises `InputError` and writes nothing.
+    Args:
+        source: A problem, or the path of a file to `load`.
+        output: One path or several. Each extension names a format.
     """
     given = [output] if isinstance(output, str | os.PathLike) else output
     outputs = {os.fspath(path): _format_of(path) for path in given}

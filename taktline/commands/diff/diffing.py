@@ -65,6 +65,8 @@ class Disagreement(Finding):
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
+    """Where `diff` found two inputs to disagree."""
+
     equal: bool | None
     """None where no difference was found, but the time limit left a question open."""
     findings: tuple[Finding, ...]
@@ -85,7 +87,10 @@ def diff(
     """List the tasks, times, settings and rules on which two inputs disagree.
 
     Rules are compared by the balances that they allow, whatever the cycle, and not by their words.
-    Ctrl-C ends the comparison early, and what is not settled by then is reported as open.
+
+    Args:
+        problem, other: Each a problem, or the path of a file to `load`.
+        time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
     """
     first, second = as_problem(problem), as_problem(other)
     checked_options(time_limit, 1, 0, {})

@@ -33,6 +33,8 @@ _NO_SPACE_AFTER = ("(", "..")
 
 @dataclass(frozen=True)
 class Formatting:
+    """A rule file as `fmt` tidied it."""
+
     file: str
     changed: bool
     """Whether the file was untidy. Under `check` it still is."""
@@ -43,7 +45,13 @@ class Formatting:
 
 
 def fmt(path: PathLike, *, check: bool = False, encoding: str | None = None) -> Formatting:
-    """Tidy a rule file in place, in its own encoding and line ends; with `check`, write nothing."""
+    """Tidy a rule file in place, in its own encoding and line ends.
+
+    Args:
+        path: The rule file.
+        check: Write nothing, and only say whether it is untidy.
+        encoding: Its code page, where the guess is wrong.
+    """
     file, data = os.fspath(path), read_bytes(path)
     text = "" if is_workbook(data) else decode(data, file, encoding).text
     if is_workbook(data) or is_text_table(text, file, ReadOptions()) or read_benchmark(text, file):
@@ -80,6 +88,8 @@ def tidied(text: str, file: str = "<text>") -> str:
 
 
 class _Line(NamedTuple):
+    """A tidied line of a rule file."""
+
     columns: list[str]
     """Several for a task, to be lined up with its neighbours; otherwise one."""
     comment: str

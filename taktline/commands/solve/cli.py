@@ -67,11 +67,11 @@ def _solve_many(
     files: list[str], reading: Reading, running: Running, method: str, scheduler: str | None
 ) -> "ManyResults":
     from taktline.commands.solve.many.solving import solve_many
-    from taktline.commands.solve.many.terminal import counting_models
+    from taktline.commands.solve.many.terminal import counting_files
     from taktline.engine.cluster import dask_executor
     from taktline.io.files import is_lock_file
 
     options = reading.arguments() | vars(running)
     cluster = nullcontext() if scheduler is None else dask_executor(scheduler)
-    with cluster as executor, counting_models(sum(not is_lock_file(f) for f in files)) as count:
+    with cluster as executor, counting_files(sum(not is_lock_file(f) for f in files)) as count:
         return solve_many(files, executor, method=method, on_result=count, **options)

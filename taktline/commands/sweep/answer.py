@@ -48,6 +48,8 @@ class SweepRow:
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
+    """The fewest operators for each quantity of a range."""
+
     status: Status
     """Of the whole range: `optimal` if each quantity is proved, `infeasible` if none can be met."""
     method: str

@@ -50,6 +50,8 @@ class Step:
 
 
 class StaffingCurve:
+    """The best balance and the bound at each of many cycles."""
+
     def __init__(self, problem: Problem, cycles: Sequence[Fraction]) -> None:
         """The `cycles` fall. Preferences are left out, as they cannot cost an operator."""
         self._problem = replace(problem, objectives=(Objective.OPERATORS,))

@@ -41,7 +41,6 @@ _SECONDS_TO_EXPLAIN = 1.0
 _RANGE = re.compile(r"\s*(\d{1,12})\s*(?:(?:\.\.|-)\s*(\d{1,12})\s*)?")
 
 Demand = str | int | range | tuple[int, int]
-"""`"100..800"` or `(100, 800)`, both ends included; a `range`; or one quantity."""
 
 
 def sweep(
@@ -62,10 +61,17 @@ def sweep(
     progress: Callable[[Progress], None] | None = None,
     **parameters: float | None,
 ) -> Sweep:
-    """Staff the line for each quantity. The time limit is for all together.
+    """Find the fewest operators for each quantity. Ctrl-C ends it, with what is known so far.
 
-    The working time and overtime are by default those of the file's `demand`. `min_efficiency`
-    is in percent. Ctrl-C ends the sweep early, with what is known so far.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        demand: `"100..800"` or `(100, 800)`, both ends included; a `range`; or one quantity.
+        step: Take only every so many quantities.
+        working_time, overtime: Of one operator; by default those of the file.
+        min_efficiency: Keep only the rows with this many percent or more.
+        time_limit: Seconds for all the quantities together.
+        stations, operators, rules: Changes to the problem for this call, as in `load`.
+        method, workers, seed, progress, parameters: As in `solve`.
     """
     quantities = checked_quantities(demand, step)
     options = checked_options(time_limit, workers, seed, parameters)

@@ -52,6 +52,8 @@ _GUIDE = (
 
 @dataclass(frozen=True)
 class Template:
+    """The workbook that `template` wrote."""
+
     file: str
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,7 +61,7 @@ class Template:
 
 
 def template(path: PathLike) -> Template:
-    """Write a workbook with a blank table, a worked example and a guide. It replaces no file."""
+    """Write a workbook with a blank table, an example and a guide at `path`, a new .xlsx file."""
     file = os.fspath(path)
     if Path(file).suffix.lower() != ".xlsx":
         raise refusal("bad-value", "The template is a workbook.", "End its name in .xlsx.")

@@ -34,7 +34,7 @@ SUPPORT = BASIC
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(LineFigures):
-    """The figures are those of the balance as given, valid or not."""
+    """The judgement of a balance, with its figures as it was given, valid or not."""
 
     valid: bool | None
     """None where the time limit ended the search for an order inside the stations."""
@@ -72,32 +72,37 @@ def verify(
 ) -> Verification:
     """List every rule that the balance breaks, and give its figures.
 
-    `balance` is a `Result`, its dict, lists of task names, or a file: JSON, or a table of task and
-    station. Only in a table may the tasks of a station be put in another order to meet the rules.
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        balance: A `Result`, its dict, lists of task names, or a file: JSON, or a table of task
+            and station. Only in a table may a station's tasks be reordered to meet the rules.
+        time_limit: Seconds for the search for such an order.
+        cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
+        balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
     problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
     checked_options(time_limit, 1, 0, {})
     SUPPORT.require(problem, "`verify`")
     if isinstance(balance, LineFigures):
         balance = LineFigures.to_dict(balance)
-    layout = read_balance(problem, balance, balance_sheet, encoding)
-    crews = _Crews(problem, layout)
-    given = judged = crews.balance(layout.stations)
+    stated = read_balance(problem, balance, balance_sheet, encoding)
+    crews = _Crews(problem, stated)
+    given = judged = crews.balance(stated.stations)
     is_settled = True
-    if not layout.is_ordered and not is_valid(problem, given):
+    if not stated.is_ordered and not is_valid(problem, given):
         judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
 
     figures = Figures(problem, judged)
-    findings = list(breach_findings(figures, layout.places))
+    findings = list(breach_findings(figures, stated.places))
     valid = True if not findings else False if is_settled else None
     if valid is None:
         findings.append(open_question("whether another order inside the stations would work"))
-    findings += _notes(problem, layout, given, judged)
+    findings += _notes(problem, stated, given, judged)
     return Verification(
         **vars(line_figures(problem, figures)),
         valid=valid,
         findings=(*problem.findings, *findings),
-        input_notes=(*problem.input_notes, *layout.notes),
+        input_notes=(*problem.input_notes, *stated.notes),
         problem=problem,
         balance=judged,
         balance_file=os.fspath(balance) if isinstance(balance, str | os.PathLike) else None,
@@ -105,21 +110,21 @@ def verify(
 
 
 class _Crews:
-    """A station has the operators that most of its rows state, or else the fewest that will do."""
+    """Each station's operators: what most of its rows state, or else the fewest that will do."""
 
-    def __init__(self, problem: Problem, layout: StatedBalance) -> None:
-        self._problem, self._stated = problem, layout.operators
+    def __init__(self, problem: Problem, stated: StatedBalance) -> None:
+        self._problem, self._counts = problem, stated.operators
 
     def cost(self, index: int, tasks: Sequence[int], times: Sequence[int]) -> tuple[int, int]:
         """How many of the rules on time and crew the station breaks, and its operators."""
-        problem, stated = self._problem, self._stated.get(index + 1, [])
+        problem, counts = self._problem, self._counts.get(index + 1, [])
         variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
         need = sum(times) + problem.z * sqrt(variance) if variance else sum(times)
         allowed: Sequence[int] = range(1, problem.largest_crew + 1)
         if problem.crews_when_needed:
             allowed = [problem.crew_needed(max(times, default=0))]
-        is_stale = problem.crews_when_needed and len(set(stated)) > 1
-        options = sorted(multimode(stated)) if stated and not is_stale else allowed
+        is_stale = problem.crews_when_needed and len(set(counts)) > 1
+        options = sorted(multimode(counts)) if counts and not is_stale else allowed
 
         def faults(operators: int) -> int:
             is_over = problem.cycle_limit is not None and need > operators * problem.cycle_limit
@@ -154,7 +159,7 @@ def _reordered(
 
 
 def _notes(
-    problem: Problem, layout: StatedBalance, given: Balance, judged: Balance
+    problem: Problem, stated: StatedBalance, given: Balance, judged: Balance
 ) -> Iterator[Finding]:
     for number, (old, new) in enumerate(zip(given.stations, judged.stations, strict=True), 1):
         if old.tasks != new.tasks:
@@ -162,13 +167,13 @@ def _notes(
             message = f"Station {number} was put in the order {order}, to meet the rules."
             hint = "Have it worked in this order, not as the table lists it."
             yield Finding("reordered", "note", message, hint, tasks=problem.names(new.tasks))
-        if len(stated := sorted(set(layout.operators.get(number, ())))) > 1:
+        if len(counts := sorted(set(stated.operators.get(number, ())))) > 1:
             message = (
-                f"The rows of station {number} give it {listed(map(str, stated), 'or')} operators; "
+                f"The rows of station {number} give it {listed(map(str, counts), 'or')} operators; "
                 f"it was judged with {new.operators}."
             )
             yield Finding("operators-differ", "note", message, "Write one number on all its rows.")
-    if gaps := [str(n) for n in range(1, len(judged.stations)) if n not in layout.tasks]:
+    if gaps := [str(n) for n in range(1, len(judged.stations)) if n not in stated.tasks]:
         message = (
             f"No task is in station {listed(gaps, 'or')}; an empty station has an operator too."
         )

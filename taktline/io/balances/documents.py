@@ -27,29 +27,29 @@ def from_json(problem: Problem, text: str, file: str) -> StatedBalance:
 
 
 def from_document(problem: Problem, document: object, file: str) -> StatedBalance:
-    place, layout = Location(file), StatedBalance(is_ordered=True)
+    place, stated = Location(file), StatedBalance(is_ordered=True)
     unknown: list[Finding] = []
     number = 0
     for station in _stations(document, place):
         entry = station if isinstance(station, Mapping) else {"tasks": station}
-        number = _number(entry, number + 1, layout, place)
+        number = _number(entry, number + 1, stated, place)
         names = entry.get("tasks")
         if not isinstance(names, list | tuple) or not all(map(_is_name, names)):
             raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
-        layout.tasks[number] = []
+        stated.tasks[number] = []
         for name in map(str, names):
             if (task := _task(problem, name)) is None:
                 unknown.append(unknown_task(problem, name, place, len(unknown)))
             else:
-                layout.tasks[number].append(task)
-        if (stated := entry.get("operators")) is not None:
-            if (operators := _whole(stated)) is None or not is_crew(operators):
-                message = f"Station {number} cannot have {str(stated)[:40]} operators."
+                stated.tasks[number].append(task)
+        if (written := entry.get("operators")) is not None:
+            if (operators := _whole(written)) is None or not is_crew(operators):
+                message = f"Station {number} cannot have {str(written)[:40]} operators."
                 raise refusal("bad-value", message, "Write a whole number, such as 1.", place)
-            layout.operators[number] = [operators]
+            stated.operators[number] = [operators]
     if unknown:
         raise InputError(unknown)
-    return layout
+    return stated
 
 
 def _stations(document: object, place: Location) -> list[object]:
@@ -68,12 +68,12 @@ def _stations(document: object, place: Location) -> list[object]:
 
 
 def _number(
-    entry: Mapping[object, object], following: int, layout: StatedBalance, place: Location
+    entry: Mapping[object, object], following: int, stated: StatedBalance, place: Location
 ) -> int:
-    stated = entry.get("number", following)
-    number = _whole(stated)
-    if number is None or not is_station_number(number) or number in layout.tasks:
-        message = f"A station cannot have the number {str(stated)[:40]} here."
+    written = entry.get("number", following)
+    number = _whole(written)
+    if number is None or not is_station_number(number) or number in stated.tasks:
+        message = f"A station cannot have the number {str(written)[:40]} here."
         raise refusal("bad-value", message, "Number the stations from 1, each once.", place)
     return number
 

@@ -33,7 +33,9 @@ _ROLES = {
 
 
 @dataclass(frozen=True)
-class Table:
+class BalanceTable:
+    """Where a balance stands in a sheet."""
+
     sheet: Sheet
     header: int
     columns: dict[str, int]
@@ -48,7 +50,7 @@ class Table:
 
 def find_table(
     sheets: Sequence[Sheet], wanted: str | None, names_tasks: Callable[[str], bool]
-) -> Table:
+) -> BalanceTable:
     place = Location(sheets[0].file)
     named = [s for s in sheets if s.name and key_of(s.name) == key_of(wanted or _OUR_SHEET)]
     if wanted and not named:
@@ -69,7 +71,7 @@ def find_table(
     return tables[0]
 
 
-def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> Table | None:
+def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> BalanceTable | None:
     for row, cells in islice(sheet.rows.items(), _ROWS_SEARCHED):
         found: dict[str, list[Cell]] = {}
         for cell in cells.values():
@@ -83,7 +85,7 @@ def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> Table | None:
         found["task"] = [c for c in best if "serial" not in heading(c.text).roles] or best
         for role, rivals in found.items():
             _require_agreement(sheet, role, rivals)
-        return Table(sheet, row, {role: rivals[0].column for role, rivals in found.items()})
+        return BalanceTable(sheet, row, {role: rivals[0].column for role, rivals in found.items()})
     return None
 
 

@@ -13,6 +13,8 @@ _MOST_GUESSES = 30
 
 @dataclass
 class StatedBalance:
+    """The tasks and operators of each station, as a file states them."""
+
     is_ordered: bool
     """Whether the order inside a station is part of what is judged."""
     tasks: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))

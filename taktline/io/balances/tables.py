@@ -11,7 +11,7 @@ from rulelang.checks.wording import listed
 from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
-from taktline.io.balances.headings import Table, find_table
+from taktline.io.balances.headings import BalanceTable, find_table
 from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.sheets import Cell, Unreadable
@@ -26,12 +26,14 @@ _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 def from_table(problem: Problem, grid: Grid, sheet: str | None) -> StatedBalance:
     names = _Names(problem)
     table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)))
-    layout = _Rows(problem, table, names).layout()
-    layout.notes[:0] = [*grid.notes, table.note]
-    return layout
+    stated = _Rows(problem, table, names).stated()
+    stated.notes[:0] = [*grid.notes, table.note]
+    return stated
 
 
 class _Names:
+    """The names of a problem's tasks, as cells may spell them."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
@@ -63,7 +65,9 @@ class _Names:
 
 
 class _Rows:
-    def __init__(self, problem: Problem, table: Table, names: _Names) -> None:
+    """The rows of a balance's table, and the faults in them."""
+
+    def __init__(self, problem: Problem, table: BalanceTable, names: _Names) -> None:
         self._problem, self._table, self._names = problem, table, names
         self._sheet = table.sheet
         self._faults: list[Finding] = []
@@ -74,30 +78,30 @@ class _Rows:
             for row in range(area.top, min(area.bottom, max(self._sheet.rows)) + 1)
         }
 
-    def layout(self) -> StatedBalance:
-        layout = StatedBalance(is_ordered=False)
+    def stated(self) -> StatedBalance:
+        stated = StatedBalance(is_ordered=False)
         rows, passed = list[int](), list[int]()
         for row in self._sheet.rows:
             if row > self._table.header:
                 (rows if self._is_entry(row) else passed).append(row)
-        numbers = self._station_numbers([self._cell(row, "station") for row in rows], layout)
+        numbers = self._station_numbers([self._cell(row, "station") for row in rows], stated)
         for row in sorted(rows, key=self._rank):
             tasks, cell = self._tasks(self._cell(row, "task")), self._cell(row, "station")
             if cell not in numbers:
                 continue
-            layout.tasks[numbers[cell]] += tasks
+            stated.tasks[numbers[cell]] += tasks
             for task in tasks:
-                layout.places[task].append(self._sheet.location(cell))
+                stated.places[task].append(self._sheet.location(cell))
             if (operators := self._operators(self._cell(row, "operators"))) is not None:
-                layout.operators[numbers[cell]].append(operators)
+                stated.operators[numbers[cell]].append(operators)
         if self._faults:
             raise InputError(sorted(self._faults, key=lambda fault: fault.locations[0].line))
-        if not any(layout.tasks.values()):
+        if not any(stated.tasks.values()):
             place = self._sheet.location(self._cell(self._table.header, "task"))
             raise refusal("bad-value", "This table holds no tasks.", "Add a row for each.", place)
         if passed:
-            layout.notes.append(f"Rows passed over: {listed(map(str, passed))}.")
-        return layout
+            stated.notes.append(f"Rows passed over: {listed(map(str, passed))}.")
+        return stated
 
     def _cell(self, row: int, role: str) -> Cell:
         column = self._table.columns.get(role, 0)
@@ -121,13 +125,13 @@ class _Rows:
             return False
         return has_station and bool(task or _WHOLE.fullmatch(station))
 
-    def _station_numbers(self, cells: list[Cell], layout: StatedBalance) -> dict[Cell, int]:
+    def _station_numbers(self, cells: list[Cell], stated: StatedBalance) -> dict[Cell, int]:
         """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
         numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(cell.text))}
         if not numbered and all(cell.text and cell.value is None for cell in cells):
             spellings = {name_key(cell.text): cell.text for cell in cells}
             order = {key: number for number, key in enumerate(spellings, 1)}
-            layout.notes.append(f"The stations are taken as listed: {listed(spellings.values())}.")
+            stated.notes.append(f"The stations are taken as listed: {listed(spellings.values())}.")
             return {cell: order[name_key(cell.text)] for cell in cells}
         numbers, prefixes = {}, dict[str, None]()
         for cell in dict.fromkeys(cells):

@@ -5,7 +5,7 @@ from taktline.io.readers.sheets import Area, Cell, Sheet
 
 
 class TurnedSheet(Sheet):
-    """Rows and columns have changed places, but every location is that of the file."""
+    """A sheet whose rows and columns have changed places. Every location is that of the file."""
 
     def location(self, cell: Cell) -> Location:
         return super().location(_turned(cell))

@@ -21,12 +21,16 @@ _EARLIER, _LATER, _OWN = {"from", "predecessors"}, {"to", "successors"}, {"task"
 
 
 class ArcColumns(NamedTuple):
+    """The columns of a list of arcs."""
+
     header_row: int
     earlier: list[int]
     later: list[int]
 
 
 class Matrix(NamedTuple):
+    """The task that heads each row and each column of a precedence matrix."""
+
     rows: dict[int, str]
     columns: dict[int, str]
     corner: Cell

@@ -17,6 +17,8 @@ _SPANS_NAMED = 12
 
 @dataclass
 class Row:
+    """A row under the header."""
+
     number: int
     cells: dict[int, Cell]
     """With the cells that a merge from above reaches into."""

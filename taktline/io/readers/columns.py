@@ -25,6 +25,8 @@ _OTHER_NAMES = {"id": "task", "predecessor": "predecessors", "successor": "succe
 
 @dataclass
 class Roles:
+    """Which columns hold the task, the time and so on."""
+
     columns: dict[str, list[Column]] = field(default_factory=dict)
     """With no `task`, a row's position is its id."""
     taken: set[int] = field(default_factory=set)

@@ -87,6 +87,8 @@ def _label_lines(label: str) -> list[str]:
 
 
 class _Graph:
+    """A Graphviz file, whose arrows are added to `links`."""
+
     def __init__(self, lines: list[str], file: str, links: Links) -> None:
         self._lines, self._file, self._links = lines, file, links
         self.has_settings = False

@@ -10,6 +10,8 @@ from taktline.io.readers.sheets import UNCALCULATED, Sheet
 
 
 class Formula(NamedTuple):
+    """A cell with a formula, and what was saved as its result."""
+
     row: int
     column: int
     saved: Literal["zero", "blank", "result"]

@@ -13,6 +13,8 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 class Grid(NamedTuple):
+    """The sheets of one file."""
+
     sheets: tuple[Sheet, ...]
     notes: tuple[str, ...] = ()
     """Says so where the encoding is a guess."""

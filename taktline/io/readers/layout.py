@@ -43,6 +43,8 @@ _UNQUOTABLE = re.compile(r'["$`!\\]')
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, with its heading."""
+
     number: int
     label: str = ""
     heading: Heading = Heading()  # noqa: RUF009
@@ -62,6 +64,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """Where a table of tasks stands in a sheet."""
+
     sheet: Sheet
     header_row: int
     """0 where the table has no header."""

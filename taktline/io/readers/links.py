@@ -12,6 +12,8 @@ from taktline.io.readers.sheets import Cell, Sheet
 
 
 class Links:
+    """The precedence rules that a table has stated so far."""
+
     def __init__(self, ids: Ids, remarks: Remarks) -> None:
         self.ids, self.references = ids, References(ids)
         self.statements: list[syntax.Statement] = []

@@ -34,6 +34,8 @@ def mentions(text: str) -> set[str]:
 
 
 class Ids:
+    """The ids of a table's tasks."""
+
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(dict.fromkeys(names))
         self.position = {name: index for index, name in enumerate(self.names)}

@@ -26,6 +26,8 @@ def read(parts: Parts, file: str) -> list[Sheet]:
 
 
 class _Reader:
+    """The sheets of an `.ods` file, filled as its XML streams by."""
+
     def __init__(self, file: str) -> None:
         self.sheets: list[Sheet] = []
         self._file = file

@@ -15,6 +15,8 @@ _MOST_FAULTS = 1_000
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The options of `load` that say how to read a file."""
+
     encoding: str | None = None
     sheet: str | None = None
     columns: Mapping[str, str] | None = None

@@ -28,6 +28,8 @@ Named = list[tuple[Row, syntax.Name]]
 
 @dataclass
 class Ordering:
+    """The reader of a table's order of work."""
+
     table: Table
     roles: Roles
     tasks: Named

@@ -38,6 +38,8 @@ _MOST_NAMES = 2 * limits.MAX_RULES
 
 
 class Token(NamedTuple):
+    """A word or a mark in a cell that names tasks."""
+
     kind: str
     """`task` for a known id, `word` for any other, or the kind of a mark."""
     text: str
@@ -45,6 +47,8 @@ class Token(NamedTuple):
 
 
 class References:
+    """The reader of cells that name tasks."""
+
     def __init__(self, ids: Ids) -> None:
         self.ids = ids
         self.ranges: list[str] = []

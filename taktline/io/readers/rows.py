@@ -64,6 +64,8 @@ def task_rows(
 
 
 class _Sorter:
+    """The pass that tells rows of tasks from the other rows."""
+
     def __init__(
         self,
         table: Table,

@@ -25,12 +25,16 @@ _RARE_AT_AN_END = 1 / 12
 
 
 class Evidence(IntEnum):
+    """How sure it is that a row is a sum."""
+
     WEAK = 1
     STRONG = 2
     SURE = 3
 
 
 class Suspects(NamedTuple):
+    """Rows that may be sums of others."""
+
     evidence: Evidence
     rows: list[int]
 

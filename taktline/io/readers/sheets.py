@@ -45,7 +45,7 @@ Value = float | bool | datetime.timedelta | datetime.date | Unreadable | None
 
 
 class Cell(NamedTuple):
-    """Rows and columns count from 1. `value` is none where the cell is only text."""
+    """A cell, with its row and column counted from 1. `value` is none where it is only text."""
 
     row: int
     column: int
@@ -57,6 +57,8 @@ class Cell(NamedTuple):
 
 
 class Area(NamedTuple):
+    """A rectangle of cells, with both ends included."""
+
     top: int
     left: int
     bottom: int
@@ -65,7 +67,7 @@ class Area(NamedTuple):
 
 @dataclass
 class Sheet:
-    """Only the cells that hold something, by row and then by column, both in rising order."""
+    """A sheet's cells that hold something, by row and then by column, both in rising order."""
 
     file: str
     name: str | None = None

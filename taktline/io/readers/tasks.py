@@ -28,6 +28,8 @@ _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 
 class TaskReader:
+    """The reader of the tasks' own cells."""
+
     def __init__(self, table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> None:
         self._table, self._roles, self._rows, self._remarks = table, roles, rows, remarks
         self._sheet = table.sheet

@@ -13,6 +13,8 @@ from taktline.io.readers.time_columns import holds_a_time
 
 
 class TimeParts:
+    """The columns that add up to a time."""
+
     def __init__(self, table: Table, columns: list[Column]) -> None:
         self._columns = columns
         self._numbers = {c: Numbers(table.sheet, table.filled(c), c.heading.unit) for c in columns}

@@ -20,6 +20,8 @@ _SECTIONS_SUMMED = 20
 
 
 class Traits:
+    """What the rows of a table's tasks have in common."""
+
     def __init__(self, roles: Roles, rows: list[Row]) -> None:
         self._roles, self._id, self._machine = roles, roles.one("task"), roles.one("machine")
         self._order = roles.all(*LINKS, *BOUNDS, "flexibility")

@@ -23,6 +23,8 @@ _LONGEST_HEADING = 120
 
 
 class Heading(NamedTuple):
+    """What the heading of a column says."""
+
     roles: frozenset[str] = frozenset()
     unit: str | None = None
     """A unit of the language, `m:ss`, `h:mm`, or `other` for one that the language lacks."""

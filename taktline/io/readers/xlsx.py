@@ -127,6 +127,8 @@ def _position(reference: str) -> tuple[int, int]:
 
 
 class _Survey:
+    """What the XML of one sheet says beyond its values."""
+
     def __init__(
         self, sheet: Sheet, formats: dict[str, str], lengths: dict[str, int], room: int
     ) -> None:

@@ -42,8 +42,9 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
         yield (number, task.name, times, task.machine, task.line, attributes), task.source
     for constraint in problem.constraints:
         if isinstance(constraint, Precedence):
-            for part in logic.conjuncts(logic.simplified(constraint.condition)):
-                yield (constraint.task, part), constraint.source
+            for part in logic.conjuncts(constraint.condition):
+                for simple in logic.conjuncts(logic.simplified(part)):
+                    yield (constraint.task, simple), constraint.source
         elif isinstance(constraint, CycleLimit):
             yield constraint.cycle * tick, constraint.source
         else:

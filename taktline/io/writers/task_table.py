@@ -144,4 +144,4 @@ def _predecessors(problem: Problem) -> list[str]:
     conditions: list[list[logic.Formula]] = [[] for _ in names]
     for rule in problem.all(kinds.Precedence):
         conditions[rule.task] += logic.conjuncts(rule.condition)
-    return [text(logic.simplified(logic.AllOf(tuple(each)))) for each in conditions]
+    return [text(each[0] if len(each) == 1 else logic.AllOf(tuple(each))) for each in conditions]

@@ -16,16 +16,18 @@ _STRONGEST_FIRST: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True, slots=True)
-class Arc:
+class DrawnArc:
+    """An arrow of the diagram, from a needed task to the one that waits."""
+
     needed: int
     task: int
     kind: Kind
     fault: Severity | None
 
 
-def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[Arc]:
+def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[DrawnArc]:
     """One arc for each pair of tasks, of the strongest kind that any rule gives it."""
-    arcs: dict[tuple[int, int], Arc] = {}
+    arcs: dict[tuple[int, int], DrawnArc] = {}
     done = figures.balance.position if figures else {}
     for rule in problem.all(Precedence):
         about_rule = marks.of_rule(rule)
@@ -38,7 +40,7 @@ def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[Arc
             if known := arcs.get((needed, rule.task)):
                 kind = min(kind, known.kind, key=_STRONGEST_FIRST.index)
                 fault = "error" if "error" in (fault, known.fault) else fault or known.fault
-            arcs[needed, rule.task] = Arc(needed, rule.task, kind, fault)
+            arcs[needed, rule.task] = DrawnArc(needed, rule.task, kind, fault)
     return list(arcs.values())
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from rulelang.findings import Severity
-from taktline.views.drawing.arcs import Arc, Kind
+from taktline.views.drawing.arcs import DrawnArc, Kind
 from taktline.views.drawing.svg import BLUE, MUTED, SEVERITY_COLOURS, Point, tag
 
 _HEAD = 7
@@ -14,6 +14,8 @@ _HEAD = 7
 
 @dataclass(frozen=True)
 class _Look:
+    """The line and head of one kind of arc, and its words in the legend."""
+
     meaning: str
     colour: str
     width: float = 1.2
@@ -36,14 +38,14 @@ _FAULTS: dict[Severity, tuple[str, float]] = {
 }
 
 
-def arrow(arc: Arc, points: Sequence[Point], sideways: bool) -> Markup:
+def arrow(arc: DrawnArc, points: Sequence[Point], sideways: bool) -> Markup:
     """Through points (along, across), from the needed task to the one that waits."""
     state = f"arc {arc.kind} {arc.fault or ''}".strip()
     parts = _strokes(arc.kind, arc.fault, points, sideways)
     return tag("g", *parts, class_=state, data_from=arc.needed, data_to=arc.task)
 
 
-def legend_entries(arcs: Iterable[Arc]) -> list[tuple[Markup, str]]:
+def legend_entries(arcs: Iterable[DrawnArc]) -> list[tuple[Markup, str]]:
     present = {mark for arc in arcs for mark in (arc.kind, arc.fault)}
     samples: list[tuple[Kind, Severity | None, str]] = [
         *((kind, None, look.meaning) for kind, look in _LOOKS.items() if kind in present),

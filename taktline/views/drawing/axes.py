@@ -11,7 +11,7 @@ from taktline.views.drawing.svg import GRID, MUTED, SMALL, label, level
 
 @dataclass(frozen=True)
 class Scale:
-    """`low` falls on the pixel `start`, and `high` on `end`."""
+    """A map from values to pixels: `low` falls on `start`, and `high` on `end`."""
 
     low: float
     high: float

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from rulelang.figures import Figures
 from rulelang.problem import Problem
 from taktline.views.drawing import svg
-from taktline.views.drawing.arcs import Arc, arcs_of
+from taktline.views.drawing.arcs import DrawnArc, arcs_of
 from taktline.views.drawing.arrows import arrow, legend_entries
 from taktline.views.drawing.folding import Folding
 from taktline.views.drawing.layers import LANE, Layers, Slot, arrange, reading_order
@@ -32,8 +32,7 @@ _LEAST_SAVING = 0.35
 
 
 class Diagram:
-    """It runs left to right where that fits the page, and otherwise downwards, or if it is thin,
-    to and fro in rows.
+    """The precedence diagram: left to right if that fits, else downwards, or if thin, in rows.
 
     `along` is the direction of the flow and `across` the other. Where all arcs would bury the
     tasks, only the short and the faulty ones are drawn, and the boxes name the rest.
@@ -99,7 +98,7 @@ class Diagram:
         is_shorter = folding.cuts[-1] <= (1 - _LEAST_SAVING) * downwards
         return folding if is_shorter and folding.row_height <= _LONG_PIECE else None
 
-    def _legible(self, arcs: list[Arc], size: float) -> list[Arc]:
+    def _legible(self, arcs: list[DrawnArc], size: float) -> list[DrawnArc]:
         layers, room = self._layers, svg.WIDTH * _SHRINK - self._heading
         free = [(room - size * len(tasks)) // LANE for tasks in layers.tasks]
         fits = all(lanes <= most for lanes, most in zip(layers.lanes(arcs), free, strict=True))
@@ -180,9 +179,9 @@ class Diagram:
                 points.reverse()
             yield start, end, arrow(arc, points, self._sideways)
 
-    def _ports(self) -> dict[tuple[Arc, Slot], float]:
+    def _ports(self) -> dict[tuple[DrawnArc, Slot], float]:
         """Where each arc meets each of its boxes: side by side, in the order that they come."""
-        sides: dict[tuple[Slot, int], dict[object, list[Arc]]] = defaultdict(dict)
+        sides: dict[tuple[Slot, int], dict[object, list[DrawnArc]]] = defaultdict(dict)
         for arc, route in self._arranged.routes.items():
             sides[route[0], 1].setdefault(self._layers.trunk(arc), []).append(arc)
             sides[route[-1], -2][arc] = [arc]
@@ -202,7 +201,9 @@ def _titled(band: Markup, title: str, x: float, y: float, room: float) -> Markup
     return tag("g", band, *texts, class_="band")
 
 
-def _groups(problem: Problem, figures: Figures | None, arcs: list[Arc]) -> dict[str, list[int]]:
+def _groups(
+    problem: Problem, figures: Figures | None, arcs: list[DrawnArc]
+) -> dict[str, list[int]]:
     """The tasks under each heading. A task that a balance repeats is drawn where it counts."""
     order = reading_order(len(problem.tasks), arcs)
     if figures is None:

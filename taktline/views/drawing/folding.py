@@ -15,7 +15,7 @@ _LEAST_GAP = 30
 
 @dataclass(frozen=True)
 class Folding:
-    """Every other row is turned by half a circle, so that arcs do not cross as they turn."""
+    """Layers in rows. Every other row is turned round, so that arcs do not cross as they turn."""
 
     layers: int
     depth: float

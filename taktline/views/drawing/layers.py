@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, pairwise
 
-from taktline.views.drawing.arcs import Arc
+from taktline.views.drawing.arcs import DrawnArc
 
 LANE = 9
 _ROOMY_LANE = 16
@@ -16,7 +16,7 @@ _SMOOTHING_SWEEPS = 24
 _MANY_SLOTS = 4000
 
 
-def reading_order(count: int, arcs: Sequence[Arc]) -> list[int]:
+def reading_order(count: int, arcs: Sequence[DrawnArc]) -> list[int]:
     """An order in which few arcs point back: where there is a circle, an alternative goes first."""
     waiting = [[0, 0] for _ in range(count)]
     leaving = defaultdict(list)
@@ -40,9 +40,11 @@ def reading_order(count: int, arcs: Sequence[Arc]) -> list[int]:
 
 
 class Layers:
-    """Each group gets layers of its own, and no arc joins two tasks of one layer."""
+    """Tasks in layers. Each group has its own, and no arc joins two tasks of one layer."""
 
-    def __init__(self, groups: Iterable[Sequence[int]], arcs: Sequence[Arc], most: int) -> None:
+    def __init__(
+        self, groups: Iterable[Sequence[int]], arcs: Sequence[DrawnArc], most: int
+    ) -> None:
         neighbours = defaultdict(list)
         for arc in arcs:
             neighbours[arc.needed].append(arc.task)
@@ -73,22 +75,22 @@ class Layers:
             self.tasks.append([])
         return layer
 
-    def ends(self, arc: Arc) -> tuple[int, int]:
+    def ends(self, arc: DrawnArc) -> tuple[int, int]:
         """The arc's task in the earlier layer, and that in the later."""
         forward = self.of[arc.needed] < self.of[arc.task]
         return (arc.needed, arc.task) if forward else (arc.task, arc.needed)
 
-    def crossed(self, arc: Arc) -> range:
+    def crossed(self, arc: DrawnArc) -> range:
         first, last = self.ends(arc)
         return range(self.of[first] + 1, self.of[last])
 
-    def trunk(self, arc: Arc) -> tuple[object, ...]:
+    def trunk(self, arc: DrawnArc) -> tuple[object, ...]:
         """Arcs that leave one task and look alike run in one lane until they part."""
         if self.ends(arc)[0] == arc.needed:
             return arc.needed, arc.kind, arc.fault
         return arc.needed, arc.task
 
-    def lanes(self, arcs: Iterable[Arc]) -> list[int]:
+    def lanes(self, arcs: Iterable[DrawnArc]) -> list[int]:
         """How many lanes the arcs need in each layer."""
         longest: dict[tuple[object, ...], range] = {}
         for arc in arcs:
@@ -112,13 +114,15 @@ class Slot:
 
 @dataclass(frozen=True)
 class Arrangement:
+    """The place of each task across its layer, and the way of each arc."""
+
     slots: dict[int, Slot]
-    routes: dict[Arc, list[Slot]]
+    routes: dict[DrawnArc, list[Slot]]
     """From the earlier layer to the later, with both ends."""
     breadth: float
 
 
-def arrange(layers: Layers, arcs: Sequence[Arc], size: float, breadth: float) -> Arrangement:
+def arrange(layers: Layers, arcs: Sequence[DrawnArc], size: float, breadth: float) -> Arrangement:
     """Sort each layer to uncross the arcs, then shift it to straighten them.
 
     A task takes `size` across its layer. The result is broader than `breadth` only if it must be.
@@ -164,9 +168,9 @@ def _settle(rows: list[list[Slot]], breadth: float, brief: bool) -> None:
         _place(row, dict.fromkeys(row, breadth / 2), breadth)
     for sweep in range(3 if brief else _SORTING_SWEEPS):
         for row in reversed(rows) if sweep % 2 else rows:
-            wishes = {slot: _pull(slot, slot.after if sweep % 2 else slot.before) for slot in row}
-            row.sort(key=wishes.__getitem__)
-            _place(row, wishes, breadth)
+            targets = {slot: _pull(slot, slot.after if sweep % 2 else slot.before) for slot in row}
+            row.sort(key=targets.__getitem__)
+            _place(row, targets, breadth)
     for sweep in range(2 if brief else _SMOOTHING_SWEEPS):
         for row in rows if sweep % 2 else reversed(rows):
             _place(row, {slot: _pull(slot, slot.before + slot.after) for slot in row}, breadth)
@@ -179,13 +183,13 @@ def _pull(slot: Slot, neighbours: list[Slot]) -> float:
     return total / sum(weights) if neighbours else slot.middle
 
 
-def _place(row: list[Slot], wishes: dict[Slot, float], breadth: float) -> None:
+def _place(row: list[Slot], targets: dict[Slot, float], breadth: float) -> None:
     """The least-squares places that keep the order and never overlap (pool adjacent violators)."""
     taken = [0.0, *accumulate(slot.size for slot in row)]
     pools: list[tuple[float, float, int]] = []
     for index, slot in enumerate(row):
         weight = 4.0 if slot.is_lane else 1.0
-        shift = wishes[slot] - slot.size / 2 - taken[index]
+        shift = targets[slot] - slot.size / 2 - taken[index]
         while pools and pools[-1][0] > shift:
             other, other_weight, index = pools.pop()
             shift = (shift * weight + other * other_weight) / (weight + other_weight)

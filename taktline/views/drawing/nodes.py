@@ -10,7 +10,7 @@ from rulelang.figures import Figures
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.views.drawing import svg
-from taktline.views.drawing.arcs import Arc, Kind, has_alternatives
+from taktline.views.drawing.arcs import DrawnArc, Kind, has_alternatives
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import LINE_HEIGHT, SMALL, TEXT, box, label, tag
 from taktline.views.marks import Marks
@@ -31,7 +31,7 @@ _ABSENT_LOOK: dict[str, object] = {"fill": "#fff", "stroke_dasharray": "4 3", "s
 
 
 class Nodes:
-    """All boxes have one width, which suits the longest text up to a limit."""
+    """The boxes of the tasks. All have one width, which suits the longest text up to a limit."""
 
     def __init__(self, problem: Problem, figures: Figures | None, marks: Marks) -> None:
         self._problem, self._figures, self._marks = problem, figures, marks
@@ -44,7 +44,7 @@ class Nodes:
         least = 124 if len(problem.tasks) > _LARGE_LINE else 44
         self.width = max(least, min(_WIDEST, widest + self._indent + 8))
 
-    def mention(self, arcs: Iterable[Arc]) -> None:
+    def mention(self, arcs: Iterable[DrawnArc]) -> None:
         """Arcs that are not drawn: each box names the tasks that they come from."""
         for arc in arcs:
             self._undrawn[arc.task].setdefault(_IN_WORDS[arc.kind], []).append(arc.needed)

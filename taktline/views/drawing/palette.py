@@ -30,6 +30,8 @@ def shape(number: int, x: float, y: float, colour: str = INK) -> Markup:
 
 
 class Palette:
+    """The colours and shapes of a problem's tasks."""
+
     def __init__(self, problem: Problem) -> None:
         if parallel := problem.one(ParallelLines):
             groups: list[str | None] = [f"Line {parallel.lines[n]}" for n in parallel.line_of]

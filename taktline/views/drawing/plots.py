@@ -20,6 +20,8 @@ _BAR_ROW = 34
 
 @dataclass(frozen=True)
 class Series:
+    """One line of a plot."""
+
     name: str
     runs: Sequence[Sequence[Point]]
     """The line breaks between runs."""
@@ -28,7 +30,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
-    """Whole numbers along the foot. There must be a point."""
+    """A line chart with whole numbers along the foot. There must be a point."""
 
     heading: str
     foot: str
@@ -98,6 +100,8 @@ def _thinned(points: list[Point]) -> list[Point]:
 
 @dataclass(frozen=True, slots=True)
 class Bar:
+    """A named bar. One with no value shows only its text."""
+
     name: str
     value: float | None
     text: str

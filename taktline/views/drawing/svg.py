@@ -63,7 +63,7 @@ def level(left: float, right: float, y: float, **look: Any) -> Markup:
 
 @dataclass(frozen=True)
 class Drawing:
-    """What lies between `top` and `top + height` is shown."""
+    """SVG elements, of which what lies between `top` and `top + height` is shown."""
 
     parts: Sequence[Markup]
     height: float

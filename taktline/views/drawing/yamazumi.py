@@ -33,7 +33,7 @@ def pace(station: StationFigures) -> float:
 
 
 class Yamazumi:
-    """A long line is cut into panels of one scale. A crew's bar is wider and so much lower."""
+    """The chart of a balance, in panels of one scale. A crew's bar is wider and so much lower."""
 
     def __init__(
         self,

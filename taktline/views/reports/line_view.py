@@ -28,7 +28,7 @@ from taktline.views.verdicts import Verdict
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class WorkStep:
     """A row of a work sheet."""
 
     number: int
@@ -49,6 +49,8 @@ class RuleRow:
 
 
 class LineView:
+    """A balance with its findings, as the terminal and the reports show it."""
+
     def __init__(
         self,
         problem: Problem,
@@ -135,10 +137,12 @@ class LineView:
             tiles.append(Tile("Lines", str(len(parallel.lines)), counted(shared, "shared station")))
         return tiles
 
-    def steps(self, station: StationFigures) -> list[Step]:
+    def steps(self, station: StationFigures) -> list[WorkStep]:
         tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
         return [
-            Step(task, self.problem.tasks[task], time, done, self.marks.of_task(task) == "error")
+            WorkStep(
+                task, self.problem.tasks[task], time, done, self.marks.of_task(task) == "error"
+            )
             for task, time, done in zip(
                 tasks, station.times, accumulate(station.times), strict=True
             )
@@ -149,15 +153,15 @@ class LineView:
             return []
         return [
             RuleRow(
-                wish.source,
+                preference.source,
                 _distinct(
-                    tasks_of(kinds.Placement(test, wish.source))
-                    for test in wish.tests
+                    tasks_of(kinds.Placement(test, preference.source))
+                    for test in preference.tests
                     if figures.breaks(test)
                 ),
-                remark=shown(wish.weight * self.problem.weight_step),
+                remark=shown(preference.weight * self.problem.weight_step),
             )
-            for wish in figures.unmet_preferences
+            for preference in figures.unmet_preferences
         ]
 
     def routes(self) -> list[RuleRow]:

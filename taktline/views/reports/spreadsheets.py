@@ -25,6 +25,8 @@ def _in_csv(cell: Cell) -> Cell:
 
 
 class _Plain(float):
+    """A number that is written in plain decimals."""
+
     def __repr__(self) -> str:
         return f"{self:.10f}".rstrip("0").rstrip(".")
 

@@ -28,6 +28,8 @@ class FileResult:
 
 @dataclass(frozen=True, kw_only=True)
 class ManyResults:
+    """What `solve_many` returns: a result for each file, and the machines that they need."""
+
     results: tuple[FileResult, ...]
     """In the order given."""
     seconds: float = field(default=0.0, compare=False)
@@ -35,29 +37,29 @@ class ManyResults:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """Those of all the models."""
-        return tuple(finding for model in self.results for finding in model.findings)
+        """Those of all the files."""
+        return tuple(finding for entry in self.results for finding in entry.findings)
 
     @property
     def machines(self) -> dict[str, int]:
-        """For each machine type, the most stations of any model that need one."""
-        return _most(self._by_model(lambda result: result.machines))
+        """For each machine type, the most stations of any file that need one."""
+        return _most(self._by_file(lambda result: result.machines))
 
     @property
     def machines_needed(self) -> dict[str, int]:
-        """For each machine type, the most that any model needs: enough to run them in turn."""
-        return _most(self.machines_by_model)
+        """For each machine type, the most that any file needs: enough to run them in turn."""
+        return _most(self.machines_by_file)
 
     @property
-    def machines_by_model(self) -> dict[str, list[int]]:
+    def machines_by_file(self) -> dict[str, list[int]]:
         """For each machine type, in its first spelling, what each of `results` needs."""
-        return self._by_model(lambda result: result.machines_needed)
+        return self._by_file(lambda result: result.machines_needed)
 
-    def _by_model(self, counted: Callable[[Result], dict[str, int]]) -> dict[str, list[int]]:
+    def _by_file(self, counted: Callable[[Result], dict[str, int]]) -> dict[str, list[int]]:
         spellings: dict[str, str] = {}
         counts: dict[str, list[int]] = {}
-        for index, model in enumerate(self.results):
-            for kind, count in counted(model.result).items() if model.result else ():
+        for index, entry in enumerate(self.results):
+            for kind, count in counted(entry.result).items() if entry.result else ():
                 kind = spellings.setdefault(name_key(kind), kind)
                 counts.setdefault(kind, [0] * len(self.results))[index] = count
         return dict(sorted(counts.items()))
@@ -66,7 +68,7 @@ class ManyResults:
         """The JSON document of `taktline solve --json` with several files."""
         return {
             "format": JSON_FORMAT,
-            "results": [model.to_dict() for model in self.results],
+            "results": [entry.to_dict() for entry in self.results],
             "machines": self.machines,
             "machines_needed": self.machines_needed,
         }

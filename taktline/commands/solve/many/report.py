@@ -27,9 +27,9 @@ _OUTCOMES = {
 
 
 def page(many: ManyResults) -> str:
-    models = [
-        (name, model, model.result and solve.view_of(model.result), _verdict_on(model))
-        for name, model in zip(_names(many), many.results, strict=True)
+    files = [
+        (name, entry, entry.result and solve.view_of(entry.result), _verdict_on(entry))
+        for name, entry in zip(_names(many), many.results, strict=True)
     ]
     return render(
         __file__,
@@ -38,7 +38,7 @@ def page(many: ManyResults) -> str:
         overview=overview(many),
         bars=_bars(many),
         machines=_machines(many),
-        models=models,
+        files=files,
     )
 
 
@@ -51,7 +51,7 @@ def table(many: ManyResults) -> Table:
         *("File", "Status", "Operators", "Stations", "Cycle", "Cycle limit", "Unit"),
         *("Efficiency", "Efficiency at the limit", "Error"),
     )
-    return Table("Lines", headings, [_row(model) for model in many.results])
+    return Table("Lines", headings, [_row(entry) for entry in many.results])
 
 
 def overview(many: ManyResults) -> Table:
@@ -80,12 +80,12 @@ def _joined(name: str, parts: list[tuple[str, Table]]) -> Table:
     return Table(name, ("File", *parts[0][1].headings) if parts else (), rows)
 
 
-def _row(model: FileResult) -> tuple[Cell, ...]:
-    cause = next((f.message for f in model.findings if f.severity == "error"), None)
-    if (line := model.result) is None:
-        return model.file, model.status, *[None] * 7, cause
+def _row(entry: FileResult) -> tuple[Cell, ...]:
+    cause = next((f.message for f in entry.findings if f.severity == "error"), None)
+    if (line := entry.result) is None:
+        return entry.file, entry.status, *[None] * 7, cause
     return (
-        *(model.file, model.status, line.operators, len(line.stations) or None),
+        *(entry.file, entry.status, line.operators, len(line.stations) or None),
         *(line.cycle, line.cycle_limit, line.unit),
         *(share(line.efficiency), share(line.efficiency_at_limit), cause),
     )
@@ -93,12 +93,12 @@ def _row(model: FileResult) -> tuple[Cell, ...]:
 
 def _names(many: ManyResults) -> list[str]:
     """Each file without its folders, unless only those tell it from another."""
-    counts = Counter(PurePath(model.file).name for model in many.results)
+    counts = Counter(PurePath(entry.file).name for entry in many.results)
     return [name if counts[name := PurePath(m.file).name] == 1 else m.file for m in many.results]
 
 
 def _verdict(many: ManyResults) -> Verdict:
-    counts: Counter[str] = Counter(model.status for model in many.results)
+    counts: Counter[str] = Counter(entry.status for entry in many.results)
     tone: Tone = "good" if counts.keys() <= {"optimal"} else "open"
     tone = "bad" if counts["infeasible"] or counts["error"] else tone
     outcomes = in_words(f"{counts[s]} {text}" for s, text in _OUTCOMES.items() if counts[s])
@@ -106,19 +106,19 @@ def _verdict(many: ManyResults) -> Verdict:
     return Verdict(tone, counted(len(many.results), "line"), f"{outcomes}.{stopped}")
 
 
-def _verdict_on(model: FileResult) -> Verdict:
-    return solve.verdict(model.result) if model.result else Verdict("bad", "Not solved")
+def _verdict_on(entry: FileResult) -> Verdict:
+    return solve.verdict(entry.result) if entry.result else Verdict("bad", "Not solved")
 
 
 def _bars(many: ManyResults) -> list[svg.Drawing]:
     rows = []
-    for name, model in zip(_names(many), many.results, strict=True):
-        if (line := model.result) and line.stations:
+    for name, entry in zip(_names(many), many.results, strict=True):
+        if (line := entry.result) and line.stations:
             rows.append(
                 Bar(name, line.operators, f"{line.operators} at {percent(line.efficiency)}")
             )
         else:
-            rows.append(Bar(name, None, _OUTCOMES[model.status]))
+            rows.append(Bar(name, None, _OUTCOMES[entry.status]))
     return bars("Operators, and efficiency", rows)
 
 
@@ -126,14 +126,14 @@ def _machines(many: ManyResults) -> Table:
     names = _names(many)
     rows = [
         (kind, max(needs), names[needs.index(max(needs))], sum(needs))
-        for kind, needs in many.machines_by_model.items()
+        for kind, needs in many.machines_by_file.items()
     ]
     headings = ("Machine", "To run the lines in turn", "Most needed by", "To run all at once")
     return Table("Machines", headings, rows)
 
 
 def _inputs(many: ManyResults) -> list[str]:
-    problems = (model.result.problem for model in many.results if model.result)
+    problems = (entry.result.problem for entry in many.results if entry.result)
     return [*(m.file for m in many.results), *(f for p in problems for f in input_files(p))]
 
 

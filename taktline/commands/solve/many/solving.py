@@ -1,4 +1,4 @@
-"""`solve_many`: balance many models at once, each by itself."""
+"""`solve_many`: balance many files at once, each by itself."""
 
 import inspect
 import os
@@ -21,7 +21,7 @@ from taktline.io.overrides import Overrides
 
 # Windows delivers Ctrl-C only between waits.
 _POLL_SECONDS = 0.2
-# After Ctrl-C, how long the running models may take to hand in their best balances.
+# After Ctrl-C, how long the running files may take to hand in their best balances.
 _GRACE_SECONDS = 3.0
 
 
@@ -36,12 +36,17 @@ def solve_many(
     on_result: Callable[[FileResult], None] | None = None,
     **options: Any,
 ) -> ManyResults:
-    """Balance each model, with `time_limit` for each. `options` are those of `load` and `solve`.
+    """Balance each line by itself. A fault in one is its result, and Ctrl-C keeps what is done.
 
-    Without an executor the models run in local processes, which share `workers` threads (default:
-    all cores). With one, each model gets `workers` threads (default: one), and files are read here,
-    as its workers may not see them. A fault in one model is that model's result. Ctrl-C keeps
-    what is done. The lock files of open workbooks are passed over.
+    Args:
+        files_or_problems: The lines. The lock files of open workbooks are passed over.
+        executor: Where they run; by default in local processes. With one, files are read here,
+            as its workers may not see them.
+        method, time_limit, seed: As in `solve`, for each line.
+        workers: Threads that the local processes share (default: all cores), or with an
+            executor, threads for each line (default: one).
+        on_result: Called with each line's entry as it is done.
+        options: Those of `load`, and the parameters of `solve`.
     """
     start = monotonic()
     if isinstance(files_or_problems, str | os.PathLike | Problem):
@@ -65,6 +70,8 @@ def solve_many(
 
 @dataclass(frozen=True, eq=False)
 class _Job:
+    """One file or problem, with the options to read and to solve it."""
+
     source: Problem | PathLike
     reading: dict[str, Any]
     solving: dict[str, Any]
@@ -105,6 +112,8 @@ def _stop_if_asked(progress: Progress) -> None:
 
 
 class _Batch:
+    """The jobs of one call, and the results that have come in."""
+
     def __init__(self, jobs: list[_Job], on_result: Callable[[FileResult], None] | None) -> None:
         self._jobs = jobs
         self._on_result = on_result
@@ -168,7 +177,7 @@ class _Batch:
                 continue
             self._record(job, job.failure(fault) if fault else future.result())
 
-    def _record(self, job: _Job, model: FileResult) -> None:
-        self._done[job] = model
+    def _record(self, job: _Job, entry: FileResult) -> None:
+        self._done[job] = entry
         if self._on_result:
-            self._on_result(model)
+            self._on_result(entry)

@@ -1,4 +1,4 @@
-"""Several models on the terminal: each one's balance, and then all of them side by side."""
+"""Several files on the terminal: each one's balance, and then all of them side by side."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -21,15 +21,15 @@ _MACHINE_WIDTH = 44
 
 
 @contextmanager
-def counting_models(total: int) -> Iterator[Callable[[FileResult], None]]:
-    """Yields an `on_result` that shows on a terminal how many models are done."""
+def counting_files(total: int) -> Iterator[Callable[[FileResult], None]]:
+    """Yields an `on_result` that shows on a terminal how many files are done."""
     finished: list[str] = []
 
     def standing() -> str:
         return f"{len(finished)} of {counted(total, 'model')} done  (Ctrl-C keeps them)"
 
-    def count(model: FileResult) -> None:
-        finished.append(model.file)
+    def count(entry: FileResult) -> None:
+        finished.append(entry.file)
         status.update(standing())
 
     screen = console(stderr=True)
@@ -39,18 +39,18 @@ def counting_models(total: int) -> Iterator[Callable[[FileResult], None]]:
 
 
 def print_many(screen: Console, many: ManyResults) -> None:
-    for number, model in enumerate(many.results, 1):
-        screen.print(plain(f"Model {number}: {model.file}", "bold cyan"), soft_wrap=True)
-        if model.result:
-            print_result(screen, model.result)
+    for number, entry in enumerate(many.results, 1):
+        screen.print(plain(f"Model {number}: {entry.file}", "bold cyan"), soft_wrap=True)
+        if entry.result:
+            print_result(screen, entry.result)
             screen.print()
         else:
-            print_findings(screen, model.findings)
+            print_findings(screen, entry.findings)
     screen.print("Side by side", style="bold cyan")
     screen.print(_figures(many))
     for table in _machines(many, screen.width):
         screen.print(table)
-    balanced = sum(model.status in ("optimal", "feasible") for model in many.results)
+    balanced = sum(entry.status in ("optimal", "feasible") for entry in many.results)
     time = took(many.seconds, many.interrupted)
     screen.print(f"{balanced} of {counted(len(many.results), 'model')} balanced {time}.")
 
@@ -65,12 +65,12 @@ def _figures(many: ManyResults) -> RichTable:
 
 
 def _machines(many: ManyResults, width: int) -> Iterator[RichTable]:
-    """A column for each model that has machines, in as many tables as the width calls for."""
-    counts = many.machines_by_model
-    models = [n for n, model in enumerate(many.results) if model.result and model.result.machines]
+    """A column for each file that has machines, in as many tables as the width calls for."""
+    counts = many.machines_by_file
+    files = [n for n, entry in enumerate(many.results) if entry.result and entry.result.machines]
     per_table = max(1, (width - _MACHINE_WIDTH) // _COLUMN_WIDTH)
-    for start in range(0, len(models), per_table):
+    for start in range(0, len(files), per_table):
         columns: dict[str, Iterable[Cell]] = {"Machines of model": counts}
-        for index in models[start : start + per_table]:
+        for index in files[start : start + per_table]:
             columns[str(index + 1)] = [needs[index] or None for needs in counts.values()]
         yield grid(Table.of("Machines", columns | {"Most": many.machines_needed.values()}))
