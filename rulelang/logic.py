@@ -170,15 +170,17 @@ def constant(is_true: bool) -> Formula:
 
 
 def simplified(formula: Formula) -> Formula:
-    """The formula without the parts that are always true or always false, where they can go."""
+    """The formula without nested `and`, and without constant parts where they can go."""
     match formula:
         case Not(item):
             inner = simplified(item)
             return constant(inner == NEVER) if inner in (ALWAYS, NEVER) else Not(inner)
         case OneOf(items):
             return OneOf(tuple(map(simplified, items)))
-        case AllOf(items) | AnyOf(items):
-            return _joined(type(formula), map(simplified, items))
+        case AllOf(items):
+            return _joined(AllOf, (part for item in items for part in conjuncts(simplified(item))))
+        case AnyOf(items):
+            return _joined(AnyOf, map(simplified, items))
     return formula
 
 

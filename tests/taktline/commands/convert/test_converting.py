@@ -204,3 +204,10 @@ def test_the_template_has_an_example_and_reads_as_soon_as_it_is_filled_in(tmp_pa
         {"1": 5, "2": 4},
         {"2": "1"},
     )
+
+
+def test_an_and_nested_in_an_alternative_fits_a_table(tmp_path):
+    tasks = "task A 3\ntask B 5\ntask C 7\ntask D 11\n"
+    problem = taktline.parse(f"{tasks}if (A and (nothing and B and C)) or B then D")
+    taktline.convert(problem, tmp_path / "a.csv")
+    assert taktline.diff(problem, tmp_path / "a.csv").equal
