@@ -1,4 +1,4 @@
-"""What the reports of `solve` and `verify` show of a balance."""
+"""What the terminal and the reports show of a balance."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,12 +16,10 @@ from rulelang.units import shown
 from rulelang.verifier import violations
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import has_alternatives, relied_on
-from taktline.views.drawing.diagram import Diagram
 from taktline.views.drawing.yamazumi import Yamazumi
 from taktline.views.line_figures import LineFigures, StationFigures
 from taktline.views.marks import Marks
 from taktline.views.reports.pages import Tile, render, title_of
-from taktline.views.reports.task_index import task_index
 from taktline.views.tables import decimals_of
 from taktline.views.text import counted, percent, timed
 from taktline.views.verdicts import Verdict
@@ -63,6 +61,10 @@ class LineView:
         self.marks = Marks(problem, findings)
 
     def page(self, module_file: str, verdict: Verdict, **values: object) -> str:
+        # Not above, since every run that prints a balance would pay for the diagram.
+        from taktline.views.drawing.diagram import Diagram
+        from taktline.views.reports.task_index import task_index
+
         return render(
             module_file,
             title=title_of(self.problem),
