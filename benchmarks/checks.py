@@ -18,7 +18,7 @@ from time import perf_counter
 import taktline
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.starting import Needs
+from rulelang.checks.starting import Prerequisites
 from rulelang.checks.wording import task_name
 from rulelang.problem import Problem
 
@@ -26,7 +26,7 @@ from rulelang.problem import Problem
 def contradictions(problem: Problem, chance: random.Random) -> Iterator[str]:
     """One rule of each kind that goes against the rules and times of a long line."""
     tasks = range(len(problem.tasks))
-    needs = Needs(problem.all(kinds.Precedence))
+    needs = Prerequisites(problem.all(kinds.Precedence))
     order = needs.start(tasks)
 
     def waiting_for(first: int) -> list[int]:

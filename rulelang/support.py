@@ -1,9 +1,10 @@
 """What a method, bound, check or writer can honour. Everything else is refused by name."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rulelang import constraints as kinds
+from rulelang import logic
 from rulelang.findings import Finding, InputError, Location, Source, about, error
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -15,6 +16,10 @@ class Support:
 
     kinds: tuple[type, ...]
     objectives: tuple[Objective, ...]
+    atoms: tuple[type, ...] = (logic.At, logic.Within, logic.Before)
+    """What placement tests may be made of. Like `BASIC`, the default never grows."""
+    lowers: type = object
+    """Only rules of this class are read through their primitives."""
 
     def covers(self, problem: Problem) -> bool:
         return not self.other_rules(problem) and not self._other_objectives(problem)
@@ -34,11 +39,14 @@ class Support:
 
     def other_rules(self, problem: Problem) -> list[Source]:
         rules = (rule for rule in problem.constraints if type(rule) not in self.kinds)
+        tests = [(rule.test, rule.source) for rule in problem.all(kinds.Placement)]
+        tests += ((logic.AllOf(rule.tests), rule.source) for rule in problem.all(kinds.Preference))
         return [
             rule.source
             for rule in rules
-            if any(type(part) not in self.kinds for part in rule.lowered(problem.tasks))
-        ]
+            if not isinstance(rule, self.lowers)
+            or any(type(part) not in self.kinds for part in rule.lowered(problem.tasks))
+        ] + [s for test, s in tests if any(type(a) not in self.atoms for a in logic.atoms(test))]
 
     def _other_objectives(self, problem: Problem) -> list[Objective]:
         return [objective for objective in problem.objectives if objective not in self.objectives]
@@ -57,6 +65,9 @@ BASIC = Support(
 )
 """What nearly everything supports. It never grows: whatever learns a further primitive or
 objective says so in a `Support` of its own, and the rest goes on refusing it."""
+
+BASIC_CHECKS = replace(BASIC, objectives=tuple(Objective), lowers=kinds.ContentLimit)
+"""The same for checks, which minimise nothing and read all but the content limits as written."""
 
 
 def refused(who: str, sources: Iterable[Source], reason: str, hint: str) -> list[Finding]:

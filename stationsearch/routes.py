@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from rulelang import logic
-from rulelang.checks.starting import Needs
+from rulelang.checks.starting import Prerequisites
 from rulelang.constraints import Choice, Precedence
 from rulelang.problem import Problem
 
@@ -23,7 +23,7 @@ def short_routes(problem: Problem, seed: int = 0) -> frozenset[int] | None:
     choices = problem.all(Choice)
     if not choices:
         return everything
-    chance, needs = random.Random(seed), Needs(problem.all(Precedence))
+    chance, needs = random.Random(seed), Prerequisites(problem.all(Precedence))
     blame = [0.0] * len(problem.tasks)
     for attempt in range(_ATTEMPTS):
         noise = 0.0 if seed == attempt == 0 else 1.0

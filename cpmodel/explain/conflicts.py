@@ -3,31 +3,23 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cpmodel.explain.loosening import Limit
-from cpmodel.explain.oracle import Answer, ask, bringing_operators
+from cpmodel.explain.loosening import is_limit
+from cpmodel.explain.oracle import Feasibility, ask, bringing_operators, can_leave_tasks_out
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.subproblems import is_free_choice, only, restricted, tasks_of, without
+from rulelang.checks.subproblems import is_free_choice, only, without
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
 # No one question may use up the time that the others need.
 _SHARE_FOR_A_QUESTION = 0.25
-# Limits are a planner's to change, while precedence is a fact of the product.
-_FIRST_TO_CHANGE = (
-    kinds.Placement,
-    kinds.StationLimit | kinds.OperatorLimit | kinds.MachineLimit | kinds.AttributeLimit,
-    kinds.CycleLimit,
-    kinds.Precedence,
-    kinds.TimeRule,
-    kinds.Choice,
-    object,
-)
 
 
 @dataclass(frozen=True)
 class Conflict:
+    """Statements that cannot all hold."""
+
     members: tuple[Source, ...]
     is_minimal: bool
     """False where time ran out before each member was shown to matter."""
@@ -35,6 +27,8 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """The conflicts of a problem, and how to mend them."""
+
     conflicts: tuple[Conflict, ...]
     repair: tuple[Source, ...]
     """The fewest statements that take a member out of every conflict: no precedence rule for a
@@ -67,32 +61,32 @@ def minimal_conflict(problem: Problem, core: Iterable[Source], deadline: Deadlin
         return needed(kept + of_late, bool(of_late), early) + of_late
 
     candidates = list(core)
-    rules = {constraint.source for constraint in problem.constraints if tasks_of(constraint)}
+    rules = {constraint.source for constraint in problem.constraints if constraint.named_tasks()}
     settings = [source for source in candidates if source not in rules]
     # Too much work for the stations has nothing to do with the rules, however many there are.
     bare = ask(only(problem, settings), Deadline(0))
     if bare.is_infeasible:
         candidates = settings
     elif bare.is_feasible:
-        problem = _without_bystanders(only(problem, candidates))
+        problem = _only_named_tasks(only(problem, candidates))
     return Conflict(tuple(needed([], True, candidates)), not unsettled)
 
 
-def _without_bystanders(problem: Problem) -> Problem:
+def _only_named_tasks(problem: Problem) -> Problem:
     """With no limit on stations, tasks that no rule names can follow at the end of the line."""
-    if problem.most_stations is not None:
+    if problem.most_stations is not None or not can_leave_tasks_out(problem):
         return problem
     binding = (c for c in problem.constraints if not is_free_choice(c))
-    named = {task for constraint in binding for task in tasks_of(constraint)}
+    named = {task for constraint in binding for task in constraint.named_tasks()}
     return (
-        restricted(problem, sorted(named.union(bringing_operators(problem)))) if named else problem
+        problem.restricted(sorted(named.union(bringing_operators(problem)))) if named else problem
     )
 
 
-def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
+def diagnose(problem: Problem, answer: Feasibility, deadline: Deadline) -> Diagnosis:
     """Take a smallest hitting set out, and look for one more conflict, until there is none."""
     rank = _blame_ranks(problem)
-    limits = {c.source for c in problem.constraints if isinstance(c, Limit)}
+    limits = {c.source for c in problem.constraints if is_limit(c)}
     arcs = {rule.source for rule in problem.all(kinds.Precedence)}
 
     def changeable(conflict: Conflict) -> list[Source]:
@@ -115,11 +109,15 @@ def diagnose(problem: Problem, answer: Answer, deadline: Deadline) -> Diagnosis:
 
 def _blame_ranks(problem: Problem) -> dict[Source, tuple[int, int]]:
     """By kind, and of one kind the latest first."""
-    ranks = {}
-    for index, constraint in enumerate(problem.constraints):
-        place = next(n for n, kind in enumerate(_FIRST_TO_CHANGE) if isinstance(constraint, kind))
-        ranks[constraint.source] = (place, -index)
-    return ranks
+
+    def place(rule: kinds.Constraint) -> int:
+        # Limits are a planner's to change, while precedence is a fact of the product.
+        later = kinds.CycleLimit, kinds.Precedence, kinds.TimeRule, kinds.Choice
+        if isinstance(rule, later):
+            return 2 + later.index(type(rule))
+        return 0 if isinstance(rule, kinds.Placement) else 1 if is_limit(rule) else 2 + len(later)
+
+    return {rule.source: (place(rule), -index) for index, rule in enumerate(problem.constraints)}
 
 
 def _hitting_set(sets: list[list[Source]], least: int, deadline: Deadline) -> list[Source] | None:

@@ -4,134 +4,146 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar, assert_never
 
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.screen import Screen
+from rulelang.checks.early_starts import EarlyStarts
 from rulelang.checks.starting import pieces
 from rulelang.checks.subproblems import (
     ASSUMED,
     Case,
-    breaches,
-    names_only,
-    renumbered,
     skipping,
     starting_with,
     supposing,
     taking,
+    ways_to_break,
     whatever_the_cycle,
 )
 from rulelang.findings import Source
 from rulelang.problem import Problem
+from rulelang.support import BASIC_CHECKS
 
+SUPPORT = BASIC_CHECKS
 _SHARE_FOR_A_QUESTION = 0.25
 
-Hard = kinds.Precedence | kinds.Placement | kinds.Choice
+Kind = TypeVar("Kind", bound=kinds.BaseConstraint)
+HardRule = kinds.Precedence | kinds.Placement | kinds.Choice
 
 
 @dataclass(frozen=True)
-class Example:
-    """A balance of the host, and the guest's rule that it breaks, in the host's task numbers."""
+class Counterexample:
+    """A balance of the base, and the other's rule that it breaks, in the base's task numbers."""
 
     balance: Balance
-    rule: Hard
+    rule: HardRule
 
 
 class Comparison:
-    """Asks what the host allows and the guest does not. Rules that name a task which the host
-    lacks are passed over: that task is a difference already."""
+    """A search for what the base allows and the other does not.
 
-    def __init__(self, host: Problem, guest: Problem, deadline: Deadline) -> None:
-        self.host, self.guest = whatever_the_cycle(host), guest
+    Rules that name a task which the base lacks are passed over: that task is a difference already.
+    """
+
+    def __init__(self, base: Problem, other: Problem, deadline: Deadline) -> None:
+        self.base, self.other = whatever_the_cycle(base), other
         self.unsettled: list[Source] = []
-        named = ((own, host.counterpart(task)) for own, task in enumerate(guest.tasks))
-        self.number = {own: hosts for own, hosts in named if hosts is not None}
+        named = ((own, base.counterpart(task)) for own, task in enumerate(other.tasks))
+        self.number = {own: in_base for own, in_base in named if in_base is not None}
+        """From each shared task's own number in the other problem to its number in the base."""
         self._deadline = deadline
 
-    def broken_rules(self) -> Iterator[Example]:
+    def broken_rules(self) -> Iterator[Counterexample]:
         """One example for each task of a precedence rule, and for each other statement."""
-        stated = {_meaning(rule) for rule in _hard_rules(self.host)}
-        rules = [rule for rule in self._in_host(_hard_rules(self.guest)) if isinstance(rule, Hard)]
-        rules = [rule for rule in rules if _meaning(rule) not in stated]
-        screen = Screen(self.host.all(kinds.Precedence), range(len(self.host.tasks)))
-        doubts = [(r.task, r.condition) for r in rules if isinstance(r, kinds.Precedence)]
-        screen.look(doubts, self.host, self._deadline)
+        stated = {_meaning(rule) for rule in _hard_rules(self.base)}
+        rules = [r for r in self._in_base(_hard_rules(self.other)) if _meaning(r) not in stated]
+        starts = EarlyStarts(self.base)
+        requirements = [(r.task, r.condition) for r in rules if isinstance(r, kinds.Precedence)]
+        starts.prepare(requirements, self._deadline)
         shown = set()
         for rule in rules:
             if isinstance(rule, kinds.Precedence):
-                given = (need.condition for need in screen.needs.of[rule.task])
-                if screen.finds_a_way((rule.task, rule.condition), given) is False:
+                given = (need.condition for need in starts.needs.of[rule.task])
+                if starts.can_start_without((rule.task, rule.condition), given) is False:
                     continue
             elif (rule.source, type(rule)) in shown:
                 continue
-            if balance := self._find(breaches(rule), rule.source):
+            if balance := self._find(ways_to_break(rule), rule.source):
                 shown.add((rule.source, type(rule)))
-                yield Example(balance, rule)
+                yield Counterexample(balance, rule)
 
     def skipped_tasks(self) -> Iterator[tuple[int, Balance]]:
-        """The guest's required tasks that the host can do without."""
+        """The other's required tasks that the base can do without."""
         for own, task in self.number.items():
-            if task not in self.host.optional_tasks or own in self.guest.optional_tasks:
+            if task not in self.base.optional_tasks or own in self.other.optional_tasks:
                 continue
-            if balance := self._find([skipping([task])], self.guest.tasks[own].source):
+            if balance := self._find([skipping([task])], self.other.tasks[own].source):
                 yield own, balance
 
     def other_time(self, own: int, scale: Fraction) -> Balance | None:
-        """A balance in which the guest gives its task another time. A guest's tick is `scale`."""
+        """A balance in which the other gives its task another time. Its tick is `scale`."""
         task = self.number[own]
-        ours = [rule for rule in self.host.all(kinds.TimeRule) if rule.task == task]
-        stated = (rule for rule in self.guest.all(kinds.TimeRule) if rule.task == own)
-        theirs = [rule for rule in self._in_host(stated) if isinstance(rule, kinds.TimeRule)]
-        declared, guests = self.host.tasks[task].time, self.guest.tasks[own].time
+        ours = [rule for rule in self.base.all(kinds.TimeRule) if rule.task == task]
+        theirs = self._in_base(rule for rule in self.other.all(kinds.TimeRule) if rule.task == own)
+        declared, others = self.base.tasks[task].time, self.other.tasks[own].time
         cases = (
-            starting_with(task, logic.AllOf((taking(a, declared, ours), taking(b, guests, theirs))))
+            starting_with(task, logic.AllOf((taking(a, declared, ours), taking(b, others, theirs))))
             for a in sorted({declared, *(rule.time for rule in ours)})
-            for b in sorted({guests, *(rule.time for rule in theirs)})
+            for b in sorted({others, *(rule.time for rule in theirs)})
             if a != b * scale
         )
-        return self._find(cases, self.guest.tasks[own].source)
+        return self._find(cases, self.other.tasks[own].source)
 
     def other_cost(self) -> tuple[Balance, list[Source]] | None:
         """A balance whose unmet preferences weigh differently, and those preferences."""
         weights: dict[frozenset[logic.Formula], Fraction] = defaultdict(Fraction)
-        wishes = defaultdict(list)
-        guests = self._in_host(self.guest.all(kinds.Preference))
+        preferences = defaultdict(list)
+        others = self._in_base(self.other.all(kinds.Preference))
         shared = set(self.number.values())
-        ours = (wish for wish in self.host.all(kinds.Preference) if names_only(wish, shared))
-        for side, step in ((ours, self.host.weight_step), (guests, -self.guest.weight_step)):
-            for wish in side:
-                if isinstance(wish, kinds.Preference):
-                    key = frozenset(map(_plain, wish.tests))
-                    weights[key] += wish.weight * step
-                    wishes[key].append(wish)
-        return self._uneven([(wishes[key], weight) for key, weight in weights.items() if weight])
+        ours = (
+            preference
+            for preference in self.base.all(kinds.Preference)
+            if preference.names_only(shared)
+        )
+        for side, step in ((ours, self.base.weight_step), (others, -self.other.weight_step)):
+            for preference in side:
+                key = frozenset(map(_plain, preference.tests))
+                weights[key] += preference.weight * step
+                preferences[key].append(preference)
+        return self._uneven(
+            [(preferences[key], weight) for key, weight in weights.items() if weight]
+        )
 
     def _uneven(
-        self, wishes: list[tuple[list[kinds.Preference], Fraction]]
+        self, preferences: list[tuple[list[kinds.Preference], Fraction]]
     ) -> tuple[Balance, list[Source]] | None:
         """Tries each possible set of unmet preferences; those in both problems have cancelled."""
-        pending: list[tuple[Case, tuple[bool, ...]]] = [([], ())] if wishes else []
+        pending: list[tuple[Case, tuple[bool, ...]]] = [([], ())] if preferences else []
         while pending:
             case, unmet = pending.pop()
-            balance = self._find([case], wishes[0][0][0].source)
+            balance = self._find([case], preferences[0][0][0].source)
             if balance is None:
                 continue
-            if len(unmet) < len(wishes):
-                wish = wishes[len(unmet)][0][0]
-                met = (kinds.Placement(test, ASSUMED) for test in wish.tests)
+            if len(unmet) < len(preferences):
+                preference = preferences[len(unmet)][0][0]
+                met = (kinds.Placement(test, ASSUMED) for test in preference.tests)
                 pending.append(([*case, *met], (*unmet, False)))
-                pending += ((case + breach, (*unmet, True)) for breach in breaches(wish))
+                pending += ((case + breach, (*unmet, True)) for breach in ways_to_break(preference))
                 continue
-            missed = [wish for wish, is_unmet in zip(wishes, unmet, strict=True) if is_unmet]
+            missed = [
+                preference
+                for preference, is_unmet in zip(preferences, unmet, strict=True)
+                if is_unmet
+            ]
             if sum(weight for _, weight in missed):
-                return balance, [wish.source for alike, _ in missed for wish in alike]
+                return balance, [preference.source for alike, _ in missed for preference in alike]
         return None
 
-    def _in_host(self, rules: Iterable[kinds.Constraint]) -> list[kinds.Constraint]:
-        return [renumbered(r, self.number.__getitem__) for r in rules if names_only(r, self.number)]
+    def _in_base(self, rules: Iterable[Kind]) -> list[Kind]:
+        return [rule.renumbered(self.number) for rule in rules if rule.names_only(self.number)]
 
     def _find(self, cases: Iterable[Case], source: Source) -> Balance | None:
         is_open = False
@@ -139,7 +151,7 @@ class Comparison:
             if self._deadline.has_passed:
                 is_open = True
                 break
-            answer = ask(supposing(self.host, case), self._deadline.share(_SHARE_FOR_A_QUESTION))
+            answer = ask(supposing(self.base, case), self._deadline.share(_SHARE_FOR_A_QUESTION))
             if answer.balance:
                 return answer.balance
             is_open |= not answer.is_infeasible
@@ -147,15 +159,15 @@ class Comparison:
         return None
 
 
-def _hard_rules(problem: Problem) -> Iterator[Hard]:
+def _hard_rules(problem: Problem) -> Iterator[HardRule]:
     for rule in problem.constraints:
         if isinstance(rule, kinds.Precedence):
             yield from pieces(rule)
-        elif isinstance(rule, Hard):
+        elif isinstance(rule, HardRule):
             yield rule
 
 
-def _meaning(rule: Hard) -> object:
+def _meaning(rule: HardRule) -> object:
     """Equal for rules that differ only in the order of their words, which saves a question."""
     if isinstance(rule, kinds.Choice):
         return frozenset(rule.routes)
@@ -172,4 +184,7 @@ def _plain(formula: logic.Formula) -> logic.Formula:
             return logic.Not(_plain(item))
         case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
             return type(formula)(tuple(sorted(map(_plain, items), key=repr)))
-    return formula
+        case logic.Finished() | logic.At() | logic.Before():
+            return formula
+        case _:
+            assert_never(formula)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cpmodel.explain.conflicts import Diagnosis
-from cpmodel.explain.loosening import Limit, enough
+from cpmodel.explain.loosening import enough, is_limit
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang.checks.causes import cause
@@ -12,7 +12,7 @@ from rulelang.checks.dead_routes import merge_hint
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.merging import MOST_TOLD_SINGLY
 from rulelang.checks.open_questions import open_question
-from rulelang.checks.subproblems import ASSUMED, only, tasks_of, without
+from rulelang.checks.subproblems import ASSUMED, only, without
 from rulelang.checks.wording import called, listed, rule_names, sentence
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
@@ -35,7 +35,7 @@ def conflict_findings(
         message = f"{sentence(rules_and_chains(rules, members))} {verb}.{cause(rules)}"
         hint = merge_hint(problem, members) or _repair(problem, diagnosis, members, deadline)
         stated = (c for c in rules.constraints if c.source in members)
-        tasks = problem.names(sorted({task for c in stated for task in tasks_of(c)}))
+        tasks = problem.names(sorted({task for c in stated for task in c.named_tasks()}))
         if len(members) > MOST_TOLD_SINGLY:
             # Only the first places are printed, and the arcs of a chain would crowd the others out.
             arcs = {rule.source for rule in rules.all(kinds.Precedence)} - {mend}
@@ -68,7 +68,7 @@ def _repair(
     rest = without(problem, others)
     values = {}
     for limit in rest.constraints:
-        if limit.source in members and isinstance(limit, Limit):
+        if limit.source in members and is_limit(limit):
             seconds = min(deadline.remaining / 4, _MOST_SECONDS_FOR_A_VALUE)
             if value := enough(rest, limit, Deadline(seconds, deadline.halt)):
                 values[limit.source] = f"`{value}`"

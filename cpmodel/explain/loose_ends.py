@@ -7,14 +7,15 @@ from dataclasses import replace
 from cpmodel.explain.oracle import ask
 from rulelang import logic
 from rulelang.checks.deadline import Deadline
+from rulelang.checks.early_starts import only_order_matters
 from rulelang.checks.routes import always_performed
-from rulelang.checks.scenarios import finishable
-from rulelang.checks.screen import only_order_matters
-from rulelang.checks.starting import Needs
+from rulelang.checks.scenarios import finishable_without
+from rulelang.checks.starting import Prerequisites
 from rulelang.checks.subproblems import ASSUMED, supposing, whatever_the_cycle
 from rulelang.checks.wording import described, task_name, task_names
 from rulelang.constraints import Placement, Precedence
 from rulelang.findings import Finding, about
+from rulelang.graph import postorder
 from rulelang.problem import Problem
 
 # A line has one end if that task's rules lead back to this share of the tasks,
@@ -30,20 +31,18 @@ def loose_end_findings(
     problem: Problem, doubtful: Collection[int], deadline: Deadline
 ) -> list[Finding]:
     """One note, or none where the line has many ends. It passes over the `doubtful` tasks."""
-    needs = Needs(problem.all(Precedence))
-    ordered = {task for links in (needs.of, needs.watchers) for task in links if links[task]}
+    needs = Prerequisites(problem.all(Precedence))
+    ordered = {task for links in (needs.of, needs.successors) for task in links if links[task]}
     end = _the_end(needs, ordered)
     required = always_performed(problem)
     if end is None or end not in required or deadline.has_passed:
         return []
-    everything = (1 << len(problem.tasks)) - 1
-    order = needs.start(range(len(problem.tasks)))
-    without = finishable(needs, order, lambda task: everything ^ 1 << task)
+    without = finishable_without(needs, needs.start(range(len(problem.tasks))))
     loose = [task for task in sorted(ordered & required) if without[end] >> task & 1]
     if len(loose) > (1 - _SHARE_BEFORE_THE_END) * len(ordered & required):
         return []
     # A rule for the last task of a branch settles the whole branch.
-    unawaited = everything
+    unawaited = -1
     for task in loose:
         unawaited &= without[task] | 1 << task
     last = [task for task in loose if unawaited >> task & 1 and task not in doubtful]
@@ -62,20 +61,16 @@ def loose_end_findings(
     return [replace(finding, rules=())]
 
 
-def _the_end(needs: Needs, ordered: set[int]) -> int | None:
-    ends = [task for task in ordered if not needs.watchers[task]]
+def _the_end(needs: Prerequisites, ordered: set[int]) -> int | None:
+    ends = [task for task in ordered if not needs.successors[task]]
     if len(ends) > 1 + _MOST_OTHER_ENDS:
         return None
     named = defaultdict(list)
     for task in ordered:
-        for watcher in needs.watchers[task]:
-            named[watcher].append(task)
+        for successor in needs.successors[task]:
+            named[successor].append(task)
     for end in ends:
-        reached, pending = {end}, [end]
-        while pending:
-            fresh = set(named[pending.pop()]) - reached
-            reached |= fresh
-            pending += fresh
+        reached = postorder([end], named)
         # Of two ends with as much before each, neither is the end.
         rivals = (other for other in ends if other != end)
         is_rivalled = any(set(named[end]) <= set(named[other]) for other in rivals)

@@ -3,28 +3,31 @@
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
+from typing import Any, TypeGuard, assert_never
 
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
+from rulelang.checks.content_limits import step_of
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.wording import duration, rounded_up
 from rulelang.problem import Problem
 from rulelang.units import written_number
 
-Limit = (
-    kinds.CycleLimit
-    | kinds.StationLimit
-    | kinds.OperatorLimit
-    | kinds.MachineLimit
-    | kinds.AttributeLimit
-)
+Limit = kinds.CycleLimit | kinds.StationLimit | kinds.OperatorLimit | kinds.ContentLimit
 _SHARE_FOR_A_QUESTION = 0.15
+
+
+def is_limit(rule: kinds.Constraint) -> TypeGuard[Limit]:
+    """Whether it has a number to raise. That of a content limit is its field `most`."""
+    if isinstance(rule, kinds.ContentLimit):
+        return hasattr(rule, "most")
+    return isinstance(rule, Limit)
 
 
 def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
     """The setting with a value that a balance was found for: the least, if time allowed."""
 
-    def with_limit(new: Limit | None) -> Problem:
+    def with_limit(new: kinds.Constraint | None) -> Problem:
         swapped = (new if constraint is limit else constraint for constraint in problem.constraints)
         return problem.with_constraints(filter(None, swapped))
 
@@ -45,9 +48,10 @@ def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
     return _text(problem, _raised(problem, limit, steps))
 
 
-def _raised(problem: Problem, limit: Limit, steps: int) -> Limit:
+def _raised(problem: Problem, limit: Limit, steps: int) -> Any:
     if not isinstance(limit, kinds.CycleLimit):
-        return replace(limit, most=limit.most + steps)
+        counting: Any = limit
+        return replace(counting, most=counting.most + steps)
     # A crew divides a load, and a margin falls between ticks; no step is finer than is shown.
     step = Fraction(1) if problem.largest_crew == 1 and not problem.z else Fraction(1, 10)
     step *= ceil(limit.cycle / step / 10**5)
@@ -62,6 +66,8 @@ def _text(problem: Problem, limit: Limit) -> str:
             return f"stations {most}"
         case kinds.OperatorLimit(most):
             return f"operators {most}"
-        case kinds.MachineLimit(most):
-            return f"machines per station {most}"
-    return f"{limit.attribute} per station {written_number(limit.most * limit.step)}"
+        case kinds.ContentLimit():
+            part = next(iter(limit.lowered(problem.tasks)))
+            return f"{part.name} per station {written_number(part.most * step_of(part))}"
+        case _:
+            assert_never(limit)

@@ -6,21 +6,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
-from cpmodel.explain.witness import StuckError, witness
+from cpmodel.explain.quick_balance import StuckError, quick_balance
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
+from rulelang.checks import SUPPORT
 from rulelang.checks.causes import cause
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.routes import always_performed, narrowed
 from rulelang.checks.staffing import staffed
-from rulelang.checks.starting import Needs, blockage
-from rulelang.checks.subproblems import ASSUMED, free_choice, restricted, tasks_of
+from rulelang.checks.starting import Prerequisites, blockage
+from rulelang.checks.subproblems import ASSUMED, free_choice
 from rulelang.findings import Source
 from rulelang.problem import Problem
+from rulelang.support import BASIC_CHECKS
 from rulelang.verifier import is_valid
 from stationsearch.bounds import LowerBounds
 from stationsearch.routes import short_routes
 
+_SUPPORT_FOR_PARTS = BASIC_CHECKS
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
 _MOST_ROUTES_CHANGED = 3
@@ -30,8 +33,8 @@ _SHARE_FOR_A_NEIGHBOURHOOD = 0.3
 
 
 @dataclass(frozen=True)
-class Answer:
-    """With neither a balance nor a core, the question is open."""
+class Feasibility:
+    """What is known of whether a problem has a balance. With neither field, that is open."""
 
     balance: Balance | None = None
     core: tuple[Source, ...] | None = None
@@ -46,25 +49,27 @@ class Answer:
         return self.core is not None
 
 
-def ask(problem: Problem, deadline: Deadline, like: Balance | None = None) -> Answer:
+def ask(problem: Problem, deadline: Deadline, like: Balance | None = None) -> Feasibility:
     """One attempt is made even after the deadline: it takes no noticeable time.
 
     `like` is a balance of a similar problem. Its routes are tried first.
     """
+    if not SUPPORT.covers(problem):
+        return Feasibility()
     if like and problem.all(kinds.Choice) and (near := balance_like(problem, like)):
-        return Answer(near)
+        return Feasibility(near)
     suspects: list[int] = []
     open_routes = _with_open_routes(problem)
     if open_routes is None:
-        return Answer(core=statements_of(problem))
+        return Feasibility(core=statements_of(problem))
     for seed in range(min(_MOST_ATTEMPTS, 2 + len(problem.tasks) // 5)):
         try:
             if (performed := short_routes(open_routes, seed)) is not None:
-                return Answer(witness(problem, performed, seed))
+                return Feasibility(quick_balance(problem, performed, seed))
         except StuckError as stuck:
             suspects = suspects or stuck.suspects
         if seed == 0 and (core := _refuted(problem, suspects)) is not None:
-            return Answer(core=core)
+            return Feasibility(core=core)
         if deadline.has_passed:
             break
     return _search(problem, suspects, deadline)
@@ -76,7 +81,7 @@ def balance_like(problem: Problem, like: Balance) -> Balance | None:
     suspects: set[int] = set()
     if not (wanted := always_performed(problem) - performed):
         try:
-            return witness(problem, performed, seed=0)
+            return quick_balance(problem, performed, seed=0)
         except StuckError as stuck:
             suspects = set(stuck.suspects)
     changed = (
@@ -88,7 +93,7 @@ def balance_like(problem: Problem, like: Balance) -> Balance | None:
     )
     for tasks in islice((t for t in changed if wanted <= t), _MOST_ROUTES_CHANGED):
         with suppress(StuckError):
-            return witness(problem, tasks, seed=0)
+            return quick_balance(problem, tasks, seed=0)
     return None
 
 
@@ -102,7 +107,9 @@ def _with_open_routes(problem: Problem) -> Problem | None:
     if not problem.all(kinds.Choice):
         return problem
     everything = range(len(problem.tasks))
-    stuck = set(everything).difference(Needs(problem.all(kinds.Precedence)).start(everything))
+    stuck = set(everything).difference(
+        Prerequisites(problem.all(kinds.Precedence)).start(everything)
+    )
     choices = narrowed(problem.all(kinds.Choice), (), stuck)
     if choices is None:
         return None
@@ -115,10 +122,10 @@ def _with_open_routes(problem: Problem) -> Problem | None:
 
 def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None:
     """The core of a deadlock, of too much work, or of a plain fault near the suspects."""
-    needs = Needs(problem.all(kinds.Precedence))
+    needs = Prerequisites(problem.all(kinds.Precedence))
     stuck = set(range(len(problem.tasks))).difference(needs.start(range(len(problem.tasks))))
-    if victims := stuck & always_performed(problem):
-        stops = blockage(needs, [min(victims)], stuck.__contains__, bool).values()
+    if blocked := stuck & always_performed(problem):
+        stops = blockage(needs, [min(blocked)], stuck.__contains__, bool).values()
         rules: list[kinds.Constraint] = [*(rule for rule, _ in stops), *problem.all(kinds.Choice)]
         return statements_of(problem.with_constraints(rules))
     if not always_performed(problem):
@@ -128,17 +135,17 @@ def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None
     )
     if LowerBounds(unordered).rule_out_every_balance():
         return statements_of(unordered)
-    parts = (restricted(problem, tasks) for tasks in _neighbourhoods(problem, suspects))
+    parts = (problem.restricted(tasks) for tasks in _neighbourhoods(problem, suspects))
     small = takewhile(lambda part: len(part.tasks) <= _LARGEST_FOR_A_CAUSE, parts)
     return next((statements_of(part) for part in small if cause(part)), None)
 
 
-def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Answer:
+def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Feasibility:
     for tasks in _neighbourhoods(problem, suspects):
         if deadline.has_passed:
             break
         is_whole = len(tasks) == len(problem.tasks)
-        part = problem if is_whole else restricted(problem, tasks)
+        part = problem if is_whole else problem.restricted(tasks)
         # Loading the solver is not charged to the question that happens to need it first.
         seconds = deadline.remaining
         from cpmodel.feasibility import find_balance
@@ -147,12 +154,12 @@ def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Answer
         share = 1 if is_whole else _SHARE_FOR_A_NEIGHBOURHOOD
         found = find_balance(part, seconds * share, halt=deadline.halt)
         if found == "infeasible":
-            return Answer(core=statements_of(part))
+            return Feasibility(core=statements_of(part))
         if isinstance(found, Balance):
             balance = found if is_whole else _extended(problem, tasks, found)
             if is_valid(problem, balance):
-                return Answer(balance)
-    return Answer()
+                return Feasibility(balance)
+    return Feasibility()
 
 
 def _extended(problem: Problem, tasks: list[int], balance: Balance) -> Balance:
@@ -160,7 +167,7 @@ def _extended(problem: Problem, tasks: list[int], balance: Balance) -> Balance:
     stations = [[tasks[task] for task in station.tasks] for station in balance.stations]
     others = (short_routes(problem) or frozenset[int]()).difference(tasks)
     done = [task for station in stations for task in station]
-    rest = Needs(problem.all(kinds.Precedence)).start(others, done)
+    rest = Prerequisites(problem.all(kinds.Precedence)).start(others, done)
     return staffed(problem, [*stations, *([task] for task in rest)])
 
 
@@ -172,7 +179,7 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
     near: dict[int, list[int]] = defaultdict(list)
     tied: dict[int, list[int]] = defaultdict(list)
     for rule in problem.constraints:
-        tasks = tasks_of(rule)
+        tasks = rule.named_tasks()
         if isinstance(rule, kinds.Precedence):
             near[rule.task] += tasks
         elif isinstance(rule, kinds.TimeRule):
@@ -191,20 +198,26 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
                 queue.append(task)
                 tasks += tied[task]
 
-    admit([*suspects, *bringing_operators(problem)])
+    if can_leave_tasks_out(problem):
+        admit([*suspects, *bringing_operators(problem)])
     size = max(_FIRST_NEIGHBOURHOOD, len(seen))
     for task in queue:
         if len(seen) >= size and 2 * len(seen) < len(problem.tasks):
             yield sorted(seen)
             size = 2 * len(seen)
         admit(list(near[task]))
-    if suspects and 2 * len(seen) < len(problem.tasks) and 2 * len(seen) != size:
+    if seen and suspects and 2 * len(seen) < len(problem.tasks) and 2 * len(seen) != size:
         yield sorted(seen)
     yield list(range(len(problem.tasks)))
 
 
+def can_leave_tasks_out(problem: Problem) -> bool:
+    """Whether `restricted` is a relaxation, given the tasks that bring operators."""
+    return _SUPPORT_FOR_PARTS.covers(problem)
+
+
 def bringing_operators(problem: Problem) -> list[int]:
     """Under `when needed`, a long task makes room for others, so it may not be left out."""
-    if not any(crew.when_needed for crew in problem.all(kinds.Crew)):
+    if not problem.crews_when_needed:
         return []
     return [t for t, (_, time) in enumerate(problem.time_ranges) if problem.crew_needed(time) > 1]

@@ -8,11 +8,17 @@ from cpmodel.explain.oracle import ask, balance_like
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.edits import SCOPES, Edit, Rule, RuleBase, Scope
-from rulelang.checks.pruning import Cut, prune, screen_for, ways_found
+from rulelang.checks.early_starts import (
+    EarlyStarts,
+    EarlyStartsByStation,
+    only_order_matters,
+    stations_matter,
+)
+from rulelang.checks.edits import SCOPES, Edit, RuleBase, Scope
+from rulelang.checks.pruning import Cut, prune, starts_without
 from rulelang.checks.scenarios import ways_to_fail
-from rulelang.checks.screen import StationScreen, only_order_matters, stations_matter
 from rulelang.checks.subproblems import is_order_rule, is_paced, whatever_the_cycle
+from rulelang.constraints import TaskRule
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
@@ -22,6 +28,8 @@ _SHARE_FOR_THE_ORDER = 0.7
 
 @dataclass
 class Reduction:
+    """A rule base after its harmless cuts, with the statements that time left in doubt."""
+
     rules: RuleBase
     """What is left. It allows just the balances that the problem did."""
     cuts: list[Cut]
@@ -39,14 +47,15 @@ def reduced(problem: Problem, deadline: Deadline) -> Reduction:
     start = ask(order.problem(), deadline.share(0.5)).balance
     # Rules that allow no balance would make each other redundant.
     first = Reduction(order, prune(order, deadline) if start else [])
-    has_others = any(isinstance(c, Rule) and not is_order_rule(c) for c in free.constraints)
+    others = [rule for rule in free.constraints if not is_order_rule(rule)]
+    has_others = any(isinstance(rule, TaskRule) for rule in others)
     share = _SHARE_FOR_THE_ORDER if has_others else 1
-    _Questioning(first, deadline.share(share), of_order=True).run(start)
+    _CutSearch(first, deadline.share(share), of_order=True).run(start)
 
-    second = Reduction(RuleBase(_with_order(order, free)), [])
+    second = Reduction(RuleBase(free.with_constraints([*order.problem().constraints, *others])), [])
     if has_others:
         start = ask(second.rules.problem(), deadline.share(0.5)).balance
-        _Questioning(second, deadline, of_order=False).run(start)
+        _CutSearch(second, deadline, of_order=False).run(start)
     return Reduction(second.rules, first.cuts + second.cuts, first.unsettled + second.unsettled)
 
 
@@ -57,18 +66,13 @@ def implied_by_placement(problem: Problem, left: RuleBase, deadline: Deadline) -
         return []
     whole = rest.with_constraints([*rest.constraints, *filter(is_paced, problem.constraints)])
     reduction = Reduction(RuleBase(whole), [])
-    _Questioning(reduction, deadline, of_order=True).run(ask(whole, deadline.share(0.5)).balance)
+    _CutSearch(reduction, deadline, of_order=True).run(ask(whole, deadline.share(0.5)).balance)
     placing = {rule.source for rule in whole.constraints if not is_order_rule(rule)}
     return [cut for cut in reduction.cuts if placing.intersection(cut.reasons or ())]
 
 
-def _with_order(order: RuleBase, problem: Problem) -> Problem:
-    others = (rule for rule in problem.constraints if not is_order_rule(rule))
-    return problem.with_constraints([*order.problem().constraints, *others])
-
-
-class _Questioning:
-    """Asks a question for each possible cut: of the precedence and choices, or of the others."""
+class _CutSearch:
+    """A search that tries each possible cut: of the precedence and choices, or of the others."""
 
     def __init__(self, reduction: Reduction, deadline: Deadline, of_order: bool) -> None:
         self._reduction, self._rules = reduction, reduction.rules
@@ -76,7 +80,7 @@ class _Questioning:
         self._balance = Balance(())
         self._needed: set[Edit] = set()
         self._is_pruned = True
-        """Whether `Screen` has had its say on the rules as they stand."""
+        """Whether `EarlyStarts` has had its say on the rules as they stand."""
 
     def run(self, start: Balance | None) -> None:
         """Without a valid balance to start from, everything stays in doubt."""
@@ -117,20 +121,22 @@ class _Questioning:
         return edit in self._needed
 
     def _in_doubt(self, edits: list[Edit]) -> list[Edit]:
-        """Without those that a screen shows to matter."""
-        if not any(edit.doubts for edit in edits):
+        """Without those that `EarlyStarts` shows to matter."""
+        if not any(edit.requirements for edit in edits):
             return edits
         problem = self._rules.problem()
         if only_order_matters(problem):
             if self._is_pruned:
-                return [edit for edit in edits if not _was_screened(edit)]
-            screen = screen_for(self._rules)
-        elif StationScreen.suits(problem) and not self._deadline.has_passed:
-            screen = StationScreen(problem, self._balance)
+                return [edit for edit in edits if not _is_settled_by_pruning(edit)]
+            starts = EarlyStarts(problem)
+        elif EarlyStartsByStation.suits(problem) and not self._deadline.has_passed:
+            starts = EarlyStartsByStation(problem, self._balance)
         else:
             return edits
-        screen.look((doubt for edit in edits for doubt in edit.doubts), problem, self._deadline)
-        return [edit for edit in edits if not any(ways_found(screen, self._rules, edit))]
+        starts.prepare(
+            (requirement for edit in edits for requirement in edit.requirements), self._deadline
+        )
+        return [edit for edit in edits if not any(starts_without(starts, self._rules, edit))]
 
     def _settle(self, edit: Edit, share: float) -> bool:
         if self._deadline.has_passed:
@@ -162,6 +168,6 @@ class _Questioning:
             self._needed.clear()
 
 
-def _was_screened(edit: Edit) -> bool:
-    doubts = edit.doubts
-    return bool(doubts) and all(ways_to_fail(condition) is not None for _, condition in doubts)
+def _is_settled_by_pruning(edit: Edit) -> bool:
+    ways = [ways_to_fail(condition) for _, condition in edit.requirements]
+    return bool(ways) and None not in ways

@@ -1,1 +1,7 @@
 """The checks that need no solver."""
+
+from rulelang.support import BASIC_CHECKS
+
+SUPPORT = BASIC_CHECKS
+"""What any check needs: beside these kinds, precedence and choices keep their meaning, and
+`subproblems.loosened` can take each out. A shortcut that assumes more has its own `Support`."""

@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.content_limits import excess
 from rulelang.checks.merging import merged
 from rulelang.checks.starting import pieces
 from rulelang.checks.wording import (
@@ -21,7 +24,6 @@ from rulelang.checks.wording import (
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Location, Source, about
 from rulelang.problem import Problem
-from rulelang.units import shown
 from rulelang.verifier import Violation, violations
 
 Places = Mapping[int, list[Location]]
@@ -38,18 +40,14 @@ def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
     each = [_flaw(figures, violation, places) for violation in missing]
     yield from merged(each, f"{sentence(absent)} are in no station.", "Give each a station.")
     for violation in found:
-        if violation.flaw == "missing-task":
-            continue
-        if violation.constraint is None:
+        rule, tasks = violation.constraint, list(violation.tasks)
+        if isinstance(rule, kinds.Placement):
+            pairs[rule.source].append(violation)
+        elif rule:
+            finding = _broken(problem, rule.source, *_how(figures, rule, violation), tasks)
+            yield _also_at(finding, tasks if isinstance(rule, kinds.Precedence) else [], places)
+        elif violation.flaw != "missing-task":
             yield _flaw(figures, violation, places)
-        elif isinstance(violation.constraint, kinds.Placement):
-            pairs[violation.constraint.source].append(violation)
-        else:
-            how, hint = _how(figures, violation)
-            tasks = list(violation.tasks)
-            is_order = isinstance(violation.constraint, kinds.Precedence)
-            finding = _broken(problem, violation.constraint.source, how, hint, tasks)
-            yield _also_at(finding, tasks if is_order else [], places)
     for source, own in pairs.items():
         tasks = list(dict.fromkeys(task for violation in own for task in violation.tasks))
         hint = "Move one of these tasks, or change the rule." if tasks[1:] else "Move the task."
@@ -100,11 +98,12 @@ def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:
     return Finding(violation.flaw, "error", message, hint, (), problem.names(tasks), locations)
 
 
-def _how(figures: Figures, violation: Violation) -> tuple[str, str]:
+def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tuple[str, str]:
     """What the balance does, and what to do about it."""
     problem, balance = figures.problem, figures.balance
-    match violation.constraint:
-        case kinds.Precedence() as rule:
+    index = (violation.station or 1) - 1
+    match rule:
+        case kinds.Precedence():
             return _too_soon(figures, rule)
         case kinds.Choice(routes):
             performed = task_names(problem, violation.tasks) if violation.tasks else "no task"
@@ -115,7 +114,18 @@ def _how(figures: Figures, violation: Violation) -> tuple[str, str]:
             return f"the line has {len(balance.stations)} stations", "Join stations, or allow more."
         case kinds.OperatorLimit():
             return f"the line has {balance.operators} operators", "Join stations, or allow more."
-    how, hint = _at_station(figures, violation, (violation.station or 1) - 1)
+        case kinds.CycleLimit(cycle):
+            how, hint = _overloaded(figures, index, cycle)
+        case kinds.Crew():
+            how, hint = _wrong_crew(figures, index, rule)
+        case kinds.ContentLimit():
+            found = excess(problem, rule, violation.tasks)
+            assert found, "The verifier and the primitives of this limit disagree."
+            how, hint = found.fact, found.hint
+        case kinds.Placement() | kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
+            raise TypeError(f"{rule} has no finding of its own")
+        case _:
+            assert_never(rule)
     return f"station {violation.station} {how}", hint
 
 
@@ -147,32 +157,22 @@ def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
     return how, f"Move {name} to where its condition is true."
 
 
-def _at_station(figures: Figures, violation: Violation, index: int) -> tuple[str, str]:
+def _overloaded(figures: Figures, index: int, cycle: Fraction) -> tuple[str, str]:
+    problem, operators = figures.problem, figures.balance.stations[index].operators
+    need, room = figures.needs[index], operators * cycle
+    how = f"needs {duration(problem, need)}"
+    if need != figures.loads[index]:
+        how += f" (a load of {duration(problem, figures.loads[index])} and its margin)"
+    how += f" and has {duration(problem, room)}" + f" with {operators} operators" * (operators > 1)
+    return how, f"Move at least {duration(problem, need - room)} of work out of it."
+
+
+def _wrong_crew(figures: Figures, index: int, crew: kinds.Crew) -> tuple[str, str]:
     problem, station = figures.problem, figures.balance.stations[index]
-    match violation.constraint:
-        case kinds.CycleLimit(cycle):
-            need, room = figures.needs[index], station.operators * cycle
-            how = f"needs {duration(problem, need)}"
-            if need != figures.loads[index]:
-                how += f" (a load of {duration(problem, figures.loads[index])} and its margin)"
-            crew = f" with {station.operators} operators" * (station.operators > 1)
-            how += f" and has {duration(problem, room)}{crew}"
-            return how, f"Move at least {duration(problem, need - room)} of work out of it."
-        case kinds.Crew(most, when_needed):
-            longest = max((figures.times[task] for task in station.tasks), default=0)
-            how = f"has {station.operators} operator{'s' * (station.operators != 1)}"
-            if not when_needed:
-                return how, f"Give it at most {most}."
-            right = problem.crew_needed(longest)
-            how += f", and its longest task ({duration(problem, longest)}) calls for {right}"
-            return how, f"Give it {right}, or leave the number of operators blank."
-        case kinds.MachineLimit():
-            how = f"needs the machines {listed(figures.machines[index])}"
-            return how, "Move the tasks of one machine elsewhere."
-        case kinds.AttributeLimit(attribute, amounts, _, step):
-            total = shown(sum(amounts[task] for task in station.tasks) * step)
-            return f"has {attribute} {total}", f"Move a task with much {attribute} elsewhere."
-    parallel = violation.constraint
-    assert isinstance(parallel, kinds.ParallelLines)
-    served = (parallel.lines[i] for i in sorted({parallel.line_of[t] for t in station.tasks}))
-    return f"serves the lines {listed(served)}", "Keep it to one line or two neighbours."
+    how = f"has {station.operators} operator{'s' * (station.operators != 1)}"
+    if not crew.when_needed:
+        return how, f"Give it at most {crew.most}."
+    longest = max((figures.times[task] for task in station.tasks), default=0)
+    right = problem.crew_needed(longest)
+    how += f", and its longest task ({duration(problem, longest)}) calls for {right}"
+    return how, f"Give it {right}, or leave the number of operators blank."

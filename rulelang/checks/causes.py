@@ -6,28 +6,36 @@ from math import ceil
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.checks.content_limits import excess
 from rulelang.checks.long_tasks import least_need
 from rulelang.checks.routes import always_performed
-from rulelang.checks.scenarios import finishable
-from rulelang.checks.starting import Needs
-from rulelang.checks.subproblems import tasks_of
+from rulelang.checks.scenarios import finishable_without
+from rulelang.checks.starting import Prerequisites
 from rulelang.checks.wording import described, duration, listed, sentence, task_names
+from rulelang.graph import connected_groups
 from rulelang.problem import Problem
-from rulelang.units import shown
+from rulelang.support import BASIC_CHECKS
+
+_SUPPORT = BASIC_CHECKS
 
 
 def cause(conflict: Problem) -> str:
     """A sentence with a space before it; or nothing, which does not mean that the rules hold."""
-    facts = _Facts(conflict)
-    reasons = (facts.against_the_order, facts.overfull, facts.too_early, facts.too_much_work)
+    if not _SUPPORT.covers(conflict):
+        return ""
+    causes = _Causes(conflict)
+    reasons = (causes.against_the_order, causes.overfull, causes.too_early, causes.too_much_work)
     found = next((text for reason in reasons for text in reason()), None)
     return f" {sentence(found)}." if found else ""
 
 
-class _Facts:
+class _Causes:
+    """The reasons that a problem's rules give. Each public method finds those of one kind."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._required = always_performed(problem)
+        self._limits = [c for c in problem.constraints if isinstance(c, kinds.ContentLimit)]
         self._tests = [
             part
             for placement in problem.all(kinds.Placement)
@@ -38,11 +46,11 @@ class _Facts:
     @cached_property
     def _possible_without(self) -> dict[int, int]:
         """For each task that a rule names and that can start, a bit for each task it can lack."""
-        named = {task for constraint in self._problem.constraints for task in tasks_of(constraint)}
-        needs = Needs(self._problem.all(kinds.Precedence))
-        order, everything = needs.start(named), (1 << len(self._problem.tasks)) - 1
-        bits = finishable(needs, order, lambda task: everything ^ 1 << task)
-        return {task: bits[task] for task in order}
+        named = {
+            task for constraint in self._problem.constraints for task in constraint.named_tasks()
+        }
+        needs = Prerequisites(self._problem.all(kinds.Precedence))
+        return finishable_without(needs, needs.start(named))
 
     def _waits_for(self, task: int, other: int) -> bool:
         return task != other and not self._possible_without.get(task, -1) >> other & 1
@@ -66,18 +74,13 @@ class _Facts:
 
     def _groups(self) -> Iterator[tuple[set[int], set[int]]]:
         """Tasks that are put in one station, and those that the order draws in between them."""
-        groups: list[set[int]] = []
-        pinned: dict[int, int] = {}
+        pairs, pinned = [], dict[int, int]()
         for test in self._tests:
             if isinstance(test, logic.Within) and test.distance == 0:
-                pair = {test.task, test.other}
+                pairs.append((test.task, test.other))
             elif isinstance(test, logic.At) and test.first == test.last:
-                pair = {test.task, pinned.setdefault(test.first, test.task)}
-            else:
-                continue
-            joined = pair.union(*(group for group in groups if group & pair))
-            groups = [*(group for group in groups if not group & pair), joined]
-        for group in groups:
+                pairs.append((test.task, pinned.setdefault(test.first, test.task)))
+        for group in map(set, connected_groups(pairs)):
             before = set().union(*(self._earlier(task) for task in group)) - group
             yield group, {task for task in before if any(self._waits_for(task, t) for t in group)}
 
@@ -93,13 +96,12 @@ class _Facts:
 
     def _fault(self, tasks: set[int]) -> str | None:
         problem = self._problem
-        for test in self._tests:
-            match test:
-                case logic.Not(logic.Within(task, other)) if {task, other} <= tasks:
-                    if len(tasks) == 2:
-                        return ", but must also be apart"
-                    names = listed([described(problem, task), described(problem, other)])
-                    return f", but {names} must be apart"
+        for test in (test.item for test in self._tests if isinstance(test, logic.Not)):
+            if isinstance(test, logic.Within) and {test.task, test.other} <= tasks:
+                if len(tasks) == 2:
+                    return ", but must also be apart"
+                names = listed([described(problem, test.task), described(problem, test.other)])
+                return f", but {names} must be apart"
         return self._overload(tasks)
 
     def _overload(self, tasks: set[int]) -> str | None:
@@ -107,18 +109,8 @@ class _Facts:
         need = least_need(problem, list(tasks))
         if problem.cycle_limit and need > (room := problem.largest_crew * problem.cycle_limit):
             return f" that needs {duration(problem, need)} and has {duration(problem, room)}"
-        machines = sorted(filter(None, {problem.tasks[task].machine for task in tasks}))
-        if any(len(machines) > limit.most for limit in problem.all(kinds.MachineLimit)):
-            return f" that needs the machine{'s' * (len(machines) > 1)} {listed(machines)}"
-        for limit in problem.all(kinds.AttributeLimit):
-            if (total := sum(limit.amounts[task] for task in tasks)) > limit.most:
-                return f" whose {limit.attribute} comes to {shown(total * limit.step)}"
-        for parallel in problem.all(kinds.ParallelLines):
-            served = sorted(parallel.line_of[task] for task in tasks)
-            if served[-1] - served[0] > 1:
-                ends = parallel.lines[served[0]], parallel.lines[served[-1]]
-                return f", but the lines {listed(ends)} are not neighbours"
-        return None
+        found = (excess(problem, limit, tasks) for limit in self._limits)
+        return next((each.clause for each in found if each), None)
 
     def too_early(self) -> Iterator[str]:
         problem = self._problem
@@ -139,8 +131,8 @@ class _Facts:
     def too_much_work(self) -> Iterator[str]:
         problem = self._problem
         if problem.cycle_limit and problem.most_stations:
-            limits = [limit.most for limit in problem.all(kinds.OperatorLimit)]
-            operators = min([problem.most_stations * problem.largest_crew, *limits])
+            staff = problem.most_stations * problem.largest_crew
+            operators = min(staff, problem.most_operators or staff)
             work = sum(problem.time_ranges[task][0] for task in self._required)
             if work > operators * problem.cycle_limit:
                 yield (

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from rulelang import logic
 from rulelang.checks.wording import called, described, listed, rule_names
 from rulelang.constraints import Precedence
 from rulelang.findings import Source
+from rulelang.graph import topological_order
 from rulelang.problem import Problem
 
 _FEWEST_RULES = 4
@@ -45,9 +45,9 @@ def _longest_chain(rules: list[Precedence]) -> tuple[list[int], set[Source]]:
         for part in logic.conjuncts(rule.condition):
             if isinstance(part, logic.Finished):
                 arcs[rule.task][part.task] = rule.source
-    try:
-        order = list(TopologicalSorter(arcs).static_order())
-    except CycleError:
+    named = dict.fromkeys(each for task in arcs for each in (task, *arcs[task]))
+    order = topological_order(named, ((earlier, task) for task in arcs for earlier in arcs[task]))
+    if len(order) < len(named):
         return [], set()
     length: dict[int, int] = {}
     for task in order:

@@ -11,7 +11,7 @@ from rulelang.checks.merging import merged
 from rulelang.checks.rewriting import rewritten
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable
-from rulelang.checks.starting import Needs, blockage
+from rulelang.checks.starting import Prerequisites, blockage
 from rulelang.checks.subproblems import ASSUMED
 from rulelang.checks.wording import (
     called,
@@ -34,6 +34,8 @@ _MOST_ROUTES_WRITTEN = 8
 
 @dataclass(frozen=True)
 class DeadRoute:
+    """A route of a choice that no valid balance takes."""
+
     choice: Choice
     route: frozenset[int]
     reasons: tuple[Source, ...]
@@ -76,14 +78,14 @@ def blocked_routes(problem: Problem) -> list[DeadRoute]:
     A choice with no other route is left out: that is a conflict.
     """
     choices = [choice for choice in problem.all(Choice) if choice.source is not ASSUMED]
-    return list(_Blocking(problem, choices).dead_routes()) if choices else []
+    return list(_RouteStarts(problem, choices).dead_routes()) if choices else []
 
 
 def merge_hint(problem: Problem, sources: Collection[Source]) -> str:
     """The mend where these statements have a task wait for rival routes at once; or nothing."""
     choices = [choice for choice in problem.all(Choice) if choice.source in sources]
     waiting = {rule.task for rule in problem.all(Precedence) if rule.source in sources}
-    needs = Needs(rule for rule in problem.all(Precedence) if rule.task in waiting)
+    needs = Prerequisites(rule for rule in problem.all(Precedence) if rule.task in waiting)
     for choice, task in product(choices, sorted(waiting)):
         conditions = (rule.condition for rule in needs.of[task])
         awaited = choice.tasks.intersection(
@@ -99,12 +101,12 @@ def merge_hint(problem: Problem, sources: Collection[Source]) -> str:
     return ""
 
 
-class _Blocking:
+class _RouteStarts:
     """What can start on each route, with one bit for each route of each choice."""
 
     def __init__(self, problem: Problem, choices: list[Choice]) -> None:
         self._problem, self._required = problem, always_performed(problem)
-        self._needs = Needs(problem.all(Precedence))
+        self._needs = Prerequisites(problem.all(Precedence))
         self._bits: list[tuple[Choice, dict[frozenset[int], int]]] = []
         skipped: dict[int, int] = defaultdict(int)
         count = 0

@@ -5,6 +5,8 @@ from time import monotonic
 
 
 class Deadline:
+    """A moment some seconds from now, which can also be brought on at once."""
+
     def __init__(self, seconds: float, halt: Event | None = None) -> None:
         self._end = monotonic() + seconds
         self.halt = halt or Event()

@@ -9,7 +9,7 @@ from rulelang.checks.chains import chain_text
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable
-from rulelang.checks.starting import Blockage, Needs, blockage
+from rulelang.checks.starting import Blockage, Prerequisites, blockage
 from rulelang.checks.wording import (
     called,
     described,
@@ -22,6 +22,7 @@ from rulelang.checks.wording import (
 )
 from rulelang.constraints import Precedence
 from rulelang.findings import Finding, Source, about
+from rulelang.graph import postorder
 from rulelang.problem import Problem
 
 # Thinning out a circle's statements takes one pass over the circle for each.
@@ -32,6 +33,8 @@ _MOST_STEPS_SHOWN = 6
 
 @dataclass(frozen=True)
 class Deadlock:
+    """A circle of tasks that wait for each other."""
+
     rules: tuple[Precedence, ...]
     """One for each task of the circle. The first is the likeliest to be wrong."""
     mends: tuple[Source, ...]
@@ -45,17 +48,17 @@ def deadlocks(problem: Problem, deadline: Deadline) -> Iterator[Deadlock]:
     rules = list(problem.all(Precedence))
     required = always_performed(problem)
     everything = range(len(problem.tasks))
-    needs = Needs(rules)
+    needs = Prerequisites(rules)
     stuck = set(everything).difference(needs.start(everything))
-    while victims := stuck & required:
+    while blocked := stuck & required:
         rules = [rule for rule in rules if rule.task in stuck]
-        circle = _circle(needs, stuck, min(victims), required)
+        circle = _circle(needs, stuck, min(blocked), required)
         mends = _best_mends(needs, stuck, circle)
         circle = _circle(needs, stuck, mends[0].task, required, fallback=circle)
         circle = _thinned(rules, circle, required)
         mends = _best_mends(needs, stuck, circle)
         rules = [rule for rule in rules if rule.source != mends[0].source]
-        needs = Needs(rules)
+        needs = Prerequisites(rules)
         freed = set(needs.start(stuck, set(everything) - stuck))
         stuck -= freed
         sources = tuple(dict.fromkeys(rule.source for rule in mends))
@@ -66,15 +69,19 @@ def deadlocks(problem: Problem, deadline: Deadline) -> Iterator[Deadlock]:
 
 
 def _circle(
-    needs: Needs, stuck: set[int], start: int, required: set[int], fallback: Blockage | None = None
+    needs: Prerequisites,
+    stuck: set[int],
+    start: int,
+    required: set[int],
+    fallback: Blockage | None = None,
 ) -> Blockage:
     """A short circle that stops `start`. It holds a required task, or the way to one."""
     steps, frontier = {start: 0}, [start]
     for task in frontier:
-        for watcher in needs.watchers[task]:
-            if watcher in stuck and watcher not in steps:
-                steps[watcher] = steps[task] + 1
-                frontier.append(watcher)
+        for successor in needs.successors[task]:
+            if successor in stuck and successor not in steps:
+                steps[successor] = steps[task] + 1
+                frontier.append(successor)
     found = blockage(needs, [start], stuck.__contains__, lambda t: steps.get(t, len(stuck)))
     root = next((t for t in _upstream_first(found) if t in required), None)
     if root is None:
@@ -85,20 +92,10 @@ def _circle(
 def _upstream_first(found: Blockage) -> list[int]:
     """Kosaraju's order: the first task lies on a circle that waits for nothing outside it."""
     waiters: dict[int, list[int]] = {task: [] for task in found}
-    for task, (_, culprits) in found.items():
-        for culprit in culprits:
-            waiters[culprit].append(task)
-    left: list[int] = []
-    seen: set[int] = set()
-    path = [(-1, iter(found))]
-    while path:
-        step = next((t for t in path[-1][1] if t not in seen), None)
-        if step is None:
-            left.append(path.pop()[0])
-        else:
-            seen.add(step)
-            path.append((step, iter(waiters[step])))
-    return left[-2::-1]
+    for task, (_, blockers) in found.items():
+        for blocker in blockers:
+            waiters[blocker].append(task)
+    return postorder(found, waiters)[::-1]
 
 
 def _from(start: int, found: Blockage) -> tuple[Precedence, ...]:
@@ -120,14 +117,14 @@ def _thinned(rules: list[Precedence], circle: Blockage, required: set[int]) -> B
     kept = [rule for rule in rules if rule.source in sources]
     for source in dict.fromkeys(rule.source for rule in reversed(kept)):
         fewer = [rule for rule in kept if rule.source != source]
-        needs, tasks = Needs(fewer), {rule.task for rule in fewer}
-        stuck = tasks.difference(needs.start(tasks, needs.watchers.keys() - tasks))
-        if victims := stuck & required:
-            kept, circle = fewer, _circle(needs, stuck, min(victims), required)
+        needs, tasks = Prerequisites(fewer), {rule.task for rule in fewer}
+        stuck = tasks.difference(needs.start(tasks, needs.successors.keys() - tasks))
+        if blocked := stuck & required:
+            kept, circle = fewer, _circle(needs, stuck, min(blocked), required)
     return circle
 
 
-def _best_mends(needs: Needs, stuck: set[int], circle: Blockage) -> list[Precedence]:
+def _best_mends(needs: Prerequisites, stuck: set[int], circle: Blockage) -> list[Precedence]:
     """The rules of the circle without which most tasks start, the likeliest slip first: one given
     as an option, the only one that goes against the order of the task list, or the last written."""
     rules = [rule for rule, _ in circle.values()]

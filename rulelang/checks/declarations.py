@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import assert_never
 
 from rulelang import constraints as kinds
+from rulelang.checks.content_limits import counted, step_of
 from rulelang.checks.merging import merged
 from rulelang.checks.places import TaskPlaces
 from rulelang.checks.wording import described, duration, sentence, task_names
@@ -11,16 +13,20 @@ from rulelang.findings import Finding, Severity, Source, about
 from rulelang.names import name_key, written
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
+from rulelang.support import BASIC_CHECKS
 from rulelang.task import Task
 from rulelang.units import SECONDS, shown
 
-_HINT = "Settle which is right, and correct the other."
+SUPPORT = BASIC_CHECKS
+SETTLE_HINT = "Settle which is right, and correct the other."
 
 Stated = dict[str, tuple[object, str, Source | None]]
 """By what is stated: its value for comparing, its value for reading, and where."""
 
 
-class Pair:
+class ProblemPair:
+    """Two problems, with their tasks matched and their times on one scale."""
+
     def __init__(self, first: Problem, second: Problem) -> None:
         self.problems = first, second
         files = first.syntax.file, second.syntax.file
@@ -69,10 +75,10 @@ class Pair:
                     names = self.problems[0].names([own])
                     tasks.append(own)
                     findings.append(
-                        about(places, "attribute-differs", "error", message, _HINT, names)
+                        about(places, "attribute-differs", "error", message, SETTLE_HINT, names)
                     )
             message = f"The `{key}` differs for {task_names(self.problems[0], tasks)}."
-            yield from merged(findings, message, _HINT)
+            yield from merged(findings, message, SETTLE_HINT)
         for side in (0, 1):
             for key in sorted(known[side].keys() - set(compared)):
                 message = f"Only {self.files[side]} gives the tasks a `{key}`, which no rule uses."
@@ -92,7 +98,7 @@ class Pair:
                 is_mute = any(key not in own and _is_table(problem) for own, problem in sides)
                 severity: Severity = "note" if is_mute else "error"
                 sources = filter(None, (own[key][2] for own in stated if key in own))
-                hint = "" if is_mute else _HINT
+                hint = "" if is_mute else SETTLE_HINT
                 yield about(sources, "setting-differs", severity, f"There is {told}.", hint)
 
     def _disagreement(self, key: str, first: Stated, second: Stated) -> str | None:
@@ -101,6 +107,8 @@ class Pair:
         texts = [
             f"`{key} {own[key][1]}`" if key in own else f"no `{key}`" for own in (first, second)
         ]
+        if texts[0] == texts[1] and key.endswith(" per station"):
+            texts[1] = "one that counts the tasks differently"
         return f"{texts[0]} in {self.files[0]} and {texts[1]} in {self.files[1]}"
 
     def _attributes(self, side: int, task: Task) -> Stated:
@@ -115,7 +123,7 @@ class Pair:
     def _settings(self, side: int) -> Stated:
         problem = self.problems[side]
         stated: Stated = {}
-        for limit in problem.constraints:
+        for limit in (rule for rule in problem.constraints if not isinstance(rule, kinds.TaskRule)):
             source = limit.source
             match limit:
                 case kinds.CycleLimit(cycle):
@@ -124,20 +132,30 @@ class Pair:
                     stated["stations"] = most, str(most), source
                 case kinds.OperatorLimit(most):
                     stated["operators"] = most, str(most), source
-                case kinds.Crew(most, when_needed) if most > 1:
-                    text = f"{most}{' when needed' * when_needed}"
-                    stated["operators per station"] = text, text, source
-                case kinds.MachineLimit(most):
-                    stated["machines per station"] = most, str(most), source
-                case kinds.AttributeLimit(attribute, _, most, step):
-                    key = f"{name_key(attribute)} per station"
-                    stated[key] = most * step, shown(most * step), source
-                case kinds.Confidence(level) if level > Fraction(1, 2):
-                    stated["confidence"] = level, f"{shown(level * 100)}%", source
+                case kinds.Crew(most, when_needed):
+                    if most > 1:
+                        text = f"{most}{' when needed' * when_needed}"
+                        stated["operators per station"] = text, text, source
+                case kinds.Confidence(level):
+                    if level > Fraction(1, 2):
+                        stated["confidence"] = level, f"{shown(level * 100)}%", source
                 case kinds.ParallelLines(lines):
                     keys = tuple(map(name_key, lines))
                     stated["parallel lines"] = min(keys, keys[::-1]), ", ".join(lines), source
+                case kinds.ContentLimit():
+                    self._add_content_limit(stated, side, limit)
+                case _:
+                    assert_never(limit)
         return stated
+
+    def _add_content_limit(self, stated: Stated, side: int, limit: kinds.ContentLimit) -> None:
+        """What each task adds is compared here, unless `attributes` is known to compare it."""
+        is_by_attribute = isinstance(limit, kinds.MachineLimit | kinds.AttributeLimit)
+        tasks = [] if is_by_attribute else [both[side] for both in self.shared]
+        for part in limit.lowered(self.problems[side].tasks):
+            key, most = f"{name_key(part.name)} per station", part.most * step_of(part)
+            alike = stated[key][0] if key in stated else None
+            stated[key] = (alike, most, counted(part, tasks)), shown(most), limit.source
 
 
 def _minimize(problem: Problem) -> Source | None:

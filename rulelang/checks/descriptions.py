@@ -4,13 +4,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
-from rulelang.checks.declarations import Pair
+from rulelang.checks.declarations import ProblemPair
 from rulelang.checks.wording import listed, task_name
 from rulelang.findings import Finding, Severity, about
 from rulelang.names import quoted
 
 
-def description_findings(pair: Pair) -> Iterator[Finding]:
+def description_findings(pair: ProblemPair) -> Iterator[Finding]:
     """An error where a description has moved to another id; a warning for other words.
 
     A task that only one side describes is no difference.
@@ -30,7 +30,9 @@ def description_findings(pair: Pair) -> Iterator[Finding]:
         yield _finding(pair, reworded, "warning", hint)
 
 
-def _finding(pair: Pair, tasks: list[tuple[int, int]], severity: Severity, hint: str) -> Finding:
+def _finding(
+    pair: ProblemPair, tasks: list[tuple[int, int]], severity: Severity, hint: str
+) -> Finding:
     first, second = pair.problems
     told = (
         f"{task_name(first, own)} is {quoted(first.tasks[own].description)} against "

@@ -3,23 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.screen import Doubt
+from rulelang.checks.early_starts import Requirement
 from rulelang.checks.subproblems import (
     ASSUMED,
-    breaches,
     skipping,
     starting_with,
     supposing,
     taking,
+    ways_to_break,
 )
+from rulelang.constraints import TaskRule
 from rulelang.findings import Source
 from rulelang.problem import Problem
 
-Rule = kinds.Precedence | kinds.Choice | kinds.TimeRule | kinds.Placement | kinds.Preference
 Scope = Literal["statement", "part", "alternative", "member"]
 SCOPES: tuple[Scope, ...] = ("statement", "part", "alternative", "member")
 """Larger cuts come first: of `A -> C` and `A, B -> C`, the first is the one that can go."""
@@ -27,12 +27,12 @@ SCOPES: tuple[Scope, ...] = ("statement", "part", "alternative", "member")
 
 @dataclass(frozen=True)
 class Edit:
-    """Removes `old`, or with `new`, takes `cut` out of its one rule."""
+    """A possible cut. It removes `old`, or with `new`, takes `cut` out of its one rule."""
 
     scope: Scope
     slots: tuple[int, ...]
-    old: tuple[Rule, ...]
-    new: Rule | None = None
+    old: tuple[TaskRule, ...]
+    new: TaskRule | None = None
     cut: logic.Formula | None = None
     siblings: logic.Formula | None = None
     """What stays of the `and` or `or` that held the cut."""
@@ -42,9 +42,9 @@ class Edit:
         return self.old[0].source
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def requirements(self) -> list[Requirement]:
         """It is harmless if no task can start without these; none unless it is plain precedence."""
-        if not all(_is_plain(rule) for rule in self.old):
+        if not all(_is_monotone(rule) for rule in self.old):
             return []
         stricter = [self.new] if self.scope == "alternative" else self.old
         return [(r.task, r.condition) for r in stricter if isinstance(r, kinds.Precedence)]
@@ -62,7 +62,7 @@ class RuleBase:
             for part in _parts(whole):
                 slot = len(self._slots)
                 self._slots[slot] = part
-                if isinstance(part, Rule) and part.source is not ASSUMED:
+                if isinstance(part, TaskRule) and part.source is not ASSUMED:
                     self._statements[part.source].append(slot)
                 if isinstance(part, kinds.Precedence):
                     self._conditions[part.task].append(slot)
@@ -77,13 +77,13 @@ class RuleBase:
     def apply(self, edit: Edit) -> None:
         _apply(self._slots, edit)
 
-    def rules_of(self, source: Source) -> list[Rule]:
+    def rules_of(self, source: Source) -> list[TaskRule]:
         """What is left of a statement."""
         return list(self._left(source).values())
 
-    def _left(self, source: Source) -> dict[int, Rule]:
+    def _left(self, source: Source) -> dict[int, TaskRule]:
         rules = ((slot, self._slots.get(slot)) for slot in self._statements[source])
-        return {slot: rule for slot, rule in rules if isinstance(rule, Rule)}
+        return {slot: rule for slot, rule in rules if isinstance(rule, TaskRule)}
 
     def is_current(self, edit: Edit) -> bool:
         return all(self._slots.get(s) is old for s, old in zip(edit.slots, edit.old, strict=True))
@@ -121,15 +121,17 @@ class RuleBase:
             elif isinstance(old, kinds.Preference) and not old.weight:
                 continue
             elif edit.scope == "alternative" and edit.new:
-                yield from (supposing(before, c + _met(old)) for c in breaches(edit.new))
+                yield from (supposing(before, c + _met(old)) for c in ways_to_break(edit.new))
             else:
-                yield from (supposing(after, case + _met(edit.new)) for case in breaches(old))
+                yield from (supposing(after, case + _met(edit.new)) for case in ways_to_break(old))
         if any(isinstance(old, kinds.Choice) for old in edit.old):
             for task in sorted(before.optional_tasks - after.optional_tasks):
                 yield supposing(before, skipping([task]))
 
 
-def _inner_edits(scope: Scope, slot: int, rule: Rule, optional: frozenset[int]) -> Iterator[Edit]:
+def _inner_edits(
+    scope: Scope, slot: int, rule: TaskRule, optional: frozenset[int]
+) -> Iterator[Edit]:
     joined = logic.AnyOf if scope == "alternative" else logic.AllOf
     match rule:
         case kinds.Precedence(_, condition) | kinds.TimeRule(_, condition):
@@ -146,16 +148,18 @@ def _inner_edits(scope: Scope, slot: int, rule: Rule, optional: frozenset[int]) 
                         else replace(rule, tests=(rest,))
                     )
                     yield Edit(scope, (slot,), (rule,), new, cut, siblings)
-
-
-def _parts(rule: kinds.Constraint) -> Iterator[kinds.Constraint]:
-    """`nothing` stays as a part, so that it can be reported."""
-    match rule:
-        case kinds.Precedence(task, logic.AllOf(items), source) if items:
-            for item in items:
-                yield from _parts(kinds.Precedence(task, item, source))
+        case kinds.Choice() | kinds.Preference():
+            pass  # Routes and the pairs of a list cannot be cut one by one.
         case _:
-            yield rule
+            assert_never(rule)
+
+
+def _parts(rule: kinds.Constraint) -> list[kinds.Constraint]:
+    """`nothing` stays as a part, so that it can be reported."""
+    if isinstance(rule, kinds.Precedence) and isinstance(rule.condition, logic.AllOf):
+        items = (kinds.Precedence(rule.task, item, rule.source) for item in rule.condition.items)
+        return [part for item in items for part in _parts(item)] or [rule]
+    return [rule]
 
 
 def _apply(slots: dict[int, kinds.Constraint], edit: Edit) -> None:
@@ -166,15 +170,15 @@ def _apply(slots: dict[int, kinds.Constraint], edit: Edit) -> None:
             del slots[slot]
 
 
-def _is_plain(rule: Rule) -> bool:
+def _is_monotone(rule: TaskRule) -> bool:
     return isinstance(rule, kinds.Precedence) and logic.is_monotone(rule.condition)
 
 
-def _is_pair(rule: Rule) -> bool:
+def _is_pair(rule: TaskRule) -> bool:
     return isinstance(rule, kinds.Placement)
 
 
-def _met(rule: Rule | None) -> list[kinds.Constraint]:
+def _met(rule: TaskRule | None) -> list[kinds.Constraint]:
     tests = rule.tests if isinstance(rule, kinds.Preference) else ()
     return [kinds.Placement(test, ASSUMED) for test in tests]
 

@@ -7,7 +7,6 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.merging import merged
 from rulelang.checks.routes import narrowed
-from rulelang.checks.subproblems import tasks_of
 from rulelang.checks.wording import called, described, sentence, task_names
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
@@ -15,22 +14,17 @@ from rulelang.problem import Problem
 
 def isolated_task_findings(problem: Problem) -> list[Finding]:
     """Only where most tasks have rules: otherwise having none is the usual thing on this line."""
-    named = {task for constraint in problem.constraints for task in tasks_of(constraint)}
+    named = {task for constraint in problem.constraints for task in constraint.named_tasks()}
     if not problem.all(kinds.Precedence) or 2 * len(named) < len(problem.tasks):
         return []
     hint = "If it must follow or precede another task, add that rule. Otherwise all is well."
+    isolated = [task for task in range(len(problem.tasks)) if task not in named]
     findings = []
-    for number, task in enumerate(problem.tasks):
-        if number not in named:
-            message = f"No rule mentions task {described(problem, number)}, so it may go anywhere."
-            place = (task.source.location,)
-            findings.append(
-                Finding("isolated-task", "note", message, hint, (), (task.name,), place)
-            )
-    isolated = task_names(
-        problem, (task for task in range(len(problem.tasks)) if task not in named)
-    )
-    message = f"No rule mentions {isolated}, so they may go anywhere."
+    for task in isolated:
+        message = f"No rule mentions task {described(problem, task)}, so it may go anywhere."
+        names, place = problem.names([task]), (problem.tasks[task].source.location,)
+        findings.append(Finding("isolated-task", "note", message, hint, (), names, place))
+    message = f"No rule mentions {task_names(problem, isolated)}, so they may go anywhere."
     return merged(findings, message, hint.replace("If it", "If one"))
 
 
@@ -56,17 +50,11 @@ def never_applying(problem: Problem) -> Iterator[tuple[Source, Finding]]:
     for source, own in tests.items():
         if (first := excluding(own[0])) and all(map(excluding, own[1:])):
             rivals = [task for task in logic.tasks_in(own[0]) if task in first.tasks]
-            yield source, never_applies_finding(problem, source, rivals, [first.source])
-
-
-def never_applies_finding(
-    problem: Problem, source: Source, rivals: list[int], reasons: list[Source]
-) -> Finding:
-    how = "is never performed" if len(rivals) == 1 else "are never performed together"
-    message = (
-        f"{sentence(called(source))} can never apply: {task_names(problem, rivals)} {how}, "
-        "and a placement rule counts only where every task that it names is."
-    )
-    hint = "Write one rule for each alternative, or remove it."
-    tasks = problem.names(rivals)
-    return about([source, *reasons], "redundant-rule", "warning", message, hint, tasks)
+            how = "is never performed" if len(rivals) == 1 else "are never performed together"
+            message = (
+                f"{sentence(called(source))} can never apply: {task_names(problem, rivals)} {how}, "
+                "and a placement rule counts only where every task that it names is."
+            )
+            hint = "Write one rule for each alternative, or remove it."
+            sources, names = [source, first.source], problem.names(rivals)
+            yield source, about(sources, "redundant-rule", "warning", message, hint, names)

@@ -12,7 +12,10 @@ from rulelang.figures import Value
 from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
 from rulelang.problem import Problem
+from rulelang.support import BASIC_CHECKS
 from rulelang.units import shown
+
+_SUPPORT = BASIC_CHECKS
 
 
 def least_need(problem: Problem, tasks: list[int]) -> Value:
@@ -23,7 +26,7 @@ def least_need(problem: Problem, tasks: list[int]) -> Value:
 
 
 def long_task_findings(problem: Problem) -> list[Finding]:
-    if (limit := problem.one(CycleLimit)) is None:
+    if (limit := problem.one(CycleLimit)) is None or not _SUPPORT.covers(problem):
         return []
     room = problem.largest_crew * limit.cycle
     needs = {task: least_need(problem, [task]) for task in sorted(always_performed(problem))}
@@ -65,18 +68,19 @@ def _finding(
 
 
 def _mends(problem: Problem, limit: CycleLimit, time: int, need: Value) -> str:
-    crew = problem.one(Crew)
     operators = ceil(Fraction(need) / limit.cycle)
     cycle = Fraction(need) / problem.largest_crew
     can_share = operators <= MAX_CREW
-    if crew and crew.when_needed and need != time:
+    if problem.crews_when_needed and need != time:
         # The crew follows the time without its margin, so a longer cycle may also shrink the crew.
         can_share &= ceil(time / limit.cycle) >= operators
-        sizes = (n for n in range(crew.most, 0, -1) if n == 1 or time * n > need * (n - 1))
+        sizes = (
+            n for n in range(problem.largest_crew, 0, -1) if n == 1 or time * n > need * (n - 1)
+        )
         cycle = Fraction(need) / next(sizes)
     hint = f"Raise the cycle to {duration(problem, rounded_up(problem, cycle))}"
     if can_share:
         statement = f"operators per station {operators}"
-        statement += " when needed" * bool(crew and crew.when_needed)
+        statement += " when needed" * problem.crews_when_needed
         hint += f", let {operators} operators share it (`{statement}`)"
     return f"{hint}, or split the task."

@@ -13,10 +13,13 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.starting import Needs, is_met, pieces
+from rulelang.checks.starting import Prerequisites, is_met, pieces
 from rulelang.figures import Figures
 from rulelang.logic import optimistic
 from rulelang.problem import Problem
+from rulelang.support import BASIC_CHECKS
+
+_SUPPORT = BASIC_CHECKS
 
 Cost = Callable[[int, Sequence[int], Sequence[int]], tuple[int, int]]
 """From a station's index, tasks and their times: how many rules it breaks, and its operators."""
@@ -24,14 +27,19 @@ Cost = Callable[[int, Sequence[int], Sequence[int]], tuple[int, int]]
 
 @dataclass(frozen=True)
 class _Option:
+    """An order of one station, with its cost."""
+
     order: tuple[int, ...]
     faults: int
     operators: int
 
 
 class Ordering:
+    """The search for an order inside each station of a given balance."""
+
     def __init__(self, problem: Problem, given: Balance, cost: Cost, deadline: Deadline) -> None:
         """No task of `given` is repeated. Its order is kept wherever it works."""
+        _SUPPORT.require(problem, "The search for an order inside the stations")
         self.is_exhaustive = True
         """False if time ran out, so that an order that works may have been missed."""
         self._problem, self._given, self._cost, self._deadline = problem, given, cost, deadline
@@ -47,7 +55,7 @@ class Ordering:
             placement.test
             for placement in problem.all(kinds.Placement)
             if all(task in self._station for task in logic.tasks_in(placement.test))
-            and self._races(placement.test)
+            and self._ordered_pairs(placement.test)
         ]
 
     def stations(self) -> list[tuple[int, ...]]:
@@ -84,33 +92,35 @@ class Ordering:
         is_settled = all(self._station[task] < own for task in there)
         return is_met(rule.condition if is_settled else optimistic(rule.condition), there)
 
-    def _races(self, test: logic.Formula) -> list[logic.Before]:
+    def _ordered_pairs(self, test: logic.Formula) -> list[logic.Before]:
         atoms = (atom for atom in logic.atoms(test) if isinstance(atom, logic.Before))
         return [atom for atom in atoms if self._station[atom.task] == self._station[atom.other]]
 
     def _options(self, index: int, finished: frozenset[int]) -> list[_Option]:
         """The best order for each outcome of the station's `before` tests."""
         tasks = self._given.stations[index].tasks
-        races = [r for test in self._tests for r in self._races(test) if r.task in tasks]
+        pairs = [r for test in self._tests for r in self._ordered_pairs(test) if r.task in tasks]
         best: dict[tuple[bool, ...], _Option] = {}
-        is_plain = not races and not any(task in self._timings for task in tasks)
-        for order in self._orders(tasks, finished, races):
+        is_plain = not pairs and not any(task in self._timings for task in tasks)
+        for order in self._orders(tasks, finished, pairs):
             option = _Option(order, *self._cost(index, order, self._times(order, finished)))
-            outcome = tuple(order.index(race.task) < order.index(race.other) for race in races)
+            outcome = tuple(order.index(pair.task) < order.index(pair.other) for pair in pairs)
             rival = best.setdefault(outcome, option)
             if (option.faults, option.operators) < (rival.faults, rival.operators):
                 best[outcome] = option
-            if is_plain or (not races and (option.faults, option.operators) == (0, 1)):
+            if is_plain or (not pairs and (option.faults, option.operators) == (0, 1)):
                 break
         return list(best.values()) or [_Option(self._forced(tasks, finished), 1, 1)]
 
     def _orders(
-        self, tasks: tuple[int, ...], finished: frozenset[int], races: list[logic.Before]
+        self, tasks: tuple[int, ...], finished: frozenset[int], pairs: list[logic.Before]
     ) -> Iterator[tuple[int, ...]]:
         """Orders that meet the precedence rules: the given one first, then all that differ."""
         if all(self._may_start(t, finished.union(tasks[:place])) for place, t in enumerate(tasks)):
             yield tasks
-        touchy = self._touchy(tasks) | {task for r in races for task in (r.task, r.other)}
+        sensitive = self._order_sensitive(tasks) | {
+            task for r in pairs for task in (r.task, r.other)
+        }
         pending: list[tuple[int, ...]] = [()]
         seen = set()
         while pending:
@@ -119,33 +129,33 @@ class Ordering:
             ready = [task for task in tasks if task not in done and self._may_start(task, done)]
             if len(order) == len(tasks):
                 yield order
-            elif touchy and self._deadline.has_passed:
+            elif sensitive and self._deadline.has_passed:
                 self.is_exhaustive = False
                 return
             # Starting any other task early can do no harm, so that needs no branching.
-            for task in reversed([t for t in ready if t not in touchy][:1] or ready):
+            for task in reversed([t for t in ready if t not in sensitive][:1] or ready):
                 longer = (*order, task)
                 times = self._times(longer, finished)
-                won = [
+                in_order = [
                     r
-                    for r in races
+                    for r in pairs
                     if r.task in longer and r.other not in longer[: longer.index(r.task)]
                 ]
-                state = frozenset(longer), sum(times), max(times), tuple(won)
+                state = frozenset(longer), sum(times), max(times), tuple(in_order)
                 if state not in seen:
                     seen.add(state)
                     pending.append(longer)
 
-    def _touchy(self, tasks: tuple[int, ...]) -> set[int]:
+    def _order_sensitive(self, tasks: tuple[int, ...]) -> set[int]:
         """The tasks whose early start might stop another, or change a time."""
-        touchy: set[int] = set()
+        sensitive: set[int] = set()
         for task in tasks:
             odd = [
                 r.condition for r in self._conditions[task] if not logic.is_monotone(r.condition)
             ]
             for condition in [*odd, *(rule.condition for rule in self._timings.get(task, ()))]:
-                touchy.update([task, *logic.tasks_in(condition)])
-        return touchy
+                sensitive.update([task, *logic.tasks_in(condition)])
+        return sensitive
 
     def _may_start(self, task: int, done: frozenset[int]) -> bool:
         return all(is_met(rule.condition, done) for rule in self._conditions[task])
@@ -159,7 +169,7 @@ class Ordering:
         return times
 
     def _forced(self, tasks: tuple[int, ...], finished: frozenset[int]) -> tuple[int, ...]:
-        needs = Needs(rule for task in tasks for rule in self._conditions[task])
+        needs = Prerequisites(rule for task in tasks for rule in self._conditions[task])
         done, order = set(finished), list[int]()
         while left := [task for task in tasks if task not in done]:
             order += needs.advance(left, done, tasks.index) or left[:1]

@@ -10,7 +10,7 @@ from rulelang.text import syntax
 
 
 class TaskPlaces:
-    """Each method gives the task's source, narrowed to one part of its declaration."""
+    """The sources of tasks, each narrowed to one part of its declaration."""
 
     def __init__(self, problem: Problem) -> None:
         self._tasks = problem.tasks

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rulelang.checks.deadline import Deadline
+from rulelang.checks.early_starts import EarlyStarts
 from rulelang.checks.edits import SCOPES, Edit, RuleBase, Scope
-from rulelang.checks.scenarios import View, views, ways_to_fail
-from rulelang.checks.screen import Screen
-from rulelang.checks.starting import Needs, blockage, cheapest_stop
+from rulelang.checks.scenarios import Scenarios, scenarios_by_task, ways_to_fail
+from rulelang.checks.starting import Prerequisites, blockage, cheapest_stop
 from rulelang.constraints import Precedence
 from rulelang.findings import Source
 
@@ -27,18 +27,15 @@ class Cut:
     """The task's rules at the time of a cut inside one of them."""
 
 
-def screen_for(rules: RuleBase) -> Screen:
-    problem = rules.problem()
-    return Screen(problem.all(Precedence), range(len(problem.tasks)))
-
-
-def ways_found(screen: Screen, rules: RuleBase, edit: Edit) -> Iterable[bool | None]:
-    for doubt in edit.doubts:
-        yield screen.finds_a_way(doubt, (r.condition for r in rules.given(doubt[0], edit)))
+def starts_without(starts: EarlyStarts, rules: RuleBase, edit: Edit) -> Iterable[bool | None]:
+    for requirement in edit.requirements:
+        yield starts.can_start_without(
+            requirement, (r.condition for r in rules.given(requirement[0], edit))
+        )
 
 
 def prune(rules: RuleBase, deadline: Deadline) -> list[Cut]:
-    """Make every cut that `Screen` can justify.
+    """Make every cut that `EarlyStarts` can justify.
 
     A harmless cut leaves the valid orders as they were, so one look serves for many cuts, and only
     the rules of one task bear on each other. Only such tasks get another look.
@@ -59,7 +56,7 @@ def prune(rules: RuleBase, deadline: Deadline) -> list[Cut]:
 
 
 def _tasks_of(cuts: list[Cut]) -> set[int]:
-    return {task for cut in cuts for task, _ in cut.edit.doubts}
+    return {task for cut in cuts for task, _ in cut.edit.requirements}
 
 
 def _cuts_at(
@@ -71,66 +68,74 @@ def _cuts_at(
     edits = [
         edit
         for edit in rules.edits(scope)
-        if any(tasks is None or task in tasks for task, _ in edit.doubts)
+        if any(tasks is None or task in tasks for task, _ in edit.requirements)
     ]
     return list(_harmless(rules, edits, deadline)) if edits else []
 
 
 def _harmless(rules: RuleBase, edits: list[Edit], deadline: Deadline) -> Iterable[Cut]:
-    screen = screen_for(rules)
-    screen.look((doubt for edit in edits for doubt in edit.doubts), rules.problem(), deadline)
+    starts = EarlyStarts(rules.problem())
+    starts.prepare((requirement for edit in edits for requirement in edit.requirements), deadline)
     for edit in edits:
         if deadline.has_passed:
             return
-        if rules.is_current(edit) and all(way is False for way in ways_found(screen, rules, edit)):
-            given = list(rules.given(edit.doubts[0][0], edit)) if edit.new else []
+        if rules.is_current(edit) and all(
+            way is False for way in starts_without(starts, rules, edit)
+        ):
+            given = list(rules.given(edit.requirements[0][0], edit)) if edit.new else []
             rules.apply(edit)
             yield Cut(edit, given=given)
 
 
 def _explain(rules: RuleBase, cuts: list[Cut], deadline: Deadline) -> None:
     """From the rules that are left, so that no reason is itself reported as redundant."""
-    screen = screen_for(rules)
+    starts = EarlyStarts(rules.problem())
     asked = defaultdict(list)
     for cut in cuts:
-        for task, condition in cut.edit.doubts:
+        for task, condition in cut.edit.requirements:
             asked[task].append((cut, ways_to_fail(condition) or []))
     bans = {
         task: [frozenset[int](), *(ban for _, ways in own for ban in ways)]
         for task, own in asked.items()
     }
-    rank = {task: place for place, task in enumerate(screen.order)}
+    rank = {task: place for place, task in enumerate(starts.order)}
     reasons: dict[int, list[list[Source]]] = defaultdict(list)
-    for view in views(screen.needs, screen.order, bans, deadline):
-        columns = {ban: column for column, ban in enumerate(view.bans)}
-        for cut, ways in asked[view.task]:
+    for scenarios in scenarios_by_task(starts.needs, starts.order, bans, deadline):
+        columns = {ban: column for column, ban in enumerate(scenarios.bans)}
+        for cut, ways in asked[scenarios.task]:
             if deadline.has_passed:
                 break
-            edit, given = cut.edit, cut.given or screen.needs.of[view.task]
+            edit, given = cut.edit, cut.given or starts.needs.of[scenarios.task]
             if edit.scope == "alternative" and edit.cut and ways_to_fail(edit.cut) is not None:
-                cut.is_never_true = not view.where(edit.cut)
+                cut.is_never_true = not scenarios.where(edit.cut)
                 if cut.is_never_true:
-                    given, ways = [Precedence(view.task, edit.cut, edit.source)], [frozenset()]
-            found = [s for ban in ways for s in _reasons(screen, view, columns[ban], given, rank)]
+                    given, ways = [Precedence(scenarios.task, edit.cut, edit.source)], [frozenset()]
+            found = [
+                s for ban in ways for s in _reasons(starts, scenarios, columns[ban], given, rank)
+            ]
             reasons[id(cut)].append(found)
     for cut in cuts:
-        if len(reasons[id(cut)]) == len(cut.edit.doubts):
+        if len(reasons[id(cut)]) == len(cut.edit.requirements):
             cut.reasons = list(dict.fromkeys(s for found in reasons[id(cut)] for s in found))
 
 
 def _reasons(
-    screen: Screen, view: View, column: int, given: list[Precedence], rank: dict[int, int]
+    starts: EarlyStarts,
+    scenarios: Scenarios,
+    column: int,
+    given: list[Precedence],
+    rank: dict[int, int],
 ) -> list[Source]:
-    """The statements that stop the view's task in one scenario."""
-    banned = view.bans[column] | {view.task}
+    """The statements that stop a task in one of its scenarios."""
+    banned = scenarios.bans[column] | {scenarios.task}
 
     def is_stuck(task: int) -> bool:
-        return not view.finished(task) >> column & 1
+        return not scenarios.finished(task) >> column & 1
 
     def cost(task: int) -> float:
         """Few tasks, and early ones, make a short way back to the ban."""
         return 0 if task in banned else 1 + rank.get(task, 0) / (len(rank) + 1)
 
-    rule, culprits = cheapest_stop(Needs(given).of[view.task], is_stuck, cost)
-    stops = blockage(screen.needs, culprits, is_stuck, cost, banned)
+    rule, blockers = cheapest_stop(Prerequisites(given).of[scenarios.task], is_stuck, cost)
+    stops = blockage(starts.needs, blockers, is_stuck, cost, banned)
     return [*(stop.source for stop, _ in reversed(stops.values())), rule.source]

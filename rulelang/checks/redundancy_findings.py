@@ -10,7 +10,7 @@ from rulelang.checks.edits import RuleBase
 from rulelang.checks.idle_parts import never_applying
 from rulelang.checks.merging import merged
 from rulelang.checks.pruning import Cut
-from rulelang.checks.subproblems import ASSUMED, tasks_of
+from rulelang.checks.subproblems import ASSUMED
 from rulelang.checks.wording import (
     called,
     formula_text,
@@ -143,7 +143,7 @@ def _whole(problem: Problem, source: Source, cuts: list[Cut]) -> Finding:
 def _subjects(cuts: list[Cut]) -> list[int]:
     rules = [rule for cut in cuts for rule in cut.edit.old]
     ordering = (kinds.Precedence, kinds.TimeRule)
-    named = ((r.task,) if isinstance(r, ordering) else tasks_of(r) for r in rules)
+    named = ((r.task,) if isinstance(r, ordering) else r.named_tasks() for r in rules)
     return list(dict.fromkeys(task for tasks in named for task in tasks))
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.edits import Rule
 from rulelang.checks.wording import expression_of
+from rulelang.constraints import TaskRule
 from rulelang.findings import Source
 from rulelang.problem import Problem
 from rulelang.text import syntax
@@ -15,7 +15,7 @@ from rulelang.text.printer import statement_text
 
 
 def rewritten(
-    problem: Problem, statement: syntax.Statement, remains: list[Rule]
+    problem: Problem, statement: syntax.Statement, remains: list[TaskRule]
 ) -> list[syntax.Statement]:
     """Tasks that no longer share a condition get a statement each. The first keeps the label."""
     statements: list[syntax.Statement] = []
@@ -27,7 +27,7 @@ def rewritten(
     return statements
 
 
-def _bodies(problem: Problem, old: syntax.Body, remains: list[Rule]) -> Iterator[syntax.Rule]:
+def _bodies(problem: Problem, old: syntax.Body, remains: list[TaskRule]) -> Iterator[syntax.Rule]:
     conditions: dict[int, list[logic.Formula]] = defaultdict(list)
     for rule in remains:
         if isinstance(rule, kinds.Precedence | kinds.TimeRule):

@@ -8,7 +8,7 @@ from math import prod
 
 from rulelang import logic
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.starting import Needs
+from rulelang.checks.starting import Prerequisites
 
 _BATCH_BITS = 8_192
 _MOST_WAYS = 2_048
@@ -48,7 +48,7 @@ def truth(formula: logic.Formula, finished: Callable[[int], int]) -> int:
 
 
 def finishable(
-    needs: Needs,
+    needs: Prerequisites,
     order: list[int],
     allowed: Callable[[int], int],
     others: int = 0,
@@ -74,14 +74,20 @@ def finishable(
             possible &= met | waived.get(rule.source, 0) if waived else met
         if possible != bits[task]:
             bits[task] = possible
-            for watcher in needs.watchers[task]:
-                if watcher in place and watcher not in queued:
-                    queued.add(watcher)
-                    heappush(pending, (sweep + (place[watcher] <= index), place[watcher]))
+            for successor in needs.successors[task]:
+                if successor in place and successor not in queued:
+                    queued.add(successor)
+                    heappush(pending, (sweep + (place[successor] <= index), place[successor]))
     return bits
 
 
-class View:
+def finishable_without(needs: Prerequisites, order: list[int]) -> dict[int, int]:
+    """For each task of `order`, a bit for each task that it can finish without."""
+    bits = finishable(needs, order, lambda task: ~(1 << task))
+    return {task: bits[task] for task in order}
+
+
+class Scenarios:
     """For each ban, the most that can be finished before one task without the banned ones."""
 
     def __init__(self, task: int, bans: list[frozenset[int]], bits: dict[int, int], shift: int):
@@ -99,20 +105,20 @@ class View:
     def where(self, formula: logic.Formula) -> int:
         return truth(formula, self.finished) & self.all
 
-    def narrowed(self, formulas: Iterable[logic.Formula]) -> "View":
-        """The view of just the tasks that these name, which frees the memory of its batch."""
+    def narrowed(self, formulas: Iterable[logic.Formula]) -> "Scenarios":
+        """The scenarios of just the tasks that these name, which frees the memory of its batch."""
         named = {t: self.finished(t) for formula in formulas for t in logic.tasks_in(formula)}
-        return View(self.task, self.bans, named, 0)
+        return Scenarios(self.task, self.bans, named, 0)
 
 
-def views(
-    needs: Needs,
+def scenarios_by_task(
+    needs: Prerequisites,
     order: list[int],
     bans: Mapping[int, Iterable[frozenset[int]]],
     deadline: Deadline,
     leader: Callable[[int], int] = int,
-) -> Iterator[View]:
-    """A view for each task of `bans`, as far as time allows. `order` is all that can start.
+) -> Iterator[Scenarios]:
+    """Those of each task of `bans`, as far as time allows. `order` is all that can start.
 
     A ban falls on a task's `leader`, where tasks start only as a group.
     """
@@ -130,4 +136,4 @@ def views(
         everything = (1 << width) - 1
         allowed = {task: everything ^ banned.get(task, 0) for task in order}
         bits = finishable(needs, order, allowed.__getitem__)
-        yield from (View(task, sets, bits, shift) for task, sets, shift in batch)
+        yield from (Scenarios(task, sets, bits, shift) for task, sets, shift in batch)

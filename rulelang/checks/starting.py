@@ -33,33 +33,33 @@ def is_met(formula: logic.Formula, finished: Container[int]) -> bool:
     return logic.holds(formula, lambda atom: atom.task in finished)
 
 
-def support(formula: logic.Formula, finished: Container[int]) -> Iterator[int]:
+def met_by(formula: logic.Formula, finished: Container[int]) -> Iterator[int]:
     """Finished tasks that are enough to make a met formula of `and` and `or` true."""
     if isinstance(formula, logic.Finished):
         yield formula.task
     elif isinstance(formula, logic.AllOf):
         for item in formula.items:
-            yield from support(item, finished)
+            yield from met_by(item, finished)
     elif isinstance(formula, logic.AnyOf):
-        yield from support(next(i for i in formula.items if is_met(i, finished)), finished)
+        yield from met_by(next(i for i in formula.items if is_met(i, finished)), finished)
 
 
-class Needs:
+class Prerequisites:
     """What each task waits for, with `not` and `xor` given the benefit of the doubt."""
 
     def __init__(self, rules: Iterable[Precedence]) -> None:
         self.of: dict[int, list[Precedence]] = defaultdict(list)
-        self.watchers: dict[int, list[int]] = defaultdict(list)
+        self.successors: dict[int, list[int]] = defaultdict(list)
         for rule in rules:
             if isinstance(rule.condition, logic.Finished):
                 self.of[rule.task].append(rule)
-                self.watchers[rule.condition.task].append(rule.task)
+                self.successors[rule.condition.task].append(rule.task)
                 continue
             if not logic.is_monotone(rule.condition):
                 rule = replace(rule, condition=logic.optimistic(rule.condition))
             self.of[rule.task] += pieces(rule)
             for task in logic.tasks_in(rule.condition):
-                self.watchers[task].append(rule.task)
+                self.successors[task].append(rule.task)
 
     def start(
         self,
@@ -88,34 +88,21 @@ class Needs:
                 del unmet[task]
                 done.add(task)
                 order.append(task)
-                for watcher in self.watchers[task]:
-                    if watcher in unmet:
-                        heappush(pending, (rank(watcher), watcher))
+                for successor in self.successors[task]:
+                    if successor in unmet:
+                        heappush(pending, (rank(successor), successor))
         return order
 
     def ancestry(
         self, tasks: Iterable[int], order: list[int], given: Iterable[int] = ()
     ) -> list[int]:
         """The part of an order that these tasks rest on, with the tasks themselves."""
-        place = dict.fromkeys(given, -1) | {task: index for index, task in enumerate(order)}
-        kept = set(tasks)
-        pending = list(kept)
-        while pending:
-            task = pending.pop()
-            earlier = _Earlier(place, place[task])
-            for rule in self.of[task]:
-                fresh = {t for t in support(rule.condition, earlier) if place[t] >= 0} - kept
-                kept |= fresh
-                pending += fresh
+        kept, earlier = set(tasks), {*given, *order}
+        for task in reversed(order):
+            earlier.remove(task)
+            if task in kept:
+                kept.update(t for rule in self.of[task] for t in met_by(rule.condition, earlier))
         return [task for task in order if task in kept]
-
-
-class _Earlier:
-    def __init__(self, place: dict[int, int], end: int) -> None:
-        self._place, self._end = place, end
-
-    def __contains__(self, task: object) -> bool:
-        return isinstance(task, int) and self._place.get(task, self._end) < self._end
 
 
 Blockage = dict[int, tuple[Precedence, list[int]]]
@@ -123,7 +110,7 @@ Blockage = dict[int, tuple[Precedence, list[int]]]
 
 
 def blockage(
-    needs: Needs,
+    needs: Prerequisites,
     tasks: Iterable[int],
     is_stuck: Callable[[int], bool],
     cost: Callable[[int], float],
@@ -151,12 +138,12 @@ def cheapest_stop(
     def price(tasks: list[int]) -> float:
         return sum(map(cost, tasks))
 
-    def culprits(formula: logic.Formula) -> list[int] | None:
+    def blockers(formula: logic.Formula) -> list[int] | None:
         if isinstance(formula, logic.AllOf):
-            options = (c for item in formula.items if (c := culprits(item)) is not None)
+            options = (c for item in formula.items if (c := blockers(item)) is not None)
             return min(options, key=price, default=None)
         if isinstance(formula, logic.AnyOf):
-            parts = [culprits(item) for item in formula.items]
+            parts = [blockers(item) for item in formula.items]
             return None if None in parts else list(dict.fromkeys(t for p in parts for t in p or ()))
         return (
             [formula.task]
@@ -164,5 +151,5 @@ def cheapest_stop(
             else None
         )
 
-    stops = ((rule, c) for rule in rules if (c := culprits(rule.condition)) is not None)
+    stops = ((rule, c) for rule in rules if (c := blockers(rule.condition)) is not None)
     return min(stops, key=lambda stop: price(stop[1]))

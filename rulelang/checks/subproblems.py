@@ -3,8 +3,9 @@
 Every question of a check is whether one of these has a valid balance.
 """
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -52,7 +53,7 @@ def starting_with(task: int, condition: logic.Formula) -> Case:
     return [*performing([task]), kinds.Precedence(task, condition, ASSUMED)]
 
 
-def breaches(rule: kinds.Constraint) -> Iterator[Case]:
+def ways_to_break(rule: kinds.TaskRule) -> Iterator[Case]:
     """Cases that together cover every way to break the rule, or to leave a preference unmet."""
     match rule:
         case kinds.Precedence(task, condition):
@@ -61,9 +62,13 @@ def breaches(rule: kinds.Constraint) -> Iterator[Case]:
             yield [*performing(logic.tasks_in(test)), kinds.Placement(logic.Not(test), ASSUMED)]
         case kinds.Preference(tests):
             for test in tests:
-                yield from breaches(kinds.Placement(test, ASSUMED))
+                yield from ways_to_break(kinds.Placement(test, ASSUMED))
         case kinds.Choice(routes):
             yield from _off_every_route(routes, sorted(rule.tasks))
+        case kinds.TimeRule():
+            pass  # It forbids nothing.
+        case _:
+            assert_never(rule)
 
 
 def _off_every_route(routes: Sequence[frozenset[int]], tasks: list[int]) -> Iterator[Case]:
@@ -99,7 +104,7 @@ def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> P
     constraints: list[kinds.Constraint] = []
     freed: set[int] = set()
     # Under `when needed` a shorter task can cost its station an operator, so times must stay.
-    times_stay = any(crew.when_needed and is_kept(crew) for crew in problem.all(kinds.Crew))
+    times_stay = problem.crews_when_needed and any(map(is_kept, problem.all(kinds.Crew)))
     for constraint in problem.constraints:
         if constraint.source is ASSUMED or is_kept(constraint):
             constraints.append(constraint)
@@ -132,59 +137,3 @@ def only(problem: Problem, sources: Iterable[Source]) -> Problem:
 def without(problem: Problem, sources: Iterable[Source]) -> Problem:
     dropped = set(sources)
     return loosened(problem, lambda c: c.source not in dropped) if dropped else problem
-
-
-def tasks_of(constraint: kinds.Constraint) -> tuple[int, ...]:
-    """The tasks that a rule names; none for a setting."""
-    match constraint:
-        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-            return (task, *logic.tasks_in(condition))
-        case kinds.Choice():
-            return tuple(sorted(constraint.tasks))
-        case kinds.Placement(test):
-            return logic.tasks_in(test)
-        case kinds.Preference(tests):
-            return logic.tasks_in(logic.AllOf(tests))
-    return ()
-
-
-def restricted(problem: Problem, tasks: Sequence[int]) -> Problem:
-    """Just these tasks, numbered in this order, with the settings and the rules among them."""
-    number = {task: index for index, task in enumerate(tasks)}
-    constraints = []
-    for constraint in problem.constraints:
-        if isinstance(constraint, kinds.AttributeLimit):
-            constraint = replace(constraint, amounts=tuple(constraint.amounts[t] for t in tasks))
-        elif isinstance(constraint, kinds.ParallelLines):
-            constraint = replace(constraint, line_of=tuple(constraint.line_of[t] for t in tasks))
-        if names_only(constraint, number):
-            constraints.append(renumbered(constraint, number.__getitem__))
-    kept = tuple(problem.tasks[task] for task in tasks)
-    return replace(problem, tasks=kept, constraints=tuple(constraints))
-
-
-def names_only(constraint: kinds.Constraint, tasks: Container[int]) -> bool:
-    return all(task in tasks for task in tasks_of(constraint))
-
-
-def renumbered(rule: kinds.Constraint, number: Callable[[int], int]) -> kinds.Constraint:
-    def formula(old: logic.Formula) -> logic.Formula:
-        match old:
-            case logic.Not(item):
-                return logic.Not(formula(item))
-            case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
-                return type(old)(tuple(map(formula, items)))
-            case logic.Within(task, other) | logic.Before(task, other):
-                return replace(old, task=number(task), other=number(other))
-        return replace(old, task=number(old.task))
-
-    match rule:
-        case kinds.Precedence(task, condition) | kinds.TimeRule(task, condition):
-            return replace(rule, task=number(task), condition=formula(condition))
-        case kinds.Choice(routes):
-            return replace(rule, routes=tuple(frozenset(map(number, route)) for route in routes))
-        case kinds.Placement(test):
-            return replace(rule, test=formula(test))
-        case kinds.Preference(tests):
-            return replace(rule, tests=tuple(map(formula, tests)))
-    return rule

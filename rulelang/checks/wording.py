@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import ceil
+from typing import assert_never
 
 from rulelang import logic
 from rulelang.findings import Location, Source, in_words
@@ -132,15 +133,18 @@ def expression_of(problem: Problem, formula: logic.Formula) -> syntax.Expression
             return syntax.Before(name(task), name(other), _NOWHERE)
         case logic.Not(item):
             return syntax.Not(expression_of(problem, item), _NOWHERE)
-    items = tuple(expression_of(problem, item) for item in formula.items)
-    if not items:
+        case logic.AllOf(items) | logic.AnyOf(items) | logic.OneOf(items):
+            parts = tuple(expression_of(problem, item) for item in items)
+        case _:
+            assert_never(formula)
+    if not parts:
         nothing = syntax.Nothing(_NOWHERE)
         return nothing if formula == logic.ALWAYS else syntax.Not(nothing, _NOWHERE)
-    if len(items) == 1:
-        return items[0]
+    if len(parts) == 1:
+        return parts[0]
     if isinstance(formula, logic.AllOf):
-        return syntax.Group("and", items, _NOWHERE)
-    return syntax.Group("or" if isinstance(formula, logic.AnyOf) else "xor", items, _NOWHERE)
+        return syntax.Group("and", parts, _NOWHERE)
+    return syntax.Group("or" if isinstance(formula, logic.AnyOf) else "xor", parts, _NOWHERE)
 
 
 def statements_in(document: syntax.Document) -> Iterator[syntax.Statement]:

@@ -5,8 +5,9 @@ from functools import partial
 
 from cpmodel.explain.conflicts import diagnose
 from cpmodel.explain.feasibility_findings import conflict_findings
-from cpmodel.explain.oracle import Answer, ask, statements_of
+from cpmodel.explain.oracle import Feasibility, ask, statements_of
 from rulelang.balance import Balance
+from rulelang.checks import SUPPORT
 from rulelang.checks.dead_routes import blocked_routes, dead_route_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.deadlocks import deadlock_finding, deadlocks
@@ -42,6 +43,8 @@ class Faults:
 
 def quick_findings(problem: Problem) -> list[Finding]:
     """What needs no solver and no noticeable time. An error proves that there is no balance."""
+    if not SUPPORT.covers(problem):
+        return []
     faults = _plain_faults(problem, Deadline(_QUICK_SECONDS))
     dead = dead_route_findings(problem, [] if faults.findings else blocked_routes(problem))
     return [*faults.findings, *dead, *(finding for _, finding in never_applying(problem))]
@@ -54,6 +57,8 @@ def is_refuted(problem: Problem, time_limit: float) -> bool:
 
 def explain_infeasible(problem: Problem, time_limit: float) -> list[Finding]:
     """Why a problem that is proved infeasible has no balance."""
+    if not SUPPORT.covers(problem):
+        return SUPPORT.refusals(problem, "There is no balance, but the search for why", "")
     return interruptible(partial(find_faults, problem, is_infeasible=True), time_limit).findings
 
 
@@ -64,7 +69,7 @@ def find_faults(problem: Problem, deadline: Deadline, is_infeasible: bool = Fals
     if answer.is_feasible:
         return Faults(plain.findings, plain.set_aside, answer.balance)
     if not answer.is_infeasible and is_infeasible and not plain.findings:
-        answer = Answer(core=statements_of(rest))
+        answer = Feasibility(core=statements_of(rest))
     if not answer.is_infeasible:
         whether = "the other rules can all hold" if plain.findings else "a valid balance exists"
         return Faults([*plain.findings, open_question(f"whether {whether}")], plain.set_aside)

@@ -9,18 +9,17 @@ from typing import Any
 from cpmodel.explain.loose_ends import loose_end_findings
 from cpmodel.explain.open_routes import dead_routes
 from cpmodel.explain.redundancy import implied_by_placement, reduced
+from rulelang.checks import SUPPORT
 from rulelang.checks.dead_routes import dead_route_findings
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.edits import Rule
 from rulelang.checks.idle_parts import isolated_task_findings, never_applying
 from rulelang.checks.open_questions import OPEN_QUESTION, open_question
 from rulelang.checks.redundancy_findings import cut_findings, implied_findings
-from rulelang.checks.subproblems import is_paced, tasks_of, without
+from rulelang.checks.subproblems import is_paced, without
 from rulelang.checks.wording import rule_names
-from rulelang.constraints import Choice, TimeRule
+from rulelang.constraints import Choice, TaskRule, TimeRule
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
-from rulelang.support import BASIC
 from taktline.engine.explaining import Faults, find_faults
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
@@ -28,8 +27,6 @@ from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem, input_files
 from taktline.io.overrides import Overrides, Time
-
-SUPPORT = BASIC
 
 _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
@@ -51,7 +48,9 @@ class CheckReport:
     """Whether every question was settled. If not, an `open-question` finding says which."""
     seconds: float = field(default=0.0, compare=False)
     problem: Problem = field(repr=False)
-    _remains: Mapping[Source, list[Rule]] = field(default_factory=dict, repr=False, compare=False)
+    _remains: Mapping[Source, list[TaskRule]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
     """What is left of each statement that has a redundant part."""
 
     @property
@@ -113,7 +112,7 @@ def _report(problem: Problem, deadline: Deadline) -> CheckReport:
     findings += cut_findings(problem, reduction.rules, reduction.cuts)
     findings += (finding for _, finding in never_applying(sound))
     if faults.balance and not is_faulty:
-        named = {t for c in problem.constraints if c.source in suspects for t in tasks_of(c)}
+        named = {t for c in problem.constraints if c.source in suspects for t in c.named_tasks()}
         findings += loose_end_findings(problem, named, deadline.share(_SHARE_FOR_NOTES))
         implied = implied_by_placement(sound, reduction.rules, deadline.share(_SHARE_FOR_NOTES))
         findings += implied_findings(problem, implied)
@@ -158,7 +157,9 @@ def _sound_part(problem: Problem, suspects: set[Source]) -> Problem:
     rule on its tasks along.
     """
     tasks = {task for c in problem.all(Choice) if c.source in suspects for task in c.tasks}
-    aside = suspects | {c.source for c in problem.constraints if tasks.intersection(tasks_of(c))}
+    aside = suspects | {
+        c.source for c in problem.constraints if tasks.intersection(c.named_tasks())
+    }
     # A task's time rules overrule one another, so they are set aside all together.
     timing = problem.all(TimeRule)
     if any(rule.source in aside for rule in timing):

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from rulelang.checks.edits import Rule
 from rulelang.checks.rewriting import rewritten
 from rulelang.checks.wording import statements_in
+from rulelang.constraints import TaskRule
 from rulelang.findings import InputError, Source, in_words, refusal
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
@@ -31,7 +31,7 @@ def require_fixable(path: PathLike, inputs: list[str]) -> None:
     require_writable(path, inputs)
 
 
-def write_fixed(problem: Problem, remains: Mapping[Source, list[Rule]], path: PathLike) -> None:
+def write_fixed(problem: Problem, remains: Mapping[Source, list[TaskRule]], path: PathLike) -> None:
     inputs = input_files(problem)
     require_fixable(path, inputs)
     replacements = {

@@ -5,22 +5,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from itertools import product
+from typing import Any, assert_never
 
-from cpmodel.explain.differences import Comparison, Example
+from cpmodel.explain import differences
+from cpmodel.explain.differences import Comparison, Counterexample
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
+from rulelang.checks import declarations
 from rulelang.checks.breaches import whereabouts
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.declarations import Pair
+from rulelang.checks.declarations import SETTLE_HINT, ProblemPair
 from rulelang.checks.descriptions import description_findings
+from rulelang.checks.early_starts import only_order_matters
 from rulelang.checks.merging import merged
 from rulelang.checks.open_questions import open_question
-from rulelang.checks.screen import only_order_matters
-from rulelang.checks.starting import Needs
-from rulelang.checks.subproblems import tasks_of
+from rulelang.checks.starting import Prerequisites
 from rulelang.checks.wording import (
     called,
     described,
@@ -42,9 +44,6 @@ from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
 
-SUPPORT = BASIC
-
-_HINT = "Settle which is right, and correct the other."
 _LONGEST_ORDER_SHOWN = 12
 
 
@@ -93,14 +92,14 @@ def diff(
         time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
     """
     first, second = as_problem(problem), as_problem(other)
+    for support, each in product((declarations.SUPPORT, differences.SUPPORT), (first, second)):
+        support.require(each, "`diff`")
     checked_options(time_limit, 1, 0, {})
-    for each in (first, second):
-        SUPPORT.require(each, "`diff`")
     return interruptible(partial(_difference, first, second), time_limit)
 
 
 def _difference(first: Problem, second: Problem, deadline: Deadline) -> Difference:
-    pair = Pair(first, second)
+    pair = ProblemPair(first, second)
     sides = [_Side(pair, 0, deadline), _Side(pair, 1, deadline)]
     findings = [*description_findings(pair), *pair.lone_tasks(), *sides[0].times()]
     findings += [*pair.attributes(), *pair.settings()]
@@ -120,40 +119,40 @@ def _difference(first: Problem, second: Problem, deadline: Deadline) -> Differen
 
 
 class _Side:
-    """Puts into words what one input, the host, allows and the other does not."""
+    """One direction of a `diff`: what the base allows and the other input does not, in words."""
 
-    def __init__(self, pair: Pair, side: int, deadline: Deadline) -> None:
-        self._host, self._guest = pair.problems[side], pair.problems[1 - side]
+    def __init__(self, pair: ProblemPair, side: int, deadline: Deadline) -> None:
+        self._base, self._other = pair.problems[side], pair.problems[1 - side]
         self._here, self._there = pair.files[side], pair.files[1 - side]
         self._scale = pair.ticks[1 - side] / pair.ticks[side]
         self._places = pair.places[side], pair.places[1 - side]
         self._deadline = deadline
-        self._comparison = Comparison(self._host, self._guest, deadline)
-        self._needs = Needs(self._host.all(kinds.Precedence))
+        self._comparison = Comparison(self._base, self._other, deadline)
+        self._needs = Prerequisites(self._base.all(kinds.Precedence))
         self.unsettled = self._comparison.unsettled
 
     def times(self) -> Iterator[Finding]:
-        host, guest = self._host, self._guest
-        timed = [{rule.task for rule in p.all(kinds.TimeRule)} for p in (host, guest)]
+        base, other = self._base, self._other
+        timed = [{rule.task for rule in p.all(kinds.TimeRule)} for p in (base, other)]
         by_ratio: dict[Fraction, list[Finding]] = defaultdict(list)
         for own, task in self._comparison.number.items():
-            times = host.tasks[task].time, guest.tasks[own].time
+            times = base.tasks[task].time, other.tasks[own].time
             sources = [self._places[0].time(task), self._places[1].time(own)]
             balance, when = None, ""
             if task in timed[0] or own in timed[1]:
                 if not (balance := self._comparison.other_time(own, self._scale)):
                     continue
-                figures = Figures(host, balance), Figures(guest, self._as_guests(balance))
+                figures = Figures(base, balance), Figures(other, self._in_other(balance))
                 times = figures[0].times[task], figures[1].times[own]
-                rules = [r for r in host.all(kinds.TimeRule) if r.task == task]
-                rules += [r for r in guest.all(kinds.TimeRule) if r.task == own]
+                rules = [r for r in base.all(kinds.TimeRule) if r.task == task]
+                rules += [r for r in other.all(kinds.TimeRule) if r.task == own]
                 sources = [rule.source for rule in rules] + sources
                 when = f", where the work starts {self._start(balance, task, whole=True)}"
             elif times[0] == times[1] * self._scale:
                 continue
             message = (
-                f"Task {described(host, task)} takes {duration(host, times[0])} in {self._here} "
-                f"and {duration(guest, times[1])} in {self._there}{when}."
+                f"Task {described(base, task)} takes {duration(base, times[0])} in {self._here} "
+                f"and {duration(other, times[1])} in {self._there}{when}."
             )
             finding = self._finding("time-differs", message, sources, [task], balance)
             if balance or not all(times):
@@ -171,19 +170,19 @@ class _Side:
             )
 
     def rules(self) -> Iterator[Finding]:
-        if ask(self._comparison.host, self._deadline.share(0.1)).is_infeasible:
+        if ask(self._comparison.base, self._deadline.share(0.1)).is_infeasible:
             message = f"{sentence(self._here)} allows no balance at any cycle."
             yield Finding("conflict", "warning", message, "Run `taktline check` on it first.")
             return
         for example in self._comparison.broken_rules():
             yield self._broken(example)
         for own, balance in self._comparison.skipped_tasks():
-            task, declared = self._comparison.number[own], self._guest.tasks[own].source
+            task, declared = self._comparison.number[own], self._other.tasks[own].source
             message = (
-                f"Task {described(self._host, task)} is always performed in {self._there}, "
+                f"Task {described(self._base, task)} is always performed in {self._there}, "
                 f"but {self._here} can do without it."
             )
-            choices = [c.source for c in self._host.all(kinds.Choice) if task in c.tasks]
+            choices = [c.source for c in self._base.all(kinds.Choice) if task in c.tasks]
             yield self._finding("route-differs", message, [*choices, declared], [task], balance)
 
     def preferences(self) -> Iterator[Finding]:
@@ -195,26 +194,28 @@ class _Side:
             )
             yield self._finding("preference-differs", message, sources, [], balance)
 
-    def _broken(self, example: Example) -> Finding:
-        host, rule, balance = self._host, example.rule, example.balance
-        tasks, sources = list(tasks_of(rule)), [rule.source]
+    def _broken(self, example: Counterexample) -> Finding:
+        base, rule, balance = self._base, example.rule, example.balance
+        tasks, sources = list(rule.named_tasks()), [rule.source]
         if isinstance(rule, kinds.Precedence):
             code = "order-differs"
             start = self._start(balance, rule.task, whole=not logic.is_monotone(rule.condition))
-            needed = quoted_formula(host, rule.condition)
+            needed = quoted_formula(base, rule.condition)
             message = (
-                f"Task {described(host, rule.task)} waits for {needed} in {self._there}, "
+                f"Task {described(base, rule.task)} waits for {needed} in {self._there}, "
                 f"but not in {self._here}, where the work can start {start}."
             )
             own = [need.source for need in self._needs.of[rule.task]]
-            sources += own or [host.tasks[rule.task].source]
+            sources += own or [base.tasks[rule.task].source]
             return self._finding(code, message, sources, tasks, balance)
         if isinstance(rule, kinds.Placement):
-            code, allowed = "placement-differs", whereabouts(Figures(host, balance), tasks)
-        else:
+            code, allowed = "placement-differs", whereabouts(Figures(base, balance), tasks)
+        elif isinstance(rule, kinds.Choice):
             taken = [task for task in tasks if task in balance.position]
-            performed = f"just {task_names(host, taken)}" if taken else "none"
+            performed = f"just {task_names(base, taken)}" if taken else "none"
             code, allowed = "route-differs", f"the line performs {performed} of that choice"
+        else:
+            assert_never(rule)
         message = (
             f"{sentence(called(rule.source))} holds in {self._there}, but {self._here} allows a "
             f"balance in which {allowed}."
@@ -224,14 +225,14 @@ class _Side:
     def _start(self, balance: Balance, task: int, whole: bool) -> str:
         """The order of work up to the task; unless `whole`, only what the task rests on."""
         order = list(balance.order[: balance.position[task] + 1])
-        if not whole and only_order_matters(self._comparison.host):
+        if not whole and only_order_matters(self._comparison.base):
             order = self._needs.ancestry([task], order)
-        names = [task_name(self._host, each) for each in order]
+        names = [task_name(self._base, each) for each in order]
         if len(names) > _LONGEST_ORDER_SHOWN:
             names[3 : 4 - _LONGEST_ORDER_SHOWN] = ["..."]
         return f"with {', '.join(names)}"
 
-    def _as_guests(self, balance: Balance) -> Balance:
+    def _in_other(self, balance: Balance) -> Balance:
         own = {task: number for number, task in self._comparison.number.items()}
         return Balance.of([own[t] for t in s.tasks if t in own] for s in balance.stations)
 
@@ -243,16 +244,16 @@ class _Side:
         tasks: list[int],
         balance: Balance | None,
     ) -> Finding:
-        finding = about(sources, code, "error", message, _HINT, self._host.names(tasks))
+        finding = about(sources, code, "error", message, SETTLE_HINT, self._base.names(tasks))
         if balance is None:
             return finding
-        # An empty station is the solver's whim, unless a rule could count it.
+        # An empty station is the solver's free choice, unless a rule could count it.
         is_placed = any(
-            p.all(kinds.Placement) or p.all(kinds.Preference) for p in (self._host, self._guest)
+            p.all(kinds.Placement) or p.all(kinds.Preference) for p in (self._base, self._other)
         )
         stations = (station for station in balance.stations if station.tasks or is_placed)
         return Disagreement(
             **{part.name: getattr(finding, part.name) for part in fields(Finding)},
-            allowed_by=self._host.syntax.file,
-            example=tuple(self._host.names(station.tasks) for station in stations),
+            allowed_by=self._base.syntax.file,
+            example=tuple(self._base.names(station.tasks) for station in stations),
         )

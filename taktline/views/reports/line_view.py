@@ -7,9 +7,9 @@ from itertools import accumulate
 
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
-from rulelang.checks.subproblems import tasks_of
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source
+from rulelang.logic import tasks_in
 from rulelang.problem import Problem
 from rulelang.task import Task
 from rulelang.units import shown
@@ -156,11 +156,7 @@ class LineView:
         return [
             RuleRow(
                 preference.source,
-                _distinct(
-                    tasks_of(kinds.Placement(test, preference.source))
-                    for test in preference.tests
-                    if figures.breaks(test)
-                ),
+                _distinct(tasks_in(test) for test in preference.tests if figures.breaks(test)),
                 remark=shown(preference.weight * self.problem.weight_step),
             )
             for preference in figures.unmet_preferences

@@ -1,38 +1,50 @@
-"""One guess at how each rule will be met, which leaves only simple demands on a balance."""
+"""Turns each rule into simple demands on a balance, by guessing how it will be met."""
 
 import random
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from math import inf
+from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.starting import Needs
+from rulelang.checks.starting import Prerequisites
+from rulelang.checks.subproblems import ASSUMED
+from rulelang.graph import Arc, connected_groups
 from rulelang.problem import Problem
+from rulelang.sorted_rules import SortedRules
+from rulelang.station_fit import StationFit
 
 
-class Plan:
+class Guess:
+    """One guess at how to meet the rules: what each task waits for, and where it may stand."""
+
     def __init__(self, problem: Problem, performed: frozenset[int], seed: int) -> None:
         self.problem = problem
         self.performed = performed
-        self.groups: dict[int, list[int]] = {}
-        """For a task that must share its station: all that must be there."""
         self.apart: dict[int, set[int]] = defaultdict(set)
         self.windows: dict[int, tuple[int, float]] = {}
         self._seed = seed
         self._chance = random.Random(seed)
+        self._together: list[Arc] = []
         self._rules: list[kinds.Precedence] = []
+        # Precedence of `and` and `or` needs no guess, and is far too common to be sorted each time.
+        to_guess: list[kinds.Constraint] = [*problem.all(kinds.Placement)]
         for rule in problem.all(kinds.Precedence):
             if rule.task in performed:
-                self._add_precedence(rule)
-        for placement in problem.all(kinds.Placement):
-            if performed.issuperset(logic.tasks_in(placement.test)):
-                for atom, wanted in self._literals(placement.test, True):
-                    self._add_test(atom, wanted, placement)
+                (self._rules if logic.is_monotone(rule.condition) else to_guess).append(rule)
+        self._add_rules(SortedRules(problem.with_constraints(to_guess), performed))
         if seed > 1:
             self._rules = [replace(r, condition=self._shuffled(r.condition)) for r in self._rules]
-        self.needs = Needs(self._rules)
+        self.needs = Prerequisites(self._rules)
+        self.groups = {task: group for group in connected_groups(self._together) for task in group}
+        """For a task that must share its station: all that must be there."""
+
+    @cached_property
+    def fit(self) -> StationFit:
+        return StationFit(self.problem, self.problem.cycle_limit)
 
     def _shuffled(self, formula: logic.Formula) -> logic.Formula:
         """A task rests on the first alternative that is true, so this varies what it rests on."""
@@ -41,40 +53,40 @@ class Plan:
         items = self._chance.sample(formula.items, len(formula.items))
         return type(formula)(tuple(map(self._shuffled, items)))
 
-    def _add_precedence(self, rule: kinds.Precedence) -> None:
-        if logic.is_monotone(rule.condition):
-            self._rules.append(rule)
-            return
-        for atom, wanted in self._literals(rule.condition, True):
-            if wanted:
-                self._order(atom.task, rule.task, rule)
-            elif atom.task in self.performed:
-                self._order(rule.task, atom.task, rule)
+    def _add_rules(self, rules: SortedRules) -> None:
+        for arc in rules.arcs:
+            self._order(arc.before, arc.after)
+        for task, condition, _ in rules.conditions:
+            for atom, wanted in self._literals(condition, True):
+                self._order(atom.task, task, wanted)
+        for test, _ in rules.tests:
+            for atom, wanted in self._literals(test, True):
+                self._add_test(atom, wanted)
 
-    def _order(self, earlier: int, later: int, rule: kinds.Constraint) -> None:
-        self._rules.append(kinds.Precedence(later, logic.Finished(earlier), rule.source))
+    def _order(self, task: int, other: int, is_earlier: bool = True) -> None:
+        earlier, later = (task, other) if is_earlier else (other, task)
+        self._rules.append(kinds.Precedence(later, logic.Finished(earlier), ASSUMED))
 
-    def _add_test(self, atom: logic.Atom, wanted: bool, rule: kinds.Placement) -> None:
+    def _add_test(self, atom: logic.Atom, wanted: bool) -> None:
         match atom:
             case logic.Before(task, other):
-                self._order(*((task, other) if wanted else (other, task)), rule)
+                self._order(task, other, wanted)
             case logic.Within(task, other) if not wanted:
                 self.apart[task].add(other)
                 self.apart[other].add(task)
-            case logic.Within(task, other, distance) if distance == 0 or self._seed % 2 == 0:
-                self._join(task, other)
+            case logic.Within(task, other, distance):
+                if distance == 0 or self._seed % 2 == 0:
+                    self._together.append((task, other))
             case logic.At(task, first, last) if wanted:
                 self._confine(task, first, last)
             case logic.At(task, first, _) if first > 1 and self._seed % 2:
                 self._confine(task, 1, first - 1)
             case logic.At(task, _, last):
                 self._confine(task, last + 1, inf)
-
-    def _join(self, task: int, other: int) -> None:
-        group, joining = self.groups.setdefault(task, [task]), self.groups.get(other, [other])
-        if joining is not group and task != other:
-            group += joining
-            self.groups.update(dict.fromkeys(joining, group))
+            case logic.Finished():
+                raise TypeError(f"{atom} is no placement test")
+            case _:
+                assert_never(atom)
 
     def _confine(self, task: int, first: int, last: float) -> None:
         earliest, latest = self.windows.get(task, (1, inf))
