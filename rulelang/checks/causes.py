@@ -12,7 +12,7 @@ from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable_without
 from rulelang.checks.starting import Prerequisites
 from rulelang.checks.wording import described, duration, listed, sentence, task_names
-from rulelang.graph import connected_groups
+from rulelang.graph import as_bits, connected_groups, members
 from rulelang.problem import Problem
 from rulelang.support import BASIC_CHECKS
 
@@ -44,19 +44,19 @@ class _Causes:
         ]
 
     @cached_property
-    def _possible_without(self) -> dict[int, int]:
-        """For each task that a rule names and that can start, a bit for each task it can lack."""
-        named = {
-            task for constraint in self._problem.constraints for task in constraint.named_tasks()
-        }
+    def _awaited(self) -> dict[int, int]:
+        """For each task that a rule names and that can start, a bit for each task it waits for."""
+        named = {task for rule in self._problem.constraints for task in rule.named_tasks()}
         needs = Prerequisites(self._problem.all(kinds.Precedence))
-        return finishable_without(needs, needs.start(named))
+        without = finishable_without(needs, needs.start(named))
+        started = as_bits(without)
+        return {task: started & ~(bits | 1 << task) for task, bits in without.items()}
 
     def _waits_for(self, task: int, other: int) -> bool:
-        return task != other and not self._possible_without.get(task, -1) >> other & 1
+        return bool(self._awaited.get(task, 0) >> other & 1)
 
     def _earlier(self, task: int) -> set[int]:
-        return {other for other in self._possible_without if self._waits_for(task, other)}
+        return set(members(self._awaited.get(task, 0)))
 
     def against_the_order(self) -> Iterator[str]:
         problem = self._problem

@@ -36,7 +36,6 @@ from rulelang.checks.wording import (
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
-from rulelang.support import BASIC
 from rulelang.units import shown
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
