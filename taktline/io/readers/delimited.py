@@ -43,14 +43,26 @@ def _separator(text: str) -> str:
     """The one that brings out the most known headings in a row, or else splits the most rows."""
     sample = text[:_SAMPLE]
 
-    def fit(separator: str) -> tuple[int, int]:
+    def split_rows(separator: str) -> list[list[str]]:
         reader = _aligned(sample) if separator == " " else _reader(sample, separator)
-        rows = [row for row in islice(reader, _SAMPLE_ROWS) if len(row) > 1]
-        known = max((sum(bool(heading(f).roles) for f in row[:50]) for row in rows), default=0)
-        return known if known > 1 else 0, len(rows) if separator != " " else 0
+        return [row for row in islice(reader, _SAMPLE_ROWS) if len(row) > 1]
 
-    best = max(_SEPARATORS + " ", key=fit)
-    return " " if not fit(best)[0] and _has_only_spaces(text, best) else best
+    rows = {separator: split_rows(separator) for separator in _SEPARATORS + " "}
+    headers = {separator: max(rows[separator], key=_known, default=[]) for separator in rows}
+    known = {separator: _known(header) for separator, header in headers.items()}
+    best = max(_SEPARATORS, key=lambda separator: (known[separator], len(rows[separator])))
+    if not known[best]:
+        return " " if known[" "] or _has_only_spaces(text, best) else best
+    # Spaces find more headings by cutting `Setup time` in two, so that alone must not decide.
+    has_gaps = any("  " in cell.strip() for cell in headers[best])
+    falls_short = has_gaps or 2 * len(rows[best]) <= len(rows[" "])
+    return " " if falls_short and known[" "] > known[best] else best
+
+
+def _known(row: list[str]) -> int:
+    """How many of the cells are known headings. One alone may be chance, and counts as none."""
+    count = sum(bool(heading(cell).roles) for cell in row[:50])
+    return count if count > 1 else 0
 
 
 def _has_only_spaces(text: str, rival: str) -> bool:

@@ -59,6 +59,31 @@ def test_spaces_are_told_from_other_separators(text, load):
     assert list(times(problem).values()) == [0.5, 1.5, 2.5]
 
 
+@pytest.mark.parametrize("separator", ["\t", ", ", "; ", " | "])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No,Description,Time,Setup time\n1,Sew hem,0.5,28\n2,Turn cuff,1.5,47\n",
+        "No,Description,Time,Cumulative time\n1,Sew hem,0.5,0.5\n2,Turn cuff,1.5,2\n",
+        "No,Task name,Time\n1,Sew hem,0.5\n2,Turn cuff,1.5\n",
+    ],
+)
+def test_headings_and_cells_of_two_words_are_not_cut_at_their_spaces(text, separator, load):
+    problem = load(text.replace(",", separator), ".txt", in_order=True)
+    assert times(problem) == {"1": 0.5, "2": 1.5}
+    assert [task.description for task in problem.tasks] == ["Sew hem", "Turn cuff"]
+
+
+def test_a_cell_of_two_lines_does_not_speak_for_spaces(load):
+    text = 'No\tTask name\tTime\n1\t"Sew\nthe hem"\t0.5\n2\tTurn cuff\t1.5\n'
+    assert times(load(text, ".txt", in_order=True)) == {"1": 0.5, "2": 1.5}
+
+
+def test_a_table_lined_up_with_both_tabs_and_spaces(load):
+    problem = load("No\tTask\tTime  Predecessors\n1\tHem\t0.5   -\n2\tCuff\t1.5   1\n", ".txt")
+    assert (times(problem), needs(problem)) == ({"1": 0.5, "2": 1.5}, {"2": "1"})
+
+
 def test_a_blank_among_spaced_cells_moves_no_other_into_its_place(load):
     with pytest.raises(taktline.InputError):
         load("1   12 0.4\n2 1 9 1.5\n3 2 15 2.2\n", ".txt", columns={"time": "C"}, in_order=True)
