@@ -190,10 +190,21 @@ class _Sorter:
         places = tuple(map(table.sheet.location, cells))
         # A total that counts the row speaks for a task.
         is_counted = len(numbers) == 1 and is_about(self._last_sum, self._sums.whole)
-        if sums.evidence == Evidence.STRONG and not is_counted:
+        if sums.evidence == Evidence.STRONG and not (is_counted or self._is_converted(numbers)):
             self._remarks.findings.append(error("ambiguous", message, hint, *places))
         elif sums.evidence == Evidence.STRONG or not is_counted:
             self._remarks.warn("odd-time", message, f"It is read as a task. {hint}", *places)
+
+    def _is_converted(self, numbers: set[int]) -> bool:
+        """Whether the table and these rows are as `convert` writes them, which adds no sums."""
+        links = self._roles.one("predecessors")
+        labels = [key_of(column.label) for column in (self._id, links) if column]
+        if labels != ["task", "predecessors"]:
+            return False
+        return all(
+            row.at(links).text == "\N{EM DASH}" if row.number in numbers else row.at(links).text
+            for row in self._tasks
+        )
 
     def _task_or_total(self, row: Row) -> str:
         message = "This row may be a task, or a figure worked out from the others."

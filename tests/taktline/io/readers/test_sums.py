@@ -132,3 +132,20 @@ def test_lines_with_no_sums_are_seldom_asked_about(draw):
 )
 def test_a_wrong_row_option(fault, rows, words):
     assert words in fault(numbered([5, 4]), in_order=True, rows=rows).message
+
+
+@pytest.mark.parametrize("name", ["line.csv", "line.xlsx"])
+def test_a_task_that_sums_the_others_by_chance_can_be_converted(name, tmp_path):
+    line = taktline.parse("task A 8\ntask B 5\ntask C 21\ntask D 34\nA -> B")
+    taktline.convert(line, tmp_path / name)
+    problem = taktline.load(tmp_path / name)
+    assert times(problem) == {"A": 8, "B": 5, "C": 21, "D": 34}
+    assert [finding.code for finding in problem.findings] == ["odd-time"]
+
+
+@pytest.mark.parametrize(
+    "change", [("34,—", "34,"), ("34,—", "34,-"), ("8,—", "8,"), ("Task,", "Operation,")]
+)
+def test_a_sum_in_a_table_that_convert_did_not_write_is_asked_about(fault, change):
+    text = "Task,Time,Predecessors\nA,8,—\nB,5,A\nC,21,—\nD,34,—\n"
+    assert "--row total=5 " in fault(text.replace(*change)).hint
