@@ -54,7 +54,7 @@ def alternatives(hint):
     [
         ({"a.txt": "task A 4\ntask B 5 s"}, "check a.txt", "which unit"),
         (
-            {"a.txt": f"{LINE}operators per station 2"},
+            {"a.txt": f"{LINE}prefer A with B"},
             "solve a.txt --method ga-classic",
             "cannot honour",
         ),
