@@ -1,5 +1,5 @@
 """Problem to CP-SAT and MIP models; proofs of conflict and redundancy."""
 
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS

@@ -5,6 +5,7 @@ rule asks for no more order between tasks than it relies on.
 """
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from ortools.sat.python.cp_model import IntVar
 
@@ -53,6 +54,10 @@ class Conditions:
                 self._at(formula, wanted, when)
             case logic.Within():
                 self._within(formula, wanted, when)
+            case logic.RightAfter() | logic.AtLast() | logic.Alone():
+                self._about_others(formula, wanted, when)
+            case _:
+                assert_never(formula)
 
     def literal(self, formula: Formula, wanted: bool, task: int | None = None) -> Literal:
         """A literal that gives the formula the wanted value. If false, it says nothing."""
@@ -111,13 +116,14 @@ class Conditions:
 
     def _at(self, test: logic.At, wanted: bool, when: When) -> None:
         builder, station = self._builder, self._variables.station[test.task]
+        last = min(test.last, self._variables.horizon)
         if wanted:
             builder.add(station >= test.first, when)
-            builder.add(station <= test.last, when)
+            builder.add(station <= last, when)
         else:
             is_early = self.new_literal(builder.hint(station) < test.first)
             builder.add(station < test.first, [is_early])
-            builder.add(station > test.last, [*when, negated(is_early)])
+            builder.add(station > last, [*when, negated(is_early)])
 
     def _within(self, test: logic.Within, wanted: bool, when: When) -> None:
         builder, station = self._builder, self._variables.station
@@ -133,3 +139,29 @@ class Conditions:
             is_early = self.new_literal(builder.hint(one) < builder.hint(other))
             builder.add(other - one > test.distance, [*when, is_early])
             builder.add(one - other > test.distance, [*when, negated(is_early)])
+
+    def _about_others(self, test: logic.AboutOthers, wanted: bool, when: When) -> None:
+        """It holds if its own tasks stand rightly, and no other task is in the way."""
+        own, named = logic.spelled_out(test, ()), logic.tasks_in(test)
+        others = [pair for pair in enumerate(self._variables.is_performed) if pair[0] not in named]
+        if wanted:
+            self.enforce(own, True, when)
+            for other, is_performed in others:
+                self._out_of_the_way(test, other, True, [*when, is_performed])
+            return
+        ways = [self.literal(own, False)]
+        for other, is_performed in others:
+            ways.append(self.new_literal(self._is_hinted(logic.asked_of(test, other), False, None)))
+            self._builder.add_clause([is_performed], ways[-1:])
+            self._out_of_the_way(test, other, False, ways[-1:])
+        self._builder.add_clause(ways, when)
+
+    def _out_of_the_way(
+        self, test: logic.AboutOthers, other: int, wanted: bool, when: When
+    ) -> None:
+        if isinstance(test, logic.AtLast):
+            # Station numbers say it without asking for an order of work.
+            gap = self._variables.station[other] - self._variables.station[test.task]
+            self._builder.add(gap <= 0 if wanted else gap >= 1, when)
+        else:
+            self.enforce(logic.asked_of(test, other), wanted, when)

@@ -1,10 +1,11 @@
 """One function for each kind of constraint, named for what it ensures."""
 
 from collections import defaultdict
+from itertools import product
 from typing import assert_never
 
 from cpmodel.assignment import Cumulative
-from cpmodel.builder import negated, total
+from cpmodel.builder import Literal, negated, total
 from cpmodel.conditions import Conditions
 from cpmodel.variables import Variables
 from rulelang import constraints as kinds
@@ -48,6 +49,10 @@ class Constraints:
                 self._limit_sum(constraint)
             case kinds.LabelLimit():
                 self._limit_labels(constraint)
+            case kinds.OwnLimit():
+                self._limit_machines(constraint)
+            case kinds.MoveLimit(most):
+                self._builder.add(self._variables.moves <= most)
             case kinds.TimeRule() | kinds.CycleLimit() | kinds.Confidence():
                 pass  # These act together, through the modes and the capacities.
             case kinds.Preference():
@@ -120,3 +125,22 @@ class Constraints:
         variables = self._variables
         amounts, most = variables.grid.coarsened(limit.amounts, limit.most)
         variables.assignment.limit({mode: amounts[mode.task] for mode in variables.all_modes}, most)
+
+    def _limit_machines(self, limit: kinds.OwnLimit) -> None:
+        """Each operator of a station that uses the type needs one."""
+        variables, builder, tasks = self._variables, self._builder, self._problem.tasks
+        labels = tuple(0 if task.machine == limit.machine else NO_LABEL for task in tasks)
+        machines: list[Literal] = []
+        for has_type in variables.has_label("machines", labels):
+            machines += has_type.values()
+            for crew, (station, is_used) in product(
+                range(2, variables.grid.largest_crew + 1), has_type.items()
+            ):
+                both = [is_used, variables.has_operator[station][crew]]
+                machines.append(self._conditions.new_literal(all(map(builder.hint, both))))
+                builder.add_clause(machines[-1:], both)
+        builder.add(total(machines) <= limit.most)
+        # Implied: these machines have time for the work.
+        work = (t * m.is_chosen for m, t in variables.times.items() if labels[m.task] == 0)
+        rooms = (-(-room // crew) for crew, room in enumerate(variables.grid.capacities) if crew)
+        builder.add(total(work) <= min(limit.most, len(machines)) * max(rooms))

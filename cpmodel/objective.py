@@ -67,6 +67,10 @@ class Objectives:
                 types = self._variables.has_label("machines", labels)
                 has = [has for machine in types for has in machine.values()]
                 return self._above(objective, total(has), len(has), sum(map(self._hint, has)))
+            case Objective.MOVES:
+                variables = self._variables
+                most, hint = len(variables.problem.tasks), len(variables.start.moved)
+                return self._above(objective, variables.moves, most, hint)
             case _:
                 assert_never(objective)
 

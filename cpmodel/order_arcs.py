@@ -18,10 +18,13 @@ def possible_arcs(problem: Problem) -> Iterator[Arc]:
         yield from arcs_of(rule.condition, (True,), rule.task)
     for time_rule in problem.all(TimeRule):
         yield from arcs_of(time_rule.condition, (True, False), time_rule.task)
-    for placement in problem.all(Placement):
-        yield from arcs_of(placement.test, (True,))
-    for preference in problem.all(Preference):
-        yield from arcs_of(logic.AllOf(preference.tests), (True,))
+    tests = [placement.test for placement in problem.all(Placement)]
+    tests += [test for preference in problem.all(Preference) for test in preference.tests]
+    for test in tests:
+        yield from arcs_of(test, (True,))
+        for atom, wanted in polarities(test) if logic.RightAfter in problem.test_kinds else ():
+            if isinstance(atom, logic.RightAfter):
+                yield from arcs_of(logic.spelled_out(atom, range(len(problem.tasks))), (wanted,))
 
 
 def arcs_of(formula: logic.Formula, wanted: tuple[bool, ...], task: int = -1) -> Iterator[Arc]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import inf
 from typing import assert_never
 
 from rulelang import constraints as kinds
@@ -9,6 +10,7 @@ from rulelang import logic
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
 from rulelang.logic import Formula
+from rulelang.task import Task
 
 
 class Section:
@@ -22,8 +24,10 @@ class Section:
         self._tasks = [task for station in stations for task in station.tasks]
         self._number = {task: number for number, task in enumerate(self._tasks)}
         self.balance = Balance(tuple(_renumbered(s, self._number.__getitem__) for s in stations))
-        inside = filter(None, map(self._inside, whole.problem.constraints))
-        self.problem = whole.problem.with_constraints(inside).restricted(self._tasks)
+        problem = replace(whole.problem, tasks=self._with_today_inside())
+        self._now = Figures(problem.with_constraints(()).restricted(self._tasks), self.balance)
+        inside = filter(None, map(self._inside, problem.constraints))
+        self.problem = problem.with_constraints(inside).restricted(self._tasks)
 
     def put_back(self, balance: Balance) -> Iterator[Balance]:
         """The whole line. A section that shrank is closed up, or else padded with empty stations.
@@ -36,6 +40,20 @@ class Section:
         yield Balance(before + middle + after)
         if after and (spare := self._end - self._start - len(middle)):
             yield Balance(before + middle + (Station(()),) * spare + after)
+
+    def _with_today_inside(self) -> tuple[Task, ...]:
+        """The tasks, knowing only those stations of today that the section can pair with."""
+        tasks, pairs = self._whole.problem.tasks, self._whole.station_pairs
+        if not pairs:
+            return tasks
+        low = max((old for new, old in pairs.items() if new <= self._start), default=0)
+        high = min((old for new, old in pairs.items() if new > self._end), default=inf)
+        return tuple(
+            replace(task, today=0)
+            if number in self._number and not low < task.today < high
+            else task
+            for number, task in enumerate(tasks)
+        )
 
     def _inside(self, constraint: kinds.Constraint) -> kinds.Constraint | None:
         """What the constraint asks of the section, with all that it says of other tasks settled."""
@@ -54,6 +72,12 @@ class Section:
             case kinds.OperatorLimit(most):
                 elsewhere = self._whole.balance.operators - self.balance.operators
                 return replace(constraint, most=most - elsewhere)
+            case kinds.OwnLimit(machine, most):
+                spare = most - self._whole.machines_needed[machine]
+                return replace(constraint, most=self._now.machines_needed[machine] + spare)
+            case kinds.MoveLimit(most):
+                spare = most - len(self._whole.moved)
+                return replace(constraint, most=len(self._now.moved) + spare)
             case kinds.Choice() | kinds.StationLimit():
                 return None
             case kinds.CycleLimit() | kinds.Crew() | kinds.Confidence() | kinds.ContentLimit():
@@ -79,15 +103,17 @@ class Section:
             case logic.Finished(task):
                 return logic.constant(station_of.get(task, self._end) <= self._start)
             case logic.At(task, first, last) if task in number:
-                return logic.At(task, first - self._start, last - self._start)
-            case logic.Within(task, other) | logic.Before(task, other) if (
-                task in number and other in number
-            ):
+                shift = self._start * (last != logic.OPEN_END)
+                return logic.At(task, first - self._start, last - shift)
+            case logic.AtLast() if self._end < len(self._whole.balance.stations):
+                pass
+            case _ if number.keys() >= set(logic.tasks_in(atom)):
                 return atom
             case logic.Within(task, other, distance) if task in number or other in number:
                 inner, outer = (task, other) if task in number else (other, task)
                 centre = station_of[outer]
                 return self._seen_atom(logic.At(inner, centre - distance, centre + distance))
+        # A `right after` across the section's edge may yet change: the verifier sees to that.
         return logic.constant(not self._whole.breaks(atom))
 
 

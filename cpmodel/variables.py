@@ -136,6 +136,37 @@ class Variables:
             return self.count
         return total(literal for has in self.has_operator.values() for literal in has[1:-1])
 
+    @cached_property
+    def moves(self) -> Sum:
+        """At least the tasks that leave their stations of today."""
+        builder, tasks, start = self.builder, self.problem.tasks, self.start
+        at_today = defaultdict(list)
+        for task in self._tasks:
+            if tasks[task].today:
+                at_today[tasks[task].today].append(task)
+        carried_on = {old: new for new, old in start.station_pairs.items()}
+        stayed = set(start.balance.order) - set(start.moved)
+        moves: list[Sum] = []
+        # An unpaired station takes the number of the one before it.
+        earlier, hint = builder.new_int(0, 0, "paired_before", 0), 0
+        for old in sorted(at_today):
+            hint = carried_on.get(old, hint)
+            new = builder.new_int(0, self.horizon, f"paired_with_today{old}", hint)
+            is_paired = builder.new_bool(f"is_paired_today{old}", old in carried_on)
+            builder.add(new >= earlier + is_paired)
+            stays = {t: builder.new_bool(f"stays_t{t + 1}", t in stayed) for t in at_today[old]}
+            for task, is_staying in stays.items():
+                builder.add_clause([is_paired], [is_staying])
+                builder.add_clause([self.is_performed[task]], [is_staying])
+                builder.add(self.station[task] == new, [is_staying])
+                moves.append(total([self.is_performed[task]]) - is_staying)
+            # Implied: what stays fits one station.
+            load = total(self.sizes[task] * is_staying for task, is_staying in stays.items())
+            builder.add(load <= self.grid.capacity * is_paired)
+            earlier = new
+        builder.add(earlier <= self.count)
+        return total(moves)
+
     def _make_station(self, task: int) -> IntVar:
         first, last, _ = self.windows[task]
         if first > last:

@@ -1,5 +1,7 @@
 """Problem to penalty evaluator; the genetic algorithms."""
 
-from rulelang.support import BASIC
+from rulelang.support import WITH_EVERY_TEST, WITH_LINE_LIMITS
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS
+PUBLISHED_SUPPORT = WITH_EVERY_TEST
+"""Of the two published algorithms, whose fitness knows neither today nor machines owned."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ga import SUPPORT
+from ga import PUBLISHED_SUPPORT
 from ga.crossover import order_crossover, require_room
 from ga.evaluator import Evaluator
 from ga.history import record_generation
@@ -50,7 +50,7 @@ def refusals(problem: Problem) -> list[Finding]:
     routes = (choice.source for choice in problem.all(Choice))
     preferences = (preference.source for preference in problem.all(Preference))
     limits = [] if problem.cycle_limit else [problem.one(StationLimit), problem.one(OperatorLimit)]
-    return unsupported(METHOD, SUPPORT, problem) or [
+    return unsupported(METHOD, PUBLISHED_SUPPORT, problem) or [
         *cannot_honour(METHOD, routes, "Each of its individuals performs every task."),
         *cannot_honour(METHOD, preferences, "Its fitness has no term for preferences."),
         *cannot_honour(

@@ -94,7 +94,7 @@ def _worth(rules: RuleTables, space: Workspace, filling: StationFilling, depth: 
 def _fullest_station(
     rules: RuleTables, space: Workspace, filling: StationFilling, first: int, station: int
 ) -> int:
-    """SearchState depth first among the sets that hold the first pending task. Returns the size."""
+    """Search depth first among the sets that hold the first pending task. Returns the size."""
     order, trial = filling.order, filling.trial
     end = min(len(order), first + filling.reach)
     most_room = rules.room[rules.settings.largest_crew]

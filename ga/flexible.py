@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ga import SUPPORT
+from ga import PUBLISHED_SUPPORT
 from ga.crossover import order_crossover, require_room
 from ga.evaluator import Evaluator
 from ga.history import record_generation
@@ -34,7 +34,7 @@ def refusals(problem: Problem) -> list[Finding]:
     others = (rule.source for _, rule in problem.primitives if not _is_honoured(rule))
     limits = (problem.one(kinds.StationLimit), problem.one(kinds.OperatorLimit))
     uncut = (limit.source for limit in limits if limit and problem.cycle_limit is None)
-    return unsupported(METHOD, SUPPORT, problem) or [
+    return unsupported(METHOD, PUBLISHED_SUPPORT, problem) or [
         *cannot_honour(METHOD, others, "It only moves tasks between fixed bounds."),
         *cannot_honour(METHOD, uncut, "It needs a cycle to cut an order."),
     ]

@@ -32,6 +32,7 @@ from stationsearch.local_search.resizing import Resizer, held_back
 from stationsearch.local_search.search import WORK_PER_SECOND, LocalSearch, Run
 from stationsearch.run.incumbent import Goal, Incumbent
 from stationsearch.run.method import Options, unsupported
+from stationsearch.todays_line import todays_line
 
 METHOD = "ga"
 
@@ -108,6 +109,7 @@ class Evolution:
         self._search = LocalSearch(evaluator.rules, evaluator.space, self._chance)
         self._decoder = Decoder(evaluator, self._chance, self._search.mean_weight)
         self._windows = SortedRules(problem).windows
+        self._today = todays_line(problem)
         self._breeder = Breeder(problem, evaluator.rules, self._chance)
         self._resizer = Resizer(self._search, self._chance, self._decoder.cut_to_fit)
         self._options = _with_defaults(options, len(problem.tasks))
@@ -162,6 +164,8 @@ class Evolution:
                 return
 
     def _founder(self) -> Candidate:
+        if self._today and self._chance.random() < 0.5:
+            return Candidate.of(self._today)
         decoder = self._decoder
         performed = decoder.in_precedence(self._breeder.tasks_to_perform())
         order = decoder.in_precedence(self._breeder.fresh(performed))

@@ -19,7 +19,7 @@ from stationsearch.jit.kernel import (
     record_type,
 )
 from stationsearch.local_search import tables
-from stationsearch.local_search.formulas import lay_out, order_margin, shortfall
+from stationsearch.local_search.formulas import count_in_the_way, lay_out, order_margin, shortfall
 from stationsearch.local_search.tables import RuleTables, Workspace, is_performed, need_of
 from stationsearch.local_search.tallies import (
     admit,
@@ -31,7 +31,7 @@ from stationsearch.local_search.tallies import (
 )
 
 SCORE = record_type(
-    "violations stations operators preferences machines", "penalty fitness cycle smoothness"
+    "violations stations operators preferences machines moves", "penalty fitness cycle smoothness"
 )
 """The objectives are as `Figures.value` gives them."""
 
@@ -135,6 +135,8 @@ def _judge_order(
         if is_performed(after) and (is_performed(before) or arc.is_needed):
             margin = order_margin(before, after, by_stations and arc.is_needed != 0)
             amounts[arc.rule] += max(0, -margin)
+    for row in range(len(rules.about_others)):
+        count_in_the_way(rules, space, row)
     score.preferences = 0
     for index in range(len(rules.checks)):
         check = rules.checks[index]
@@ -143,6 +145,32 @@ def _judge_order(
             score.preferences += check.value if amount else 0
         elif check.kind != tables.TAKES:
             amounts[check.rule] += amount
+
+
+@inner
+def _moves(rules: RuleTables, space: Workspace, order: Ints) -> int:
+    """The tasks of both lines, less those that stay under the best pairing of stations.
+
+    `staying[0, k]` is the most that stay with today's first k stations and the new ones so far.
+    `staying[1, k]` counts the tasks of the present new station that come from station k.
+    """
+    staying, station, of_both = space.staying, 0, 0
+    for old in range(staying.shape[1]):
+        staying[0, old] = staying[1, old] = 0
+    for place in range(len(order) + 1):
+        if place < len(order) and not _is_taken(space, order, place):
+            continue
+        if place == len(order) or space.positions[order[place]].station != station:
+            before = 0
+            for old in range(1, staying.shape[1]):
+                paired, before = before + staying[1, old], staying[0, old]
+                staying[0, old], staying[1, old] = max(paired, before, staying[0, old - 1]), 0
+            space.work[0] += staying.shape[1]
+        if place < len(order):
+            station, today = space.positions[order[place]].station, rules.tasks[order[place]].today
+            staying[1, today] += 1
+            of_both += today != 0
+    return int(of_both - staying[0, staying.shape[1] - 1])
 
 
 @inlined
@@ -173,6 +201,15 @@ def _judge_stations(
             for index in range(len(rules.content_limits)):
                 limit = rules.content_limits[index]
                 amounts[limit.rule] += max(0, space.sums[station, index] - limit.most)
+    for index in range(len(rules.content_limits)):
+        limit, held = rules.content_limits[index], 0
+        if limit.most_in_line != tables.UNLIMITED:
+            for station in range(1, score.stations + 1):
+                held += space.sums[station, index] * space.tallies[station].crew
+            amounts[limit.rule] += max(0, held - limit.most_in_line)
+    if settings.counts_moves:
+        score.moves = _moves(rules, space, order)
+        amounts[settings.move_rule] += max(0, score.moves - settings.most_moves)
     amounts[settings.station_rule] += max(0, score.stations - settings.most_stations)
     amounts[settings.operator_rule] += max(0, score.operators - settings.most_operators)
 

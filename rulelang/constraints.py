@@ -183,6 +183,26 @@ class Confidence(Setting):
         return NormalDist().inv_cdf(float(self.level))
 
 
+# ---- Limits on the whole line. Each is a primitive.
+
+
+@dataclass(frozen=True, slots=True)
+class OwnLimit(Setting):
+    """The most machines of a type: each operator of a station that uses it needs one."""
+
+    machine: str
+    most: int
+    source: Source
+
+
+@dataclass(frozen=True, slots=True)
+class MoveLimit(Setting):
+    """The most tasks that may move from their stations of today."""
+
+    most: int
+    source: Source
+
+
 # ---- Limits on what a station holds, and the two primitives that they lower to.
 
 
@@ -267,6 +287,7 @@ class ParallelLines(ContentLimit):
 TaskRule = Precedence | Choice | TimeRule | Placement | Preference
 Staffing = CycleLimit | StationLimit | OperatorLimit | Crew | Confidence
 AnyContentLimit = MachineLimit | AttributeLimit | ParallelLines
+LineLimit = OwnLimit | MoveLimit
 
-Constraint = TaskRule | Staffing | AnyContentLimit
-Primitive = TaskRule | Staffing | SumLimit | LabelLimit
+Constraint = TaskRule | Staffing | AnyContentLimit | LineLimit
+Primitive = TaskRule | Staffing | SumLimit | LabelLimit | LineLimit

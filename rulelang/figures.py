@@ -10,6 +10,7 @@ from typing import assert_never
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.constraints import Preference, TimeRule
+from rulelang.moves import station_pairs
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
@@ -43,6 +44,12 @@ class Figures:
                 return abs(station[task] - station[other]) <= distance
             case logic.Before(task, other):
                 return position[task] < position[other]
+            case logic.RightAfter(task, other):
+                return position[task] == position[other] + 1
+            case logic.AtLast(task):
+                return station[task] == len(self.balance.stations)
+            case logic.Alone(task):
+                return len(self.balance.stations[station[task] - 1].tasks) == 1
         raise TypeError(f"{atom} is no placement test")
 
     @cached_property
@@ -104,6 +111,21 @@ class Figures:
         return needed
 
     @cached_property
+    def station_pairs(self) -> dict[int, int]:
+        """For each station that has one, the station of today that it carries on."""
+        places = (
+            (s, self.problem.tasks[task].today) for task, s in self.balance.station_of.items()
+        )
+        return station_pairs(pair for pair in places if pair[1])
+
+    @cached_property
+    def moved(self) -> list[int]:
+        """The tasks of both lines that are not at their paired station."""
+        tasks, pairs = self.problem.tasks, self.station_pairs
+        placed = self.balance.station_of.items()
+        return [task for task, s in placed if tasks[task].today not in (0, pairs.get(s))]
+
+    @cached_property
     def unmet_preferences(self) -> list[Preference]:
         return [p for p in self.problem.all(Preference) if any(map(self.breaks, p.tests))]
 
@@ -122,6 +144,8 @@ class Figures:
                 return sum((self.cycle - pace) ** 2 for pace in self.paces)
             case Objective.MACHINES:
                 return sum(map(len, self.machines))
+            case Objective.MOVES:
+                return len(self.moved)
             case _:
                 assert_never(objective)
 

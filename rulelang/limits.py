@@ -8,6 +8,8 @@ MAX_NESTING = 100
 MAX_FILE_BYTES = 50_000_000
 MAX_STATION = 20_000
 MAX_CREW = 100
+MAX_BUNDLE_SIZE = 500
+"""Of a bundle line's operators, and of its operations."""
 MAX_ROUTES = 4_096
 MAX_NUMBER = 10**12
 # Sums of ticks stay exact in a double, and far from the end of a 64-bit integer.
@@ -23,7 +25,10 @@ def too_many_tasks(location: Location) -> InputError:
 
 
 def too_many_rules(location: Location) -> InputError:
-    hint = "Remove rules that others imply. `together` and `apart` count once for each pair."
+    hint = (
+        "Remove rules that others imply. `together` and `apart` count once for each pair, and a "
+        "rule with groups once for each way to pick their members."
+    )
     return past_limit(MAX_RULES, "rules", hint, location)
 
 

@@ -11,6 +11,10 @@ class Finished:
     task: int
 
 
+OPEN_END = 10**13
+"""The `last` of a range with no end: more than can be written."""
+
+
 @dataclass(frozen=True, slots=True)
 class At:
     """True if the task's station, counted from 1, is from `first` to `last`."""
@@ -18,6 +22,12 @@ class At:
     task: int
     first: int
     last: int
+
+    def stations_ahead(self, wanted: bool) -> int:
+        """The most stations that it can take, ahead of the task's, to give this the value."""
+        if wanted:
+            return self.first - 1
+        return 0 if self.last == OPEN_END else self.last
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +45,28 @@ class Before:
 
     task: int
     other: int
+
+
+@dataclass(frozen=True, slots=True)
+class RightAfter:
+    """True if the task is the next one after the other in the order of work."""
+
+    task: int
+    other: int
+
+
+@dataclass(frozen=True, slots=True)
+class AtLast:
+    """True if the task is at the line's last station."""
+
+    task: int
+
+
+@dataclass(frozen=True, slots=True)
+class Alone:
+    """True if no other task is at the task's station."""
+
+    task: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +97,10 @@ class OneOf:
     items: tuple["Formula", ...]
 
 
-Atom = Finished | At | Within | Before
+AboutOthers = RightAfter | AtLast | Alone
+"""The tests whose truth depends on tasks that they do not name. Taking such a task off the line
+can make one true, and never false."""
+Atom = Finished | At | Within | Before | AboutOthers
 Formula = Atom | Not | AllOf | AnyOf | OneOf
 
 ALWAYS = AllOf(())
@@ -107,7 +142,7 @@ def tasks_in(formula: Formula) -> tuple[int, ...]:
     named: dict[int, None] = {}
     for atom in atoms(formula):
         named[atom.task] = None
-        if isinstance(atom, Within | Before):
+        if isinstance(atom, Within | Before | RightAfter):
             named[atom.other] = None
     return tuple(named)
 
@@ -158,11 +193,35 @@ def substituted(formula: Formula, replacement: Callable[[Atom], Formula]) -> For
 
 def renumbered(formula: Formula, number: Mapping[int, int]) -> Formula:
     def atom_renumbered(atom: Atom) -> Atom:
-        if isinstance(atom, Within | Before):
+        if isinstance(atom, Within | Before | RightAfter):
             return replace(atom, task=number[atom.task], other=number[atom.other])
         return replace(atom, task=number[atom.task])
 
     return substituted(formula, atom_renumbered)
+
+
+def asked_of(test: AboutOthers, other: int) -> Formula:
+    """What the test asks of a performed task that it does not name."""
+    match test:
+        case Alone(task):
+            return Not(Within(task, other, 0))
+        case AtLast(task):
+            return AnyOf((Before(other, task), Within(task, other, 0)))
+        case RightAfter(later, earlier):
+            return AnyOf((Before(other, earlier), Before(later, other)))
+
+
+def spelled_out(formula: Formula, performed: Iterable[int]) -> Formula:
+    """The same for these performed tasks, in tests that name all that they depend on."""
+
+    def by_pairs(atom: Atom) -> Formula:
+        if not isinstance(atom, AboutOthers):
+            return atom
+        named = tasks_in(atom)
+        own = [Before(atom.other, atom.task)] if isinstance(atom, RightAfter) else []
+        return AllOf((*own, *(asked_of(atom, t) for t in performed if t not in named)))
+
+    return substituted(formula, by_pairs)
 
 
 def constant(is_true: bool) -> Formula:

@@ -7,6 +7,8 @@ RESERVED = frozenset(
     """if then and or xor not nothing with at within of before between takes choose together
     apart prefer""".split()  # noqa: SIM905
 )
+ORDER_WORDS = ("after", "requires", "needs", "follows", "pred", "predecessor", "predecessors")
+"""Written after a task's time, these look like precedence, and would be read as attributes."""
 _BARE = re.compile(r"\w+(?:[.-]\w+)*")
 _RESERVED = re.compile("|".join(RESERVED), re.IGNORECASE)
 

@@ -21,6 +21,7 @@ class Objective(StrEnum):
     PREFERENCES = "preferences"
     SMOOTHNESS = "smoothness"
     MACHINES = "machines"
+    MOVES = "moves"
 
     @property
     def time_power(self) -> int:
@@ -50,4 +51,5 @@ _MEASURES = {
     Objective.PREFERENCES: _Measure(is_weight=True),
     Objective.SMOOTHNESS: _Measure(time_power=2),
     Objective.MACHINES: _Measure(),
+    Objective.MOVES: _Measure(),
 }

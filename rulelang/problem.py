@@ -8,6 +8,8 @@ from functools import cached_property
 from math import ceil, floor
 from typing import Any, TypeVar
 
+from rulelang import logic
+from rulelang.bundle_rules import BundleRule
 from rulelang.constraints import (
     Choice,
     Confidence,
@@ -15,15 +17,17 @@ from rulelang.constraints import (
     Crew,
     CycleLimit,
     OperatorLimit,
+    Placement,
+    Preference,
     Primitive,
     StationLimit,
     TimeRule,
 )
-from rulelang.findings import Finding
+from rulelang.findings import Finding, Source
 from rulelang.names import name_key
 from rulelang.objectives import Objective
 from rulelang.task import Task
-from rulelang.text.syntax import Document
+from rulelang.text.syntax import Document, Today
 
 Kind = TypeVar("Kind", bound=Constraint | Primitive)
 
@@ -46,6 +50,13 @@ class Problem:
     findings: tuple[Finding, ...] = field(default=(), compare=False)
     """Warnings and notes from reading."""
     input_notes: tuple[str, ...] = field(default=(), compare=False)
+    efficiency: Fraction | None = None
+    """The planned share of the standard pace, where stated. The cycle limit has it worked in."""
+    today: Today | None = field(default=None, compare=False)
+    """The present line as it was given. Engines need only each task's `today`."""
+    stated_objectives: tuple[str, ...] = field(default=(), compare=False)
+    """The words of `minimize`, with those that only a bundle line has."""
+    bundle_rules: tuple[BundleRule, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Problem {self.name or self.syntax.file!r}: {len(self.tasks)} tasks>"
@@ -90,6 +101,17 @@ class Problem:
             for index, constraint in enumerate(self.constraints)
             for primitive in constraint.lowered(self.tasks)
         )
+
+    @cached_property
+    def test_kinds(self) -> dict[type, list[Source]]:
+        """Each kind of test that a placement or a preference holds, with those statements."""
+        tests = [(rule.test, rule.source) for rule in self.all(Placement)]
+        tests += [(test, rule.source) for rule in self.all(Preference) for test in rule.tests]
+        found: dict[type, list[Source]] = {}
+        for test, source in tests:
+            for atom in logic.atoms(test):
+                found.setdefault(type(atom), []).append(source)
+        return found
 
     @cached_property
     def cycle_limit(self) -> Fraction | None:

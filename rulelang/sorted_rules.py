@@ -38,7 +38,7 @@ class SortedRules:
     """A problem's primitives in lists. Each `rule` is an index into the problem's constraints.
 
     Given the `performed` tasks, the routes are fixed: what is left then names no other task, and
-    each test is split into the parts of its `and`.
+    each test is spelled out, and split into the parts of its `and`.
     """
 
     def __init__(self, problem: Problem, performed: frozenset[int] | None = None) -> None:
@@ -51,6 +51,7 @@ class SortedRules:
         self.time_rules: list[tuple[kinds.TimeRule, int]] = []
         self.choices: list[tuple[kinds.Choice, int]] = []
         self.content_limits: list[tuple[kinds.SumLimit | kinds.LabelLimit, int]] = []
+        self.own_limits: list[tuple[kinds.OwnLimit, int]] = []
         self.settings: dict[type, int] = {}
         """The rule of each kind of setting. Their values are properties of the problem."""
         for rule, primitive in problem.primitives:
@@ -89,7 +90,9 @@ class SortedRules:
                 self.content_limits.append((primitive, rule))
             case kinds.CycleLimit() | kinds.StationLimit() | kinds.OperatorLimit():
                 self.settings[type(primitive)] = rule
-            case kinds.Crew() | kinds.Confidence():
+            case kinds.OwnLimit():
+                self.own_limits.append((primitive, rule))
+            case kinds.Crew() | kinds.Confidence() | kinds.MoveLimit():
                 self.settings[type(primitive)] = rule
             case _:
                 assert_never(primitive)
@@ -125,4 +128,6 @@ class SortedRules:
     def _parts(self, test: Formula) -> list[Formula]:
         if self._performed is None:
             return [test]
-        return list(logic.conjuncts(test)) if self._performed >= set(logic.tasks_in(test)) else []
+        if not self._performed.issuperset(logic.tasks_in(test)):
+            return []
+        return list(logic.conjuncts(logic.spelled_out(test, self._performed)))

@@ -5,14 +5,20 @@ from dataclasses import dataclass, replace
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.bundle_rules import BundleRule
 from rulelang.findings import Finding, InputError, Location, Source, about, error
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 
+_FOR_ALLOCATE = (
+    "It is about a bundle line, where operators share operations.",
+    "Use `taktline allocate`, or leave it out.",
+)
+
 
 @dataclass(frozen=True)
 class Support:
-    """Kinds of constraint and objectives. A rule is covered if its kind is, or all it lowers to."""
+    """Kinds of rule and of test, and objectives. A rule is covered if all that it lowers to is."""
 
     kinds: tuple[type, ...]
     objectives: tuple[Objective, ...]
@@ -21,13 +27,26 @@ class Support:
     lowers: type = object
     """Only rules of this class are read through their primitives."""
 
+    def plus(self, *more: type | Objective) -> "Support":
+        """The same with further kinds of rule, kinds of test, and objectives."""
+        types = [each for each in more if isinstance(each, type)]
+        return replace(
+            self,
+            kinds=(*self.kinds, *(each for each in types if not issubclass(each, logic.Atom))),
+            atoms=(*self.atoms, *(each for each in types if issubclass(each, logic.Atom))),
+            objectives=(*self.objectives, *(each for each in more if isinstance(each, Objective))),
+        )
+
     def covers(self, problem: Problem) -> bool:
         return not self.other_rules(problem) and not self._other_objectives(problem)
 
     def refusals(self, problem: Problem, who: str, hint: str) -> list[Finding]:
         """Findings that name all that is not covered. `who` starts their sentences."""
         place = Location(problem.syntax.file)
-        return refused(who, self.other_rules(problem), "", hint) + [
+        others, of_bundles = self.other_rules(problem), self._other_bundle_rules(problem)
+        found = refused(who, others[: len(others) - len(of_bundles)], "", hint)
+        found += refused(who, of_bundles, *_FOR_ALLOCATE)
+        return found + [
             error("unsupported", f"{who} cannot minimise `{objective}`.", hint, place)
             for objective in self._other_objectives(problem)
         ]
@@ -39,14 +58,18 @@ class Support:
 
     def other_rules(self, problem: Problem) -> list[Source]:
         rules = (rule for rule in problem.constraints if type(rule) not in self.kinds)
-        tests = [(rule.test, rule.source) for rule in problem.all(kinds.Placement)]
-        tests += ((logic.AllOf(rule.tests), rule.source) for rule in problem.all(kinds.Preference))
-        return [
+        others = [
             rule.source
             for rule in rules
             if not isinstance(rule, self.lowers)
             or any(type(part) not in self.kinds for part in rule.lowered(problem.tasks))
-        ] + [s for test, s in tests if any(type(a) not in self.atoms for a in logic.atoms(test))]
+        ]
+        for kind, sources in problem.test_kinds.items():
+            others += sources if kind not in self.atoms else ()
+        return others + self._other_bundle_rules(problem)
+
+    def _other_bundle_rules(self, problem: Problem) -> list[Source]:
+        return [] if BundleRule in self.kinds else [rule.source for rule in problem.bundle_rules]
 
     def _other_objectives(self, problem: Problem) -> list[Objective]:
         return [objective for objective in problem.objectives if objective not in self.objectives]
@@ -68,6 +91,9 @@ objective says so in a `Support` of its own, and the rest goes on refusing it.""
 
 BASIC_CHECKS = replace(BASIC, objectives=tuple(Objective), lowers=kinds.ContentLimit)
 """The same for checks, which minimise nothing and read all but the content limits as written."""
+
+WITH_EVERY_TEST = BASIC.plus(logic.RightAfter, logic.AtLast, logic.Alone)
+WITH_LINE_LIMITS = WITH_EVERY_TEST.plus(kinds.OwnLimit, kinds.MoveLimit, Objective.MOVES)
 
 
 def refused(who: str, sources: Iterable[Source], reason: str, hint: str) -> list[Finding]:

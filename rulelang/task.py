@@ -23,6 +23,12 @@ class Task:
     sd: Fraction = Fraction(0)
     """In ticks, but not always a whole number of them."""
     attributes: tuple[tuple[str, Fraction], ...] = ()
+    labels: tuple[tuple[str, str], ...] = ()
+    """The other attributes whose values are names, such as `zone paint`."""
+    handwork: str | None = None
+    """What was written as its machine, where that is no machine."""
+    today: int = 0
+    """Its station on today's line; 0 for none."""
     alias: str = field(default="", compare=False)
     """Another name that finds the task: `1`, where a workbook shows that number as `001`."""
 

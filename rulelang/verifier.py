@@ -29,7 +29,7 @@ def is_valid(problem: Problem, balance: Balance) -> bool:
 def violations(figures: Figures) -> Iterator[Violation]:
     yield from _flaws(figures)
     for constraint in figures.problem.constraints:
-        yield from _breaches(constraint, figures)
+        yield from breaches(constraint, figures)
 
 
 def _flaws(figures: Figures) -> Iterator[Violation]:
@@ -47,7 +47,7 @@ def _flaws(figures: Figures) -> Iterator[Violation]:
         yield Violation(None, (), len(balance.stations), flaw="empty-last-station")
 
 
-def _breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violation]:
+def breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violation]:
     balance = figures.balance
     match constraint:
         case kinds.Precedence(task, condition):
@@ -66,6 +66,13 @@ def _breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violat
         case kinds.OperatorLimit(most):
             if balance.operators > most:
                 yield Violation(constraint)
+        case kinds.OwnLimit(machine, most):
+            if figures.machines_needed[machine] > most:
+                users = (t for t in balance.order if figures.problem.tasks[t].machine == machine)
+                yield Violation(constraint, tuple(users))
+        case kinds.MoveLimit(most):
+            if len(figures.moved) > most:
+                yield Violation(constraint, tuple(figures.moved))
         case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             pass  # These shape the figures and forbid nothing by themselves.
         case kinds.CycleLimit() | kinds.Crew() | kinds.ContentLimit():

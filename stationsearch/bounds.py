@@ -1,5 +1,6 @@
 """Lower bounds on each objective that need no search."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,7 +15,7 @@ from rulelang.checks.routes import always_performed
 from rulelang.figures import Value
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.task import NO_LABEL, machine_labels
 
 # Keeps a bound that went through floating point on the safe side.
@@ -41,7 +42,7 @@ class LowerBounds:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._apply = BASIC.covers(problem)
+        self._apply = WITH_LINE_LIMITS.covers(problem)
         self._required = sorted(always_performed(problem))
         self._shortest = [shortest for shortest, _ in problem.time_ranges]
         self._times = [self._shortest[task] for task in self._required]
@@ -68,6 +69,9 @@ class LowerBounds:
                     known.get(Objective.STATIONS, known.get(Objective.OPERATORS)),
                     known.get(Objective.CYCLE),
                 )
+            case Objective.MOVES:
+                counts = known.get(Objective.STATIONS), known.get(Objective.OPERATORS)
+                return self._moves(cycle, _least(*counts, problem.most_stations))
             case Objective.PREFERENCES:
                 return 0
             case _:
@@ -81,6 +85,12 @@ class LowerBounds:
             return True
         if problem.most_stations is not None and self._stations(cycle) > problem.most_stations:
             return True
+        for own in problem.all(kinds.OwnLimit):
+            if self._machines(own.machine, cycle) > own.most:
+                return True
+        for limit in problem.all(kinds.MoveLimit):
+            if self._moves(cycle, problem.most_stations) > limit.most:
+                return True
         return self._operators(cycle) > (problem.most_operators or inf)
 
     @cached_property
@@ -136,12 +146,42 @@ class LowerBounds:
                 least.append(-(-self._labels(counted.labels, cycle) // counted.most))
         for limit in problem.all(kinds.SumLimit):
             least.append(bins_needed([limit.amounts[task] for task in self._required], limit.most))
-        required = set(self._required)
-        for placement in problem.all(kinds.Placement):
-            if required.issuperset(logic.tasks_in(placement.test)):
-                parts = logic.conjuncts(placement.test)
-                least += [part.first for part in parts if isinstance(part, logic.At)]
+        least += [test.first for test in self._sure_tests if isinstance(test, logic.At)]
+        if alone := {test.task for test in self._sure_tests if isinstance(test, logic.Alone)}:
+            others = [self._shortest[task] for task in self._required if task not in alone]
+            shared = bins_needed(others, self._capacity(cycle) if cycle else 0) if others else 0
+            least.append(len(alone) + shared)
         return max(least)
+
+    @cached_property
+    def _sure_tests(self) -> list[logic.Formula]:
+        """The parts of the placement rules that apply whichever routes are taken."""
+        required = set(self._required)
+        tests = (placement.test for placement in self._problem.all(kinds.Placement))
+        sure = (test for test in tests if required.issuperset(logic.tasks_in(test)))
+        return [part for test in sure for part in logic.conjuncts(test)]
+
+    def _times_on(self, machine: str) -> list[int]:
+        tasks = self._problem.tasks
+        return [self._shortest[t] for t in self._required if tasks[t].machine == machine]
+
+    def _machines(self, machine: str, cycle: Value | None) -> int:
+        """Each machine of a type gives at most one cycle of work."""
+        times = self._times_on(machine)
+        if not times or not cycle:
+            return min(1, len(times))
+        return max(bins_needed(times, self._capacity(cycle)), ceil(sum(times) / cycle * _SAFETY))
+
+    def _moves(self, cycle: Value | None, stations: Value | None) -> int:
+        """Each station of today sheds what no longer fits, and those that must close shed all."""
+        tasks, times = self._problem.tasks, defaultdict(list)
+        for task in self._required:
+            if tasks[task].today:
+                times[tasks[task].today].append(self._shortest[task])
+        room = inf if cycle is None else self._capacity(cycle)
+        staying = [bisect_right(list(accumulate(sorted(own))), room) for own in times.values()]
+        kept = sorted(staying, reverse=True)[: None if stations is None else int(stations)]
+        return sum(map(len, times.values())) - sum(kept)
 
     def _operators(self, cycle: Value | None) -> int:
         problem = self._problem
@@ -158,6 +198,8 @@ class LowerBounds:
         stations = _least(stations, operators, problem.most_stations)
         operators = _least(operators, problem.most_operators, stations and stations * crew)
         bound = self._longest_need / Fraction(crew)
+        for own in problem.all(kinds.OwnLimit):
+            bound = max(bound, Fraction(sum(self._times_on(own.machine)), own.most or 1))
         if stations is None or operators is None:
             return bound
         # Of the k * stations + 1 longest tasks, some station holds k + 1.

@@ -16,7 +16,7 @@ def station_horizon(problem: Problem) -> int:
     leading = gaps = 0
     for atom, wanted in (pair for test in tests for pair in logic.polarities(test)):
         if isinstance(atom, logic.At):
-            leading = max(leading, atom.first - 1 if wanted else atom.last)
+            leading = max(leading, atom.stations_ahead(wanted))
         elif isinstance(atom, logic.Within) and not wanted:
             gaps += atom.distance
     horizon = leading + gaps + len(problem.tasks)

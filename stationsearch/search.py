@@ -39,7 +39,7 @@ def beams_know(test: logic.Formula) -> bool:
     match test:
         case logic.Within(distance=0) | logic.Not(logic.Within(distance=0)):
             return True
-    return isinstance(test, logic.At | logic.Before)
+    return isinstance(test, logic.At | logic.Before | logic.Alone)
 
 
 def is_compiled() -> bool:

@@ -7,9 +7,12 @@ by its own reading of the language, so that it shares nothing with the parser or
 import random
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations, pairwise, permutations, product
 from math import ceil, sqrt
+from pathlib import Path
 from statistics import NormalDist
+from tempfile import TemporaryDirectory
 
 from hypothesis import strategies as st
 
@@ -20,6 +23,13 @@ WEIGHTS = ("heavy", "huge")
 STATION_RULES = ("machines", "strain", "limits")
 GARMENT_RULES = ("crew", "confidence", "lines")
 EVERYTHING = ORDER_RULES + PLACE_RULES + STATION_RULES + GARMENT_RULES + WEIGHTS
+NEWER_RULES = ("others", "groups")
+FACTORY_RULES = ("efficiency", "handwork", "own", "today")
+_FILES = TemporaryDirectory()
+
+
+class Copy(tuple):
+    """A rule that the text does not state, since a rule with groups stands for it."""
 
 
 def text_of(node):
@@ -33,17 +43,53 @@ def text_of(node):
         case ("if", condition, consequence):
             return f"(if {text_of(condition)} then {text_of(consequence)})"
         case ("at", task, first, last):
-            return f"{task} at {first}..{last}"
+            return f"{task} at {first}..{last or ''}"
         case ("within", task, distance, other):
             return f"{task} within {distance} of {other}"
         case (word, task, other):
             return f"{task} {word} {other}"
+        case (words, task):
+            return f"{task} {words}"
 
 
 def names_in(node):
     if isinstance(node, str):
         return {node} - {"nothing"}
     return set().union(*(names_in(part) for part in node[1:] if not isinstance(part, int)))
+
+
+def copies(node, groups):
+    """What a rule stands for: itself, once for each way to pick a member of each of its groups."""
+    if node[0] in ("together", "apart") and len(node) == 2:
+        return [(node[0], *groups[node[1]])]
+    names = sorted(names_in(node))
+    picks = product(*(groups.get(name, [name]) for name in names))
+    distinct = (
+        dict(zip(names, pick, strict=True)) for pick in picks if len(set(pick)) == len(pick)
+    )
+    return [renamed(node, pick) for pick in distinct]
+
+
+def renamed(node, names):
+    if isinstance(node, tuple):
+        return (node[0], *(renamed(part, names) for part in node[1:]))
+    return names.get(node, node)
+
+
+def fewest_moves(stations, today):
+    """By trying every way to pair stations in order."""
+    return _fewest_moves(tuple(map(frozenset, stations)), tuple(map(frozenset, today)))
+
+
+@lru_cache(maxsize=4096)
+def _fewest_moves(stations, today):
+    of_both = sum(len(new & old) for new in stations for old in today)
+    return of_both - max(
+        sum(len(new & old) for new, old in zip(news, olds, strict=True))
+        for count in range(min(len(stations), len(today)) + 1)
+        for news in combinations(stations, count)
+        for olds in combinations(today, count)
+    )
 
 
 def truth(node, atom):
@@ -98,6 +144,13 @@ class Draft:
     when_needed: bool = False
     confidence: int | None = None
     parallel: bool = False
+    groups: dict = field(default_factory=dict)  # name -> members
+    with_groups: list = field(default_factory=list)  # as text; the lists above have their copies
+    efficiency: int | None = None
+    handwork: str | None = None
+    own: dict = field(default_factory=dict)  # machine -> how many
+    today: list | None = None  # the tasks of each station
+    moves: int | None = None
 
     def __repr__(self):
         return f'Draft("""\n{self.text}""")'
@@ -109,14 +162,25 @@ class Draft:
             + "".join(f" {key} {of[name]}" for key, of in self.attributes.items() if name in of)
             for name, time in self.times.items()
         ]
-        lines += [f"if {text_of(condition)} then {task}" for condition, task in self.precedence]
-        lines += [f"if {text_of(c)} then {task} takes {time}" for c, task, time in self.takes]
+        precedence, takes, placements, preferences = (
+            [rule for rule in rules if not isinstance(rule, Copy)]
+            for rules in (self.precedence, self.takes, self.placements, self.preferences)
+        )
+        lines += [f"if {text_of(condition)} then {task}" for condition, task in precedence]
+        lines += [f"if {text_of(c)} then {task} takes {time}" for c, task, time in takes]
         lines += [f"choose {text_of(choice)}" for choice in self.choices]
-        lines += [placement_text(rule) for rule in self.placements]
-        lines += [f"prefer {placement_text(rule)} weight {w}" for rule, w in self.preferences]
+        lines += [placement_text(rule) for rule in placements]
+        lines += [f"prefer {placement_text(rule)} weight {w}" for rule, w in preferences]
+        lines += [f"group {name} = {', '.join(members)}" for name, members in self.groups.items()]
+        lines += self.with_groups
+        lines += [f"own {count} {machine}" for machine, count in self.own.items()]
         crew = f"{self.crew}{' when needed' * self.when_needed}" if self.crew > 1 else None
         settings = {
-            "cycle": self.cycle and f"{float(self.cycle):g}",
+            "cycle": self.cycle and f"{float(self.cycle * 100 / (self.efficiency or 100)):g}",
+            "efficiency": self.efficiency and f"{self.efficiency}%",
+            "handwork": self.handwork,
+            "today": self.today and f'"{self._file_of_today()}"',
+            "moves": self.moves,
             "stations": self.stations,
             "operators": self.operators,
             "machines per station": self.machines,
@@ -129,7 +193,19 @@ class Draft:
         lines += [f"{key} {value}" for key, value in settings.items() if value is not None]
         return "\n".join(lines) + "\n"
 
+    def _file_of_today(self):
+        file = Path(_FILES.name, "-".join(map("".join, self.today)) + ".csv")
+        rows = (f"{task},{n}\n" for n, tasks in enumerate(self.today, 1) for task in tasks)
+        file.write_text("Task,Station\n" + "".join(rows))
+        return file
+
     # ---- Judging one balance
+
+    def machines_at(self, tasks):
+        return {self.attributes.get("machine", {}).get(task) for task in tasks} - {
+            None,
+            self.handwork,
+        }
 
     def times_in(self, order):
         """What each task takes in this order of work; none if the order breaks a rule."""
@@ -150,14 +226,14 @@ class Draft:
         """A station's need, and the numbers of operators with which it is valid."""
         have = {
             key: [self.attributes.get(key, {}).get(task) for task in tasks]
-            for key in ("machine", "strain", "sd", "line")
+            for key in ("strain", "sd", "line")
         }
         need = sum(times[task] for task in tasks)
         variance = sum(sd**2 for sd in have["sd"] if sd)
         if self.confidence and self.confidence > 50 and variance:
             need += NormalDist().inv_cdf(self.confidence / 100) * sqrt(variance)
         if (
-            (self.machines is not None and len(set(have["machine"]) - {None}) > self.machines)
+            (self.machines is not None and len(self.machines_at(tasks)) > self.machines)
             or (self.strain is not None and sum(filter(None, have["strain"])) > self.strain)
             or (self.parallel and {"L0", "L2"} <= set(have["line"]))
         ):
@@ -178,11 +254,21 @@ class Draft:
                 case ("with", task, other):
                     return number[task] == number[other]
                 case ("at", task, first, last):
-                    return first <= number[task] <= last
+                    return first <= number[task] <= (last or 99)
                 case ("within", task, distance, other):
                     return abs(number[task] - number[other]) <= distance
                 case ("before", task, other):
                     return order.index(task) < order.index(other)
+                case ("after", task, other):
+                    return order.index(task) > order.index(other)
+                case ("right after", task, other):
+                    return (other, task) in pairwise(order)
+                case ("not with", task, other):
+                    return number[task] != number[other]
+                case ("at last", task):
+                    return task in stations[-1]
+                case ("alone", task):
+                    return [task] in map(list, stations)
 
         def is_met(rule):
             tests = (test for test in pair_tests(rule) if names_in(test) <= number.keys())
@@ -197,26 +283,32 @@ class Draft:
         order = [task for tasks in stations for task in tasks]
         times = self.times_in(order) if len(set(order)) == len(order) else None
         unmet = None if times is None else self.unmet_weight(stations)
-        if unmet is None or not stations[-1] or not self._within_limits(crews):
+        if unmet is None or not stations[-1] or not self._within_limits(stations, crews):
             return None
         judged = [self.need_and_crews(tasks, times) for tasks in stations]
         if any(crew not in allowed for crew, (_, allowed) in zip(crews, judged, strict=True)):
             return None
         return self._values(stations, crews, [need for need, _ in judged], unmet)
 
-    def _within_limits(self, crews):
+    def _within_limits(self, stations, crews):
+        for machine, count in self.own.items():
+            staffed = zip(stations, crews, strict=True)
+            if sum(crew for tasks, crew in staffed if machine in self.machines_at(tasks)) > count:
+                return False
+        if self.moves is not None and fewest_moves(stations, self.today) > self.moves:
+            return False
         return len(crews) <= (self.stations or 99) and sum(crews) <= (self.operators or 99)
 
     def _values(self, stations, crews, needs, unmet):
         paces = [need / Fraction(crew) for need, crew in zip(needs, crews, strict=True)]
-        machine = self.attributes.get("machine", {})
         return {
             "stations": len(stations),
             "operators": sum(crews),
             "cycle": float(max(paces)),
             "preferences": unmet,
             "smoothness": sqrt(sum((max(paces) - pace) ** 2 for pace in paces)),
-            "machines": sum(len({machine[t] for t in tasks if t in machine}) for tasks in stations),
+            "machines": sum(len(self.machines_at(tasks)) for tasks in stations),
+            "moves": fewest_moves(stations, self.today) if self.today else 0,
         }
 
     # ---- Trying everything
@@ -240,7 +332,7 @@ class Draft:
                     continue
                 needs = [need for need, _ in judged]
                 for crews in product(*(allowed for _, allowed in judged)):
-                    if self._within_limits(crews):
+                    if self._within_limits(stations, crews):
                         yield stations, crews, self._values(stations, crews, needs, unmet)
 
     def _cuttings(self, order, times, room):
@@ -270,10 +362,15 @@ def random_draft(chance, kinds=EVERYTHING, objectives=OBJECTIVES, most_tasks=5, 
     _add_order_rules(draft, chance, used)
     _add_place_rules(draft, chance, used)
     _add_station_rules(draft, chance, used)
+    _add_groups(draft, chance, used)
+    _add_factory_rules(draft, chance, used)
     has_limit = draft.stations or draft.operators
     if has_limit and not draft.when_needed and not needs_cycle and chance.random() < 0.3:
         draft.cycle = None
     draft.minimize = tuple(chance.sample(objectives, chance.randint(1, min(3, len(objectives)))))
+    if draft.today and chance.random() < 0.8:
+        place = chance.randint(0, min(2, len(draft.minimize)))
+        draft.minimize = (*draft.minimize[:place], "moves", *draft.minimize[place:])
     if draft.confidence:
         # These two are optimal only to a tolerance, which leaves any later objective undefined.
         inexact = [i for i, name in enumerate(draft.minimize) if name in ("cycle", "smoothness")]
@@ -328,10 +425,13 @@ def _add_place_rules(draft, chance, used):
             word = chance.choice(["and", "or", "xor", "not", "not", "if"])
             return (word, *(test(depth - 1) for _ in range(1 if word == "not" else 2)))
         task, other = chance.sample(names, 2)
+        if "others" in used and chance.random() < 0.6:
+            return _newer_test(chance, task, other)
         within = ("within", task, chance.randint(0, 2), other)
         return chance.choice([("with", task, other), at(), within, ("before", task, other)])
 
-    for kind, make in (("zoning", zoning), ("at", at), ("placement", lambda: test(2))):
+    makers = {"zoning": zoning, "at": at, "placement": lambda: test(2), "others": lambda: test(1)}
+    for kind, make in makers.items():
         draft.placements += [make() for _ in range(chance.randint(1, 2) if kind in used else 0)]
     for _ in range(chance.randint(1, 3) if "prefer" in used else 0):
         draft.preferences.append((chance.choice([zoning(), test(1)]), chance.randint(1, 4)))
@@ -345,8 +445,59 @@ def _add_place_rules(draft, chance, used):
     if used & set(WEIGHTS):
         scale = chance.choice([2**30, 10**11] if "huge" in used else [10**3, 10**5])
         draft.preferences = [(r, w * scale + chance.randint(0, 3)) for r, w in draft.preferences]
-    if used & {"at", "placement", "prefer"}:
+    if used & {"at", "placement", "prefer", "others"}:
         draft.stations = chance.randint(3, 5)
+
+
+def _newer_test(chance, task, other):
+    about_others = [("alone", task), ("at last", task), ("right after", task, other)]
+    spellings = [("after", task, other), ("not with", task, other), ("at", task, 2, 0)]
+    return chance.choice(about_others * 2 + spellings)
+
+
+def _add_groups(draft, chance, used):
+    if "groups" not in used:
+        return
+    names = list(draft.times)
+    draft.groups = {g: chance.sample(names, chance.randint(1, min(3, len(names)))) for g in "PQ"}
+    for _ in range(chance.randint(1, 2)):
+        one, other, third = chance.sample(["P", "Q", *chance.sample(names, 2)], 3)
+        if chance.random() < 0.3:
+            rule = ("if", chance.choice([one, one, ("or", one, third)]), other)
+            draft.with_groups.append(text_of(rule)[1:-1])
+            draft.precedence += [Copy(copy[1:]) for copy in copies(rule, draft.groups)]
+            continue
+        zoning = chance.choice(["apart", "apart", "together"])
+        rule = chance.choice(
+            [(zoning, one, other), (zoning, "P"), ("before", one, other), ("at", one, 1, 2)]
+            + [_newer_test(chance, one, other)] * 2 * ("others" in used)
+        )
+        draft.stations = draft.stations or (chance.randint(3, 5) if rule[0] == "at" else None)
+        if "prefer" in used and chance.random() < 0.4:
+            draft.with_groups.append(f"prefer {placement_text(rule)} weight 2")
+            draft.preferences += [Copy((copy, 2)) for copy in copies(rule, draft.groups)]
+        else:
+            draft.with_groups.append(placement_text(rule))
+            draft.placements += map(Copy, copies(rule, draft.groups))
+
+
+def _add_factory_rules(draft, chance, used):
+    if "efficiency" in used:
+        draft.efficiency = chance.choice([50, 80, 125])
+    if "handwork" in used:
+        draft.handwork = "m3"
+    if "own" in used:
+        draft.own = {
+            m: chance.choice([1, 1, 2, 2, 3])
+            for m in chance.sample(["m1", "m2"], chance.randint(1, 2))
+        }
+    if "today" in used:
+        known = [name for name in draft.times if chance.random() < 0.85] or list(draft.times)
+        if chance.random() < 0.4:
+            chance.shuffle(known)
+        cuts = sorted(chance.sample(range(1, len(known)), chance.randrange(len(known))))
+        draft.today = [known[start:end] for start, end in pairwise([0, *cuts, len(known)])]
+        draft.moves = chance.choice([None, None, 0, 1, 2])
 
 
 def _add_station_rules(draft, chance, used):

@@ -124,7 +124,13 @@ def expression_of(problem: Problem, formula: logic.Formula) -> syntax.Expression
         case logic.Finished(task):
             return name(task)
         case logic.At(task, first, last):
-            return syntax.At(name(task), first, last, _NOWHERE)
+            return syntax.At(name(task), first, None if last == logic.OPEN_END else last, _NOWHERE)
+        case logic.RightAfter(task, other):
+            return syntax.RightAfter(name(task), name(other), _NOWHERE)
+        case logic.AtLast(task):
+            return syntax.AtLast(name(task), _NOWHERE)
+        case logic.Alone(task):
+            return syntax.Alone(name(task), _NOWHERE)
         case logic.Within(task, other, 0):
             return syntax.With(name(task), name(other), _NOWHERE)
         case logic.Within(task, other, distance):

@@ -1,15 +1,28 @@
 """Syntax tree to `Problem`: names resolved, settings merged, sugar gone, times in ticks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rulelang.constraints import Constraint
 from rulelang.findings import Finding, InputError, Location, error
+from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.resolve.aliases import with_declared_names
+from rulelang.resolve.bundles import BundleResolver
+from rulelang.resolve.groups import Groups
+from rulelang.resolve.machines import doubts_about_names, own_limits
 from rulelang.resolve.rules import RuleResolver
-from rulelang.resolve.settings import Settings, merged_settings, objectives, setting_constraints
+from rulelang.resolve.settings import (
+    efficiency,
+    merged_settings,
+    objectives,
+    setting,
+    setting_constraints,
+    stated_objectives,
+)
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase
+from rulelang.task import Task
 from rulelang.text import syntax
 
 
@@ -24,10 +37,15 @@ def resolve(document: syntax.Document) -> Problem:
 
     timebase = Timebase(placed, settings, findings)
     declarations = Declarations(documents, statements, timebase, findings)
-    rules = RuleResolver(statements, declarations, timebase, findings)
+    groups = Groups(settings, declarations, findings)
+    rules = RuleResolver(statements, declarations, groups, timebase, findings)
     constraints: list[Constraint] = rules.constraints()
     constraints += setting_constraints(settings, declarations.tasks, timebase, findings)
-    goals = objectives(settings, findings)
+    constraints += own_limits(settings, declarations.tasks, findings)
+    stated = stated_objectives(settings, findings)
+    bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))
+    title, today = setting(settings, syntax.Title), setting(settings, syntax.Today)
+    findings += doubts_about_names(declarations.tasks)
     declarations.warn_of_slips(settings)
     findings += timebase.rounding_notes()
 
@@ -38,16 +56,20 @@ def resolve(document: syntax.Document) -> Problem:
     if _has_error(findings):
         raise InputError(findings)
     return Problem(
-        tasks=declarations.tasks,
+        tasks=_with_stations(declarations, today) if today else declarations.tasks,
         constraints=tuple(constraints),
-        objectives=goals,
+        objectives=objectives(settings, stated),
         tick=timebase.tick,
         weight_step=rules.weight_step,
         unit=timebase.unit,
-        name=_title(settings),
+        name=title.text if title else None,
         syntax=document,
         findings=tuple(findings),
         input_notes=tuple(note for each in documents for note in each.input_notes),
+        efficiency=efficiency(settings),
+        today=today,
+        stated_objectives=stated,
+        bundle_rules=bundle_rules,
     )
 
 
@@ -63,9 +85,13 @@ def _in_place(
             yield from _in_place(statement.body.document, unit)
 
 
-def _title(settings: Settings) -> str | None:
-    title = settings.get("name")
-    return title.body.text if title and isinstance(title.body, syntax.Title) else None
+def _with_stations(declarations: Declarations, today: syntax.Today) -> tuple[Task, ...]:
+    """A task that several of today's stations share counts at the first."""
+    stations: dict[int | None, int] = {}
+    for number, station in enumerate(today.stations, 1):
+        for name in station.tasks:
+            stations.setdefault(declarations.find(name_key(name)), number)
+    return tuple(replace(t, today=stations.get(n, 0)) for n, t in enumerate(declarations.tasks))
 
 
 def _has_error(findings: list[Finding]) -> bool:

@@ -23,6 +23,10 @@ def _in_document(document: syntax.Document, names: dict[str, str]) -> syntax.Doc
             body = replace(body, document=_in_document(body.document, names))
         elif isinstance(body, syntax.Rule):
             body = _in_rule(body, names)
+        elif isinstance(body, syntax.TaskGroup) and isinstance(body.members, tuple):
+            body = replace(body, members=_in_rule(body.members, names))
+        elif isinstance(body, syntax.Operator):
+            body = replace(body, ratings=_in_rule(body.ratings, names))
         statements.append(replace(statement, body=body))
     return replace(document, statements=tuple(statements))
 

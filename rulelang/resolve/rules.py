@@ -9,6 +9,7 @@ from rulelang import constraints as kinds
 from rulelang import limits, logic
 from rulelang.findings import Finding, InputError, Location, Source, about, refusal
 from rulelang.names import name_key, written
+from rulelang.resolve.groups import Groups, Pick
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
 from rulelang.text import syntax
@@ -25,15 +26,20 @@ _UNKNOWN = -1
 
 
 class RuleResolver:
+    """Makes the constraints of all the rules, and reports what is wrong with any."""
+
     def __init__(
         self,
         statements: list[syntax.Statement],
         declarations: Declarations,
+        groups: Groups,
         timebase: Timebase,
         findings: list[Finding],
     ) -> None:
         self._statements = statements
         self._declarations = declarations
+        self._groups = groups
+        self._pick: Pick = {}
         self._timebase = timebase
         self._findings = findings
         self._source = Source(Location(""))
@@ -44,9 +50,6 @@ class RuleResolver:
             if isinstance(s.body, syntax.Prefer)
         }
         self.weight_step = common_step([Fraction(1), *self._weights.values()])
-        if self._weights:
-            steps = sum(self._weights.values()) / self.weight_step
-            findings += require_countable(steps, "weights", next(iter(self._weights)).location)
 
     def constraints(self) -> list[kinds.Constraint]:
         constraints: list[kinds.Constraint] = []
@@ -62,14 +65,53 @@ class RuleResolver:
                         about([source, first], "bad-value", "error", message, hint)
                     )
             if isinstance(statement.body, syntax.Rule):
-                self._room -= _rules_counted(statement.body)
-                if self._room < 0:
-                    raise limits.too_many_rules(source.location)
                 try:
-                    constraints += self._rule(statement.body)
+                    constraints += self._copies(statement.body)
                 except InputError as fault:
+                    if self._room < 0:
+                        raise
                     self._findings += [with_suggestion(f, source.text) for f in fault.findings]
+        if self._weights:
+            steps = sum(each.weight for each in constraints if isinstance(each, kinds.Preference))
+            self._findings += require_countable(
+                steps, "weights", next(iter(self._weights)).location
+            )
         return constraints
+
+    def _copies(self, rule: syntax.Rule) -> list[kinds.Constraint]:
+        """The constraints of a rule, once for each way to pick members of its groups."""
+        names, zoning = list(syntax.names_in(rule)), _zoning_of(rule)
+        self._pick, size = {}, len(zoning.tasks) if zoning else 2
+        if zoning and size == 1:
+            size, names = len(self._groups.tasks(names[0], self._source)), []
+        self._room -= comb(size, 2) * self._groups.count_picks(names)
+        if self._room < 0:
+            raise limits.too_many_rules(self._source.location)
+        if not any(name in self._groups for name in names):
+            return list(self._rule(rule))
+        self._refuse_misplaced_group(rule)
+        copies: list[kinds.Constraint] = []
+        for self._pick in self._groups.picks(names):  # noqa: B020
+            copies += self._rule(rule)
+        if not copies and self._groups.count_picks(names):
+            message = "This rule says nothing: its groups hold no tasks but those that it names."
+            hint = "Add the tasks that were meant to a group, or remove the rule."
+            self._findings.append(about([self._source], "unused-setting", "warning", message, hint))
+        return copies if isinstance(rule, syntax.Prefer) else list(dict.fromkeys(copies))
+
+    def _refuse_misplaced_group(self, rule: syntax.Rule) -> None:
+        """Each name is one member, so a test between a group and itself would say nothing."""
+        inner = rule.rule if isinstance(rule, syntax.Prefer) else rule
+        for test in syntax.walk(inner) if isinstance(inner, syntax.Expression) else ():
+            if not isinstance(
+                test, syntax.With | syntax.Within | syntax.Before | syntax.RightAfter
+            ):
+                continue
+            if test.task in self._groups and name_key(test.task.text) == name_key(test.other.text):
+                group = written(test.task.text)
+                message = f"The group {group} stands for the same task on both sides."
+                hint = f"Among its members, write `together {group}` or `apart {group}`."
+                raise refusal("bad-group", message, hint, test.other.location)
 
     def _rule(self, rule: syntax.Rule) -> Iterator[kinds.Constraint]:
         source = self._source
@@ -99,6 +141,8 @@ class RuleResolver:
                 yield from (kinds.Placement(test, source) for test in self._tests(rule))
 
     def _number(self, name: syntax.Name) -> int:
+        if self._pick and (member := self._pick.get(name_key(name.text))) is not None:
+            return member
         number = self._declarations.number_of(name, self._source)
         return _UNKNOWN if number is None else number
 
@@ -132,6 +176,10 @@ class RuleResolver:
     def _routes(self, routes: syntax.Expression) -> tuple[frozenset[int], ...]:
         """Every set of tasks that the nested routes allow."""
         if isinstance(routes, syntax.Name):
+            if routes in self._groups:
+                message = f"The group {written(routes.text)} cannot stand in a choice."
+                hint = "List the tasks of each route, as in `choose (A, B) xor C`."
+                raise refusal("bad-group", message, hint, routes.location)
             return (frozenset([self._number(routes)]),)
         if not isinstance(routes, syntax.Group) or routes.connective == "or":
             raise _not_a_task_list(routes)
@@ -178,11 +226,14 @@ class RuleResolver:
     def _tests(self, rule: syntax.Expression | syntax.Zoning) -> tuple[logic.Formula, ...]:
         if not isinstance(rule, syntax.Zoning):
             return (self._test(rule, among_tests=_has_test(rule)),)
-        distinct = {name_key(name.text): self._number(name) for name in rule.tasks}
-        if len(distinct) < max(2, len(rule.tasks)):
-            message = f"`{rule.kind}` needs two or more tasks, each named once."
+        if len(rule.tasks) == 1 and rule.tasks[0] in self._groups:
+            tasks = self._groups.tasks(rule.tasks[0], self._source)
+        elif len({name_key(name.text) for name in rule.tasks}) == len(rule.tasks) > 1:
+            tasks = tuple(map(self._number, rule.tasks))
+        else:
+            message = f"`{rule.kind}` needs a group, or two or more tasks, each named once."
             raise refusal("bad-value", message, f"Write `{rule.kind} A, B`.", self._source.location)
-        pairs = (logic.Within(task, other, 0) for task, other in combinations(distinct.values(), 2))
+        pairs = (logic.Within(task, other, 0) for task, other in combinations(tasks, 2))
         return tuple(pairs if rule.kind == "together" else map(logic.Not, pairs))
 
     def _test(self, test: syntax.Expression, among_tests: bool = True) -> logic.Formula:
@@ -199,9 +250,15 @@ class RuleResolver:
             case syntax.Within(task, distance, other):
                 return logic.Within(self._number(task), self._number(other), distance)
             case syntax.At(task, first, last):
-                return logic.At(self._number(task), first, last)
+                return logic.At(self._number(task), first, last or logic.OPEN_END)
             case syntax.Before(task, other):
                 return logic.Before(self._number(task), self._number(other))
+            case syntax.RightAfter(task, other):
+                return logic.RightAfter(self._number(task), self._number(other))
+            case syntax.AtLast(task):
+                return logic.AtLast(self._number(task))
+            case syntax.Alone(task):
+                return logic.Alone(self._number(task))
             case syntax.Not(item):
                 return logic.Not(self._test(item))
             case syntax.IfThen(condition, consequence):
@@ -217,11 +274,9 @@ def _has_test(expression: syntax.Expression) -> bool:
     return any(isinstance(node, syntax.Test) for node in syntax.walk(expression))
 
 
-def _rules_counted(rule: syntax.Rule) -> int:
-    match rule:
-        case syntax.Zoning(_, tasks) | syntax.Prefer(syntax.Zoning(_, tasks)):
-            return comb(len(tasks), 2)
-    return 1
+def _zoning_of(rule: syntax.Rule) -> syntax.Zoning | None:
+    inner = rule.rule if isinstance(rule, syntax.Prefer) else rule
+    return inner if isinstance(inner, syntax.Zoning) else None
 
 
 def _not_a_task_list(node: syntax.Expression) -> InputError:

@@ -2,21 +2,32 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import TypeVar
 
+from rulelang import bundle_rules, limits
 from rulelang import constraints as kinds
-from rulelang import limits
 from rulelang.findings import Finding, InputError, Source, about, did_you_mean, error, refusal
 from rulelang.names import name_key, written
 from rulelang.objectives import Objective
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
 from rulelang.task import Task
 from rulelang.text import syntax
+from rulelang.text.printer import body_text
 
 Settings = dict[str, syntax.Statement]
 """The statement in force for each setting. `cycle` and `demand` share the key `cycle`."""
 
+Kind = TypeVar("Kind", bound=syntax.Setting)
+
+_NO_TODAY = (
+    "Moves are counted from today's line, and there is none.",
+    'Name it, as in `today "line.xlsx"` or with --today.',
+)
+_MOST_EFFICIENCY = 200
+# With none of these, a line keeps the operators that it has today.
+_LIMITS_OF_A_LINE = {"cycle", "stations", "operators"}
 _PLURALS = {"operator": "operators", "machine": "machines"}
-_KEYS = {
+_KEYS: dict[type, str] = {
     syntax.Title: "name",
     syntax.Unit: "unit",
     syntax.Cycle: "cycle",
@@ -25,6 +36,12 @@ _KEYS = {
     syntax.Confidence: "confidence",
     syntax.ParallelLines: "parallel lines",
     syntax.Minimize: "minimize",
+    syntax.Efficiency: "efficiency",
+    syntax.Today: "today",
+    syntax.Moves: "moves",
+    syntax.LeastShare: "least share",
+    syntax.Reach: "reach",
+    syntax.Tolerance: "tolerance",
 }
 
 
@@ -39,7 +56,23 @@ def setting_key(setting: syntax.Setting) -> str:
             return what
         case syntax.PerStation(name):
             return per_station_key(name.text)
+        case syntax.PerOperator(limited):
+            return f"{limited} per operator"
+        case syntax.TaskGroup(name):
+            return f"group {name_key(name.text)}"
+        case syntax.Operator(name):
+            return f"operator {name_key(name.text)}"
+        case syntax.Own(_, name):
+            return f"own {name_key(name.text)}"
+        case syntax.Handwork() | syntax.Absent():
+            return name_key(body_text(setting))  # Several of these add up.
     return _KEYS[type(setting)]
+
+
+def setting(settings: Settings, kind: type[Kind]) -> Kind | None:
+    """The setting in force of a kind that has one key."""
+    stated = settings.get(_KEYS[kind])
+    return stated.body if stated and isinstance(stated.body, kind) else None
 
 
 def merged_settings(document: syntax.Document, findings: list[Finding]) -> Settings:
@@ -77,24 +110,35 @@ def _candidates(
     return included | own
 
 
-def objectives(settings: Settings, findings: list[Finding]) -> tuple[Objective, ...]:
-    stated = settings.get("minimize")
-    if stated and isinstance(stated.body, syntax.Minimize):
-        chosen: list[Objective] = []
-        for name in stated.body.objectives:
-            known = next((o for o in Objective if o == name_key(name.text)), None)
-            if known is None:
-                message = f"`{name.text}` is not an objective."
-                hint = f"{did_you_mean(name.text, Objective)}Use {', '.join(Objective)}."
-                findings.append(error("bad-value", message, hint, name.location))
-            elif known not in chosen:
-                chosen.append(known)
-        return tuple(chosen)
+def stated_objectives(settings: Settings, findings: list[Finding]) -> tuple[str, ...]:
+    stated, known = setting(settings, syntax.Minimize), [*Objective, *bundle_rules.OBJECTIVES]
+    names = stated.objectives if stated else ()
+    for name in names:
+        if name_key(name.text) not in known:
+            message = f"`{name.text}` is not an objective."
+            hint = f"{did_you_mean(name.text, known)}Use {', '.join(Objective)}."
+            findings.append(error("bad-value", message, hint, name.location))
+        elif name_key(name.text) == Objective.MOVES and "today" not in settings:
+            findings.append(error("bad-value", *_NO_TODAY, name.location))
+    return tuple(dict.fromkeys(name_key(name.text) for name in names))
+
+
+def objectives(settings: Settings, stated: tuple[str, ...]) -> tuple[Objective, ...]:
+    """Those of a line of stations."""
+    words = dict.fromkeys(Objective.CYCLE if word == "takt" else word for word in stated)
+    if chosen := tuple(Objective(word) for word in words if word in list(Objective)):
+        return chosen
+    middle = [Objective.PREFERENCES, *[Objective.MOVES] * ("today" in settings)]
     if "cycle" in settings:
-        return (Objective.OPERATORS, Objective.PREFERENCES, Objective.CYCLE)
-    if "stations" in settings or "operators" in settings:
-        return (Objective.CYCLE, Objective.PREFERENCES, Objective.OPERATORS)
+        return (Objective.OPERATORS, *middle, Objective.CYCLE)
+    if settings.keys() & {"stations", "operators", "today"}:
+        return (Objective.CYCLE, *middle, Objective.OPERATORS)
     return ()
+
+
+def efficiency(settings: Settings) -> Fraction | None:
+    stated = setting(settings, syntax.Efficiency)
+    return stated.percent / 100 if stated else None
 
 
 def setting_constraints(
@@ -105,7 +149,7 @@ def setting_constraints(
         try:
             match statement.body:
                 case syntax.Cycle() | syntax.Demand() as pace:
-                    yield _cycle_limit(pace, source, settings.get("overtime"), timebase)
+                    yield _cycle_limit(pace, source, settings, timebase)
                 case syntax.Overtime():
                     findings += _idle_overtime(source, settings)
                 case syntax.LineLimit("stations", most):
@@ -129,6 +173,16 @@ def setting_constraints(
                     yield _confidence(percent, source)
                 case syntax.ParallelLines(lines):
                     yield _parallel_lines(lines, source, tasks)
+                case syntax.Efficiency(percent) if not 1 <= percent <= _MOST_EFFICIENCY:
+                    hint = f"Write one from 1% to {_MOST_EFFICIENCY}%, such as `efficiency 65%`."
+                    raise _bad_setting(source, "This efficiency is out of range.", hint)
+                case syntax.Today(_, stations) if not settings.keys() & _LIMITS_OF_A_LINE:
+                    if operators := sum(station.operators for station in stations):
+                        yield kinds.OperatorLimit(operators, source)
+                case syntax.Moves(most):
+                    if "today" not in settings:
+                        raise _bad_setting(source, *_NO_TODAY)
+                    yield kinds.MoveLimit(most, source)
         except InputError as fault:
             findings += fault.findings
 
@@ -153,7 +207,7 @@ def _whole(count: syntax.Quantity, least: int) -> int:
 def _cycle_limit(
     pace: syntax.Cycle | syntax.Demand,
     source: Source,
-    overtime: syntax.Statement | None,
+    settings: Settings,
     timebase: Timebase,
 ) -> kinds.CycleLimit:
     if isinstance(pace, syntax.Cycle):
@@ -162,12 +216,12 @@ def _cycle_limit(
         raise _bad_setting(source, "A demand of 0 gives no cycle.", "Write the pieces to make.")
     else:
         period = timebase.length(pace.period)
-        if overtime and isinstance(overtime.body, syntax.Overtime):
-            period += timebase.length(overtime.body.time)
+        if overtime := setting(settings, syntax.Overtime):
+            period += timebase.length(overtime.time)
         cycle = period / pace.pieces
     if cycle <= 0:
         raise _bad_setting(source, "The cycle is 0.", "Write a time that is more than 0.")
-    return kinds.CycleLimit(cycle / timebase.tick, source)
+    return kinds.CycleLimit(cycle * (efficiency(settings) or 1) / timebase.tick, source)
 
 
 def _idle_overtime(source: Source, settings: Settings) -> list[Finding]:
@@ -203,6 +257,11 @@ def _attribute_limit(
     else:
         owned = ({name_key(name): value for name, value in task.attributes} for task in tasks)
         values = [attributes.get(key, Fraction(0)) for attributes in owned]
+    for task in tasks:
+        if named := [value for name, value in task.labels if name_key(name) == key]:
+            message = f"Task {written(task.name)} has `{named[0]}` for `{key}`, which is no number."
+            hint = "A limit per station adds up numbers. Write one, or keep tasks apart by groups."
+            raise InputError([about([task.source, source], "bad-value", "error", message, hint)])
     known = {name for task in tasks for name, _ in task.attributes}
     if not any(values) and key not in map(name_key, known):
         guess = did_you_mean(key, [*sorted(known), *_PLURALS.values()])

@@ -1,10 +1,12 @@
 """The declared tasks, and finding one by its name."""
 
+from collections import Counter
 from fractions import Fraction
+from itertools import chain
 
 from rulelang import limits
 from rulelang.findings import Finding, Source, about, did_you_mean, error
-from rulelang.names import name_key, written
+from rulelang.names import ORDER_WORDS, name_key, quoted, written
 from rulelang.resolve.settings import Settings, per_station_key
 from rulelang.resolve.timebase import Timebase
 from rulelang.task import Task
@@ -12,12 +14,13 @@ from rulelang.text import syntax
 from rulelang.text.suggestions import suggestion
 
 _BUILT_IN = ("machine", "sd", "line")
-_ORDER_WORDS = ("after", "requires", "needs", "follows", "pred", "predecessor", "predecessors")
 # Looking for a close name reads every name, so a file full of unknown ones gets only so many.
 _MOST_GUESSES = 30
 
 
 class Declarations:
+    """The tasks of all the files, in the order of their statements."""
+
     def __init__(
         self,
         documents: list[syntax.Document],
@@ -31,6 +34,15 @@ class Declarations:
         self._a_file_is_missing = any(
             isinstance(s.body, syntax.Include) and s.body.document is None for s in statements
         )
+        self.are_incomplete = bool(self._unreadable) or self._a_file_is_missing
+        self.group_names: list[str] = []
+        """Offered beside the tasks' names, where a name is unknown."""
+        self._handwork = {
+            name_key(name.text)
+            for s in statements
+            if isinstance(s.body, syntax.Handwork)
+            for name in s.body.names
+        }
         self._guesses = 0
         self._spellings: dict[tuple[str, str], str] = {}
         self._first_use: dict[str, syntax.Name] = {}
@@ -41,6 +53,9 @@ class Declarations:
                 self._declare(statement.body, statement.source, tasks)
         self.tasks = tuple(tasks)
 
+    def find(self, key: str) -> int | None:
+        return self._numbers.get(key)
+
     def number_of(self, name: syntax.Name, rule: Source) -> int | None:
         """The task's number; or none, with the error reported here or at its declaration."""
         key = name_key(name.text)
@@ -48,7 +63,8 @@ class Declarations:
             return self._numbers[key]
         if key not in self._unreadable and not self._a_file_is_missing:
             self._guesses += 1
-            known = (task.name for task in self.tasks) if self._guesses <= _MOST_GUESSES else ()
+            names = chain((task.name for task in self.tasks), self.group_names)
+            known = names if self._guesses <= _MOST_GUESSES else ()
             hint = f"{did_you_mean(name.text, known)}Correct the name, or declare the task."
             if key == "task":  # `task at 4` reads as a placement test.
                 hint = 'To declare a task whose name is a reserved word, quote it: `task "at" 4`.'
@@ -69,20 +85,29 @@ class Declarations:
         """An attribute that no statement uses, and that is nearly one that counts."""
         limited = [key for key in self._first_use if per_station_key(key) in settings]
         self._warn_of_orders(limited)
+        groups = (s.body for s in settings.values() if isinstance(s.body, syntax.TaskGroup))
+        picked = (group.members for group in groups if isinstance(group.members, syntax.Attribute))
+        used = [*limited, *(name_key(attribute.name.text) for attribute in picked)]
         for key, name in self._first_use.items():
-            if key not in limited and (guess := did_you_mean(key, [*_BUILT_IN, *limited])):
+            if key not in used and (guess := did_you_mean(key, [*_BUILT_IN, *used])):
                 message = f"No statement uses the attribute `{name.text}`, so it has no effect."
                 place = (name.location,)
                 slip = Finding("unused-attribute", "warning", message, guess.strip(), (), (), place)
                 self._findings.append(slip)
+        holders = Counter(name_key(name) for task in self.tasks for name, _ in task.labels)
+        for task in self.tasks:
+            if task.labels and not task.description and not task.source.location.cell:
+                key = name_key(task.labels[0][0])
+                if holders[key] == 1 and key not in used:
+                    self._findings.append(_description_or_attribute(task))
 
     def _warn_of_orders(self, limited: list[str]) -> None:
         """`task 2 15 after 1` is a task with the attribute `after`, and waits for nothing."""
-        for key in _ORDER_WORDS:
+        for key in ORDER_WORDS:
             if key not in self._first_use or key in limited:
                 continue
             tasks = [t for t in self.tasks if any(name_key(a) == key for a, _ in t.attributes)]
-            if tasks[0].source.location.cell:
+            if not tasks or tasks[0].source.location.cell:
                 continue
             message = (
                 f"`{key}` is read as an attribute with a number, so no task waits for another."
@@ -126,20 +151,33 @@ class Declarations:
                 self._findings.append(fault)
             elif isinstance(value, syntax.Name):
                 names[key] = self._spellings.setdefault((key, name_key(value.text)), value.text)
+                if key not in _BUILT_IN:
+                    self._first_use.setdefault(key, attribute.name)
             elif key == "sd":
                 numbers[key] = self._timebase.length(value) / self._timebase.tick
             else:
                 numbers[key] = self._timebase.number(value)
                 self._first_use.setdefault(key, attribute.name)
         sd = numbers.pop("sd", Fraction(0))
+        machine, line = names.pop("machine", None), names.pop("line", None)
+        is_handwork = name_key(machine or "") in self._handwork
         return Task(
             name=declared.name.text,
             time=self._timebase.ticks(declared.time),
             source=source,
             description=declared.description,
-            machine=names.get("machine"),
-            line=names.get("line"),
+            machine=None if is_handwork else machine,
+            line=line,
             sd=sd,
             attributes=tuple((self._first_use[key].text, n) for key, n in numbers.items()),
+            labels=tuple((self._first_use[key].text, value) for key, value in names.items()),
+            handwork=machine if is_handwork else None,
             alias=declared.alias,
         )
+
+
+def _description_or_attribute(task: Task) -> Finding:
+    words = " ".join(chain(*task.labels))
+    message = f"`{words}` is read as an attribute and its value, which no statement uses."
+    hint = f"If it is the task's description, put it in double quotes: `{quoted(words)}`."
+    return about([task.source], "unused-attribute", "warning", message, hint)

@@ -17,7 +17,8 @@ _DECLARATION = re.compile(
 )
 # Every rule has one of these, and no setting does.
 _SIGN_OF_A_RULE = re.compile(
-    r"->|→|\b(?:then|with|at|within|before|between|choose|together|apart)\b", re.IGNORECASE
+    r"->|→|\b(?:then|with|at|within|before|after|alone|between|choose|together|apart)\b",
+    re.IGNORECASE,
 )
 _MOST_FAULTS = 1_000
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rulelang.names import quoted, written
+from rulelang.names import name_key, quoted, written
 from rulelang.text import syntax
 from rulelang.units import NUMBER, unit_named, written_number
 
@@ -17,14 +17,16 @@ def body_text(body: syntax.Body) -> str:
     if isinstance(body, syntax.Task):
         return " ".join(filter(None, task_columns(body)))
     if isinstance(body, syntax.Include):
-        return f"include {quoted(body.path.text)}"
+        return f"{'skills' if body.is_skills else 'include'} {quoted(body.path.text)}"
     return _setting_text(body) if isinstance(body, syntax.Setting) else _rule_text(body)
 
 
 def task_columns(task: syntax.Task) -> tuple[str, str, str, str]:
     """The name, time, description and attributes, apart, so that they can be lined up."""
     attributes = " ".join(map(_attribute_text, task.attributes))
-    description = quoted(task.description) if task.description else ""
+    # With no description, a first attribute in quotes and then a name would be taken for one.
+    is_unclear = attributes[:1] == '"' and isinstance(task.attributes[0].value, syntax.Name)
+    description = quoted(task.description) if task.description or is_unclear else ""
     return f"task {written(task.name.text)}", quantity_text(task.time), description, attributes
 
 
@@ -34,11 +36,13 @@ def quantity_text(quantity: syntax.Quantity) -> str:
 
 def _attribute_text(attribute: syntax.Attribute) -> str:
     name, value = attribute.name.text, attribute.value
-    if isinstance(value, syntax.Name):
-        return f"{written(name)} {written(value.text)}"
     # Bare, such a name could be taken for a part of the time before it.
     is_unclear = NUMBER.match(name) or unit_named(name)
-    return f"{quoted(name) if is_unclear else written(name)} {quantity_text(value)}"
+    start = quoted(name) if is_unclear else written(name)
+    if isinstance(value, syntax.Quantity):
+        return f"{start} {quantity_text(value)}"
+    may_be_number = NUMBER.match(value.text) and name_key(name) not in ("machine", "line")
+    return f"{start} {quoted(value.text) if may_be_number else written(value.text)}"
 
 
 def _setting_text(setting: syntax.Setting) -> str:
@@ -64,6 +68,32 @@ def _setting_text(setting: syntax.Setting) -> str:
             return f"parallel lines {_listed(lines)}"
         case syntax.Minimize(objectives):
             return f"minimize {_listed(objectives)}"
+        case syntax.TaskGroup(name, members):
+            named = _listed(members) if isinstance(members, tuple) else _attribute_text(members)
+            return f"group {written(name.text)} = {named}"
+        case syntax.Efficiency(percent):
+            return f"efficiency {written_number(percent)}%"
+        case syntax.Handwork(names):
+            return f"handwork {_listed(names)}"
+        case syntax.Own(count, machine):
+            return f"own {count} {written(machine.text)}"
+        case syntax.Today(path):
+            return f"today {quoted(path.text)}"
+        case syntax.Moves(count):
+            return f"moves {count}"
+        case syntax.Operator(name, ratings):
+            rated = (f"{written(r.subject.text)} {written_number(r.percent)}%" for r in ratings)
+            return f"operator {written(name.text)} {', '.join(rated)}".rstrip()
+        case syntax.Absent(names):
+            return f"absent {_listed(names)}"
+        case syntax.PerOperator(limited, count):
+            return f"{limited} per operator {count}"
+        case syntax.LeastShare(percent):
+            return f"least share {written_number(percent)}%"
+        case syntax.Reach(places):
+            return f"reach {places}"
+        case syntax.Tolerance(percent):
+            return f"tolerance {written_number(percent)}%"
 
 
 def _rule_text(rule: syntax.Rule) -> str:
@@ -124,11 +154,17 @@ def expression_text(expression: syntax.Expression) -> str:
         case syntax.With(task, other):
             return f"{written(task.text)} with {written(other.text)}"
         case syntax.At(task, low, high):
-            return f"{written(task.text)} at {low}" + (f"..{high}" if high != low else "")
+            return f"{written(task.text)} at {low}" + (f"..{high or ''}" if high != low else "")
         case syntax.Within(task, distance, other):
             return f"{written(task.text)} within {distance} of {written(other.text)}"
         case syntax.Before(task, other):
             return f"{written(task.text)} before {written(other.text)}"
+        case syntax.RightAfter(task, other):
+            return f"{written(task.text)} right after {written(other.text)}"
+        case syntax.AtLast(task):
+            return f"{written(task.text)} at last"
+        case syntax.Alone(task):
+            return f"{written(task.text)} alone"
 
 
 def item_text(expression: syntax.Expression) -> str:

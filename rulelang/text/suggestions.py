@@ -37,7 +37,10 @@ _PARTS = {
 }
 _PART = re.compile("|".join(_PARTS))
 _LABEL = re.compile(r"[\w.-]+ ?: ?")
-_SETTINGS = "unit|demand|overtime|confidence|minimi[sz]e|parallel lines|[\\w ]+ per station"
+_SETTINGS = (
+    "unit|demand|overtime|confidence|minimi[sz]e|parallel lines|efficiency|handwork|moves|absent|"
+    "reach|tolerance|least share|[\\w ]+ per (?:station|operator)"
+)
 _SIGNS = {
     r"-{2,}>|=+>|[\u2013\u2014]>|⇒|(?<![-=<])>(?!=)": " -> ",
     r"&+|\+": " and ",
@@ -58,7 +61,7 @@ def with_suggestion(fault: Finding, statement: str) -> Finding:
         return replace(fault, hint=f"{fault.hint} {found.hint}")
     # A bad value is told exactly, unless words were taken for the time or for attributes.
     has_stray_word = re.match(r"`[^\W\d].*` is not a number", fault.message)
-    has_description = "has no number after it" in fault.message and found.hint.endswith('"`.')
+    has_description = fault.message.startswith("The attribute") and found.hint.endswith('"`.')
     is_misread = fault.code == "syntax" or has_stray_word or has_description or " -> " in found.hint
     return replace(fault, message=found.cause, hint=found.hint) if is_misread else fault
 
@@ -240,9 +243,19 @@ _FORMS: tuple[tuple[str, str, Callable[..., list[str]]], ...] = (
         lambda kind, tasks: [f"{kind} {', '.join(_names(tasks))}"],
     ),
     (
-        r"prefer (NAME) after (NAME)",
-        "There is no test `after`: it is `before`, with the tasks the other way round.",
-        lambda later, earlier: [f"prefer {earlier} before {later}"],
+        r"(NAME) MUST(?:(?:at|in|on) )?(?:the )?last(?: STATION)?",
+        "The line's last station is written `at last`.",
+        lambda task: [f"{task} at last"],
+    ),
+    (
+        r"(NAME) MUST(?:immediately|directly|straight|just|right) after (NAME)",
+        "The next task in the order of work is written `right after`.",
+        lambda later, earlier: [f"{later} right after {earlier}"],
+    ),
+    (
+        r"(?:group )?(NAME) ?[=:] ?\(?(NAME(?: ?, ?NAME)+)\)?",
+        "A group is written `group`, its name, `=` and its tasks.",
+        lambda name, tasks: [f"group {name} = {', '.join(_names(tasks))}"],
     ),
     (
         r"(LIST) MUST(?:apart|separate|not together|"
@@ -267,7 +280,7 @@ _FORMS: tuple[tuple[str, str, Callable[..., list[str]]], ...] = (
         lambda name, description, time: _task(name, description, time, "", ""),
     ),
 )
-_NO_GROUPS = "Tasks cannot be named as a group."
+_GROUPS = "A rule about several tasks names their group."
 _ADVICE = {
     r"task NAME [^\W\d].*": Suggestion(
         _TASK, 'Put the time straight after the name, as in `task 7 20 "Side seam"`.'
@@ -275,13 +288,10 @@ _ADVICE = {
     r"(?!(?:task|prefer|if|together|apart|choose) |.*->)(?:(?:.* )?AFTER|before)\b.*": Suggestion(
         _ARROW, "Give it a line of its own, as in `A -> B` or `A, B -> C`."
     ),
-    r"(?:group )?[\w ]+[=:] ?[(\[{]?NAME(?: ?, ?NAME)+[)\]}]?": Suggestion(
-        _NO_GROUPS, "Remove this line, and list the tasks in each rule, as in `together A, B, C`."
-    ),
     r"(?:all|every|each|any) .* (?:at|in|on) (?:STATION )?\d.*": Suggestion(
-        _NO_GROUPS, "Give each task a line of its own, as in `A at 3..5`."
+        _GROUPS, "Define it, as in `group painting = A, B`, and write `painting at 3..5`."
     ),
     r"(?:no|never) .* with .*": Suggestion(
-        _NO_GROUPS, "Give each pair that may not share a station a line, as in `apart A, B`."
+        _GROUPS, "Define each, as in `group wet = A, B`, and write `apart wet, electrical`."
     ),
 }

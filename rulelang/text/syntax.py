@@ -68,7 +68,8 @@ class With:
 class At:
     task: Name
     first: int
-    last: int
+    last: int | None
+    """None for a range with an open end."""
     location: Location
 
 
@@ -87,7 +88,26 @@ class Before:
     location: Location
 
 
-Test = With | At | Within | Before
+@dataclass(frozen=True, slots=True)
+class RightAfter:
+    task: Name
+    other: Name
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class AtLast:
+    task: Name
+    location: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Alone:
+    task: Name
+    location: Location
+
+
+Test = With | At | Within | Before | RightAfter | AtLast | Alone
 Expression = Name | Nothing | Not | Group | IfThen | Test
 
 # ---- Rules
@@ -138,7 +158,7 @@ Rule = Expression | Chain | Between | Choose | Takes | Zoning | Prefer
 
 @dataclass(frozen=True, slots=True)
 class Attribute:
-    """`machine` and `line` have a name for their value, the others a number."""
+    """A name with its value: a name for `machine` and `line`, a time for `sd`, else either."""
 
     name: Name
     value: Name | Quantity
@@ -211,6 +231,98 @@ class Minimize:
     objectives: tuple[Name, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class TaskGroup:
+    """A name for several tasks: those listed, or those with one value of an attribute."""
+
+    name: Name
+    members: tuple[Name, ...] | Attribute
+
+
+@dataclass(frozen=True, slots=True)
+class Efficiency:
+    percent: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Handwork:
+    """Values of `machine` that are no machines."""
+
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Own:
+    most: int
+    machine: Name
+
+
+@dataclass(frozen=True, slots=True)
+class TodayStation:
+    """A station or an operator of the present line. Its tasks need not exist any more."""
+
+    tasks: tuple[str, ...]
+    operators: int = 1
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Today:
+    """The present line. The loader fills in `stations` from the file."""
+
+    path: Name
+    stations: tuple[TodayStation, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Moves:
+    most: int
+
+
+# ---- Settings of a bundle line
+
+
+@dataclass(frozen=True, slots=True)
+class Rating:
+    """How fast an operator does a task, a group's tasks, or the work on a machine type."""
+
+    subject: Name
+    percent: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    name: Name
+    ratings: tuple[Rating, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Absent:
+    operators: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PerOperator:
+    what: Literal["operations", "machines"]
+    most: int
+
+
+@dataclass(frozen=True, slots=True)
+class LeastShare:
+    percent: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    places: int
+
+
+@dataclass(frozen=True, slots=True)
+class Tolerance:
+    percent: Fraction
+
+
+BundleSetting = Operator | Absent | PerOperator | LeastShare | Reach | Tolerance
 Setting = (
     Title
     | Unit
@@ -222,6 +334,13 @@ Setting = (
     | Confidence
     | ParallelLines
     | Minimize
+    | TaskGroup
+    | Efficiency
+    | Handwork
+    | Own
+    | Today
+    | Moves
+    | BundleSetting
 )
 
 # ---- Files
@@ -229,10 +348,12 @@ Setting = (
 
 @dataclass(frozen=True, slots=True)
 class Include:
-    """The loader fills in `document`; it stays empty where the file could not be read."""
+    """Another file. The loader fills in `document`, unless the file cannot be read."""
 
     path: Name
     document: "Document | None" = None
+    is_skills: bool = False
+    """Whether the file is a skill matrix, which stands for `operator` and `absent` statements."""
 
 
 Body = Task | Setting | Rule | Include
@@ -276,6 +397,19 @@ def walk(expression: Expression) -> Iterator[Expression]:
         node = pending.pop()
         yield node
         pending.extend(reversed(children(node)))
+
+
+def names_in(rule: Rule) -> Iterator[Name]:
+    """The names of tasks and groups, left to right."""
+    pending: list[object] = [rule]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Name):
+            yield node
+        elif isinstance(node, tuple):
+            pending += reversed(node)
+        elif isinstance(node, Rule):
+            pending += [getattr(node, field) for field in reversed(node.__match_args__)]
 
 
 def documents_in(document: Document) -> Iterator[Document]:

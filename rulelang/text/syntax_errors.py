@@ -22,6 +22,20 @@ _FORMS = {
     "parallel": "parallel lines A, B",
     "minimize": "minimize operators, cycle",
     "include": 'include "tasks.xlsx"',
+    "takt": "takt 75 s",
+    "group": "group wet = degrease, sump",
+    "efficiency": "efficiency 65%",
+    "handwork": "handwork Helper, Manual",
+    "own": "own 4 overlock",
+    "today": 'today "line.xlsx"',
+    "moves": "moves 5",
+    "operator": "operator P01 lockstitch 90%, overlock 75%",
+    "skills": 'skills "matrix.xlsx"',
+    "absent": "absent P07, P12",
+    "operations": "operations per operator 3",
+    "least": "least share 5%",
+    "reach": "reach 6",
+    "tolerance": "tolerance 1%",
     "if": "if (1 and 2) or 3 then 4",
     "choose": "choose (A, B) xor C",
     "together": "together A, B",
@@ -45,6 +59,7 @@ _EXPECTED = {
     "STATION": "`station`",
     "NEEDED": "`needed`",
     "LINES": "`lines`",
+    "EQUALS": "`=`",
     "RPAR": "`)`",
     "AND": "`and`",
     "OR": "`or`",
@@ -56,9 +71,11 @@ _LEADING_WORD = re.compile(r"\s*(?:[\w.-]+\s*:)?\s*([^\W\d]+)\b")
 
 def explain(passage: Passage, fault: UnexpectedInput) -> Finding:
     if isinstance(fault, UnexpectedCharacters):
-        return _stray_character(passage, fault)
+        return _stray_character(passage, fault, fault.char)
     assert isinstance(fault, UnexpectedToken)
     token = fault.token
+    if token.type == "EQUALS":
+        return _stray_character(passage, fault, token)
     if token.type in ("$END", "THEN", "_ARROW") and (unclosed := unclosed_parenthesis(passage)):
         return unclosed
     if token.type == "$END":
@@ -67,6 +84,12 @@ def explain(passage: Passage, fault: UnexpectedInput) -> Finding:
         return error("syntax", message, _form_hint(passage), place)
 
     place = passage.location(fault.line, fault.column, len(token))
+    if negated := re.match(r"\s*task\s+(not)\b", passage.text, re.IGNORECASE):
+        hint = (
+            f"`{negated[1]}` is a reserved word. As a name it needs quotes: {quoted(negated[1])}."
+        )
+        place = passage.location(1, negated.start(1) + 1, len("not"))
+        return error("syntax", f"`{negated[1]}` cannot stand here: expected a name.", hint, place)
     if token.type == "COMMA" and (comma := _decimal_comma(place)):
         return comma
     if token.type == "RPAR" and passage.text.count(")") > passage.text.count("("):
@@ -95,9 +118,8 @@ def unclosed_parenthesis(passage: Passage) -> Finding | None:
     )
 
 
-def _stray_character(passage: Passage, fault: UnexpectedCharacters) -> Finding:
+def _stray_character(passage: Passage, fault: UnexpectedInput, character: str) -> Finding:
     place = passage.location(fault.line, fault.column)
-    character = fault.char
     if character in '"“”„':
         hint = 'Add the closing `"` on this line. A quote inside text is written `""`.'
         return error("syntax", "This quote is never closed.", hint, place)

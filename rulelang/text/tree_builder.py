@@ -10,7 +10,7 @@ from lark import Token, Tree
 
 from rulelang import limits
 from rulelang.findings import InputError, Location, did_you_mean, refusal
-from rulelang.names import name_key
+from rulelang.names import ORDER_WORDS, name_key
 from rulelang.text import syntax
 from rulelang.text.passages import Passage
 from rulelang.text.printer import expression_text
@@ -21,6 +21,11 @@ _CONNECTIVES: dict[str, Literal["and", "or", "xor"]] = {
     "COMMA": "and",
     "OR": "or",
     "XOR": "xor",
+}
+_PER_OPERATOR: dict[str, Literal["operations", "machines"]] = {
+    "operation": "operations",
+    "task": "operations",
+    "machine": "machines",
 }
 _NUMBER_AND_UNIT = re.compile(rf"({NUMBER.pattern})([^\W\d]+)")
 Node = Tree[Token]
@@ -67,19 +72,12 @@ class TreeBuilder:
         return syntax.LineLimit("stations" if what.type == "STATIONS" else "operators", count)
 
     def station_limit(
-        self, what: Node, _: Token, __: Token, most: Token, *when_needed: Token | None
+        self, what: Node | Token, _: Token, __: Token, most: Token, *when_needed: Token | None
     ) -> syntax.PerStation:
-        return syntax.PerStation(self.build(what), self._number(most), any(when_needed))
+        return syntax.PerStation(self.name(_token(what)), self._number(most), any(when_needed))
 
-    def confidence(self, _: Token, level: Token, sign: Token | None) -> syntax.Confidence:
-        percent = self._number(level).amount
-        if sign is None:
-            message = "A confidence is written in per cent."
-            hint = (
-                f"Write `confidence {written_number(percent * 100 if percent <= 1 else percent)}%`."
-            )
-            raise refusal("bad-value", message, hint, self._place(level))
-        return syntax.Confidence(percent)
+    def confidence(self, keyword: Token, level: Node) -> syntax.Confidence:
+        return syntax.Confidence(self._percent(level, "A confidence", keyword.lower()))
 
     def parallel_lines(self, _: Token, __: Token, *names: Node | Token) -> syntax.ParallelLines:
         return syntax.ParallelLines(self._names(names))
@@ -87,8 +85,60 @@ class TreeBuilder:
     def minimize(self, _: Token, *names: Node | Token) -> syntax.Minimize:
         return syntax.Minimize(self._names(names))
 
-    def include(self, _: Token, path: Node) -> syntax.Include:
-        return syntax.Include(self.build(path))
+    def include(self, keyword: Token, path: Node) -> syntax.Include:
+        return syntax.Include(self.build(path), is_skills=keyword.type == "SKILLS")
+
+    def group(self, _: Token, name: Node, __: Token, *members: Any) -> syntax.TaskGroup:
+        by_value = members[0].data == "attribute_value"
+        return syntax.TaskGroup(
+            self.build(name), self.build(members[0]) if by_value else self._names(members)
+        )
+
+    def attribute_value(self, name: Node, value: Node | Token) -> syntax.Attribute:
+        return syntax.Attribute(self.build(name), self.name(_token(value)))
+
+    def efficiency(self, keyword: Token, level: Node) -> syntax.Efficiency:
+        return syntax.Efficiency(self._percent(level, "An efficiency", keyword.lower()))
+
+    def handwork(self, _: Token, *names: Node | Token) -> syntax.Handwork:
+        return syntax.Handwork(self._names(names))
+
+    def own(self, _: Token, most: Token, machine: Node) -> syntax.Own:
+        return syntax.Own(self._whole_number(most, least=0), self.build(machine))
+
+    def today(self, _: Token, path: Node) -> syntax.Today:
+        return syntax.Today(self.build(path))
+
+    def moves(self, _: Token, most: Token) -> syntax.Moves:
+        return syntax.Moves(self._whole_number(most, least=0))
+
+    # ---- Settings of a bundle line
+
+    def operator(self, _: Token, name: Node, *ratings: Node | Token | None) -> syntax.Operator:
+        return syntax.Operator(self.build(name), tuple(map(self.build, filter(None, ratings[::2]))))
+
+    def rating(self, subject: Node, level: Node) -> syntax.Rating:
+        return syntax.Rating(self.build(subject), self._percent(level, "A rating", _token(subject)))
+
+    def absent(self, _: Token, *names: Node | Token) -> syntax.Absent:
+        return syntax.Absent(self._names(names))
+
+    def operator_limit(self, what: Node, _: Token, __: Token, most: Token) -> syntax.PerOperator:
+        name, count = self.build(what), self._whole_number(most, least=1)
+        if (limited := _PER_OPERATOR.get(name_key(name.text).removesuffix("s"))) is None:
+            hint = "Write `operations per operator` or `machines per operator`."
+            message = f"There is no limit on `{name.text}` per operator."
+            raise refusal("bad-value", message, hint, name.location)
+        return syntax.PerOperator(limited, count)
+
+    def least_share(self, _: Token, __: Token, level: Node) -> syntax.LeastShare:
+        return syntax.LeastShare(self._percent(level, "A share", "least share"))
+
+    def reach(self, _: Token, places: Token) -> syntax.Reach:
+        return syntax.Reach(self._whole_number(places, least=0))
+
+    def tolerance(self, keyword: Token, level: Node) -> syntax.Tolerance:
+        return syntax.Tolerance(self._percent(level, "A tolerance", keyword.lower()))
 
     # ---- Tasks
 
@@ -110,6 +160,8 @@ class TreeBuilder:
             amount = words.popleft()
             value = self.time(amount, _take_unit(words)) if key == "sd" else self._number(amount)
             return syntax.Attribute(name, value)
+        if words and key != "sd" and key not in ORDER_WORDS:
+            return syntax.Attribute(name, self.name(words.popleft()))
         known = ["machine", "line", "sd", "sec", "min", "cmin", "tmu"]
         guess = "" if key in known else did_you_mean(name.text, known)
         raise refusal(
@@ -206,27 +258,43 @@ class TreeBuilder:
         self._depth -= 1
         return expression
 
-    def with_(self, task: Node, other: Node) -> syntax.With:
+    def test(self, task: Node, negation: Token | None, rest: Node) -> syntax.Expression:
         name = self.build(task)
-        return syntax.With(name, self.build(other), name.location)
+        test: syntax.Test = getattr(self, rest.data)(name, *rest.children)
+        return syntax.Not(test, name.location) if negation else test
 
-    def at(self, task: Node, first: Token, last: Token | None) -> syntax.At:
-        name = self.build(task)
+    def with_(self, task: syntax.Name, other: Node) -> syntax.With:
+        return syntax.With(task, self.build(other), task.location)
+
+    def at(
+        self, task: syntax.Name, _: Token, first: Token, dots: Token | None, last: Token | None
+    ) -> syntax.At:
         if re.fullmatch(r"\d+-\d+", first):
             hint = f"Write `{first.replace('-', '..')}`."
             raise refusal("bad-value", "A range takes two dots.", hint, self._place(first))
         low = self._station_count(first, least=1)
-        high = self._whole_number(last, least=low) if last else low
-        return syntax.At(name, low, high, name.location)
+        if last and last.type != "LAST":
+            return syntax.At(task, low, self._whole_number(last, least=low), task.location)
+        return syntax.At(task, low, None if dots else low, task.location)
 
-    def within(self, task: Node, distance: Token, other: Node) -> syntax.Within:
-        name = self.build(task)
+    def at_last(self, task: syntax.Name, *_: Token | None) -> syntax.AtLast:
+        return syntax.AtLast(task, task.location)
+
+    def within(self, task: syntax.Name, distance: Token, other: Node) -> syntax.Within:
         stations = self._station_count(distance, least=0)
-        return syntax.Within(name, stations, self.build(other), name.location)
+        return syntax.Within(task, stations, self.build(other), task.location)
 
-    def before(self, task: Node, other: Node) -> syntax.Before:
-        name = self.build(task)
-        return syntax.Before(name, self.build(other), name.location)
+    def before(self, task: syntax.Name, other: Node) -> syntax.Before:
+        return syntax.Before(task, self.build(other), task.location)
+
+    def after(self, task: syntax.Name, _: Token, other: Node) -> syntax.Before:
+        return syntax.Before(self.build(other), task, task.location)
+
+    def right_after(self, task: syntax.Name, _: Token, __: Token, other: Node) -> syntax.RightAfter:
+        return syntax.RightAfter(task, self.build(other), task.location)
+
+    def alone(self, task: syntax.Name, _: Token) -> syntax.Alone:
+        return syntax.Alone(task, task.location)
 
     # ---- Words
 
@@ -249,6 +317,16 @@ class TreeBuilder:
     def _number(self, word: Token) -> syntax.Quantity:
         place = self._place(word)
         return syntax.Quantity(read_number(word, place), None, place)
+
+    def _percent(self, level: Any, what: str, before: str) -> Fraction:
+        """`before` is the text in front of it, for the hint."""
+        number, sign = level.children
+        percent = self._number(number).amount
+        if sign is None:
+            meant = written_number(percent * 100 if percent <= 1 else percent)
+            message = f"{what} is written in per cent."
+            raise refusal("bad-value", message, f"Write `{before} {meant}%`.", self._place(number))
+        return percent
 
     def _whole_number(self, word: Token, least: int) -> int:
         number = self._number(word)

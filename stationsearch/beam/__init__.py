@@ -1,6 +1,6 @@
 """Branch, bound and remember in a widening beam, and the bounds that it uses."""
 
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS
 """Its proofs hold under all of these. Some it leaves out of its balances, for others to mend."""

@@ -1,5 +1,5 @@
 """Filling stations by a priority rule, in plain Python."""
 
-from rulelang.support import BASIC
+from rulelang.support import WITH_EVERY_TEST
 
-SUPPORT = BASIC
+SUPPORT = WITH_EVERY_TEST

@@ -2,12 +2,13 @@
 
 import random
 
-from stationsearch.greedy import SUPPORT
+from rulelang.support import WITH_LINE_LIMITS
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
 from stationsearch.greedy.weights import positional_weights, task_times
 from stationsearch.routes import random_routes
 from stationsearch.run.incumbent import Incumbent
+from stationsearch.todays_line import todays_line
 
 # Up to this many tasks, the published rules in full take no noticeable time.
 _SMALL_LINE = 400
@@ -20,8 +21,11 @@ _TASKS_IN_RESTARTS = 3_000
 
 def offer_first_balance(incumbent: Incumbent, method: str) -> None:
     """Fill stations greedily. On a small line this is never worse than `rpw` or `largest`."""
-    if not SUPPORT.covers(incumbent.problem):
+    # Filling knows nothing of limits on the line, so its balances may be turned down for them.
+    if not WITH_LINE_LIMITS.covers(incumbent.problem):
         return
+    if today := todays_line(incumbent.problem):
+        incumbent.offer_if_valid(today, method)
     size = len(incumbent.problem.tasks)
     hurry = size > _SMALL_LINE
     offer_by_priority(incumbent, method, task_times, hurry=hurry)

@@ -69,4 +69,4 @@ class TaskRules:
         for atom, wanted in logic.polarities(test):
             if isinstance(atom, logic.At):
                 self.due[atom.last].append(test)
-                self.last_wait = max(self.last_wait, atom.first - 1 if wanted else atom.last)
+                self.last_wait = max(self.last_wait, atom.stations_ahead(wanted))

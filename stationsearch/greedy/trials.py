@@ -5,14 +5,16 @@ from fractions import Fraction
 from math import ceil, inf, sqrt
 
 from rulelang.balance import Balance
+from rulelang.constraints import LineLimit
 from rulelang.figures import Figures
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.verifier import breaches
 from stationsearch.bounds import LowerBounds
 from stationsearch.run.incumbent import TOLERANCE, Incumbent
 
 Heuristic = Callable[[Fraction], Iterable[Balance]]
-"""Its balances at a cycle. They are valid but for the limits on stations and operators."""
+"""Its balances at a cycle. They are valid but for the limits on the whole line."""
 
 _MOST_CYCLES = 40
 
@@ -23,6 +25,7 @@ class Trials:
     def __init__(self, incumbent: Incumbent, method: str) -> None:
         self._incumbent = incumbent
         self._method = method
+        self._line_limits = [c for c in incumbent.problem.constraints if isinstance(c, LineLimit)]
         self.best: Figures | None = None
         """Of these trials alone, so that they go the same way whatever else has been found."""
         self.best_cycle = _longest_cycle(incumbent.problem)
@@ -58,6 +61,8 @@ class Trials:
             if is_too_long or balance.operators > (problem.most_operators or inf):
                 continue
             figures = Figures(problem, balance)
+            if any(next(breaches(limit, figures), None) for limit in self._line_limits):
+                continue
             reached.append(Fraction(figures.cycle))
             if self.best is None or figures.score < self.best.score:
                 self.best, self.best_cycle = figures, cycle

@@ -1,5 +1,5 @@
 """The one local search: annealing and packing over a balance laid out in arrays."""
 
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS

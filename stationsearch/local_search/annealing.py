@@ -7,12 +7,15 @@ import numpy as np
 from stationsearch.jit.kernel import Ints, Record, inlined, leaf
 from stationsearch.jit.randomness import random_share
 from stationsearch.local_search import tables
+from stationsearch.local_search.formulas import count_in_the_way
 from stationsearch.local_search.moves import (
+    MOVED,
     NO_GOAL,
     SQUARES,
     STATION_SHIFT,
     SearchState,
     enter,
+    is_away,
     keep_if_best,
     over_cap,
     overload_of,
@@ -52,6 +55,8 @@ def _destination(
         return 0
     low, high, facts = first >> STATION_SHIFT, last >> STATION_SHIFT, rules.tasks[task]
     way = pick(search, 4)
+    if search.state.counts_moves and is_away(rules, search, task, beside) and not pick(search, 3):
+        return rank_within(search, min(max(search.homes[facts.today], low), high), first, last)
     if way == 0 and facts.watchers < facts.watchers_end:
         link = facts.watchers + pick(search, facts.watchers_end - facts.watchers)
         named = _named_task(rules, search, rules.checks[rules.links[link]])
@@ -102,6 +107,9 @@ def _move_or_swap(
     least_change += _load_change(rules, search, space.tallies[source], -load, -variance)
     for link in range(facts.watchers, facts.watchers_end):
         checked = search.check_costs[rules.links[link]]
+        least_change -= checked.cost * checked.weight
+    for row in range(len(rules.about_others)):
+        checked = search.check_costs[rules.about_others[row].check]
         least_change -= checked.cost * checked.weight
     if least_change > allowed:
         return _REFUSED
@@ -177,6 +185,14 @@ def _mark_conflict(search: SearchState, task: int) -> None:
 
 
 @inlined
+def _mark_station(space: Workspace, search: SearchState, station: int) -> None:
+    task = space.tallies[station].head if station else -1
+    while task >= 0:
+        _mark_conflict(search, task)
+        task = space.positions[task].next
+
+
+@inlined
 def _review(rules: RuleTables, space: Workspace, search: SearchState) -> None:
     """Put more weight on what is broken, and list the tasks that could mend it."""
     search.state.conflicts = 0
@@ -187,13 +203,18 @@ def _review(rules: RuleTables, space: Workspace, search: SearchState) -> None:
         if checked.cost * checked.weight > 0 and check.named < check.named_end:
             _mark_conflict(search, _named_task(rules, search, check))
             _mark_conflict(search, _named_task(rules, search, check))
+    for row in range(len(rules.about_others)):
+        if search.check_costs[rules.about_others[row].check].cost > 0:
+            station = space.positions[rules.nodes[rules.about_others[row].node].task].station
+            _mark_station(space, search, station)
+    for task in range(len(space.positions) if search.state.counts_moves else 0):
+        if is_away(rules, search, task, space.positions[task].station):
+            _mark_conflict(search, task)
     for station in range(1, search.state.slots + 1):
         tally = space.tallies[station]
         tally.weight = _reweighted(tally.weight, tally.overload + tally.excess > 0)
-        task = tally.head if tally.overload + tally.excess > 0 else -1
-        while task >= 0:
-            _mark_conflict(search, task)
-            task = space.positions[task].next
+        if tally.overload + tally.excess > 0:
+            _mark_station(space, search, station)
     for which in range(len(search.totals)):
         total = search.totals[which]
         total.weight = _reweighted(total.weight, which != search.state.goal and over_cap(total) > 0)
@@ -218,6 +239,9 @@ def start_from(
             position.rank = ranks[position.rank]
             position.station = position.rank >> STATION_SHIFT
             enter(space, task)
+            search.totals[MOVED].value += is_away(rules, search, task, position.station)
+    for row in range(len(rules.about_others)):
+        count_in_the_way(rules, space, row)
     for station in range(1, state.slots + 1):
         reprice_station(rules, space, search, station, crews[station - 1])
     for index in range(len(rules.checks)):

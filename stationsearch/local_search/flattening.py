@@ -13,17 +13,22 @@ from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.sorted_rules import SortedRules
 from rulelang.station_fit import rooms
-from rulelang.task import machine_labels
+from rulelang.task import NO_LABEL, machine_labels
 from stationsearch.jit.arrays import columns, label_columns
 from stationsearch.jit.kernel import Ints, Record, Records
 from stationsearch.local_search import SUPPORT, tables
-from stationsearch.local_search.tables import RuleTables
+from stationsearch.local_search.tables import UNLIMITED, RuleTables
 
 FLAWS = ("missing-task", "repeated-task", "staffing")
 """What can be wrong with a balance's shape. Their amounts follow those of the constraints."""
 
 _EXACT = 2**53
 _CONNECTIVES = {logic.AllOf: tables.ALL_OF, logic.AnyOf: tables.ANY_OF, logic.OneOf: tables.ONE_OF}
+_ABOUT_OTHERS = {
+    logic.RightAfter: tables.RIGHT_AFTER,
+    logic.AtLast: tables.AT_LAST,
+    logic.Alone: tables.ALONE,
+}
 
 
 class _Check(NamedTuple):
@@ -54,6 +59,7 @@ class _Flattener:
         self._checks: list[_Check] = []
         self._nodes: list[tuple[int, int, int, int, int]] = []
         self._links: list[int] = []
+        self._about_others: list[int] = []
         for task, condition, rule in rules.conditions:
             self._add_check(tables.CONDITION, rule, [condition], task)
         for timing, rule in rules.time_rules:
@@ -82,6 +88,7 @@ class _Flattener:
             checks=np.array([tuple(check) for check in self._checks], tables.CHECK),
             nodes=np.array(self._nodes, tables.NODE),
             links=np.array(self._links, np.int64),
+            about_others=self._tests_about_others(),
             content_limits=content_limits,
             shares=shares,
             limit=limit,
@@ -119,6 +126,10 @@ class _Flattener:
                 self._nodes.append((tables.AT, task, task, first, last))
             case logic.Within(task, other, distance):
                 self._nodes.append((tables.WITHIN, task, other, 0, distance))
+            case logic.RightAfter() | logic.AtLast() | logic.Alone():
+                kind, other = _ABOUT_OTHERS[type(formula)], logic.tasks_in(formula)[-1]
+                self._about_others.append(len(self._nodes))
+                self._nodes.append((kind, formula.task, other, len(self._about_others) - 1, 0))
             case logic.Not(item):
                 self._add_nodes(item, owner, finished)
                 self._nodes.append((tables.NOT, 0, 0, 0, 0))
@@ -126,6 +137,14 @@ class _Flattener:
                 for item in formula.items:
                     self._add_nodes(item, owner, finished)
                 self._nodes.append((_CONNECTIVES[type(formula)], 0, 0, len(formula.items), 0))
+
+    def _tests_about_others(self) -> Records:
+        check_of = np.zeros(len(self._nodes), np.int64)
+        for index, check in enumerate(self._checks if self._about_others else ()):
+            check_of[check.nodes : check.nodes_end] = index
+        return np.array(
+            [(node, check_of[node]) for node in self._about_others], tables.ABOUT_OTHERS
+        )
 
     def _listed(self, items: Iterable[int]) -> tuple[int, int]:
         first = len(self._links)
@@ -138,6 +157,7 @@ class _Flattener:
         tasks = np.zeros(len(numbers), tables.TASK)
         tasks["machine"] = machine_labels(problem.tasks)
         tasks["time"] = [task.time for task in problem.tasks]
+        tasks["today"] = [task.today for task in problem.tasks]
         tasks["variance"] = variances
         tasks["is_optional"][list(problem.optional_tasks)] = True
 
@@ -165,8 +185,12 @@ class _Flattener:
         limits, size = self._rules.content_limits, len(self._problem.tasks)
         summed = [(each, rule) for each, rule in limits if isinstance(each, kinds.SumLimit)]
         counted = [(each, rule) for each, rule in limits if isinstance(each, kinds.LabelLimit)]
-        rows = [(min(each.most, tables.UNLIMITED), rule, False) for each, rule in summed]
-        rows += [(each.most, rule, True) for each, rule in counted]
+        rows = [(min(each.most, UNLIMITED), rule, False, UNLIMITED) for each, rule in summed]
+        rows += [(each.most, rule, True, UNLIMITED) for each, rule in counted]
+        for own, rule in self._rules.own_limits:
+            users = (0 if task.machine == own.machine else NO_LABEL for task in self._problem.tasks)
+            counted.append((kinds.LabelLimit("machines", tuple(users), 1, own.source), rule))
+            rows.append((1, rule, True, own.most))
         amounts = columns([each.amounts for each, _ in summed], size)
         labels = label_columns([each for each, _ in counted], size, first_label)
         return np.array(rows, tables.CONTENT_LIMIT), np.hstack([amounts, labels])
@@ -174,16 +198,20 @@ class _Flattener:
     def _settings(self, variance_steps: int) -> Record:
         problem, rule_of = self._problem, self._rules.settings
         missing_rule, repeated_rule, staffing_rule = len(problem.constraints) + np.arange(3)
-        stations = problem.one(kinds.StationLimit)
-        counts_contents = self._rules.content_limits or Objective.MACHINES in problem.objectives
+        stations, moves = problem.one(kinds.StationLimit), problem.one(kinds.MoveLimit)
+        limits_contents = self._rules.content_limits or self._rules.own_limits
+        counts_contents = limits_contents or Objective.MACHINES in problem.objectives
         values = {
             "has_cycle": problem.cycle_limit is not None,
             "has_mix": bool(counts_contents or problem.z or problem.crews_when_needed),
             "has_takes": bool(self._rules.time_rules),
             "largest_crew": problem.largest_crew,
             "when_needed": problem.crews_when_needed,
-            "most_stations": stations.most if stations else tables.UNLIMITED,
-            "most_operators": problem.most_operators or tables.UNLIMITED,
+            "most_stations": stations.most if stations else UNLIMITED,
+            "most_operators": problem.most_operators or UNLIMITED,
+            "most_moves": moves.most if moves else UNLIMITED,
+            "counts_moves": problem.today is not None,
+            "move_rule": rule_of.get(kinds.MoveLimit, 0),
             "cycle_rule": rule_of.get(kinds.CycleLimit, 0),
             "crew_rule": rule_of.get(kinds.Crew, staffing_rule),
             "station_rule": rule_of.get(kinds.StationLimit, 0),

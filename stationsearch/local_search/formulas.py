@@ -1,7 +1,7 @@
 """How far a condition, a placement test or a choice is from holding.
 
 A margin is above zero for what is true and below for what is false. Its size counts the stations
-that tasks would have to move to change that, and is at least 1.
+that tasks would have to move to change that, or the tasks that are in the way. It is at least 1.
 """
 
 from stationsearch.jit.kernel import Ints, Record, inlined, inner, leaf
@@ -20,14 +20,41 @@ def order_margin(first: Record, second: Record, by_stations: bool) -> int:
 
 
 @inlined
-def _test_margin(node: Record, position: Record, other: Record, by_stations: bool) -> int:
+def _test_margin(space: Workspace, node: Record, by_stations: bool) -> int:
+    position, other = space.positions[node.task], space.positions[node.other]
     if node.kind <= tables.BEFORE:
         return order_margin(position, other, by_stations and node.kind == tables.SUPPORTS)
     if node.kind == tables.AT:
         slack = min(position.station - node.low, node.high - position.station)
-    else:
+    elif node.kind == tables.WITHIN:
         slack = node.high - abs(position.station - other.station)
+    else:
+        slack = -space.in_the_way[node.low]
+        slack -= node.kind == tables.RIGHT_AFTER and position.rank <= other.rank
     return int(slack + 1 if slack >= 0 else slack)
+
+
+@inlined
+def is_in_the_way(space: Workspace, node: Record, rank: int, station: int) -> bool:
+    """Whether a task with this place makes false a test that does not name it."""
+    own, other = space.positions[node.task], space.positions[node.other]
+    if rank == SKIPPED:
+        return False
+    if node.kind == tables.RIGHT_AFTER:
+        return bool(min(own.rank, other.rank) <= rank <= max(own.rank, other.rank))
+    return bool(station == own.station if node.kind == tables.ALONE else station > own.station)
+
+
+@inner
+def count_in_the_way(rules: RuleTables, space: Workspace, row: int) -> None:
+    """For one test about other tasks."""
+    node, count = rules.nodes[rules.about_others[row].node], 0
+    for task in range(len(space.positions)):
+        if task != node.task and task != node.other:
+            position = space.positions[task]
+            count += is_in_the_way(space, node, position.rank, position.station)
+    space.in_the_way[row] = count
+    space.work[0] += len(space.positions)
 
 
 @inlined
@@ -59,10 +86,10 @@ def _formula_shortfall(
     stack, top, applies = space.stack, 0, True
     for index in range(check.nodes, check.nodes_end):
         node = rules.nodes[index]
-        if node.kind <= tables.WITHIN:
+        if node.kind < tables.NOT:
             position, other = space.positions[node.task], space.positions[node.other]
             applies &= is_performed(position) & is_performed(other)
-            stack[top] = _test_margin(node, position, other, by_stations)
+            stack[top] = _test_margin(space, node, by_stations)
             top += 1
         elif node.kind == tables.NOT:
             stack[top - 1] = -stack[top - 1]
@@ -119,6 +146,8 @@ def lay_out(rules: RuleTables, space: Workspace, order: Ints) -> int:
     for task in range(len(space.positions)):
         position = space.positions[task]
         position.rank, position.station, position.time = SKIPPED, 0, rules.tasks[task].time
+    for row in range(len(space.in_the_way)):
+        space.in_the_way[row] = 0
     repeats = 0
     for place in range(len(order)):
         if order[place] >= 0:

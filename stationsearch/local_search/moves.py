@@ -9,14 +9,21 @@ from typing import NamedTuple
 from stationsearch.jit.kernel import Bits, Ints, Record, Records, inlined, inner, record_type
 from stationsearch.jit.randomness import random_below
 from stationsearch.local_search import tables
-from stationsearch.local_search.formulas import order_shortfall, time_taken
+from stationsearch.local_search.formulas import (
+    count_in_the_way,
+    is_in_the_way,
+    order_shortfall,
+    time_taken,
+)
 from stationsearch.local_search.tables import SKIPPED, RuleTables, Workspace, is_performed, need_of
 from stationsearch.local_search.tallies import admit, clear, excess, most_crew
 
 STATION_SHIFT = 32
 """Here a rank is the station, shifted, plus any offset: a task moves and no other is renumbered."""
 
-TOTALS = OPERATORS, MACHINES, UNMET, SQUARES, STATIONS_USED = range(5)
+TOTALS = OPERATORS, MACHINES, UNMET, SQUARES, STATIONS_USED, MOVED = range(6)
+FIRST_LINE_SUM = len(TOTALS)
+"""After these totals comes one for each content limit: its sum over the line."""
 NO_GOAL = -1
 _ROUNDING = 1e-9
 TOTAL = record_type("", "value cap price weight")
@@ -25,7 +32,7 @@ CHECK_COST = record_type("", "cost weight")
 """The cost of a check. Its weight grows while it is broken, so that the search moves on."""
 
 STATE = record_type(
-    "slots goal faults conflicts moved steps kept_at",
+    "slots goal counts_moves faults conflicts moved steps kept_at",
     "time_price rule_price level sign max_gain penalty kept_penalty kept_goal",
 )
 """`squares` are `sign` times the squared distances of paces from `level`. `max_gain` is the most
@@ -42,6 +49,8 @@ class SearchState(NamedTuple):
     check_costs: Records
     conflict_tasks: Ints
     """Tasks that have a part in the penalty."""
+    homes: Ints
+    """For each station of today, the one that it is paired with for this run; 0 for none."""
     undo: Records
     kept_ranks: Ints
     kept_crews: Ints
@@ -73,6 +82,25 @@ def squares_of(state: Record, need: float, crew: int) -> float:
     return float(state.sign * (state.level - need / crew) ** 2)
 
 
+@inlined
+def _add_to_line_sums(
+    rules: RuleTables, space: Workspace, search: SearchState, station: int, times: int
+) -> float:
+    change = 0.0
+    for index in range(len(rules.content_limits)):
+        if rules.content_limits[index].most_in_line != tables.UNLIMITED:
+            held = space.sums[station, index]
+            change += _add_to_total(search, FIRST_LINE_SUM + index, times * held)
+    return change
+
+
+@inlined
+def is_away(rules: RuleTables, search: SearchState, task: int, station: int) -> int:
+    """1 if the task counts as moved at this station."""
+    today = rules.tasks[task].today
+    return int(today != 0 and station != 0 and station != search.homes[today])
+
+
 @inner
 def reprice_station(
     rules: RuleTables, space: Workspace, search: SearchState, station: int, crew: int
@@ -82,6 +110,7 @@ def reprice_station(
     change = over_limits = 0.0
     if rules.settings.has_mix:
         machines, task = tally.machines, tally.head
+        change += _add_to_line_sums(rules, space, search, station, -tally.crew)
         clear(space, station)
         while task >= 0:
             admit(rules, space, station, task)
@@ -90,6 +119,7 @@ def reprice_station(
         over_limits = excess(rules, space, station) * state.rule_price
         change += _add_to_total(search, MACHINES, tally.machines - machines)
         crew = most_crew(rules, tally) if rules.settings.when_needed else crew
+        change += _add_to_line_sums(rules, space, search, station, crew)
     if crew != tally.crew:
         change += _add_to_total(search, OPERATORS, crew - tally.crew)
     need = need_of(rules.settings, tally.load, tally.variance)
@@ -153,7 +183,7 @@ def relocate(
     """Give the task this rank, which may be `SKIPPED`. Its arcs are the caller's to keep."""
     position, facts = space.positions[task], rules.tasks[task]
     source, target = position.station, 0 if rank == SKIPPED else rank >> STATION_SHIFT
-    position.rank = rank
+    old_rank, position.rank = position.rank, rank
     change = 0.0
     if source != target:
         if source:
@@ -163,11 +193,23 @@ def relocate(
         if target:
             enter(space, task)
             change += reprice_station(rules, space, search, target, space.tallies[target].crew)
+        if search.state.counts_moves:
+            moves = is_away(rules, search, task, target) - is_away(rules, search, task, source)
+            change += _add_to_total(search, MOVED, moves)
+    for row in range(len(rules.about_others)):
+        node = rules.nodes[rules.about_others[row].node]
+        if task == node.task or task == node.other:
+            count_in_the_way(rules, space, row)
+        elif is_in_the_way(space, node, old_rank, source) != is_in_the_way(
+            space, node, rank, target
+        ):
+            space.in_the_way[row] += 1 if is_in_the_way(space, node, rank, target) else -1
+            change += reprice_check(rules, space, search, rules.about_others[row].check)
     for link in range(facts.watchers, facts.watchers_end):
         index = rules.links[link]
         if rules.checks[index].kind != tables.CHOICE or not source or not target:
             change += reprice_check(rules, space, search, index)
-    space.work[0] += 10 + 3 * (facts.watchers_end - facts.watchers)
+    space.work[0] += 10 + 3 * (facts.watchers_end - facts.watchers) + len(rules.about_others)
     return change
 
 

@@ -191,7 +191,7 @@ def _swap(
 @inlined
 def _move(rules: RuleTables, space: Workspace, search: SearchState, task: int, rank: int) -> float:
     """Relocate the task. With only arcs and loads there is nothing to price, or to take back."""
-    if len(rules.checks) or rules.settings.has_mix:
+    if len(rules.checks) or rules.settings.has_mix or search.state.counts_moves:
         return try_out(rules, space, search, task, rank)
     position = space.positions[task]
     leave(space, position)

@@ -31,6 +31,7 @@ class Resizer:
         self._largest = int(rules.settings["largest_crew"])
         self._when_needed = bool(rules.settings["when_needed"])
         self._has_numbered_stations = bool((rules.nodes["kind"] == AT).any())
+        self._has_today = bool(rules.settings["counts_moves"])
         self._chance = chance
 
     def fitted(self, line: Candidate, aim: Aim) -> Candidate:
@@ -52,6 +53,9 @@ class Resizer:
             return min(lines, key=lambda line: self._search.annealing(line, aim).penalty)
         if aim.objective == Objective.CYCLE:
             return self._grown(line, aim, aim.stations)
+        if self._has_today and self._chance.random() < 0.7:
+            line = self._relieved(line, aim)
+            excess = max(len(line.crews) - aim.stations, line.crews.sum() - aim.operators)
         # Mostly none or few, but placement rules can call for any number.
         return self._grown(line, aim, int((2 - excess) ** self._chance.random() ** 2) - 1)
 
@@ -60,6 +64,17 @@ class Resizer:
         if self._largest == 1 or self._when_needed:
             return line
         return line._replace(crews=1 + np.searchsorted(aim.room[1:-1], self._search.needs(line)))
+
+    def _relieved(self, line: Candidate, aim: Aim) -> Candidate:
+        """With an empty station beside the most overloaded ones, as far as the aim allows."""
+        overloads = (self._loads(line) - aim.room[line.crews]) * self._chance.random(
+            len(line.crews)
+        )
+        spare = min(aim.stations - len(line.crews), aim.operators - line.crews.sum())
+        worst = np.argsort(-overloads, kind="stable")[: min(spare, (overloads > 0).sum())]
+        return _with_empty_stations(
+            line, np.sort(worst + self._chance.integers(2, size=len(worst)))
+        )
 
     def _shrunk(self, line: Candidate, aim: Aim) -> Candidate:
         while len(line.crews) > aim.stations or line.crews.sum() > aim.operators:

@@ -1,11 +1,13 @@
 """The local search behind plain methods: what a run starts from, what it pays for, its best."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from math import sqrt
 
 import numpy as np
 
 from rulelang.balance import Balance
+from rulelang.moves import station_pairs
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from stationsearch.jit.kernel import Floats, Ints, Record, Records
@@ -27,6 +29,7 @@ TOTAL_OF = {
     Objective.MACHINES: moves.MACHINES,
     Objective.PREFERENCES: moves.UNMET,
     Objective.SMOOTHNESS: moves.SQUARES,
+    Objective.MOVES: moves.MOVED,
 }
 """The objectives that a run lowers as it goes. The others are caps, which an `Aim` sets."""
 
@@ -131,6 +134,7 @@ class LocalSearch:
             totals=totals,
             check_costs=check_costs,
             conflict_tasks=np.zeros(tasks, np.int64),
+            homes=self._homes(start if state["counts_moves"] else None),
             undo=np.zeros(tasks + 2, moves.UNDO),
             kept_ranks=np.zeros(tasks, np.int64),
             kept_crews=np.zeros(len(start.crews) + 1, np.int64),
@@ -147,8 +151,13 @@ class LocalSearch:
         state["kept_penalty"] = state["kept_goal"] = np.inf
         state["goal"] = TOTAL_OF.get(aim.objective or Objective.CYCLE, moves.NO_GOAL)
         state["level"], state["sign"] = aim.room[1], 1
-        totals = np.zeros(len(moves.TOTALS), moves.TOTAL)
+        line_limits = self.rules.content_limits["most_in_line"]
+        totals = np.zeros(moves.FIRST_LINE_SUM + len(line_limits), moves.TOTAL)
         totals["cap"], totals["weight"] = _UNCAPPED, 1.0
+        line_sums = totals[moves.FIRST_LINE_SUM :]
+        line_sums["cap"], line_sums["price"] = line_limits, state["rule_price"]
+        if (most_moves := self.rules.settings["most_moves"]) != tables.UNLIMITED:
+            totals[moves.MOVED] = (0, most_moves, strictness * _TOTAL_PRICE, 1)
         totals[moves.OPERATORS] = (0, aim.operators, state["rule_price"], 1)
         for objective, which in TOTAL_OF.items():
             if objective in aim.settled or objective == aim.objective:
@@ -156,10 +165,28 @@ class LocalSearch:
                 if which == moves.SQUARES:
                     state["level"], price = self._level_and_price(start, aim)
                 totals[which] = (0, aim.settled.get(objective, -_UNCAPPED), price, 1)
-        state["max_gain"] = 2 * totals[moves.MACHINES]["price"]
+        state["counts_moves"] = totals[moves.MOVED]["price"] > 0
+        state["max_gain"] = 2 * (totals[moves.MACHINES]["price"] + totals[moves.MOVED]["price"])
+        if (line_limits != tables.UNLIMITED).any():
+            state["max_gain"] += 2 * state["rule_price"] * (len(aim.room) - 1)
         if self.rules.settings["when_needed"]:
             state["max_gain"] += state["time_price"] * aim.room[1]
         return state, totals
+
+    def _homes(self, start: Candidate | None) -> Ints:
+        """The start's best pairing, with the stations between its pairs matched in order."""
+        todays = self.rules.tasks["today"]
+        homes = np.zeros(todays.max() + 1, np.int64)
+        if start is None:
+            return homes
+        places = zip(start.stations.tolist(), todays[start.order].tolist(), strict=True)
+        pairs = [(0, 0), *station_pairs(pair for pair in places if pair[1]).items()]
+        for (new, old), (next_new, next_old) in pairwise(
+            [*pairs, (len(start.crews) + 1, len(homes))]
+        ):
+            count = min(next_new - new, next_old - old)
+            homes[old : old + count] = range(new, new + count)
+        return homes
 
     def _level_and_price(self, start: Candidate, aim: Aim) -> tuple[float, float]:
         """The cycle that smoothness is measured from, and the price of its squares."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from rulelang import logic
 from rulelang.balance import Balance
+from rulelang.constraints import MoveLimit
+from rulelang.objectives import Objective
 from rulelang.sorted_rules import SortedRules
 from stationsearch.context import SearchContext
 from stationsearch.jit.arrays import ints
@@ -20,6 +22,7 @@ from stationsearch.local_search.tables import new_workspace
 from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING
+from stationsearch.todays_line import todays_line
 
 _SLICE_SECONDS = 0.015
 _LEAST_SLICES = 8
@@ -117,6 +120,12 @@ class Annealer:
         """The best balance, or a beam's draft, or at times a plain cut through other routes."""
         best, draft = self._incumbent.best, self._context.draft
         draw = self._chance.random()
+        if self._today and (
+            self._problem.all(MoveLimit) or Objective.MOVES in (aim.objective, *aim.settled)
+        ):
+            if best is None or self._chance.random() < 0.4:
+                return self._today
+            draft = None
         if draft and (best is None or draw < 0.5) and draw < 0.9:
             return draft
         if best and (draw < 0.85 or not self._problem.optional_tasks):
@@ -150,6 +159,10 @@ class Annealer:
     @property
     def _is_large(self) -> bool:
         return len(self._problem.tasks) > TUNING.large_line
+
+    @cached_property
+    def _today(self) -> Balance | None:
+        return todays_line(self._problem)
 
     @cached_property
     def _rules(self) -> SortedRules:

@@ -9,7 +9,7 @@ from stationsearch.jit.kernel import Flags, Floats, Ints, Record, Records, inlin
 
 # A pair of fields `x` and `x_end` is a range of another table.
 TASK = record_type(
-    "time machine is_optional arcs arcs_end conditions conditions_end takes takes_end "
+    "time machine today is_optional arcs arcs_end conditions conditions_end takes takes_end "
     "followers followers_end watchers watchers_end",
     "variance",
 )
@@ -23,20 +23,27 @@ CONDITION, TAKES, PLACEMENT, PREFERENCE, CHOICE = range(5)
 CHECK = record_type("kind task rule value nodes nodes_end named named_end")
 """A rule that is more than arcs. `value` is a time or a weight; `named` are tasks, in `links`."""
 
-SUPPORTS, FINISHED, BEFORE, AT, WITHIN, NOT, ALL_OF, ANY_OF, ONE_OF, APPLIES, ROUTE = range(11)
+SUPPORTS, FINISHED, BEFORE, RIGHT_AFTER, AT_LAST, AT, WITHIN, ALONE = range(8)
+NOT, ALL_OF, ANY_OF, ONE_OF, APPLIES, ROUTE = range(8, 14)
 NODE = record_type("kind task other low high")
 """One step of a formula in postfix order; a connective joins the last `low` values. `SUPPORTS`
-is `FINISHED` among only `and` and `or`. A route's tasks are `links[low:high]`."""
+is `FINISHED` among only `and` and `or`. A route's tasks are `links[low:high]`. A test about other
+tasks has its row of `about_others` as `low`."""
+
+ABOUT_OTHERS = record_type("node check")
+"""A test about tasks that it does not name. The workspace counts those that are in its way."""
 
 SETTINGS = record_type(
     "has_cycle has_mix has_takes largest_crew when_needed most_stations most_operators "
-    "cycle_rule crew_rule station_rule operator_rule missing_rule repeated_rule",
+    "most_moves counts_moves "
+    "cycle_rule crew_rule station_rule operator_rule move_rule missing_rule repeated_rule",
     "z variance_steps tick",
 )
 """`has_mix`: a station is judged by more than its load. A `rule` indexes the amounts."""
 
-CONTENT_LIMIT = record_type("most rule counts_labels")
-"""A `SumLimit` or a `LabelLimit`."""
+CONTENT_LIMIT = record_type("most rule counts_labels most_in_line")
+"""A `SumLimit`, a `LabelLimit` or an `OwnLimit`. The last limits the sum over the line, in which
+each station counts once for each operator."""
 
 UNLIMITED = 2**60
 
@@ -50,6 +57,7 @@ class RuleTables(NamedTuple):
     checks: Records
     nodes: Records
     links: Ints
+    about_others: Records
     content_limits: Records
     shares: Ints
     """For each task and content limit, its amount or its label."""
@@ -79,6 +87,10 @@ class Workspace(NamedTuple):
     """Each tally's sum, or count of labels, for each content limit."""
     stamps: Ints
     """For each machine type and label, the stamp of its last tally; then the latest stamp."""
+    in_the_way: Ints
+    """For each test about other tasks, how many of them make it false."""
+    staying: Ints
+    """Two rows over today's stations, for pairing them with new ones."""
     stack: Ints
     work: Ints
     """Counts elementary steps, so that searches can be scheduled without a clock."""
@@ -94,6 +106,8 @@ def new_workspace(rules: RuleTables, stations: int = 0, halt: bytearray | None =
         tallies=np.zeros(tallies, TALLY),
         sums=np.zeros((tallies, len(rules.content_limits)), np.int64),
         stamps=np.zeros(max(rules.tasks["machine"].max(), labels.max(initial=0)) + 2, np.int64),
+        in_the_way=np.zeros(len(rules.about_others), np.int64),
+        staying=np.zeros((2, rules.tasks["today"].max() + 1), np.int64),
         stack=np.zeros(longest_formula + 1, np.int64),
         work=np.zeros(1, np.int64),
         halt=np.frombuffer(halt or bytearray(1), np.uint8),

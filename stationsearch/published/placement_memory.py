@@ -56,7 +56,8 @@ class PlacementRules:
                 )
             for atom in logic.atoms(formula):
                 if isinstance(atom, logic.At):
-                    self._last_station = max(self._last_station, atom.last)
+                    counted = map(atom.stations_ahead, (True, False))
+                    self._last_station = max(self._last_station, *counted)
                 elif isinstance(atom, logic.Within):
                     for task in (atom.task, atom.other):
                         self._reach[task] = max(atom.distance, self._reach.get(task, 0))

@@ -126,6 +126,7 @@ class _Run:
         )
         return (
             beam.SUPPORT.covers(problem)
+            and not any(isinstance(rule, kinds.LineLimit) for rule in problem.constraints)
             and (problem.largest_crew == 1 or not counts_stations)
             and all(logic.is_monotone(rule.condition) for rule in problem.all(kinds.Precedence))
             and all(search.beams_know(part) for test in tests for part in logic.conjuncts(test))

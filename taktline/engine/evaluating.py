@@ -198,8 +198,10 @@ def _unit(problem: Problem, constraint: kinds.Constraint) -> str:
         case kinds.ContentLimit():
             limit: kinds.ContentLimit = constraint
             return next(iter(limit.lowered(problem.tasks))).name
-        case kinds.Choice():
+        case kinds.Choice() | kinds.MoveLimit():
             return "tasks"
+        case kinds.OwnLimit():
+            return "machines"
         case kinds.Crew() | kinds.OperatorLimit():
             return "operators"
         case kinds.Precedence() | kinds.Placement() | kinds.StationLimit():

@@ -13,6 +13,7 @@ from rulelang.figures import Figures
 from rulelang.graph import connected_groups
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.support import BASIC
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 
@@ -66,7 +67,7 @@ class Unshared:
 
 def has_lines_to_compare(problem: Problem) -> bool:
     parallel = problem.one(kinds.ParallelLines)
-    return parallel is not None and len(set(parallel.line_of)) > 1
+    return parallel is not None and len(set(parallel.line_of)) > 1 and BASIC.covers(problem)
 
 
 def balance_alone(

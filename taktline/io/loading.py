@@ -23,6 +23,7 @@ from taktline.io.readers.options import ReadOptions as ReadOptions
 from taktline.io.readers.records import sheet_of
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.table import read_table
+from taktline.io.today import with_todays_line
 
 
 @merging_repeats()
@@ -192,7 +193,9 @@ def _resolved(document: syntax.Document) -> Problem:
     if faults:
         document = replace(document, findings=(*document.findings, *faults))
     try:
-        return resolve(document)
+        problem = resolve(document)
+        is_unread = problem.today and not problem.today.stations
+        return resolve(with_todays_line(problem)) if is_unread else problem
     except InputError as fault:
         raise InputError(gathered(fault.findings)) from None
 

@@ -25,7 +25,7 @@ def faults(text):
         ("cycle 1,000", "bad-value", 8, "`1000` if the comma marks thousands"),
         ("task D -1", "bad-value", 8, "negative"),
         ("task D 1e3", "bad-value", 8, "no exponent"),
-        ("task D 1 side seam", "bad-value", 10, "double quotes"),
+        ("task D 1 side seam twice", "bad-value", 20, "double quotes"),
         ("task D 1 sd 1 sd 2", "bad-value", 15, "twice"),
         ("task D 5 s", "bad-value", 8, "unit min"),
         ("task a 2", "duplicate-task", 6, "first at <text>:1:1"),

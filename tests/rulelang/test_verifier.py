@@ -4,8 +4,9 @@ from hypothesis import strategies as st
 
 import taktline
 from rulelang.figures import Figures, in_user_terms
+from rulelang.objectives import Objective
 from rulelang.verifier import is_valid, violations
-from tests.brute_force import OBJECTIVES, drafts, random_balance
+from tests.brute_force import drafts, random_balance
 from tests.support import balance_of, case
 
 
@@ -20,7 +21,7 @@ def test_agrees_with_an_independent_reading_of_the_language(draft, chance):
         assert is_valid(problem, balance) == (expected is not None)
         if expected:
             figures = Figures(problem, balance)
-            values = {o: in_user_terms(problem, o, figures.value(o)) for o in OBJECTIVES}
+            values = {o: in_user_terms(problem, o, figures.value(o)) for o in Objective}
             assert values == pytest.approx(expected)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from rulelang.figures import Figures
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.problem import Problem
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
@@ -16,7 +16,7 @@ from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS
 
 
 @dataclass(frozen=True, slots=True)

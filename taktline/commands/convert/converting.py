@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
+from rulelang.bundle_rules import BundleRule
 from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.text import syntax
 from taktline.io.files import PathLike, require_writable, write_atomically
 from taktline.io.json_documents import JSON_FORMAT
@@ -22,7 +23,7 @@ from taktline.io.writers.refusals import changed_by_writing, refuse_any
 from taktline.io.writers.rule_file import document_text
 from taktline.io.writers.task_table import csv_file, xlsx_file
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
 
 
 @dataclass(frozen=True)

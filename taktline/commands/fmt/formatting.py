@@ -28,7 +28,6 @@ from taktline.io.writers.rule_file import lined_up
 
 _INDENT = "    "
 _NO_SPACE_BEFORE = (",", ")", ":", "%", "..")
-_NO_SPACE_AFTER = ("(", "..")
 
 
 @dataclass(frozen=True)
@@ -120,8 +119,8 @@ def _lines(text: str, document: syntax.Document) -> Iterator[_Line]:
 
 def _words(passage: Passage) -> list[list[str]]:
     """The words of each line. A keyword in its place is lower case; a name stays as it is."""
-    names = grammar().parse(passage.text).find_data("name")
-    kept = {word.start_pos for name in names for word in name.children if isinstance(word, Token)}
+    nodes = grammar().parse(passage.text).find_pred(lambda n: n.data in ("name", "station_limit"))
+    kept = {node.children[0].start_pos for node in nodes if isinstance(node.children[0], Token)}
     lines: list[list[str]] = [[] for _ in passage.lines]
     for token in grammar().lex(passage.text):
         pattern = grammar().get_terminal(token.type).pattern
@@ -140,10 +139,11 @@ def _words(passage: Passage) -> list[list[str]]:
 
 
 def _spaced(words: list[str]) -> str:
-    return "".join(
-        word if not before or before in _NO_SPACE_AFTER or word in _NO_SPACE_BEFORE else f" {word}"
-        for before, word in pairwise(["", *words])
-    )
+    def is_joined(before: str, word: str) -> bool:
+        ends_range = before == ".." and (word[0].isdigit() or word == "last")
+        return before in ("", "(") or ends_range or word in _NO_SPACE_BEFORE
+
+    return "".join(" " * (not is_joined(*pair)) + pair[1] for pair in pairwise(["", *words]))
 
 
 def _task_columns(words: list[str], task: syntax.Task, labelled: bool) -> list[str]:

@@ -12,7 +12,7 @@ from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.text import syntax
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
@@ -29,7 +29,7 @@ from taktline.io.files import PathLike
 from taktline.io.loading import load, overridden
 from taktline.io.overrides import Overrides, Time, as_text
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS
 
 MOST_QUANTITIES = 20_000
 

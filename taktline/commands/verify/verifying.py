@@ -17,7 +17,7 @@ from rulelang.checks.wording import described, listed
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.verifier import is_valid
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
@@ -29,7 +29,7 @@ from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -108,7 +108,7 @@ def _refuse_the_rest(problem: Problem) -> None:
     if (
         stated
         and isinstance(stated.body, syntax.Minimize)
-        and problem.objectives != objectives(settings, [])
+        and problem.objectives != objectives(settings, ())
     ):
         lost.append(stated.source)
     hint = (

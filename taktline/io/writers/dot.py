@@ -4,15 +4,16 @@ import re
 import textwrap
 
 from rulelang import logic
+from rulelang.bundle_rules import BundleRule
 from rulelang.constraints import Precedence
 from rulelang.problem import Problem
-from rulelang.support import BASIC
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, statement_text
 from rulelang.units import shown
 from taktline.io.writers.rule_file import flattened
 
-SUPPORT = BASIC
+SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
 
 
 def dot_file(problem: Problem) -> bytes:

@@ -69,16 +69,17 @@ def offered(finding):
         ("a and b together", "together a, b"),
         ("a and b must be in the same station", "together a, b"),
         ("a, b at different stations", "apart a, b"),
-        ("a not with b", "apart a, b"),
+        ("a never with b", "apart a, b"),
         ("a cannot be with b, c", "apart a, b|apart a, c"),
         ("a and b not together", "apart a, b"),
         ("together a b", "together a, b"),
         ("a must not be at station 3", "not a at 3"),
-        ("a not before b", "not a before b"),
+        ("a never before b", "not a before b"),
         ("a within 2 stations of b", "a within 2 of b"),
-        ("prefer a after b", "prefer b before a"),
+        ("a must be last", "a at last"),
+        ("a immediately after b", "a right after b"),
         ("task 2 15 before a", "task 2 15|2 -> a"),
-        ("task 2 20 Load base", 'task 2 20 "Load base"'),
+        ("task 2 20 Load the base", 'task 2 20 "Load the base"'),
         ("a with b, c", "together a, b|together a, c"),
     ],
 )
@@ -112,6 +113,12 @@ def test_an_attribute_called_after_still_loads_and_may_be_limited():
     assert taktline.parse(f"{text}after per station 2").findings == ()
 
 
+def test_two_bare_words_after_a_time_are_doubted_until_a_group_uses_them():
+    (warning,) = findings("task 2 20 Load base")
+    assert '`"Load base"`' in warning.hint
+    assert findings("task 2 20 zone paint\ngroup g = zone paint") == ()
+
+
 def test_a_first_attempt_is_a_rule_file_with_a_hint_for_each_line():
     path = ROOT / "tests" / "faults" / "first-attempt.txt"
     lines = path.read_text().splitlines()
@@ -119,7 +126,7 @@ def test_a_first_attempt_is_a_rule_file_with_a_hint_for_each_line():
         taktline.load(path)
     by_line = {finding.locations[0].line: finding for finding in caught.value.findings}
     assert list(by_line) == [2, *range(4, 14), *range(15, 19)]
-    for number, form in ((15, "together A, B, C"), (16, "A at 3..5"), (17, "apart A, B")):
+    for number, form in ((16, "painting at 3..5"), (17, "apart wet, electrical")):
         assert f"`{form}`" in by_line.pop(number).hint
         lines[number - 1] = ""
     for number, finding in by_line.items():
