@@ -186,5 +186,7 @@ def _plain(formula: logic.Formula) -> logic.Formula:
             return type(formula)(tuple(sorted(map(_plain, items), key=repr)))
         case logic.Finished() | logic.At() | logic.Before():
             return formula
+        case logic.RightAfter() | logic.AtLast() | logic.Alone():
+            return formula
         case _:
             assert_never(formula)

@@ -83,8 +83,8 @@ class Guess:
                 self._confine(task, 1, first - 1)
             case logic.At(task, _, last):
                 self._confine(task, last + 1, inf)
-            case logic.Finished():
-                raise TypeError(f"{atom} is no placement test")
+            case logic.Finished() | logic.RightAfter() | logic.AtLast() | logic.Alone():
+                raise TypeError(f"{atom} is no test that is spelled out")
             case _:
                 assert_never(atom)
 

@@ -23,6 +23,7 @@ from rulelang.checks.wording import (
 )
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Location, Source, about
+from rulelang.names import written
 from rulelang.problem import Problem
 from rulelang.verifier import Violation, violations
 
@@ -114,6 +115,12 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
             return f"the line has {len(balance.stations)} stations", "Join stations, or allow more."
         case kinds.OperatorLimit():
             return f"the line has {balance.operators} operators", "Join stations, or allow more."
+        case kinds.OwnLimit(machine):
+            return _too_many_machines(figures, machine)
+        case kinds.MoveLimit(most):
+            count = len(violation.tasks)
+            how = f"{task_names(problem, violation.tasks)} move{'s' * (count == 1)}"
+            return how, f"Leave {count - most} more where they are today, or write `moves {count}`."
         case kinds.CycleLimit(cycle):
             how, hint = _overloaded(figures, index, cycle)
         case kinds.Crew():
@@ -127,6 +134,15 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
         case _:
             assert_never(rule)
     return f"station {violation.station} {how}", hint
+
+
+def _too_many_machines(figures: Figures, machine: str) -> tuple[str, str]:
+    needed, stations = figures.machines_needed[machine], figures.balance.stations
+    users = [index for index, types in enumerate(figures.machines) if machine in types]
+    where = f"station{'s' * (len(users) > 1)} {listed(str(index + 1) for index in users)}"
+    each = ", one for each operator" * any(stations[index].operators > 1 for index in users)
+    hint = f"Give its tasks to fewer operators, or write `own {needed} {written(machine)}`."
+    return f"the line needs {needed}, at {where}{each}", hint
 
 
 def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:

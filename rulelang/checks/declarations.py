@@ -139,6 +139,10 @@ class ProblemPair:
                 case kinds.Confidence(level):
                     if level > Fraction(1, 2):
                         stated["confidence"] = level, f"{shown(level * 100)}%", source
+                case kinds.OwnLimit(machine, most):
+                    stated[f"own {name_key(machine)}"] = most, str(most), source
+                case kinds.MoveLimit(most):
+                    stated["moves"] = most, str(most), source
                 case kinds.ParallelLines(lines):
                     keys = tuple(map(name_key, lines))
                     stated["parallel lines"] = min(keys, keys[::-1]), ", ".join(lines), source
