@@ -121,7 +121,7 @@ class Incumbent:
             goals, score = [], self.best.score
             for level, (objective, value) in enumerate(zip(objectives, score, strict=True)):
                 bound = self._bound(score[:level])
-                is_proved = self._gap(objective, value, bound) <= self._tolerance(objective)
+                is_proved = not exceeds(self.problem, objective, value, bound)
                 goals.append(Goal(objective, score[:level], value, min(bound, value), is_proved))
             return goals
 
@@ -180,16 +180,15 @@ class Incumbent:
                 raise EngineError("A problem with a verified balance was called infeasible")
             for goal, value in zip(self.goals(), self.best.score, strict=True):
                 bound = self._bound(goal.settled)
-                if self._gap(goal.objective, bound, value) > self._tolerance(goal.objective):
+                if exceeds(self.problem, goal.objective, bound, value):
                     raise EngineError(f"The bound {bound} on {goal.objective} is above {value}")
         if self.is_infeasible or all(goal.is_proved for goal in self.goals()):
             self.stop()
 
-    def _gap(self, objective: Objective, high: Value, low: Value) -> Value:
-        if objective.time_power == 2 and self.problem.z:
-            return sqrt(high) - sqrt(low)
-        return high - low
 
-    def _tolerance(self, objective: Objective) -> float:
-        is_inexact = self.problem.z and objective.time_power
-        return TOLERANCE / self.problem.tick if is_inexact else 0
+def exceeds(problem: Problem, objective: Objective, high: Value, low: Value) -> bool:
+    """Whether one value of the objective is above another, by more than any `TOLERANCE`."""
+    if not (problem.z and objective.time_power):
+        return high > low
+    gap = sqrt(high) - sqrt(low) if objective.time_power == 2 else high - low
+    return gap > TOLERANCE / problem.tick

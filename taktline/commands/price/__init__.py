@@ -1,0 +1,1 @@
+"""`price`: what each rule costs."""
