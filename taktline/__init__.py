@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from taktline.commands.convert.converting import convert as convert
     from taktline.commands.diff.diffing import diff as diff
     from taktline.commands.fmt.formatting import fmt as fmt
+    from taktline.commands.price.pricing import price as price
     from taktline.commands.solve.many.solving import solve_many as solve_many
     from taktline.commands.sweep.sweeping import sweep as sweep
     from taktline.commands.template.templating import template as template
@@ -41,6 +42,7 @@ _HOMES = {
     "from_table": "taktline.io.loading",
     "load": "taktline.io.loading",
     "parse": "taktline.io.loading",
+    "price": "taktline.commands.price.pricing",
     "save": "taktline.saving",
     "solve": "taktline.engine.solving",
     "solve_many": "taktline.commands.solve.many.solving",

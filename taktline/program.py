@@ -14,7 +14,18 @@ from taktline.cli.options import with_option_groups
 from taktline.engine.internal_faults import crash, has_crashed
 from taktline.io.json_documents import json_document
 
-COMMANDS = ("solve", "check", "verify", "diff", "sweep", "compare", "convert", "fmt", "template")
+COMMANDS = (
+    "solve",
+    "check",
+    "verify",
+    "diff",
+    "sweep",
+    "price",
+    "compare",
+    "convert",
+    "fmt",
+    "template",
+)
 # Typer exports only this subclass of it, and where the class lives depends on the release.
 _UsageError: Any = typer.BadParameter.__base__
 

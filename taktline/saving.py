@@ -7,6 +7,7 @@ from taktline.commands.check.report import REPORT as CHECK
 from taktline.commands.compare.report import REPORT as COMPARE
 from taktline.commands.convert.report import REPORT as CONVERT
 from taktline.commands.diff.report import REPORT as DIFF
+from taktline.commands.price.report import REPORT as PRICE
 from taktline.commands.solve.many.report import REPORT as SOLVE_MANY
 from taktline.commands.solve.report import REPORT as SOLVE
 from taktline.commands.sweep.report import REPORT as SWEEP
@@ -19,6 +20,7 @@ REPORTS: tuple[Report[Any], ...] = (
     COMPARE,
     CONVERT,
     DIFF,
+    PRICE,
     SOLVE,
     SOLVE_MANY,
     SWEEP,

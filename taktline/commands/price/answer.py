@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
-from taktline.engine.line_figures import StationFigures
-from taktline.engine.result import JSON_FORMAT, ObjectiveResult, Result, Status
+from taktline.engine.result import ObjectiveResult, Result, Status
+from taktline.io.json_documents import json_document
+from taktline.views.line_figures import StationFigures
 
 SetStatus = Literal["not-needed", "smallest", "found", "none", "open"]
 
@@ -96,16 +97,12 @@ class Pricing:
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline price --json`."""
         whole = self.whole.to_dict()
-        document = {
-            "format": JSON_FORMAT,
+        fields = {
             **{key: whole[key] for key in ("status", "unit", "objectives", "stations")},
             "complete": self.complete,
             "prices": [price.to_dict() for price in self.prices],
             "free": self.free,
             "smallest_set": self.smallest_set.to_dict() if self.smallest_set else None,
             "smallest_set_status": self.smallest_set_status,
-            "findings": [finding.to_dict() for finding in self.findings],
         }
-        if self.problem.input_notes:
-            document["input_notes"] = list(self.problem.input_notes)
-        return document
+        return json_document(fields, self.findings, self.problem.input_notes)

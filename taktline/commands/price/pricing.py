@@ -55,6 +55,7 @@ def price(
     workers: int | None = None,
     seed: int = 0,
     progress: Callable[[PriceProgress], None] | None = None,
+    **parameters: float | None,
 ) -> Pricing:
     """Find what the objectives would be without each hard statement.
 
@@ -64,7 +65,7 @@ def price(
     problem = overridden(
         as_problem(problem), Overrides(cycle, stations, operators, minimize, rules)
     )
-    options = checked_options(time_limit, workers, seed, {})
+    options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     SUPPORT.require(problem, "`price`")
     clock, variants = Clock(time_limit), Variants(problem)

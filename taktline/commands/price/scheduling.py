@@ -7,7 +7,7 @@ from rulelang.figures import Figures
 from rulelang.problem import Problem
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
-from taktline.commands.price.questions import Question, optimum, prices, whole_file
+from taktline.commands.price.questions import Question, prices, whole_file
 from taktline.commands.price.smallest_set import SmallestSet
 from taktline.commands.price.variants import WHOLE, Variants
 
@@ -26,6 +26,8 @@ class Shares:
     """What a question has in the first pass. Each pass doubles it."""
     question_seconds_a_task: float = 0.001
     """The same on a long line, where this is more."""
+    longest_first_question: float = 0.1
+    """The part of the time that it may have where the whole file was slow to prove."""
     # Claims on the rest of the time, beside each other.
     whole_file: float = 2
     first_objective: float = 4
@@ -63,16 +65,14 @@ def settle(variants: Variants, smallest: SmallestSet, run: Run, clock: Clock) ->
     """Until nothing is open, or the time is up. The whole file gets a run even with no time."""
     depth = len(variants.problem.objectives)
     _answer(variants, Question(WHOLE, 1), run, SHARES.first_run * clock.remaining)
-    if variants.best(WHOLE):
-        for question in optimum(variants, WHOLE, depth):
-            _answer(variants, question, run, SHARES.second_run * clock.remaining)
-    seconds = max(
-        SHARES.question_seconds, SHARES.question_seconds_a_task * len(variants.problem.tasks)
-    )
+    quick = _first_seconds(variants, clock, 1)
+    if variants.best(WHOLE) and variants.proved(WHOLE) < depth:
+        _answer(variants, Question(WHOLE, depth), run, SHARES.second_run * clock.remaining)
+    slow = _first_seconds(variants, clock, depth)
     jobs = [
-        _Job(lambda _: prices(variants, 1), SHARES.first_objective, seconds),
-        _Job(smallest.questions, SHARES.smallest_set, seconds),
-        _Job(lambda _: prices(variants, depth), SHARES.later_objectives, seconds),
+        _Job(lambda _: prices(variants, 1), SHARES.first_objective, quick),
+        _Job(smallest.questions, SHARES.smallest_set, quick),
+        _Job(lambda _: prices(variants, depth), SHARES.later_objectives, slow),
         _Job(lambda _: whole_file(variants), SHARES.whole_file, 2 * clock.elapsed, clock.elapsed),
     ]
     while clock.remaining:
@@ -85,6 +85,14 @@ def settle(variants: Variants, smallest: SmallestSet, run: Run, clock: Clock) ->
                 break
         else:
             return
+
+
+def _first_seconds(variants: Variants, clock: Clock, depth: int) -> float:
+    """A variant is about as hard to prove as the whole file has just been."""
+    seconds = SHARES.question_seconds_a_task * len(variants.problem.tasks)
+    if variants.proved(WHOLE) >= depth:
+        seconds = max(seconds, min(2 * clock.elapsed, SHARES.longest_first_question * clock.limit))
+    return max(SHARES.question_seconds, seconds)
 
 
 def _answer(variants: Variants, question: Question, run: Run, seconds: float) -> None:

@@ -1,0 +1,58 @@
+"""Prices on the terminal: a sentence for each rule that costs something."""
+
+from rich.console import Console
+from rich.padding import Padding
+
+from rulelang.names import written
+from taktline.commands.price import wording
+from taktline.commands.price.answer import Price, Pricing
+from taktline.views.terminal.findings import print_opening
+from taktline.views.terminal.screen import plain
+from taktline.views.text import counted
+
+_MOST_BALANCES = 5
+_MOST_OPEN_RULES = 40
+_STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
+
+
+def print_pricing(screen: Console, pricing: Pricing) -> None:
+    def say(text: str, style: str = "") -> None:
+        if text:
+            screen.print(plain(text, style), soft_wrap=True)
+
+    print_opening(screen, pricing.problem, pricing.findings)
+    say(f"As written: {wording.as_written(pricing)}.")
+    screen.print()
+    gaining = [price for price in pricing.prices if price.result]
+    for number, price in enumerate(gaining):
+        say(wording.without(pricing, price))
+        if number < _MOST_BALANCES:
+            _print_balance(screen, price)
+    if len(gaining) > _MOST_BALANCES:
+        say("The other balances are in the report (-o prices.html) and in --json.", "dim")
+    for known, statements in wording.open_groups(pricing):
+        say(f"{counted(len(statements), 'rule')}. {known}:", "yellow")
+        for statement in statements[:_MOST_OPEN_RULES]:
+            say(f"  {wording.called(statement)}")
+        if (more := len(statements) - _MOST_OPEN_RULES) > 0:
+            say(f"  and {more:,} more, which --json lists")
+    if pricing.prices:
+        screen.print()
+    say(wording.free_rules(pricing))
+    say(wording.about_the_smallest_set(pricing))
+    if pricing.smallest_set:
+        say(wording.without(pricing, pricing.smallest_set))
+        _print_balance(screen, pricing.smallest_set)
+    verdict = wording.verdict(pricing)
+    heading = plain(verdict.heading, _STYLES[verdict.tone])
+    screen.print(heading + f" ({pricing.seconds:.1f} s). {verdict.detail}", soft_wrap=True)
+
+
+def _print_balance(screen: Console, price: Price) -> None:
+    """On one line, with a bar between stations."""
+    stations = (
+        (" ".join(map(written, station.tasks)) or "(empty)")
+        + f" ({station.operators} operators)" * (station.operators > 1)
+        for station in price.stations
+    )
+    screen.print(Padding(plain(" | ".join(stations), "dim"), (0, 0, 0, 2), expand=False))
