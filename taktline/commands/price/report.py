@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+from rulelang.checks.wording import descriptions
 from rulelang.names import written
 from taktline.commands.price import wording
 from taktline.commands.price.answer import Price, Pricing
-from taktline.commands.price.variants import is_priced
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Bar, bars
@@ -35,6 +35,7 @@ def page(pricing: Pricing) -> str:
         charts=_charts(pricing),
         gaining=gaining,
         most_balances=_MOST_BALANCES,
+        descriptions=descriptions,
         named_by=lambda price: _named_by(pricing, price),
     )
 
@@ -98,11 +99,11 @@ def _saving_heading(objective: str) -> str:
     return f"Saving in {objective}"
 
 
-def _named_by(pricing: Pricing, price: Price) -> set[str]:
+def _named_by(pricing: Pricing, price: Price) -> list[int]:
     """The tasks that the dropped statements name."""
-    problem, dropped = pricing.problem, set(price.statements)
-    rules = (rule for rule in problem.constraints if rule.source in dropped and is_priced(rule))
-    return {name for rule in rules for name in problem.names(rule.named_tasks())}
+    dropped = set(price.statements)
+    rules = (rule for rule in pricing.problem.constraints if rule.source in dropped)
+    return sorted({task for rule in rules for task in rule.named_tasks()})
 
 
 def _balances(pricing: Pricing) -> Table:
@@ -123,8 +124,14 @@ def _counts(pricing: Pricing) -> dict[str, int]:
         for name in pricing.problem.objectives
         if saves[name]
     }
-    free = "Rules whose dropping is not enough" if pricing.status == "infeasible" else None
-    counts |= {free or "Rules that cost nothing": pricing.free, "Rules still open": saves[None]}
+    is_infeasible = pricing.status == "infeasible"
+    counts["Rules whose dropping is not enough" if is_infeasible else "Rules that cost nothing"] = (
+        pricing.free
+    )
+    open_on = Counter(
+        list(p.values)[len(p.proved_objectives)] for p in pricing.prices if not p.saves
+    )
+    counts |= {f"Rules that are open on {name}": count for name, count in open_on.items()}
     return {name.replace("`", ""): count for name, count in counts.items()}
 
 
@@ -140,7 +147,7 @@ def _tiles(pricing: Pricing) -> list[Tile]:
     ]
     dear = sum(bool(price.saves) for price in pricing.prices)
     rules = counted(pricing.free + len(pricing.prices), "rule")
-    return [*tiles, Tile("Proved to cost something", f"{dear:,}", f"of {rules}")]
+    return [*tiles, Tile("Proved to cost something", f"{dear:,}", f"of {rules}")] if tiles else []
 
 
 def _charts(pricing: Pricing) -> list[list[svg.Drawing]]:
@@ -158,7 +165,9 @@ def _savings_chart(pricing: Pricing, objective: str) -> list[svg.Drawing]:
         saving = wording.saving(pricing, price) or 0
         name = "; ".join(statement.text or rule_name(statement) for statement in price.statements)
         least = "" if objective in price.proved_objectives else "at least "
-        text = least + wording.figure(pricing, objective, saving)
+        text = (
+            f"{least}{wording.figure(pricing, objective, saving)}: {wording.effect(pricing, price)}"
+        )
         return Bar(" ".join(name.split()), saving, text, stands_out=saving == dearest)
 
     rows = [bar(price) for price in prices[:_MOST_BARS]]

@@ -62,7 +62,7 @@ class _Job:
 
 
 def settle(variants: Variants, smallest: SmallestSet, run: Run, clock: Clock) -> None:
-    """Until nothing is open, or the time is up. The whole file gets a run even with no time."""
+    """Until nothing is open, or the time is up."""
     depth = len(variants.problem.objectives)
     _answer(variants, Question(WHOLE, 1), run, SHARES.first_run * clock.remaining)
     quick = _first_seconds(variants, clock, 1)

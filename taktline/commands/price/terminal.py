@@ -1,7 +1,8 @@
 """Prices on the terminal: a sentence for each rule that costs something."""
 
+from textwrap import wrap
+
 from rich.console import Console
-from rich.padding import Padding
 
 from rulelang.names import written
 from taktline.commands.price import wording
@@ -49,10 +50,12 @@ def print_pricing(screen: Console, pricing: Pricing) -> None:
 
 
 def _print_balance(screen: Console, price: Price) -> None:
-    """On one line, with a bar between stations."""
+    """The tasks in their order of work, with a bar between stations."""
     stations = (
         (" ".join(map(written, station.tasks)) or "(empty)")
         + f" ({station.operators} operators)" * (station.operators > 1)
         for station in price.stations
     )
-    screen.print(Padding(plain(" | ".join(stations), "dim"), (0, 0, 0, 2), expand=False))
+    width = max(1, screen.width - 2)
+    for line in wrap(" | ".join(stations), width, break_long_words=False, break_on_hyphens=False):
+        screen.print(plain(f"  {line}", "dim"), soft_wrap=True)

@@ -102,20 +102,17 @@ def standing(pricing: Pricing, price: Price) -> str:
     """What is proved of a price, and what is not."""
     if price.proved:
         return "Proved"
-    names = list(price.values)
-    unproved = names[len(price.proved_objectives)]
-    if price.saves and unproved in price.bounds:
-        bound = figure(pricing, unproved, price.bounds[unproved])
-        if unproved not in whole_values(pricing) or price.bounds[unproved] < (
-            price.values[unproved] or 0
-        ):
-            return f"The gain is proved, but `{unproved}` may go as low as {bound}"
-        return f"The gain is proved, but `{unproved}` is not proved for the whole file"
-    if price.result:
-        return "Open: the whole file may do as well"
-    known = [name for name in price.proved_objectives if name in objectives_shown(pricing)]
-    nothing = f"; it costs nothing on {in_words(f'`{name}`' for name in known)}" * bool(known)
-    return f"Open on `{unproved}`{nothing}"
+    unproved = list(price.values)[len(price.proved_objectives)]
+    if not price.saves:
+        known = [f"`{n}`" for n in price.proved_objectives if n in objectives_shown(pricing)]
+        nothing = f". No cost on {in_words(known)}" * bool(known)
+        doubt = ": the whole file may do as well" * bool(price.result)
+        return f"Open on `{unproved}`{doubt}{nothing}"
+    if (bound := price.bounds[unproved]) < (price.values[unproved] or 0):
+        return (
+            f"The gain is proved; `{unproved}` may go as low as {figure(pricing, unproved, bound)}"
+        )
+    return f"The gain is proved; `{unproved}` is not proved for the whole file"
 
 
 def open_groups(pricing: Pricing) -> list[tuple[str, list[Source]]]:
@@ -131,20 +128,18 @@ def free_rules(pricing: Pricing) -> str:
     rules = counted(count, "other rule" if pricing.prices else "rule")
     if pricing.status == "infeasible":
         return f"Dropping any one of {rules} leaves it infeasible."
-    return f"{rules} cost{'s' * (count == 1)} nothing, dropped one at a time."
+    return f"{rules} costs nothing." if count == 1 else f"{rules} cost nothing, each by itself."
 
 
 def about_the_smallest_set(pricing: Pricing) -> str:
-    first, size = (
-        str(pricing.problem.objectives[0]),
-        len(pricing.smallest_set.rules) if pricing.smallest_set else 0,
-    )
+    first = str(pricing.problem.objectives[0])
+    size = len(pricing.smallest_set.rules) if pricing.smallest_set else 0
     gains = gain(pricing, first, singular=True)
     match status := pricing.smallest_set_status:
         case "not-needed":
             return ""
         case "smallest":
-            return f"No single rule {gains}. The smallest set that does has {size}."
+            return f"No single rule is enough. The smallest set whose dropping {gains} has {size}."
         case "found":
             return f"Dropping {size} rules together {gains}. Whether fewer would do is open."
         case "none":
@@ -169,6 +164,8 @@ def verdict(pricing: Pricing) -> Verdict:
         detail = (
             f"No proof for {unproved:,} of {counted(pricing.free + len(pricing.prices), 'price')}."
         )
+        if all(price.proved_objectives for price in pricing.prices):
+            detail += f" On {pricing.problem.objectives[0]} all are proved."
     elif not pricing.free and not pricing.prices:
         detail = "The whole file is not proved."
     advice = "The run was interrupted." if pricing.interrupted else "Raise --time-limit for more."
