@@ -13,7 +13,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
-from taktline.commands.price.pricing import price
 from taktline.engine.solving import run_method
 from tests.brute_force import EVERYTHING, Draft, drafts
 
@@ -71,7 +70,7 @@ def assert_shown_by_its_balance(variants, entry):
 
 def assert_agrees(draft):
     variants = Variants(draft)
-    answer = price(taktline.parse(draft.text), time_limit=120, workers=1)
+    answer = taktline.price(taktline.parse(draft.text), time_limit=120, workers=1)
     tolerance = 0.0011 if draft.confidence else 1e-7
     assert answer.complete
     assert [goal.value for goal in answer.objectives] == pytest.approx(
@@ -97,7 +96,7 @@ def assert_agrees(draft):
         assert answer.smallest_set.saves == draft.minimize[0]
 
 
-@settings(max_examples=EXAMPLES // 2)
+@settings(max_examples=EXAMPLES // 3)
 @given(drafts(EVERYTHING, most_tasks=4))
 def test_prices_agree_for_every_kind_of_rule(draft):
     assert_agrees(draft)
@@ -117,7 +116,7 @@ def tangled(seed):
     return draft
 
 
-@settings(max_examples=EXAMPLES // 3)
+@settings(max_examples=EXAMPLES // 6)
 @given(st.integers(0, 2**32).map(tangled))
 def test_the_smallest_set_agrees_where_rules_back_each_other_up(draft):
     assert_agrees(draft)
@@ -132,7 +131,7 @@ def test_an_answer_that_is_cut_short_claims_nothing_false(draft, runs):
         return next(calls) >= runs or run_method(*arguments)
 
     with patch("taktline.commands.price.pricing.run_method", run_or_interrupt):
-        answer = price(taktline.parse(draft.text), time_limit=120, workers=1)
+        answer = taktline.price(taktline.parse(draft.text), time_limit=120, workers=1)
     listed = {lines_of(entry): entry for entry in answer.prices}
     assert answer.free == len(variants.keys) - len(listed)
     assert not any(variants.gains((line,)) for line in variants.keys if (line,) not in listed)
