@@ -35,10 +35,11 @@ def main() -> None:
         seconds = perf_counter() - start
         document = json.loads(output)
         prices, free = document["prices"], document["free"]
+        dear = sum(bool(price["saves"]) for price in prices)
         print(
             f"{seconds:7.1f} {free + len(prices):6} {free + sum(p['proved'] for p in prices):8} "
             f"{free + sum(bool(p['proved_objectives']) for p in prices):23} "
-            f"{sum(bool(p['saves']) for p in prices):15}  {document['smallest_set_status']:12}  {file}"
+            f"{dear:15}  {document['smallest_set_status']:12}  {file}"
         )
         if given.one_by_one:
             _solve_one_by_one(file, document, given.time_limit, given.workers)

@@ -187,6 +187,6 @@ def test_the_reports_hold_the_prices_and_keep_text_as_text(tmp_path):
     heading, whole, dearest, *_ = book["Prices"].values
     assert heading[2:5] == ("Operators", "Cycle", "Saving in operators")
     assert (whole[2:5], dearest[0], dearest[2:5]) == ((4, 50, None), "R3", (3, 50, 1))
-    assert len(book["Prices"]._charts) == 1
+    assert len(book["Summary"]._charts) == 1
     assert [row[0] for row in book["Balances"].values].count("R3") == 3
     assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
