@@ -23,7 +23,7 @@ from taktline.engine.methods import method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, run_method
 from taktline.io.files import PathLike
-from taktline.io.loading import as_problem, overridden
+from taktline.io.loading import as_problem
 from taktline.io.overrides import Overrides, Time
 
 SUPPORT = cpmodel.SUPPORT
@@ -59,12 +59,16 @@ def price(
 ) -> Pricing:
     """Find what the objectives would be without each hard statement.
 
-    The arguments are those of `solve`, and the time limit is for all statements together.
-    Ctrl-C, or a `KeyboardInterrupt` from `progress`, ends it early with what is known so far.
+    Ctrl-C ends it early, with what is known so far.
+
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        time_limit: Seconds for all the statements together.
+        minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        progress: Called about ten times a second. It may raise `KeyboardInterrupt`, as Ctrl-C.
+        workers, seed, parameters: As in `solve`.
     """
-    problem = overridden(
-        as_problem(problem), Overrides(cycle, stations, operators, minimize, rules)
-    )
+    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     SUPPORT.require(problem, "`price`")

@@ -8,12 +8,11 @@ from rulelang.names import written
 from taktline.commands.price import wording
 from taktline.commands.price.answer import Price, Pricing
 from taktline.views.terminal.findings import print_opening
-from taktline.views.terminal.screen import plain
+from taktline.views.terminal.screen import plain, toned, took
 from taktline.views.text import counted
 
 _MOST_BALANCES = 5
 _MOST_OPEN_RULES = 40
-_STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
 
 
 def print_pricing(screen: Console, pricing: Pricing) -> None:
@@ -45,8 +44,8 @@ def print_pricing(screen: Console, pricing: Pricing) -> None:
         say(wording.without(pricing, pricing.smallest_set))
         _print_balance(screen, pricing.smallest_set)
     verdict = wording.verdict(pricing)
-    heading = plain(verdict.heading, _STYLES[verdict.tone])
-    screen.print(heading + f" ({pricing.seconds:.1f} s). {verdict.detail}", soft_wrap=True)
+    ending = f" {took(pricing.seconds, interrupted=False)}. {verdict.detail}"
+    screen.print(toned(verdict.heading, verdict.tone) + ending, soft_wrap=True)
 
 
 def _print_balance(screen: Console, price: Price) -> None:
