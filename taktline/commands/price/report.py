@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rulelang.checks.wording import descriptions
 from rulelang.names import written
+from rulelang.units import shown
 from taktline.commands.price import wording
 from taktline.commands.price.answer import Price, Pricing
 from taktline.io.loading import input_files
@@ -159,15 +160,14 @@ def _charts(pricing: Pricing) -> list[list[svg.Drawing]]:
 
 def _savings_chart(pricing: Pricing, objective: str) -> list[svg.Drawing]:
     prices = [price for price in _listed(pricing) if price.saves == objective]
-    dearest = wording.saving(pricing, prices[0])
+    before, dearest = wording.whole_values(pricing)[objective], wording.saving(pricing, prices[0])
 
     def bar(price: Price) -> Bar:
         saving = wording.saving(pricing, price) or 0
         name = "; ".join(statement.text or rule_name(statement) for statement in price.statements)
         least = "" if objective in price.proved_objectives else "at least "
-        text = (
-            f"{least}{wording.figure(pricing, objective, saving)}: {wording.effect(pricing, price)}"
-        )
+        change = f"{shown(price.values[objective] or 0)} instead of {shown(before)}"
+        text = f"{least}{wording.figure(pricing, objective, saving)} ({change})"
         return Bar(" ".join(name.split()), saving, text, stands_out=saving == dearest)
 
     rows = [bar(price) for price in prices[:_MOST_BARS]]
