@@ -45,6 +45,11 @@ def read_number(text: str, location: Location) -> Fraction:
     return Fraction(number)
 
 
+def as_percent(number: Fraction) -> Fraction:
+    """A pace given without a percent sign: 0.65 and 65 both mean 65%."""
+    return number * 100 if number <= 2 else number
+
+
 def rounded(number: Fraction) -> Fraction:
     """The number itself up to nine decimals; past that, the nearest nine-millionth."""
     if _EXACT_STEPS % number.denominator == 0:

@@ -40,6 +40,12 @@ class Reading:
     """How to read FILE, and what to lay over it."""
 
     cycle: Annotated[str | None, _option("T", 'The longest cycle, such as 2 or "75 s".')] = None
+    demand: Annotated[str | None, _option("Q", 'The pace as a demand: "120 per hour".')] = None
+    efficiency: Annotated[str | None, _option("P", "The planned efficiency, such as 65%.")] = None
+    plan_from_sheet: Annotated[
+        bool, Option("--plan-from-sheet", help="Use the title block's target and efficiency.")
+    ] = False
+    today: Annotated[str | None, _option("FILE", "The present line, to move little from.")] = None
     stations: Annotated[int | None, _option("N", "At most so many stations.")] = None
     operators: Annotated[int | None, _option("N", "At most so many operators.")] = None
     minimize: Annotated[str | None, _option("A,B", "Objectives, most important first.")] = None
@@ -98,20 +104,26 @@ class Running:
 
 
 def with_option_groups(command: Callable[..., int]) -> Callable[..., int]:
-    """Spread each dataclass parameter of a command into one option for each of its fields."""
+    """Spread each dataclass parameter of a command into one option for each of its fields.
+
+    A command's own parameter takes the place of a field of the same name.
+    """
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
-    for parameter in inspect.signature(command).parameters.values():
+    own = inspect.signature(command).parameters
+    for parameter in own.values():
         if is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+            shared = inspect.signature(groups[parameter.name]).parameters
+            parameters += [shared[name] for name in shared if name not in own]
         else:
             parameters.append(parameter)
 
     @wraps(command)
     def spread(**given: Any) -> int:
         for name, group in groups.items():
-            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+            names = [field.name for field in fields(group) if field.name not in own]
+            given[name] = group(**{each: given.pop(each) for each in names})
         return command(**given)
 
     parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]

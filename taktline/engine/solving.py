@@ -18,9 +18,10 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 _POLL_SECONDS = 0.1
 # How long a method may take to hand in its last balance once the run is over.
@@ -55,6 +56,10 @@ def solve(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
     workers: int | None = None,
     seed: int = 0,
@@ -68,12 +73,24 @@ def solve(
         method: `auto`, or one method by its name, such as `cp` or `rpw`.
         time_limit: Seconds of wall time.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
         workers: Threads; by default one for each core.
         seed: With one worker, the same seed repeats a run.
         progress: Called about ten times a second with how the run stands.
         parameters: Those of single methods, such as `population` or `state_limit`.
     """
-    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    problem = as_problem(problem, overrides)
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     clock = Clock(time_limit)

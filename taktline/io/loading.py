@@ -14,8 +14,9 @@ from rulelang.repeats import merging_repeats
 from rulelang.resolve import resolve
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike, read_bytes
-from taktline.io.overrides import Overrides, Time, laid_over
+from taktline.io.overrides import Figure, Overrides, Time
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.options import ReadDocument
@@ -23,7 +24,7 @@ from taktline.io.readers.options import ReadOptions as ReadOptions
 from taktline.io.readers.records import sheet_of
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.table import read_table
-from taktline.io.today import with_todays_line
+from taktline.io.today import todays_file, with_todays_line
 
 
 @merging_repeats()
@@ -34,6 +35,10 @@ def load(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     minimize: str | Iterable[str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -50,6 +55,10 @@ def load(
         rules: Further statements of the language.
         cycle: The longest cycle: a number in the file's unit, or text such as `"75 s"`.
         stations, operators: The most that the line may have. Like `cycle`, they win over the file.
+        demand: In place of `cycle`: `"120 per hour"`, or a quantity in the file's working time.
+        efficiency: The planned efficiency: `"65%"`, 65 or 0.65.
+        today: The present line, as a file or in any other form that `verify` takes.
+        plan_from_sheet: Take the demand and the efficiency from the table's title block.
         minimize: The objectives, most important first.
         encoding: The code page of a text file, where the guess is wrong.
         sheet: The sheet that holds the table.
@@ -59,7 +68,17 @@ def load(
         in_order, any_order: For a table with no arcs: each row follows the one above, or none does.
     """
     loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order, rows))
-    overrides = Overrides(cycle, stations, operators, minimize, rules)
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
     return loader.problem(loader.read(path), overrides)
 
 
@@ -71,6 +90,10 @@ def from_table(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     minimize: str | Iterable[str] | None = None,
     columns: Mapping[str, str] | None = None,
     rows: Mapping[str, str] | None = None,
@@ -84,12 +107,24 @@ def from_table(
     Args:
         table: A DataFrame, a list of dicts or a dict of lists.
         rules, cycle, stations, operators, minimize: Settings and further rules, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
         columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
         file: What messages call the table.
     """
     options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
     document = read_table(Grid((sheet_of(table, file),)), options)
-    return Loader(options).problem(document, Overrides(cycle, stations, operators, minimize, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    return Loader(options).problem(document, overrides)
 
 
 @merging_repeats()
@@ -103,8 +138,8 @@ def parse(text: str, *, file: str = "<text>") -> Problem:
 def overridden(problem: Problem, overrides: Overrides) -> Problem:
     """The problem with more rules or other settings; itself if there are none."""
     loader = Loader(next((each.options for each in _read_in(problem.syntax)), ReadOptions()))
-    layers = [loader.with_includes(layer) for layer in overrides.documents()]
-    return _resolved(laid_over(problem.syntax, layers)) if layers else problem
+    whole = overrides.laid_over(problem.syntax, loader.with_includes)
+    return problem if whole is problem.syntax else _resolved(whole, overrides.today)
 
 
 def as_problem(source: Problem | PathLike, overrides: Overrides | None = None) -> Problem:
@@ -118,6 +153,7 @@ def input_files(problem: Problem) -> list[str]:
     files = [document.file for document in documents]
     files += [s.source.location.file for document in documents for s in document.statements]
     files += [file for document in _read_in(problem.syntax) for file in document.other_files]
+    files += [todays_file(problem.today)] if problem.today else []
     return list(dict.fromkeys(files))
 
 
@@ -130,8 +166,9 @@ class Loader:
         self._done: set[str] = set()
 
     def problem(self, document: syntax.Document, overrides: Overrides) -> Problem:
-        whole = laid_over(document, map(self.with_includes, overrides.documents()))
-        return _resolved(replace(whole, findings=(*whole.findings, *self._idle_options(whole))))
+        whole = overrides.laid_over(document, self.with_includes)
+        findings = (*whole.findings, *self._idle_options(whole))
+        return _resolved(replace(whole, findings=findings), overrides.today)
 
     def _idle_options(self, document: syntax.Document) -> list[Finding]:
         """An order of work that was asked for must not be dropped in silence."""
@@ -183,7 +220,7 @@ class Loader:
         return replace(document, statements=tuple(statements), findings=tuple(findings))
 
 
-def _resolved(document: syntax.Document) -> Problem:
+def _resolved(document: syntax.Document, today: GivenBalance | None = None) -> Problem:
     """A column that could not be read as numbers is an error once a rule limits its sum."""
     documents = list(syntax.documents_in(document))
     bodies = (statement.body for each in documents for statement in each.statements)
@@ -195,7 +232,7 @@ def _resolved(document: syntax.Document) -> Problem:
     try:
         problem = resolve(document)
         is_unread = problem.today and not problem.today.stations
-        return resolve(with_todays_line(problem)) if is_unread else problem
+        return resolve(with_todays_line(problem, today)) if is_unread else problem
     except InputError as fault:
         raise InputError(gathered(fault.findings)) from None
 

@@ -1,18 +1,28 @@
 """Settings and rules given in a call, laid over those of the file."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from rulelang.findings import Location, Source
+from rulelang.findings import Location, Source, in_words, refusal
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
 from rulelang.text.passages import split_lines
-from rulelang.units import written_number
+from rulelang.text.printer import body_text, quantity_text
+from rulelang.units import NUMBER, as_percent, written_number
+from taktline.io.balances import IN_MEMORY, GivenBalance
+from taktline.io.readers.options import ReadDocument
+from taktline.io.writers.rule_file import flattened
 
 Time = str | int | float | Decimal | Fraction
 """A number in the file's unit, or text such as `75 s`."""
+Figure = str | int | float | Decimal | Fraction
+"""A number, or text such as `65%` or `120 per hour`."""
+
+_PER = re.compile(r"(?:pcs|pieces)? ?(?:/|\b(?:per|an?|in)\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,26 +34,48 @@ class Overrides:
     operators: int | None = None
     minimize: str | Iterable[str] | None = None
     rules: str | Iterable[str] = ()
+    _: KW_ONLY
+    demand: Figure | None = None
+    efficiency: Figure | None = None
+    today: GivenBalance | None = None
+    plan_from_sheet: bool = False
 
-    def documents(self) -> list[syntax.Document]:
-        """The rules, then each setting, as small documents named after their options."""
-        rules = [self.rules] if isinstance(self.rules, str) else list(self.rules)
-        documents, line = [], 1
-        for rule in rules:
-            documents.append(parse_document(rule, "--rule", line))
-            line += len(split_lines(rule))
-        documents = [_joined(documents)] if documents else []
+    def laid_over(
+        self, document: syntax.Document, with_includes: Callable[[syntax.Document], syntax.Document]
+    ) -> syntax.Document:
+        """The document under the sheet's plan, the rules and the settings. The last wins."""
+        if self.cycle is not None and self.demand is not None:
+            raise refusal("bad-value", "--cycle and --demand both set the pace.", "Give one.")
+        if rules := [self.rules] if isinstance(self.rules, str) else list(self.rules):
+            layers = [with_includes(_rules(rules))]
+        else:
+            layers = []
+        if self.plan_from_sheet:
+            layers.insert(0, _plan(_stacked(document, layers)))
+        document = _stacked(document, layers)
+        return _stacked(document, self._settings(document))
+
+    def _settings(self, under: syntax.Document) -> Iterator[syntax.Document]:
+        """Each as a small document, named after its option."""
         goals = self.minimize
         settings = {
             "cycle": self.cycle,
+            "demand": None if self.demand is None else _demand(as_text(self.demand), under),
+            "efficiency": None if self.efficiency is None else _percent(as_text(self.efficiency)),
             "stations": self.stations,
             "operators": self.operators,
             "minimize": goals if goals is None or isinstance(goals, str) else ", ".join(goals),
         }
         for keyword, value in settings.items():
             if value is not None:
-                documents.append(parse_document(f"{keyword} {as_text(value)}", f"--{keyword}"))
-        return documents
+                yield parse_document(f"{keyword} {as_text(value)}", f"--{keyword}")
+        if self.today is not None:
+            path = os.fspath(self.today) if isinstance(self.today, str | os.PathLike) else IN_MEMORY
+            place = Location("--today")
+            today = syntax.Today(syntax.Name(path, place))
+            yield syntax.Document(
+                place.file, (syntax.Statement(Source(place, body_text(today)), today),)
+            )
 
 
 def as_text(value: Time) -> str:
@@ -55,7 +87,7 @@ def as_text(value: Time) -> str:
     return " ".join(str(value).split())
 
 
-def laid_over(document: syntax.Document, layers: Iterable[syntax.Document]) -> syntax.Document:
+def _stacked(document: syntax.Document, layers: Iterable[syntax.Document]) -> syntax.Document:
     """Each layer includes what is under it, so its settings win and its rules come last."""
     for layer in layers:
         place = Location(layer.file)
@@ -65,7 +97,45 @@ def laid_over(document: syntax.Document, layers: Iterable[syntax.Document]) -> s
     return document
 
 
-def _joined(documents: list[syntax.Document]) -> syntax.Document:
+def _demand(text: str, under: syntax.Document) -> str:
+    """`120/h` and `120 an hour` as the language has them. A bare quantity keeps the file's time."""
+    if not NUMBER.fullmatch(text):
+        return _PER.sub(" per ", text, count=1)
+    for statement in flattened(under):
+        if isinstance(statement.body, syntax.Demand):
+            return f"{text} per {quantity_text(statement.body.period)}"
+    message = f"`--demand {text}` does not say in what time, and the file has no `demand`."
+    hint = f'Write it as --demand "{text} per hour" or --demand "{text} per 480 min".'
+    raise refusal("bad-value", message, hint)
+
+
+def _percent(text: str) -> str:
+    return f"{as_text(as_percent(Fraction(Decimal(text))))}%" if NUMBER.fullmatch(text) else text
+
+
+def _plan(document: syntax.Document) -> syntax.Document:
+    tables = (each for each in syntax.documents_in(document) if isinstance(each, ReadDocument))
+    plans = [table.plan for table in tables if table.plan]
+    if not plans:
+        message = "--plan-from-sheet finds no target an hour and no efficiency above the table."
+        hint = (
+            "Label them once each, as `Target / hr` and `Planned efficiency`, "
+            "or give --demand and --efficiency."
+        )
+        raise refusal("bad-value", message, hint, Location(document.file))
+    if len({tuple(statement.source.text for statement in plan) for plan in plans}) > 1:
+        message = "The title blocks of the included tables plan different things."
+        places = (plan[0].source.location for plan in plans)
+        raise refusal("ambiguous", message, "Give --demand and --efficiency.", *places)
+    note = f"Taken from the title block: {in_words(f'`{s.source.text}`' for s in plans[0])}."
+    return syntax.Document("--plan-from-sheet", plans[0], input_notes=(note,))
+
+
+def _rules(rules: list[str]) -> syntax.Document:
+    documents, line = [], 1
+    for rule in rules:
+        documents.append(parse_document(rule, "--rule", line))
+        line += len(split_lines(rule))
     return syntax.Document(
         documents[0].file,
         tuple(statement for document in documents for statement in document.statements),

@@ -5,14 +5,18 @@ from pathlib import Path
 
 from rulelang.problem import Problem
 from rulelang.text import syntax
-from taktline.io.balances import read_balance
+from taktline.io.balances import GivenBalance, read_balance
 
 
-def with_todays_line(problem: Problem) -> syntax.Document:
+def todays_file(today: syntax.Today) -> str:
+    """The path starts from the file that states it. One written on Windows opens everywhere."""
+    return str(Path(today.path.location.file).parent / today.path.text.replace("\\", "/"))
+
+
+def with_todays_line(problem: Problem, given: GivenBalance | None) -> syntax.Document:
     """The problem's document, with the stations of its `today` filled in from their file."""
     assert problem.today
-    name = problem.today.path
-    stated = read_balance(problem, Path(name.location.file).parent / name.text.replace("\\", "/"))
+    stated = read_balance(problem, todays_file(problem.today) if given is None else given)
     stations = tuple(
         syntax.TodayStation(problem.names(tasks), max(stated.operators.get(number) or [1]))
         for number, tasks in enumerate(stated.stations, 1)

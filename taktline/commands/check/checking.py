@@ -23,10 +23,11 @@ from rulelang.problem import Problem
 from taktline.engine.explaining import Faults, find_faults
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem, input_files
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 _SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
@@ -83,6 +84,10 @@ def check(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
 ) -> CheckReport:
     """Find every fault of the rules. Input that cannot be read raises `InputError`.
@@ -91,8 +96,20 @@ def check(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
     """
-    problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        None,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    problem = as_problem(problem, overrides)
     checked_options(time_limit, 1, 0, {})
     SUPPORT.require(problem, "`check`")
     return interruptible(partial(_report, problem), time_limit)

@@ -11,10 +11,11 @@ from rulelang.support import WITH_LINE_LIMITS
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 SUPPORT = WITH_LINE_LIMITS
 
@@ -101,6 +102,10 @@ def compare(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
     workers: int | None = None,
     seed: int = 0,
@@ -114,10 +119,22 @@ def compare(
         methods: Their names; by default all.
         time_limit: Seconds for each method.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
         progress: Called with the name of the method and how its run stands.
         workers, seed, parameters: As in `solve`.
     """
-    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    problem = as_problem(problem, overrides)
     checked_options(time_limit, workers, seed, parameters)
     SUPPORT.require(problem, "`compare`")
     require_a_limit(problem)

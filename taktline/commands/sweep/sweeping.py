@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from numbers import Real
+from typing import Any
 
 from rulelang import limits
 from rulelang.constraints import CycleLimit
@@ -25,9 +26,10 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.methods import method_named
 from taktline.engine.result import Status
 from taktline.engine.solving import Progress, checked_options, run_method
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import load, overridden
-from taktline.io.overrides import Overrides, Time, as_text
+from taktline.io.overrides import Figure, Overrides, Time, as_text
 
 SUPPORT = WITH_LINE_LIMITS
 
@@ -55,6 +57,9 @@ def sweep(
     time_limit: float = 10,
     stations: int | None = None,
     operators: int | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
     workers: int | None = None,
     seed: int = 0,
@@ -71,6 +76,7 @@ def sweep(
         min_efficiency: Keep only the rows with this many percent or more.
         time_limit: Seconds for all the quantities together.
         stations, operators, rules: Changes to the problem for this call, as in `load`.
+        efficiency, today, plan_from_sheet: Likewise.
         method, workers, seed, progress, parameters: As in `solve`.
     """
     quantities = checked_quantities(demand, step)
@@ -78,10 +84,12 @@ def sweep(
     least_efficiency = _least_efficiency(min_efficiency)
     rules = [rules] if isinstance(rules, str) else list(rules)
     rules += pace_rules(quantities[0], working_time, overtime)
+    changes: dict[str, Any] = {"stations": stations, "operators": operators, "rules": rules}
+    changes |= {"efficiency": efficiency, "today": today, "plan_from_sheet": plan_from_sheet}
     if isinstance(problem, Problem):
-        problem = overridden(problem, Overrides(None, stations, operators, None, rules))
+        problem = overridden(problem, Overrides(**changes))
     else:
-        problem = load(problem, rules=rules, stations=stations, operators=operators)
+        problem = load(problem, **changes)
     SUPPORT.require(problem, "`sweep`")
     period = _period(problem)
 

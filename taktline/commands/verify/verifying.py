@@ -26,7 +26,7 @@ from taktline.io.balances.stated import StatedBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
 SUPPORT = WITH_LINE_LIMITS
@@ -60,12 +60,16 @@ class Verification(LineFigures):
 
 def verify(
     problem: Problem | PathLike,
-    balance: LineFigures | GivenBalance,
+    balance: GivenBalance,
     *,
     time_limit: float = 10,
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
     balance_sheet: str | None = None,
     encoding: str | None = None,
@@ -78,13 +82,23 @@ def verify(
             and station. Only in a table may a station's tasks be reordered to meet the rules.
         time_limit: Seconds for the search for such an order.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
         balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
-    problem = as_problem(problem, Overrides(cycle, stations, operators, None, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        None,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    problem = as_problem(problem, overrides)
     checked_options(time_limit, 1, 0, {})
     SUPPORT.require(problem, "`verify`")
-    if isinstance(balance, LineFigures):
-        balance = LineFigures.to_dict(balance)
     stated = read_balance(problem, balance, balance_sheet, encoding)
     crews = _Crews(problem, stated)
     given = judged = crews.balance(stated.stations)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from rulelang.problem import Problem
 from rulelang.text.decoding import decode
@@ -11,8 +11,17 @@ from taktline.io.balances.documents import from_document, from_json
 from taktline.io.balances.stated import StatedBalance
 from taktline.io.files import PathLike, read_bytes
 
-GivenBalance = Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
 
+@runtime_checkable
+class Answer(Protocol):
+    """A result of `solve` or `verify`."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+GivenBalance = Answer | Mapping[str, Any] | Sequence[Sequence[str | int]] | PathLike
+
+IN_MEMORY = "<balance>"
 _JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
 
 
@@ -20,7 +29,9 @@ def read_balance(
     problem: Problem, given: GivenBalance, sheet: str | None = None, encoding: str | None = None
 ) -> StatedBalance:
     if not isinstance(given, str | os.PathLike):
-        return from_document(problem, given, "<balance>")
+        return from_document(
+            problem, given.to_dict() if isinstance(given, Answer) else given, IN_MEMORY
+        )
     from taktline.io.balances.tables import from_table
     from taktline.io.readers.grid import is_workbook, read_grid
 

@@ -34,6 +34,8 @@ class ReadDocument(syntax.Document):
     other_files: tuple[str, ...] = ()
     unread_attributes: tuple[tuple[str, Finding], ...] = ()
     """Columns with a cell that is no number: an error only once a rule limits the attribute."""
+    plan: tuple[syntax.Statement, ...] = ()
+    """The settings of the title block, which count only with --plan-from-sheet."""
 
 
 @dataclass

@@ -30,6 +30,7 @@ from taktline.io.readers.time_doubts import (
     refuse_unsplit_rows,
     refuse_words,
 )
+from taktline.io.readers.title_block import plan_above, style_above
 
 
 def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
@@ -63,17 +64,22 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     reader = TaskReader(table, roles, rows, remarks)
     ordering = Ordering(table, roles, reader.named, options, remarks)
     rules = ordering.read(grid.sheets)
-    statements = (*_settings(table, roles, remarks), *reader.statements(), *rules)
+    settings = _settings(table, roles, remarks)
+    if not any(isinstance(setting.body, syntax.Title) for setting in settings):
+        settings += style_above(table)
+    statements = (*settings, *reader.statements(), *rules)
+    plan, plan_notes = plan_above(table)
     opening = _how_it_was_read(table, roles, reader, grid.sheets)
     return ReadDocument(
         file=table.sheet.file,
         statements=statements,
         findings=tuple(gathered(remarks.findings)),
         unreadable_tasks=tuple(reader.unreadable),
-        input_notes=(*grid.notes, *opening, *remarks.notes),
+        input_notes=(*grid.notes, *opening, *remarks.notes, *plan_notes),
         options=options,
         other_files=tuple(ordering.files),
         unread_attributes=tuple(reader.unread_attributes),
+        plan=tuple(plan),
     )
 
 
