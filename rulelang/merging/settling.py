@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from rulelang.graph import members
-from rulelang.merging.conditions import Condition
+from rulelang.merging.conditions import NEVER, Condition
 from rulelang.merging.disputes import Disputes
 from rulelang.merging.orders import Orders
 from rulelang.merging.voting import Keep, Voter, Wait, arcs_into, conditions_of, kept
@@ -37,6 +37,8 @@ class Settlement:
         self.refuted: set[Wait] = set()
         """Questions with no answer, to which the other answers leave only a no."""
         self.clashes = list(self._clashes(self.orders, self.settled))
+        self.is_consistent = not self.clashes
+        """Whether what is settled can hold, whatever becomes of the open questions."""
         if self.clashes:
             return
         unanswered = [wait for wait in disputes.disputed if wait not in answers]
@@ -90,7 +92,7 @@ class Settlement:
         waits = [w for w in [*voter.waits, *filter(voter.vote, self._agreed)] if w not in denied]
         conditions = conditions_of(self._count, waits)
         for task in members((1 << self._count) - 1 & ~voter.orders.startable):
-            conditions[task] = Condition(0, ((),))
+            conditions[task] = NEVER
         return Voter(voter.tasks, Orders(conditions))
 
     def _suspects(self, voted: list[Condition]) -> list[Wait]:

@@ -1,5 +1,6 @@
 """Gives a task its declared name in the rules that call it by its alias: `001` for `1`."""
 
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
@@ -21,21 +22,28 @@ def _in_document(document: syntax.Document, names: dict[str, str]) -> syntax.Doc
         body = statement.body
         if isinstance(body, syntax.Include) and body.document:
             body = replace(body, document=_in_document(body.document, names))
-        elif isinstance(body, syntax.Rule):
-            body = _in_rule(body, names)
-        elif isinstance(body, syntax.TaskGroup) and isinstance(body.members, tuple):
-            body = replace(body, members=_in_rule(body.members, names))
-        elif isinstance(body, syntax.Operator):
-            body = replace(body, ratings=_in_rule(body.ratings, names))
+        else:
+            body = with_task_names(body, lambda text: names.get(text, text))
         statements.append(replace(statement, body=body))
     return replace(document, statements=tuple(statements))
 
 
-def _in_rule(node: Any, names: dict[str, str]) -> Any:
+def with_task_names(body: syntax.Body, new_name: Callable[[str], str]) -> syntax.Body:
+    """The statement with a new name in each place where a task may be referred to."""
+    if isinstance(body, syntax.TaskGroup) and isinstance(body.members, tuple):
+        return replace(body, members=with_names(body.members, new_name))
+    if isinstance(body, syntax.Operator):
+        return replace(body, ratings=with_names(body.ratings, new_name))
+    return with_names(body, new_name) if isinstance(body, syntax.Rule) else body
+
+
+def with_names(node: Any, new_name: Callable[[str], str]) -> Any:
+    """Any part of a syntax tree, with each name in it replaced."""
     if isinstance(node, syntax.Name):
-        return replace(node, text=names.get(node.text, node.text))
+        return replace(node, text=new_name(node.text))
     if isinstance(node, tuple):
-        return tuple(_in_rule(item, names) for item in node)
+        return tuple(with_names(item, new_name) for item in node)
     if isinstance(node, Location) or not is_dataclass(node) or isinstance(node, type):
         return node
-    return replace(node, **{f.name: _in_rule(getattr(node, f.name), names) for f in fields(node)})
+    parts = {f.name: with_names(getattr(node, f.name), new_name) for f in fields(node)}
+    return replace(node, **parts)

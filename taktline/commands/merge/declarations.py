@@ -1,0 +1,160 @@
+"""What the result takes from the tables beside their precedence: tasks, settings, other rules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from statistics import median
+
+from rulelang.checks.merging import merged
+from rulelang.checks.wording import listed
+from rulelang.constraints import Precedence
+from rulelang.findings import Finding, Location, Source, about
+from rulelang.matching import Entry
+from rulelang.merging.renaming import renamed
+from rulelang.merging.tables import WIDE_SPREAD, Tables
+from rulelang.names import name_key, written
+from rulelang.resolve.settings import setting_key
+from rulelang.text import syntax
+from rulelang.text.printer import body_text, quantity_text
+from rulelang.units import rounded, shown
+from taktline.io.overrides import laid_over
+from taktline.io.writers.rule_file import flattened
+
+_NOWHERE = Location("")
+_FIRST_WINS = "The first is kept. Correct it in the result if the other is right."
+
+
+class Declarations:
+    """`statements` are those of the result, and `whose` gives the tables behind each."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self._own = [self._statements_of(table) for table in range(len(tables.problems))]
+        self._declared = {
+            Entry(table, number): statement.body
+            for table, statements in enumerate(self._own)
+            for number, statement in enumerate(s for s in statements if _is_task(s))
+            if isinstance(statement.body, syntax.Task)
+        }
+        self.findings = [*self._time_findings(), *self._unit_findings()]
+        self.whose: dict[Source, list[int]] = {}
+        self.statements = [*map(self._task, tables.in_order()), *self._others()]
+
+    def time(self, task: int) -> Fraction:
+        return rounded(median(map(self._tables.time, self._tables.groups[task])))
+
+    def _statements_of(self, table: int) -> list[syntax.Statement]:
+        """With the result's names, and each time marked where its unit is not the result's."""
+        tables, problem = self._tables, self._tables.problems[table]
+        names = [tables.names[task] for task in tables.numbering(table).values()]
+        statements = renamed(problem, flattened(problem.syntax), names)
+        document = syntax.Document(problem.syntax.file, tuple(statements))
+        units = [syntax.Unit(tables.unit)] if tables.unit else []
+        layer = syntax.Document("", tuple(syntax.Statement(Source(_NOWHERE), u) for u in units))
+        return flattened(laid_over(document, [layer]))
+
+    def _task(self, task: int) -> syntax.Statement:
+        tables = self._tables
+        first = tables.groups[task][0]
+        declared = self._declared[first]
+        body = replace(
+            declared,
+            time=syntax.Quantity(self.time(task), None, declared.time.location),
+            description=tables.description(task),
+            attributes=tuple(self._attributes(task)),
+        )
+        return syntax.Statement(replace(tables.matching.task(first).source, label=None), body)
+
+    def _attributes(self, task: int) -> Iterator[syntax.Attribute]:
+        tables, found = self._tables, dict[str, tuple[int, syntax.Attribute]]()
+        for entry in tables.groups[task]:
+            for attribute in self._declared[entry].attributes:
+                key = name_key(attribute.name.text)
+                table, first = found.setdefault(key, (entry.table, attribute))
+                if name_key(_value(first)) != name_key(_value(attribute)):
+                    message = (
+                        f"{tables.called(task)} has `{key} {_value(first)}` in "
+                        f"{tables.labels[table]} and `{key} {_value(attribute)}` in "
+                        f"{tables.labels[entry.table]}."
+                    )
+                    sources = (Source(each.value.location) for each in (attribute, first))
+                    names = [tables.names[task]]
+                    self.findings.append(
+                        about(sources, "attribute-differs", "warning", message, _FIRST_WINS, names)
+                    )
+        return (attribute for _, attribute in found.values())
+
+    def _others(self) -> Iterator[syntax.Statement]:
+        """Each statement once. Of two values for one setting, the first table's."""
+        kept: dict[str, syntax.Statement] = {}
+        labels: set[str] = set()
+        for table, statements in enumerate(self._own):
+            precedence = {rule.source for rule in self._tables.problems[table].all(Precedence)}
+            for statement in statements:
+                body, source = statement.body, statement.source
+                if _is_task(statement) or (source in precedence and isinstance(body, syntax.Rule)):
+                    continue
+                text = body_text(body)
+                key = setting_key(body) if isinstance(body, syntax.Setting) else name_key(text)
+                if key not in kept:
+                    label = None if name_key(source.label or "") in labels else source.label
+                    labels.add(name_key(label or ""))
+                    kept[key] = syntax.Statement(Source(source.location, text, label), body)
+                    self.whose[kept[key].source] = []
+                    yield kept[key]
+                first = kept[key].source
+                if name_key(first.text) == name_key(text):
+                    self.whose[first].append(table)
+                elif not isinstance(body, syntax.Title):
+                    message = (
+                        f"There is `{first.text}` in {self._tables.listed(self.whose[first])} "
+                        f"and `{text}` in {self._tables.labels[table]}."
+                    )
+                    self.findings.append(
+                        about([source, first], "setting-differs", "warning", message, _FIRST_WINS)
+                    )
+
+    def _time_findings(self) -> Iterator[Finding]:
+        """A warning for each wide spread, and a note for any other difference."""
+        tables, narrow = self._tables, []
+        unit = f" {tables.unit}" if tables.unit else ""
+        for task in tables.in_order():
+            by_time: dict[Fraction, list[Entry]] = {}
+            for entry in tables.groups[task]:
+                by_time.setdefault(rounded(tables.time(entry)), []).append(entry)
+            if len(by_time) == 1:
+                continue
+            middle = self.time(task)
+            told = "; ".join(
+                f"{shown(time)}{unit} in {tables.listed([entry.table for entry in entries])}"
+                for time, entries in by_time.items()
+            )
+            message = f"{tables.called(task)} takes {told}. The median is {shown(middle)}{unit}."
+            odd_first = sorted(by_time, key=lambda time: -abs(time - middle))
+            sources = [Source(self._declared[by_time[time][0]].time.location) for time in odd_first]
+            finding = about(sources, "time-differs", "note", message, "", [tables.names[task]])
+            if max(by_time) - min(by_time) > WIDE_SPREAD * middle:
+                hint = f"The spread is more than {float(WIDE_SPREAD):.0%}: time the task again."
+                yield replace(finding, severity="warning", hint=hint, rules=())
+            else:
+                narrow.append(replace(finding, rules=()))
+        names = listed(finding.tasks[0] for finding in narrow)
+        message = f"The times of {names} differ a little. Each gets its median."
+        yield from merged(narrow, message, "")
+
+    def _unit_findings(self) -> Iterator[Finding]:
+        for label, problem in zip(self._tables.labels, self._tables.problems, strict=True):
+            if self._tables.unit and not problem.unit:
+                message = f"Table {label} gives no unit, so its times count as {self._tables.unit}."
+                hint = "If they are not, put the unit in the heading, as in `Time (min)`."
+                place = (Location(problem.syntax.file),)
+                yield Finding("setting-differs", "warning", message, hint, locations=place)
+
+
+def _is_task(statement: syntax.Statement) -> bool:
+    return isinstance(statement.body, syntax.Task)
+
+
+def _value(attribute: syntax.Attribute) -> str:
+    value = attribute.value
+    return written(value.text) if isinstance(value, syntax.Name) else quantity_text(value)

@@ -1,0 +1,265 @@
+"""`merge`: from several tables of one product to one, with the questions that they leave."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+from typing import cast, get_args
+
+from rulelang import logic
+from rulelang.checks.deadline import Deadline
+from rulelang.checks.deadlocks import deadlock_finding, deadlocks
+from rulelang.checks.open_questions import open_question
+from rulelang.checks.wording import listed
+from rulelang.constraints import Precedence
+from rulelang.findings import Finding, InputError, about, did_you_mean, in_words, refusal
+from rulelang.matching import Same, same_pairs
+from rulelang.merging.disputes import Disputes
+from rulelang.merging.settling import Settlement
+from rulelang.merging.tables import Tables
+from rulelang.merging.voting import Keep, Wait
+from rulelang.merging.wording import clash_finding, cut_finding
+from rulelang.problem import Problem
+from taktline.commands.merge.answer import Cost, Merge
+from taktline.commands.merge.costs import costs
+from taktline.commands.merge.declarations import Declarations
+from taktline.commands.merge.drafting import Draft
+from taktline.commands.merge.listing import links_of, questions_of, tasks_of
+from taktline.commands.merge.replies import Answered, Answers, Replies, read_replies
+from taktline.engine.explaining import find_faults
+from taktline.engine.interruption import interruptible
+from taktline.engine.solving import checked_options
+from taktline.io.files import PathLike
+from taktline.io.loading import load
+from taktline.io.overrides import Overrides, Time
+
+Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
+
+_MOST_TABLES = 9
+_SEVERITIES = ("error", "warning", "note")
+_SHARE_FOR_A_STEP = 0.5
+
+
+def merge(
+    problems: Inputs = (),
+    *,
+    keep: str | None = None,
+    same: Same = (),
+    answers: Answers | None = None,
+    in_order: bool = False,
+    cycle: Time | None = None,
+    stations: int | None = None,
+    operators: int | None = None,
+    minimize: str | Iterable[str] | None = None,
+    rules: str | Iterable[str] = (),
+    time_limit: float = 10,
+    workers: int | None = None,
+) -> Merge:
+    """Make one table of several, and list what they dispute. `save` writes the result.
+
+    Args:
+        problems: 2 to 9 tables or rule files of one product; a mapping also gives them names.
+            With none, those that the workbook of `answers` was made from.
+        keep: When a task may start: once `all` tables allow it (the default), a `majority`, or
+            `any`; or `common`, once the tasks are finished that every table puts before it.
+        same: Names that stand for one task, as `"X=Y"` or `(X, Y)`.
+        answers: The workbook with its Answer column filled in; or `{(first, then): True}`; or
+            records with `first`, `then` and `answer`, like the questions of `to_dict()`.
+        in_order: Each table is an order in which the product was built.
+        cycle: The result's cycle. With one, each question gets its cost.
+        stations: The most stations of the result.
+        operators: The most operators of the result.
+        minimize: The result's objectives, in which the costs are counted.
+        rules: More statements for the result, with its ids.
+        time_limit: Seconds for the costs, and for proving that the rules hold and are shortest.
+        workers: Threads for the costs. The default is all cores.
+
+    Raises:
+        InputError: A table or an answer cannot be read, or a table is of another product.
+    """
+    overrides = Overrides(cycle, stations, operators, minimize, rules)
+    request = Request(problems, keep, same, read_replies(answers), in_order, load)
+    return request.merged(overrides, time_limit, workers)
+
+
+class Request:
+    """The tables, read, and how to merge them. What is not given is as the workbook records it."""
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        keep: str | None,
+        same: Same,
+        replies: Replies,
+        in_order: bool,
+        read: Callable[..., Problem],
+    ) -> None:
+        if isinstance(inputs, str | os.PathLike | Problem):
+            inputs = [inputs]
+        given = list(inputs.values() if isinstance(inputs, Mapping) else inputs)
+        self.replies, self._same, self._in_order = replies, same_pairs(same), in_order
+        if not given:
+            given, self._same = [*replies.tables()], [*replies.recorded("--same"), *self._same]
+            keep = keep or next(iter(replies.recorded("--keep")), None)
+            self._in_order |= bool(replies.recorded("--in-order"))
+        self._keep = _checked(keep or "all")
+        self.problems = _loaded(given, partial(read, in_order=self._in_order))
+        self._labels = list(map(str, inputs)) if isinstance(inputs, Mapping) else []
+        self._labels = self._labels or _labels(self.problems)
+
+    def merged(self, overrides: Overrides, time_limit: float, workers: int | None) -> Merge:
+        checked_options(time_limit, workers, 0, {})
+        return interruptible(partial(self._merged, overrides, workers), time_limit)
+
+    def _merged(self, overrides: Overrides, workers: int | None, deadline: Deadline) -> Merge:
+        tables = Tables(self.problems, self._labels, self._same)
+        _refuse_what_has_no_vote(tables, self._keep)
+        declarations = Declarations(tables)
+        draft = Draft(tables, declarations, overrides)
+        disputes = Disputes(tables.voters)
+        answered = Answered(self.replies, tables, disputes.disputed)
+        # An order that was really built settles that its tasks need not wait for later ones.
+        asked = [] if self._in_order and self._keep == "common" else disputes.disputed
+        findings = [*_deadlock_findings(tables, deadline), *answered.conflicts]
+
+        problem, settlement, priced = None, None, {}
+        if not _has_error(findings):
+            settlement = Settlement(disputes, self._keep, answered.answers)
+            findings += _answer_findings(tables, disputes, settlement, answered)
+        if settlement and not _has_error(findings):
+            share = deadline.share(_SHARE_FOR_A_STEP)
+            problem = draft.problem(settlement.orders, answered.sources, share)
+            findings += [*draft.findings, *_faults(problem, draft, deadline)]
+        if _has_error(findings):
+            problem = None
+        if settlement and settlement.is_consistent:
+            unanswered = [wait for wait in asked if wait not in answered.answers]
+            priced = _costs(draft, settlement, unanswered, deadline, workers)
+            if missed := sum(cost is None for cost in priced.values()):
+                findings.append(open_question(f"what {missed:,} of the questions cost"))
+        findings += [f for each in self.problems for f in each.findings]
+        findings += [*tables.findings(), *declarations.findings]
+        orders = settlement.orders if settlement and problem else None
+        return Merge(
+            problem=problem,
+            tasks=tasks_of(tables, declarations, problem),
+            questions=questions_of(tables, disputes, asked, answered.answers, orders, priced),
+            findings=tuple(sorted(findings, key=lambda f: _SEVERITIES.index(f.severity))),
+            keep=self._keep,
+            tables=dict(zip(self._labels, self.problems, strict=True)),
+            _origins=draft.origins,
+            _links=links_of(tables, disputes, asked, answered.answers, orders) if orders else (),
+            _options=tuple(self._options()),
+            _answer_file=self.replies.file,
+        )
+
+    def _options(self) -> Iterator[tuple[str, str]]:
+        yield "--keep", self._keep
+        yield from (("--same", pair) for pair in self._same)
+        if self._in_order:
+            yield "--in-order", "yes"
+
+
+def _checked(keep: str) -> Keep:
+    if keep not in (ways := get_args(Keep)):
+        hint = f"{did_you_mean(str(keep), ways)}Use {in_words(ways, 'or')}."
+        raise refusal("bad-value", f"`{keep}` is no way to keep rules.", hint)
+    return cast("Keep", keep)
+
+
+def _loaded(given: Sequence[Problem | PathLike], read: Callable[..., Problem]) -> list[Problem]:
+    """Every file is read, so that one run tells the faults of all."""
+    if not 2 <= len(given) <= _MOST_TABLES:
+        message = f"`merge` takes 2 to {_MOST_TABLES} tables, and was given {len(given)}."
+        raise refusal("bad-value", message, "Name each worker's table, as in `merge a.csv b.csv`.")
+    paths = [os.path.realpath(each) for each in given if not isinstance(each, Problem)]
+    if twice := next((path for path in paths if paths.count(path) > 1), None):
+        message = f"{PurePath(twice).name} is given twice, and would have two votes."
+        raise refusal("bad-value", message, "Name each table once.")
+    problems, faults = [], list[Finding]()
+    for each in given:
+        try:
+            problems.append(each if isinstance(each, Problem) else read(each))
+        except InputError as fault:
+            faults += fault.findings
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    return problems
+
+
+def _labels(problems: Sequence[Problem]) -> list[str]:
+    """The shortest part of the files' names that tells them apart."""
+    paths = [PurePath(problem.syntax.file) for problem in problems]
+    for part in ("stem", "name"):
+        if len(set(labels := [getattr(path, part) for path in paths])) == len(paths):
+            return labels
+    if len(set(labels := [f"{path.parent.name}/{path.name}" for path in paths])) == len(paths):
+        return labels
+    return [f"table {number}" for number in range(1, len(paths) + 1)]
+
+
+def _has_error(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity == "error" for finding in findings)
+
+
+def _refuse_what_has_no_vote(tables: Tables, keep: Keep) -> None:
+    rules = (rule for rules in tables.rules for rule in rules)
+    sources = dict.fromkeys(rule.source for rule in rules if not logic.is_monotone(rule.condition))
+    if sources and keep != "all":
+        hint = "Use --keep all, which keeps it as it stands, or write it with `and` and `or`."
+        message = f"`--keep {keep}` cannot vote on a condition with `not` or `xor`: "
+        raise InputError(
+            about([s], "unsupported", "error", f"{message}`{s.text}`.", hint) for s in sources
+        )
+
+
+def _deadlock_findings(tables: Tables, deadline: Deadline) -> Iterator[Finding]:
+    """A table's circle is a warning, as long as another table can speak for its tasks."""
+    for label, problem, voter in zip(tables.labels, tables.problems, tables.voters, strict=True):
+        if voter.tasks != voter.orders.startable:
+            for deadlock in deadlocks(problem, deadline):
+                found = deadlock_finding(problem, deadlock)
+                message = f"In {label}: {found.message} Table {label} has no vote on these tasks."
+                own = (problem.task_named(name) or 0 for name in found.tasks)
+                number = tables.numbering(tables.labels.index(label))
+                names = tuple(tables.names[number[task]] for task in own)
+                yield replace(found, severity="warning", message=message, tasks=names, rules=())
+    voters = tables.voters
+    if mute := [t for t in tables.in_order() if not any(v.orders.can_start(t) for v in voters)]:
+        message = f"No table can ever start {listed(map(tables.called, mute))}."
+        sources = (tables.matching.task(tables.groups[task][0]).source for task in mute[:1])
+        names = tuple(tables.names[task] for task in mute)
+        yield about(sources, "deadlock", "error", message, "Mend the circle in one of them.", names)
+
+
+def _answer_findings(
+    tables: Tables, disputes: Disputes, settlement: Settlement, answered: Answered
+) -> Iterator[Finding]:
+    for clash in settlement.clashes:
+        yield clash_finding(tables, disputes, clash, answered.sources)
+    for cut, denied in settlement.cut.items():
+        yield cut_finding(tables, cut, denied, answered.sources[denied])
+
+
+def _faults(problem: Problem, draft: Draft, deadline: Deadline) -> Iterator[Finding]:
+    """Why the result has no balance, where it has rules that were not voted on."""
+    if not draft.outline.constraints:
+        return
+    for finding in find_faults(problem, deadline.share(_SHARE_FOR_A_STEP)).findings:
+        origins = (o for s, o in draft.origins.items() if s.location in finding.locations)
+        whose = in_words(sorted({label for origin in origins for label in origin}))
+        told = f" These rules are from {whose}." if whose and finding.severity == "error" else ""
+        yield replace(finding, message=finding.message + told)
+
+
+def _costs(
+    draft: Draft, settlement: Settlement, asked: list[Wait], deadline: Deadline, workers: int | None
+) -> dict[Wait, Cost | None]:
+    outline = draft.outline
+    if not asked or (outline.cycle_limit is None and outline.most_stations is None):
+        return {}
+    settled: Iterator[Precedence] = map(draft.constraint, settlement.settled)
+    base = outline.with_constraints([*outline.constraints, *settled])
+    found = costs(base, list(map(draft.constraint, asked)), deadline, workers)
+    return dict(zip(asked, found, strict=False))

@@ -1,0 +1,167 @@
+"""The answers to the questions, from a workbook or from plain data."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rulelang.findings import Finding, InputError, Location, Source, about, error, refusal
+from rulelang.matching import text_key
+from rulelang.merging.tables import Tables
+from rulelang.merging.voting import Wait
+from rulelang.merging.wording import awaited, question_text
+from rulelang.names import name_key
+from taktline.io.files import PathLike, read_bytes
+from taktline.io.readers.grid import read_grid
+from taktline.io.readers.sheets import Sheet
+from taktline.io.readers.vocabulary import is_word
+
+Answers = PathLike | Mapping[tuple[str, str], Any] | Iterable[Mapping[str, Any]]
+"""A workbook; `{(first, then): True}`; or records with `first`, `then` and `answer`."""
+
+QUESTION, ANSWER = "Question", "Answer"
+OPTION_HEADINGS = ("Merged with", "Value")
+_TICKS = "\N{CHECK MARK}\N{HEAVY CHECK MARK}"
+_LOWEST_HEADER = 20
+
+
+class Reply(NamedTuple):
+    """An answer as it was given, to the question with this text or with these two ids."""
+
+    question: str | tuple[str, str]
+    answer: object
+    location: Location
+
+
+@dataclass(frozen=True)
+class Replies:
+    replies: tuple[Reply, ...] = ()
+    file: str | None = None
+    options: tuple[tuple[str, str], ...] = ()
+    """How the workbook was made: its tables, which are relative to it, and its options."""
+
+    def recorded(self, option: str) -> list[str]:
+        return [value for name, value in self.options if name == option]
+
+    def tables(self) -> list[str]:
+        folder = Path(self.file or "").parent
+        return [os.path.normpath(folder / path) for path in self.recorded("table")]
+
+
+def read_replies(answers: Answers | None, encoding: str | None = None) -> Replies:
+    if isinstance(answers, str | os.PathLike):
+        return _from_file(os.fspath(answers), encoding)
+    try:
+        if isinstance(answers, Mapping):
+            given = [(first, then, answer) for (first, then), answer in answers.items()]
+        else:
+            given = [(each["first"], each["then"], each["answer"]) for each in answers or ()]
+    except (KeyError, TypeError, ValueError):
+        hint = "Give {(first, then): True}, or records with `first`, `then` and `answer`."
+        raise refusal("bad-value", "The answers do not name their questions.", hint) from None
+    return Replies(
+        tuple(
+            Reply((str(first), str(then)), answer, Location("<answers>", line))
+            for line, (first, then, answer) in enumerate(given, 1)
+        )
+    )
+
+
+def _from_file(file: str, encoding: str | None) -> Replies:
+    sheets = read_grid(read_bytes(file), file, encoding).sheets
+    found = [(s, rows) for s in sheets if (rows := _under(s, QUESTION, ANSWER)) is not None]
+    if not found:
+        message = f"{file} has no sheet with the headings `{QUESTION}` and `{ANSWER}`."
+        hint = "Give the workbook that `taktline merge -o` wrote, with its Answer column filled in."
+        raise refusal("bad-value", message, hint, Location(file))
+    replies = (
+        Reply(question.text, answer.text, sheet.location(answer))
+        for sheet, rows in found
+        for question, answer in rows
+    )
+    options = (
+        (name.text, value.text)
+        for sheet in sheets
+        for name, value in _under(sheet, *OPTION_HEADINGS) or ()
+    )
+    return Replies(tuple(replies), file, tuple(options))
+
+
+def _under(sheet: Sheet, *headings: str) -> list[list[Any]] | None:
+    """The cells under the headings, row by row; none where the sheet lacks one of them."""
+    for header, cells in list(sheet.rows.items())[:_LOWEST_HEADER]:
+        columns = {text_key(cell.text): column for column, cell in reversed(cells.items())}
+        if all(text_key(heading) in columns for heading in headings):
+            wanted = [columns[text_key(heading)] for heading in headings]
+            rows = (row for row in sheet.rows if row > header)
+            return [[sheet.cell(row, column) for column in wanted] for row in rows]
+    return None
+
+
+class Answered:
+    """`answers` holds each answer under its question, and `sources` where it was given.
+
+    An answer that cannot be read or placed raises `InputError`, so that none is lost in silence.
+    """
+
+    def __init__(self, replies: Replies, tables: Tables, asked: Iterable[Wait]) -> None:
+        self._tables = tables
+        self._asked: dict[object, Wait] = {}
+        for wait in asked:
+            ids = awaited(tables, wait, described=False), tables.names[wait.task]
+            self._asked[_key(question_text(tables, wait))] = self._asked[_key(ids)] = wait
+        self.answers: dict[Wait, bool] = {}
+        self.sources: dict[Wait, Source] = {}
+        self.conflicts: list[Finding] = []
+        if faults := list(self._read(replies.replies)):
+            raise InputError(faults)
+
+    def _read(self, replies: Iterable[Reply]) -> Iterator[Finding]:
+        for question, given, place in replies:
+            if given is None or (text := str(given).strip()) in ("", "?", "-"):
+                continue
+            # A cross is a yes on some floors and a no on others.
+            is_yes = text in _TICKS or (is_word(text, "yes") and text_key(text) != "x")
+            if not is_yes and not is_word(text, "no"):
+                hint = "Write yes or no, or leave it empty."
+                yield error("bad-value", f"The answer `{text}` is neither yes nor no.", hint, place)
+            elif (wait := self._wait(question)) is None:
+                if not isinstance(question, str):
+                    question = f"Must {question[1]} wait for {question[0]}?"
+                message = f'"{question}" is no question about these tables.'
+                hint = (
+                    "Give the same tables, in the same order, as when the questions were written, "
+                    "and keep the questions' words. Or clear this answer."
+                )
+                yield error("unknown-task", message, hint, place)
+            else:
+                self._take(wait, is_yes, Source(place, question_text(self._tables, wait)))
+
+    def _take(self, wait: Wait, answer: bool, source: Source) -> None:
+        first = self.sources.setdefault(wait, source)
+        if self.answers.setdefault(wait, answer) != answer:
+            message = f'"{source.text}" is answered both yes and no.'
+            self.conflicts.append(about([source, first], "conflict", "error", message, "Keep one."))
+
+    def _wait(self, question: str | tuple[str, str]) -> Wait | None:
+        """The question that was asked, or else any two tasks: a table may have been mended since."""
+        if wait := self._asked.get(_key(question)):
+            return wait
+        tables, tasks = self._tables, range(len(self._tables.names))
+        if isinstance(question, str):
+            known = {_key(tables.called(task)): task for task in tasks}
+            then, _, first = str(_key(question)).removeprefix("must ").partition(" wait for ")
+            pair = known.get(first.removesuffix("?")), known.get(then)
+        else:
+            known = {_key(tables.names[task]): task for task in tasks}
+            pair = known.get(_key(question[0])), known.get(_key(question[1]))
+        if pair[0] is None or pair[1] is None or pair[0] == pair[1]:
+            return None
+        return Wait(pair[1], (1 << pair[0],))
+
+
+def _key(question: str | tuple[str, str]) -> object:
+    if isinstance(question, str):
+        return " ".join(name_key(question).split())
+    return tuple(map(_key, question))
