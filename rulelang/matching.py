@@ -70,9 +70,13 @@ class Matching:
         self._join_stated(stated, True)
         renumbered = {(a.table, b.table) for a, b in self.matches() if not self._share_id(a, b)}
         for entry, other in self._with_one_id():
-            words = self._words[entry], self._words[other]
-            is_repeated = words[0] == words[1] and (entry.table, other.table) not in renumbered
-            if is_repeated or not all(words) or (ids_decide and not self._is_spoken_for(entry, other)):
+            both = self._words[entry], self._words[other]
+            is_repeated = both[0] == both[1] and (entry.table, other.table) not in renumbered
+            if (
+                is_repeated
+                or not all(both)
+                or (ids_decide and not self._is_spoken_for(entry, other))
+            ):
                 self._join(entry, other)
 
     def task(self, entry: Entry) -> Task:
@@ -104,8 +108,13 @@ class Matching:
         for index, entry in list(enumerate(lone))[:_MOST_GUESSES]:
             others = [other for other in lone[index + 1 :] if self._may_join(entry, other)]
             known = {key: other for other in others for key in self._words[other]}
-            close = [k for own in self._words[entry] for k in get_close_matches(own, known, 1, _NEAR)]
-            likely = [*(known[key] for key in close), *(o for o in others if self._share_id(entry, o))]
+            close = [
+                k for own in self._words[entry] for k in get_close_matches(own, known, 1, _NEAR)
+            ]
+            likely = [
+                *(known[key] for key in close),
+                *(o for o in others if self._share_id(entry, o)),
+            ]
             if likely and likely[0] not in offered:
                 offered.add(likely[0])
                 yield entry, likely[0]
@@ -126,7 +135,9 @@ class Matching:
         name = text_key(task.name)
         is_word = not name.isascii() or len(name) > 2
         is_id = not is_word or re.fullmatch(r"\D{0,4}\d[\d.]*\D?|\W*", name)
-        return tuple(dict.fromkeys(filter(None, [text_key(task.description), "" if is_id else name])))
+        return tuple(
+            dict.fromkeys(filter(None, [text_key(task.description), "" if is_id else name]))
+        )
 
     def _alike(self) -> Iterator[tuple[Entry, Entry]]:
         """Tasks of two tables with the same words: descriptions first, then names."""

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from taktline.commands.convert.converting import convert as convert
     from taktline.commands.diff.diffing import diff as diff
     from taktline.commands.fmt.formatting import fmt as fmt
+    from taktline.commands.merge.merging import merge as merge
     from taktline.commands.price.pricing import price as price
     from taktline.commands.solve.many.solving import solve_many as solve_many
     from taktline.commands.sweep.sweeping import sweep as sweep
@@ -41,6 +42,7 @@ _HOMES = {
     "fmt": "taktline.commands.fmt.formatting",
     "from_table": "taktline.io.loading",
     "load": "taktline.io.loading",
+    "merge": "taktline.commands.merge.merging",
     "parse": "taktline.io.loading",
     "price": "taktline.commands.price.pricing",
     "save": "taktline.saving",

@@ -19,6 +19,7 @@ COMMANDS = (
     "check",
     "verify",
     "diff",
+    "merge",
     "sweep",
     "price",
     "compare",

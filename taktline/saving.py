@@ -7,6 +7,7 @@ from taktline.commands.check.report import REPORT as CHECK
 from taktline.commands.compare.report import REPORT as COMPARE
 from taktline.commands.convert.report import REPORT as CONVERT
 from taktline.commands.diff.report import REPORT as DIFF
+from taktline.commands.merge.report import REPORT as MERGE
 from taktline.commands.price.report import REPORT as PRICE
 from taktline.commands.solve.many.report import REPORT as SOLVE_MANY
 from taktline.commands.solve.report import REPORT as SOLVE
@@ -20,6 +21,7 @@ REPORTS: tuple[Report[Any], ...] = (
     COMPARE,
     CONVERT,
     DIFF,
+    MERGE,
     PRICE,
     SOLVE,
     SOLVE_MANY,

@@ -155,7 +155,7 @@ def _with_earlier(tasks: int, before: list[int]) -> int:
 
 
 def _trimmed(condition: Condition, follows: Callable[[Ways, Condition], bool]) -> Condition:
-    """One pass over the parts, longest first: each goes, or loses the tasks and ways that it can."""
+    """One pass over the parts, longest first: each goes, or loses what tasks and ways it can."""
     parts = sorted(condition.parts(), key=lambda ways: sum(map(int.bit_count, ways)))
     kept: list[Ways] = []
     while parts:

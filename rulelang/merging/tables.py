@@ -72,7 +72,7 @@ class Tables:
 
     @cached_property
     def rules(self) -> list[list[Precedence]]:
-        """Each table's precedence in the common numbers, with one rule for each part of an `and`."""
+        """Each table's precedence in the common numbers, with a rule for each part of an `and`."""
         rules = []
         for table, problem in enumerate(self.problems):
             number = self.numbering(table)
@@ -153,14 +153,15 @@ class Tables:
         """A task that the first table lacks keeps its own id, or gets its table's name in front."""
         taken: dict[str, str] = {}
         for first, *_ in groups:
-            name, label = self.matching.task(first).name, self.labels[first.table]
+            name, label = self.matching.task(first).name, self.labels[first.table].replace(" ", "")
             tries = (name if n == 0 else f"{label}-{name}{f'-{n}' * (n > 1)}" for n in count())
             name = next(each for each in tries if name_key(each) not in taken)
             taken[name_key(name)] = name
         return list(taken.values())
 
     def _told(self, entry: Entry) -> str:
-        return f"task {described(self.problems[entry.table], entry.task)} of {self.labels[entry.table]}"
+        table, task = entry
+        return f"task {described(self.problems[table], task)} of {self.labels[table]}"
 
     def _same_option(self, *entries: Entry) -> str:
         sides = (f"{self.labels[e.table]}:{self.matching.task(e).name}" for e in entries)

@@ -21,6 +21,10 @@ Outputs = Annotated[
     list[str] | None,
     Option("-o", "--output", metavar="OUT", help="Also write this file. Repeatable."),
 ]
+Same = Annotated[
+    list[str] | None,
+    Option(metavar="X=Y", help="Two ids or descriptions of one task. Repeatable."),
+]
 TimeLimit = Annotated[float, Option(metavar="S", help="Seconds of wall time.")]
 Method = Annotated[
     str,

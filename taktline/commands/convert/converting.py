@@ -65,7 +65,7 @@ def convert(source: Problem | PathLike, output: PathLike | Iterable[PathLike]) -
     contents = {path: _WRITERS[suffix](problem) for path, suffix in outputs.items()}
     for path, suffix in outputs.items():
         if suffix in (".rules", ".csv", ".xlsx"):
-            _require_same_meaning(problem, contents[path], path)
+            require_same_meaning(problem, contents[path], path)
     for path, content in contents.items():
         write_atomically(path, content, inputs)
     notes = [
@@ -105,7 +105,7 @@ def _format_of(path: PathLike) -> str:
     return suffix
 
 
-def _require_same_meaning(problem: Problem, content: bytes, path: str) -> None:
+def require_same_meaning(problem: Problem, content: bytes, path: str) -> None:
     """Read the file back first: a task called `Total` would not survive a table."""
     hint = "It would be read back differently. Rename the task or attribute, or convert to .rules."
     try:

@@ -51,7 +51,9 @@ def costs(
         if not deadline.has_passed:
             share = deadline.remaining / (len(rules) - index) * 2
             seconds = min(deadline.remaining, max(share, _LEAST_SECONDS))
-            statuses[index] = solved(base.with_constraints([*base.constraints, rule]), seconds).status
+            statuses[index] = solved(
+                base.with_constraints([*base.constraints, rule]), seconds
+            ).status
 
     def cost(rule: Precedence, status: str | None) -> Cost | None:
         if status == "infeasible":

@@ -44,7 +44,9 @@ class Draft:
         formula = logic.renumbered(formula_of(wait.ways, self._tables.rows), self._rows)
         return Precedence(self._rows[wait.task], formula, Source(_NOWHERE))
 
-    def problem(self, orders: Orders, answers: Mapping[Wait, Source], deadline: Deadline) -> Problem:
+    def problem(
+        self, orders: Orders, answers: Mapping[Wait, Source], deadline: Deadline
+    ) -> Problem:
         """One rule for each task and each set of tables that ask for a part of its condition."""
         statements, is_short = flattened(self.outline.syntax), True
         for task in self._tables.in_order():
@@ -75,7 +77,9 @@ class Draft:
         if wait in answers:
             return (*self._labels(tables), _ANSWER), answers[wait]
         # Alternatives that the vote has made are no one table's rule.
-        tables = tables or [t for t, voter in enumerate(voters) if voter.orders.can_start(wait.task)]
+        tables = tables or [
+            t for t, voter in enumerate(voters) if voter.orders.can_start(wait.task)
+        ]
         return self._labels(tables), self._tables.source(tables[0], wait)
 
     def _beyond_the_vote(self) -> Iterator[syntax.Statement]:
@@ -84,7 +88,9 @@ class Draft:
         for table, problem in enumerate(tables.problems):
             stated = {rule.source for rule in problem.all(Precedence)}
             choices = [c for c in problem.all(Choice) if c.source in stated]
-            rules: list[Precedence | Choice] = [c.renumbered(tables.numbering(table)) for c in choices]
+            rules: list[Precedence | Choice] = [
+                c.renumbered(tables.numbering(table)) for c in choices
+            ]
             rules += [
                 rule
                 for rule in tables.rules[table]

@@ -22,7 +22,7 @@ from taktline.commands.merge.declarations import Declarations
 def tasks_of(
     tables: Tables, declarations: Declarations, problem: Problem | None
 ) -> tuple[MergedTask, ...]:
-    parts = defaultdict(list)
+    parts = defaultdict[int, list[logic.Formula]](list)
     for rule in problem.all(Precedence) if problem else ():
         parts[rule.task] += logic.conjuncts(rule.condition)
     return tuple(

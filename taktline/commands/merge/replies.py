@@ -39,14 +39,16 @@ class Replies:
     replies: tuple[Reply, ...] = ()
     file: str | None = None
     options: tuple[tuple[str, str], ...] = ()
-    """How the workbook was made: its tables, which are relative to it, and its options."""
+    """How the workbook was made: its tables and its options."""
 
     def recorded(self, option: str) -> list[str]:
         return [value for name, value in self.options if name == option]
 
     def tables(self) -> list[str]:
+        """Each where it was when the workbook was written, or else beside the workbook."""
         folder = Path(self.file or "").parent
-        return [os.path.normpath(folder / path) for path in self.recorded("table")]
+        places = ([p, folder / p, folder / p.name] for p in map(Path, self.recorded("table")))
+        return [str(next(filter(os.path.isfile, each), each[0])) for each in places]
 
 
 def read_replies(answers: Answers | None, encoding: str | None = None) -> Replies:
@@ -145,7 +147,7 @@ class Answered:
             self.conflicts.append(about([source, first], "conflict", "error", message, "Keep one."))
 
     def _wait(self, question: str | tuple[str, str]) -> Wait | None:
-        """The question that was asked, or else any two tasks: a table may have been mended since."""
+        """A question that is asked, or else any two tasks: a table may have been mended."""
         if wait := self._asked.get(_key(question)):
             return wait
         tables, tasks = self._tables, range(len(self._tables.names))

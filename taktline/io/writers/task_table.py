@@ -34,13 +34,17 @@ _TEXT_COLUMNS = ("Task", "Predecessors")
 
 
 def csv_file(problem: Problem) -> bytes:
+    return csv_of(table_rows(problem))
+
+
+def csv_of(rows: Sequence[Sequence[Entry]]) -> bytes:
     def unmistakable(entry: Entry) -> object:
         if not isinstance(entry, Decimal):
             return entry
         # `1.234` could be taken for 1234.
         return f"{entry:f}" + "0" * bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", f"{entry:f}"))
 
-    return csv_bytes(map(unmistakable, row) for row in table_rows(problem))
+    return csv_bytes(map(unmistakable, row) for row in rows)
 
 
 def xlsx_file(problem: Problem) -> bytes:

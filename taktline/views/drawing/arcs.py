@@ -11,7 +11,9 @@ from rulelang.findings import Severity
 from rulelang.problem import Problem
 from taktline.views.marks import Marks
 
-Kind = Literal["required", "used", "alternative", "unused", "negated", "skipped"]
+Kind = Literal[
+    "required", "used", "alternative", "unused", "negated", "skipped", "disputed", "dropped"
+]
 _STRONGEST_FIRST: tuple[Kind, ...] = get_args(Kind)
 
 
@@ -23,6 +25,8 @@ class DrawnArc:
     task: int
     kind: Kind
     fault: Severity | None
+    tables: tuple[int, ...] = ()
+    """In a merge, the tables that have it."""
 
 
 def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[DrawnArc]:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from rulelang.findings import Severity
 from taktline.views.drawing.arcs import DrawnArc, Kind
-from taktline.views.drawing.svg import BLUE, MUTED, SEVERITY_COLOURS, Point, tag
+from taktline.views.drawing.svg import AMBER, BLUE, MUTED, RED, SEVERITY_COLOURS, Point, tag
 
 _HEAD = 7
 
@@ -30,6 +30,8 @@ _LOOKS: dict[Kind, _Look] = {
     "unused": _Look("OR: a branch not used", "#7c8894", dashes="6 4"),
     "negated": _Look("Under a NOT", MUTED, dashes="8 3 2 3", head="bar"),
     "skipped": _Look("To or from a task not performed", "#8d98a3", dashes="1.5 3.5"),
+    "disputed": _Look("Disputed, and kept for now", AMBER, width=3, head="solid"),
+    "dropped": _Look("Disputed, and not kept", RED, width=1.8, dashes="2 3"),
 }
 _FAULTS: dict[Severity, tuple[str, float]] = {
     "error": ("In an error", 3.6),
@@ -42,7 +44,10 @@ def arrow(arc: DrawnArc, points: Sequence[Point], sideways: bool) -> Markup:
     """Through points (along, across), from the needed task to the one that waits."""
     state = f"arc {arc.kind} {arc.fault or ''}".strip()
     parts = _strokes(arc.kind, arc.fault, points, sideways)
-    return tag("g", *parts, class_=state, data_from=arc.needed, data_to=arc.task)
+    ends = {"data_from": arc.needed, "data_to": arc.task}
+    return tag(
+        "g", *parts, class_=state, **ends, data_tables=" ".join(map(str, arc.tables)) or None
+    )
 
 
 def legend_entries(arcs: Iterable[DrawnArc]) -> list[tuple[Markup, str]]:

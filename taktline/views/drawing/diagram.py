@@ -38,9 +38,12 @@ class Diagram:
     tasks, only the short and the faulty ones are drawn, and the boxes name the rest.
     """
 
-    def __init__(self, problem: Problem, figures: Figures | None, marks: Marks) -> None:
+    def __init__(
+        self, problem: Problem, figures: Figures | None, marks: Marks, arcs: list[Arc] | None = None
+    ) -> None:
+        """It draws the problem's own rules, unless `arcs` are given."""
         self._nodes = Nodes(problem, figures, marks)
-        arcs = arcs_of(problem, figures, marks)
+        arcs = arcs_of(problem, figures, marks) if arcs is None else arcs
         self._groups = _groups(problem, figures, arcs)
         size = self._nodes.width + _SPACING
         most = int(0.9 * (svg.WIDTH - _HEADING_BESIDE) // size)

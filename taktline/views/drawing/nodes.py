@@ -26,6 +26,8 @@ _IN_WORDS: dict[Kind, str] = {
     "unused": "unused",
     "negated": "not",
     "skipped": "unused",
+    "disputed": "disputed",
+    "dropped": "not kept",
 }
 _ABSENT_LOOK: dict[str, object] = {"fill": "#fff", "stroke_dasharray": "4 3", "stroke_width": 1}
 

@@ -1,7 +1,7 @@
 """`Report`: how one type of answer is written, by the file's extension."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -33,6 +33,8 @@ class Report(Generic[SomeAnswer]):
     picture: Callable[[SomeAnswer], str] | None = None
     sheets: Callable[[SomeAnswer], list[Table]] | None = None
     table: Callable[[SomeAnswer], Table] | None = None
+    files: Mapping[str, Callable[[SomeAnswer], bytes]] = field(default_factory=dict)
+    """By extension, the writers of files that are more than a report."""
 
     def require(self, paths: Iterable[PathLike] | None, inputs: Iterable[PathLike]) -> None:
         """Refuse, before any work, what could not be written afterwards."""
@@ -57,4 +59,6 @@ class Report(Generic[SomeAnswer]):
             ".csv": (lambda answer: as_csv(table(answer))) if table else None,
             ".json": lambda answer: f"{json_text(answer.to_dict())}\n".encode(),
         }
-        return {extension: write for extension, write in writers.items() if write}
+        return {
+            extension: write for extension, write in (writers | dict(self.files)).items() if write
+        }

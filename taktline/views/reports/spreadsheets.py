@@ -39,12 +39,17 @@ def as_workbook(tables: Sequence[Table]) -> bytes:
     book.remove(book.worksheets[0])
     book.properties.creator = "Taktline"
     for table in tables:
-        sheet = book.create_sheet(table.name)
-        _fill(sheet, table)
-        _lay_out(sheet, table)
+        sheet = add_sheet(book, table)
         if table.chart and table.rows:
             book.worksheets[0].add_chart(_chart(sheet, table, table.chart), "D2")
     return workbook_bytes(book)
+
+
+def add_sheet(book: Any, table: Table) -> Any:
+    sheet = book.create_sheet(table.name)
+    _fill(sheet, table)
+    _lay_out(sheet, table)
+    return sheet
 
 
 def _fill(sheet: Any, table: Table) -> None:
@@ -87,6 +92,11 @@ def _lay_out(sheet: Any, table: Table) -> None:
         if (lines := ceil(max(widths, default=0) / (_WIDEST_COLUMN - 4))) > 1:
             sheet.row_dimensions[number].height = min(TALLEST_ROW, 15 * lines)
     sheet.freeze_panes = "A2"
+    fit_to_page(sheet)
+
+
+def fit_to_page(sheet: Any) -> None:
+    """Print one page wide, with the heading on every page."""
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

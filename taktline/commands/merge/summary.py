@@ -1,0 +1,67 @@
+"""A merge in words and tables, as the terminal and the reports share them."""
+
+from rulelang.findings import in_words
+from rulelang.units import shown
+from taktline.commands.merge.answer import Cost, Merge, Question
+from taktline.commands.merge.replies import ANSWER, QUESTION
+from taktline.views.tables import Table
+from taktline.views.text import counted, timed
+from taktline.views.verdicts import Verdict
+
+_KEPT = {
+    "all": "every table's rule is kept",
+    "majority": "the majority decides",
+    "any": "each table's way of working is allowed",
+    "common": "only what all the tables say is kept",
+}
+_YES_OR_NO = {True: "yes", False: "no", None: ""}
+
+
+def verdict_of(merge: Merge) -> Verdict:
+    if not merge.ok:
+        return Verdict("bad", "No agreed table", "The errors say why. Nothing is written.")
+    whole = f"{counted(len(merge.tasks), 'task')} from {in_words(merge.tables)}."
+    if count := len(merge.open_questions):
+        detail = f"{whole} Until there is an answer, {_KEPT[merge.keep]}."
+        return Verdict("open", f"Merged, with {counted(count, 'open question')}", detail)
+    return Verdict("good", "Merged, with no open question", whole)
+
+
+def cost_text(merge: Merge, cost: Cost | None) -> str:
+    """The first objective that a yes makes worse, such as `+1 operator`."""
+    if cost is None:
+        return ""
+    if cost.objectives is None:
+        return "no balance"
+    unit = next(filter(None, (problem.unit for problem in merge.tables.values())), None)
+    name, added = next(((n, value) for n, value in cost.objectives.items() if value), ("", 0))
+    if not added:
+        text = "nothing"
+    elif name in ("operators", "stations", "machines"):
+        text = f"+{counted(int(added), name[:-1])}"
+    else:
+        text = f"{name} +{shown(added) if name == 'preferences' else timed(added, unit)}"
+    return text + " (not proved)" * (not cost.proved)
+
+
+def votes_text(question: Question) -> str:
+    sides = (("Yes", question.yes), ("No", question.no))
+    return " ".join(f"{word}: {', '.join(tables)}." for word, tables in sides if tables)
+
+
+def questions_table(merge: Merge) -> Table:
+    """The Answer column is there even while it is empty."""
+    headings = ("#", QUESTION, "Who says yes", "Who says no", "A yes costs", "For now")
+    rows = [
+        (
+            *(number, question.text, ", ".join(question.yes), ", ".join(question.no)),
+            cost_text(merge, question.cost),
+            _YES_OR_NO[question.kept if question.answer is None else None],
+        )
+        for number, question in enumerate(merge.questions, 1)
+    ]
+    table = Table("Questions", headings, rows)
+    table = table.without_empty_columns() if rows else table
+    answers = (_YES_OR_NO[question.answer] for question in merge.questions)
+    answered = [(*row, answer) for row, answer in zip(table.rows, answers, strict=True)]
+    return Table(table.name, (*table.headings, ANSWER), answered)

@@ -1,0 +1,33 @@
+"""A merge on the terminal: the findings, then the questions."""
+
+from rich.console import Console
+
+from taktline.commands.merge.answer import Merge
+from taktline.commands.merge.summary import cost_text, verdict_of, votes_text
+from taktline.views.terminal.findings import print_findings, print_notes
+from taktline.views.terminal.screen import plain
+
+_MOST_QUESTIONS = 30
+_STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
+
+
+def print_merge(screen: Console, merge: Merge) -> None:
+    print_notes(screen, merge.input_notes)
+    print_findings(screen, merge.findings)
+    questions = merge.open_questions
+    for number, question in enumerate(questions[:_MOST_QUESTIONS], 1):
+        cost = cost_text(merge, question.cost)
+        told = votes_text(question) + f" Cost of a yes: {cost}." * bool(cost)
+        screen.print(plain(f"{number}. {question.text} ", "bold") + plain(told), soft_wrap=True)
+    if more := questions[_MOST_QUESTIONS:]:
+        screen.print(f"And {len(more):,} more, which the workbook and --json list.")
+    if questions:
+        screen.print()
+    verdict = verdict_of(merge)
+    heading = plain(f"{verdict.heading}. ", _STYLES[verdict.tone])
+    screen.print(heading + plain(verdict.detail), soft_wrap=True)
+    if questions and merge.ok:
+        hint = (
+            "A workbook from `-o NAME.xlsx` has the questions; `--answers NAME.xlsx` reads it back."
+        )
+        screen.print(hint, soft_wrap=True)
