@@ -37,7 +37,14 @@ class Condition(NamedTuple):
         missing = ~finished
         if self.needed & missing:
             return False
-        return all(any(not way & missing for way in ways) for ways in self.alternatives)
+        # Most of the time is spent here, and plain loops are quicker than `all` and `any`.
+        for ways in self.alternatives:
+            for way in ways:
+                if not way & missing:
+                    break
+            else:
+                return False
+        return True
 
     def named(self) -> int:
         return self.needed | union(map(union, self.alternatives))

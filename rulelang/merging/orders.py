@@ -21,7 +21,7 @@ class Orders:
         self.conditions = conditions
         self._order = list(self._started(0, range(len(conditions))))
         self.startable = as_bits(self._order)
-        self._finishable: dict[tuple[int, int], int] = {}
+        self._finishable: dict[int, int] = {}
 
     def can_start(self, task: int) -> bool:
         return bool(self.startable >> task & 1)
@@ -96,25 +96,30 @@ class Orders:
                 return True
             if banned and deadline and deadline.has_passed:
                 return None
-            for other in members(min(met, key=int.bit_count)):
-                pending.append((banned | 1 << other, kept))
+            # To do without a late task stops the least, so that is tried first.
+            branches = []
+            way = min(met, key=int.bit_count)
+            for other in sorted(members(way), key=self._places.__getitem__, reverse=True):
+                branches.append((banned | 1 << other, kept))
                 kept |= 1 << other | self.before[other]
+            pending += reversed(branches)
         return False
 
     def _most_without(self, banned: int, task: int) -> int:
-        """The most that can be finished without the task and the banned ones.
+        """The most that can be finished without the banned tasks, before the task starts.
 
-        It is whole only for the tasks on which the task's condition can depend.
+        It has only tasks on which the task's condition can depend. Unless those depend on the task
+        in turn, it does not matter which task asks, and one search serves them all.
         """
-        if (banned, task) not in self._finishable:
-            banned_too = banned | 1 << task
-            first = min(self._places.get(each, len(self._order)) for each in members(banned_too))
-            of_use = self._upstream[task] & ~banned_too
-            later = [t for t in self._order[first:] if of_use >> t & 1]
-            hopeful = [t for t in later if not self.before[t] & banned_too]
+        if self._upstream[task] >> task & 1:
+            banned |= 1 << task
+        if (found := self._finishable.get(banned)) is None:
+            places = (self._places.get(each, len(self._order)) for each in members(banned))
+            first = min(places, default=len(self._order))
+            hopeful = [t for t in self._order[first:] if not (self.before[t] | 1 << t) & banned]
             earlier = self._prefixes[first]
-            self._finishable[banned, task] = earlier | as_bits(self._started(earlier, hopeful))
-        return self._finishable[banned, task]
+            found = self._finishable[banned] = earlier | as_bits(self._started(earlier, hopeful))
+        return found & (self._upstream[task] & ~(1 << task))
 
     def _started(self, finished: int, tasks: Iterable[int]) -> Iterator[int]:
         """Those of the tasks that can start, in an order that works."""
