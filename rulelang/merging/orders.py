@@ -72,8 +72,11 @@ class Orders:
             for ways in self.conditions[task].alternatives
         )
         condition = Condition.of([(self.last_of(known),), *alternatives])
-        while (shorter := _trimmed(condition, follows)) != condition:
-            condition = shorter
+        while True:
+            longer, condition = condition, _trimmed(condition, follows)
+            # Only a cut in one set of alternatives can make a part of another redundant.
+            if condition == longer or len(condition.alternatives) == len(longer.alternatives) < 2:
+                break
         parts = (part for ways in condition.parts() for part in factors(ways))
         return Condition.of(parts), is_sure
 
@@ -96,9 +99,13 @@ class Orders:
                 return True
             if banned and deadline and deadline.has_passed:
                 return None
+            # A task without which `kept` cannot be finished is no way out, here or further on.
+            for other in members(union(met)):
+                if kept & ~self._most_without(banned | 1 << other, task):
+                    kept |= 1 << other
             # To do without a late task stops the least, so that is tried first.
             branches = []
-            way = min(met, key=int.bit_count)
+            way = min((way & ~kept for way in met), key=int.bit_count)
             for other in sorted(members(way), key=self._places.__getitem__, reverse=True):
                 branches.append((banned | 1 << other, kept))
                 kept |= 1 << other | self.before[other]
@@ -116,9 +123,15 @@ class Orders:
         if (found := self._finishable.get(banned)) is None:
             places = (self._places.get(each, len(self._order)) for each in members(banned))
             first = min(places, default=len(self._order))
-            hopeful = [t for t in self._order[first:] if not (self.before[t] | 1 << t) & banned]
-            earlier = self._prefixes[first]
-            found = self._finishable[banned] = earlier | as_bits(self._started(earlier, hopeful))
+            found, waiting = self._prefixes[first], []
+            for other, bit, stoppers, support in self._steps[first:]:
+                if stoppers & banned:
+                    continue
+                if support & found == support or self.conditions[other].is_met(found):
+                    found |= bit
+                else:
+                    waiting.append(other)
+            found = self._finishable[banned] = found | as_bits(self._started(found, waiting))
         return found & (self._upstream[task] & ~(1 << task))
 
     def _started(self, finished: int, tasks: Iterable[int]) -> Iterator[int]:
@@ -140,6 +153,16 @@ class Orders:
     @cached_property
     def _prefixes(self) -> list[int]:
         return list(accumulate((1 << task for task in self._order), or_, initial=0))
+
+    @cached_property
+    def _steps(self) -> list[tuple[int, int, int, int]]:
+        """Each task in order: its bit, what it cannot do without, and what is enough for it."""
+        steps = []
+        for task, earlier in zip(self._order, self._prefixes, strict=False):
+            needed, alternatives = self.conditions[task]
+            used = (next(way for way in ways if not way & ~earlier) for ways in alternatives)
+            steps.append((task, 1 << task, self.before[task] | 1 << task, needed | union(used)))
+        return steps
 
     @cached_property
     def _upstream(self) -> list[int]:
