@@ -6,7 +6,7 @@ from taktline.commands.merge.answer import Link, Merge
 from taktline.commands.merge.summary import questions_table, verdict_of
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
-from taktline.views.drawing.arcs import Arc, Kind
+from taktline.views.drawing.arcs import DrawnArc, Kind
 from taktline.views.drawing.diagram import Diagram
 from taktline.views.marks import Marks
 from taktline.views.reports.pages import render
@@ -45,7 +45,7 @@ def _title(merge: Merge) -> str:
 
 def _diagram(merge: Merge) -> Diagram:
     problem = writing.agreed(merge)
-    arcs = [Arc(link.first, link.then, _kind(link), None, link.tables) for link in merge._links]
+    arcs = [DrawnArc(link.first, link.then, _kind(link), None, link.tables) for link in merge._links]
     return Diagram(problem, None, Marks(problem), arcs)
 
 

@@ -1,15 +1,17 @@
 """A merge in words and tables, as the terminal and the reports share them."""
 
+from collections.abc import Sequence
+
 from rulelang.findings import in_words
 from rulelang.units import shown
 from taktline.commands.merge.answer import Cost, Merge, Question
 from taktline.commands.merge.replies import ANSWER, QUESTION
-from taktline.views.tables import Table
+from taktline.views.tables import Cell, Table
 from taktline.views.text import counted, timed
 from taktline.views.verdicts import Verdict
 
 _KEPT = {
-    "all": "every table's rule is kept",
+    "all": "any table with a vote can make a task wait",
     "majority": "the majority decides",
     "any": "each table's way of working is allowed",
     "common": "only what all the tables say is kept",
@@ -51,17 +53,15 @@ def votes_text(question: Question) -> str:
 
 def questions_table(merge: Merge) -> Table:
     """The Answer column is there even while it is empty."""
-    headings = ("#", QUESTION, "Who says yes", "Who says no", "A yes costs", "For now")
-    rows = [
-        (
-            *(number, question.text, ", ".join(question.yes), ", ".join(question.no)),
-            cost_text(merge, question.cost),
-            _YES_OR_NO[question.kept if question.answer is None else None],
-        )
-        for number, question in enumerate(merge.questions, 1)
-    ]
-    table = Table("Questions", headings, rows)
-    table = table.without_empty_columns() if rows else table
-    answers = (_YES_OR_NO[question.answer] for question in merge.questions)
-    answered = [(*row, answer) for row, answer in zip(table.rows, answers, strict=True)]
-    return Table(table.name, (*table.headings, ANSWER), answered)
+    questions = merge.questions
+    columns: dict[str, Sequence[Cell]] = {
+        "#": range(1, len(questions) + 1),
+        QUESTION: [question.text for question in questions],
+        "Who says yes": [", ".join(question.yes) for question in questions],
+        "Who says no": [", ".join(question.no) for question in questions],
+        "A yes costs": [cost_text(merge, question.cost) for question in questions],
+        "For now": [_YES_OR_NO[q.kept if q.answer is None else None] for q in questions],
+    }
+    answers = [_YES_OR_NO[question.answer] for question in questions]
+    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
+    return Table.of("Questions", filled | {ANSWER: answers})

@@ -5,10 +5,9 @@ from rich.console import Console
 from taktline.commands.merge.answer import Merge
 from taktline.commands.merge.summary import cost_text, verdict_of, votes_text
 from taktline.views.terminal.findings import print_findings, print_notes
-from taktline.views.terminal.screen import plain
+from taktline.views.terminal.screen import plain, toned
 
 _MOST_QUESTIONS = 30
-_STYLES = {"good": "bold green", "open": "bold yellow", "bad": "bold red"}
 
 
 def print_merge(screen: Console, merge: Merge) -> None:
@@ -24,7 +23,7 @@ def print_merge(screen: Console, merge: Merge) -> None:
     if questions:
         screen.print()
     verdict = verdict_of(merge)
-    heading = plain(f"{verdict.heading}. ", _STYLES[verdict.tone])
+    heading = toned(f"{verdict.heading}. ", verdict.tone)
     screen.print(heading + plain(verdict.detail), soft_wrap=True)
     if questions and merge.ok:
         hint = (

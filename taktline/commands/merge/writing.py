@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import zip_longest
+from decimal import Decimal
+from textwrap import shorten
 from typing import Any
 
 from rulelang.checks.wording import formula_text
@@ -15,12 +16,14 @@ from taktline.commands.convert.converting import require_same_meaning
 from taktline.commands.merge.answer import Merge
 from taktline.commands.merge.replies import OPTION_HEADINGS
 from taktline.commands.merge.summary import questions_table
+from taktline.io.writers.cells import workbook_bytes
 from taktline.io.writers.rule_file import document_text, lined_up
-from taktline.io.writers.task_table import Entry, csv_of, fill_sheet, saved, table_rows
-from taktline.views.reports.spreadsheets import add_sheet, fit_to_page
+from taktline.io.writers.task_table import Entry, csv_of, table_rows
+from taktline.views.reports.spreadsheets import add_sheet
 from taktline.views.tables import Table, findings_table
 
 _ORIGIN_HEADING = "Says who"
+_LONGEST_PART = 48
 
 
 def agreed(merge: Merge) -> Problem:
@@ -34,7 +37,8 @@ def origins_by_task(merge: Merge) -> list[str]:
     """`a, b`; or, where the parts of a task's rule differ in that, `2: a, b; 10: c`."""
     problem, rules = agreed(merge), defaultdict(list)
     for rule in problem.all(Precedence):
-        rules[rule.task].append((formula_text(problem, rule.condition), _origin(merge, rule)))
+        part = shorten(formula_text(problem, rule.condition), _LONGEST_PART, placeholder=" ...")
+        rules[rule.task].append((part, _origin(merge, rule)))
     return [
         own[0][1] if len(own) == 1 else "; ".join(f"{part}: {origin}" for part, origin in own)
         for own in (rules[task] for task in range(len(problem.tasks)))
@@ -60,18 +64,17 @@ def workbook(merge: Merge) -> bytes:
     from openpyxl import Workbook
 
     book = Workbook()
-    fill_sheet(book.worksheets[0], "Tasks", _rows(merge))
-    fit_to_page(book.worksheets[0])
+    book.remove(book.worksheets[0])
+    headings, *tasks = ([float(e) if isinstance(e, Decimal) else e for e in r] for r in _rows(merge))
+    add_sheet(book, Table("Tasks", list(map(str, headings)), tasks))
     if merge.questions:
         table = questions_table(merge)
         _make_answerable(add_sheet(book, table), table)
     if merge.findings:
-        found = findings_table(merge.findings)
-        rows = [[row[0], row[2], row[3], row[-1]] for row in found.rows]
-        add_sheet(book, Table(found.name, ("Severity", "Message", "Hint", "Where"), rows))
+        add_sheet(book, findings_table(merge.findings).only("Severity", "Message", "Hint"))
     files = [("table", problem.syntax.file) for problem in merge.tables.values()]
     add_sheet(book, Table("Sources", OPTION_HEADINGS, [*files, *merge._options]))
-    return _checked(merge, saved(book), ".xlsx")
+    return _checked(merge, workbook_bytes(book), ".xlsx")
 
 
 def _origin(merge: Merge, rule: Precedence | syntax.Statement) -> str:
@@ -83,7 +86,7 @@ def _rows(merge: Merge) -> list[tuple[Entry, ...]]:
     columns = list(zip(*table_rows(agreed(merge)), strict=True))
     after = [column[0] for column in columns].index("Predecessors") + 1
     columns.insert(after, (_ORIGIN_HEADING, *origins_by_task(merge)))
-    return list(zip_longest(*columns))
+    return list(zip(*columns, strict=True))
 
 
 def _make_answerable(sheet: Any, table: Table) -> None:
@@ -106,5 +109,5 @@ def _make_answerable(sheet: Any, table: Table) -> None:
 
 
 def _checked(merge: Merge, content: bytes, suffix: str) -> bytes:
-    require_same_meaning(agreed(merge), content, f"The {suffix} file")
+    require_same_meaning(agreed(merge), content, f"merged{suffix}")
     return content

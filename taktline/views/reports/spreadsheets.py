@@ -92,11 +92,6 @@ def _lay_out(sheet: Any, table: Table) -> None:
         if (lines := ceil(max(widths, default=0) / (_WIDEST_COLUMN - 4))) > 1:
             sheet.row_dimensions[number].height = min(TALLEST_ROW, 15 * lines)
     sheet.freeze_panes = "A2"
-    fit_to_page(sheet)
-
-
-def fit_to_page(sheet: Any) -> None:
-    """Print one page wide, with the heading on every page."""
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
