@@ -54,7 +54,9 @@ def speed(arguments: argparse.Namespace) -> None:
         for keep in ("all", "majority", "any", "common"):
             seconds, questions, unsettled = [], [], 0
             for seed in range(arguments.seeds):
-                files = write_tables(folder, arguments.tables, arguments.tasks, arguments.slips, seed)
+                files = write_tables(
+                    folder, arguments.tables, arguments.tasks, arguments.slips, seed
+                )
                 command = [sys.executable, "-m", "taktline", "merge", *files, "--keep", keep]
                 started = perf_counter()
                 done = subprocess.run(

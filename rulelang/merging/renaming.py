@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rulelang.findings import InputError, about
+from rulelang.findings import InputError, Source, about
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
 from rulelang.resolve.aliases import with_names
@@ -31,11 +31,25 @@ def renamed(
         return body if isinstance(body, syntax.Minimize) else with_names(body, new_name)
 
     result = [replace(statement, body=new_body(statement.body)) for statement in statements]
-    again = set(resolve(syntax.Document(problem.syntax.file, tuple(result))).constraints)
-    if lost := dict.fromkeys(rule.source for rule in problem.constraints if rule not in again):
+    if lost := dict.fromkeys(_changed(problem, statements, result)):
         hint = "Name this file first, so that its ids are kept, or add the statement afterwards."
         raise InputError(
             about([s], "unsupported", "error", f"`{s.text}` cannot be given other ids.", hint)
             for s in lost
         )
     return result
+
+
+def _changed(
+    problem: Problem, old: Sequence[syntax.Statement], new: Sequence[syntax.Statement]
+) -> list[Source]:
+    try:
+        again = set(resolve(syntax.Document(problem.syntax.file, tuple(new))).constraints)
+    except InputError:
+        # In a task or a rule every replaced word is a task, so a setting is to blame.
+        pairs = zip(old, new, strict=True)
+        suspects = [a.source for a, b in pairs if isinstance(a.body, syntax.Setting) and a != b]
+        if not suspects:
+            raise
+        return suspects
+    return [rule.source for rule in problem.constraints if rule not in again]

@@ -21,7 +21,7 @@ Answers = PathLike | Mapping[tuple[str, str], Any] | Iterable[Mapping[str, Any]]
 """A workbook; `{(first, then): True}`; or records with `first`, `then` and `answer`."""
 
 QUESTION, ANSWER = "Question", "Answer"
-OPTION_HEADINGS = ("Merged with", "Value")
+OPTION_HEADINGS = ("Argument", "Value")
 _TICKS = "\N{CHECK MARK}\N{HEAVY CHECK MARK}"
 _LOWEST_HEADER = 20
 

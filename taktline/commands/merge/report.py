@@ -45,7 +45,9 @@ def _title(merge: Merge) -> str:
 
 def _diagram(merge: Merge) -> Diagram:
     problem = writing.agreed(merge)
-    arcs = [DrawnArc(link.first, link.then, _kind(link), None, link.tables) for link in merge._links]
+    arcs = [
+        DrawnArc(link.first, link.then, _kind(link), None, link.tables) for link in merge._links
+    ]
     return Diagram(problem, None, Marks(problem), arcs)
 
 

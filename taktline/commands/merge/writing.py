@@ -65,7 +65,9 @@ def workbook(merge: Merge) -> bytes:
 
     book = Workbook()
     book.remove(book.worksheets[0])
-    headings, *tasks = ([float(e) if isinstance(e, Decimal) else e for e in r] for r in _rows(merge))
+    headings, *tasks = (
+        [float(e) if isinstance(e, Decimal) else e for e in r] for r in _rows(merge)
+    )
     add_sheet(book, Table("Tasks", list(map(str, headings)), tasks))
     if merge.questions:
         table = questions_table(merge)
@@ -73,7 +75,7 @@ def workbook(merge: Merge) -> bytes:
     if merge.findings:
         add_sheet(book, findings_table(merge.findings).only("Severity", "Message", "Hint"))
     files = [("table", problem.syntax.file) for problem in merge.tables.values()]
-    add_sheet(book, Table("Sources", OPTION_HEADINGS, [*files, *merge._options]))
+    add_sheet(book, Table("Merged from", OPTION_HEADINGS, [*files, *merge._options]))
     return _checked(merge, workbook_bytes(book), ".xlsx")
 
 

@@ -52,6 +52,8 @@ def arcs_beside(table: Table) -> ArcColumns | None:
 
 def holds_arcs(sheet: Sheet, ids: Ids) -> bool:
     name = sheet.name or ""
+    if is_word(name, "beside_a_merge"):
+        return False
     is_named_so = (
         is_word(name, "arcs") or "predecessors" in heading(name).roles | heading(name).hinted
     )

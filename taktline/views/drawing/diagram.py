@@ -39,7 +39,11 @@ class Diagram:
     """
 
     def __init__(
-        self, problem: Problem, figures: Figures | None, marks: Marks, arcs: list[DrawnArc] | None = None
+        self,
+        problem: Problem,
+        figures: Figures | None,
+        marks: Marks,
+        arcs: list[DrawnArc] | None = None,
     ) -> None:
         """It draws the problem's own rules, unless `arcs` are given."""
         self._nodes = Nodes(problem, figures, marks)

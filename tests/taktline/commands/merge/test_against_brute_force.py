@@ -187,7 +187,9 @@ def test_answering_as_one_table_gives_that_table(chance):
     for label, table in zip(asked.tables, tables, strict=True):
         if not (own := orders(table)) or (keep == "common" and "'or'" in str(table)):
             continue
-        answers = {(q.first, q.then): always_holds(own, *in_words(asked, q)) for q in asked.questions}
+        answers = {
+            (q.first, q.then): always_holds(own, *in_words(asked, q)) for q in asked.questions
+        }
         assert [(label in q.yes, label in q.no) for q in asked.questions] == [
             (answer, not answer) for answer in answers.values()
         ]
@@ -199,7 +201,7 @@ def test_answering_as_one_table_gives_that_table(chance):
 @given(chance=seeds)
 @fewer
 def test_no_question_follows_from_the_others(chance):
-    """Each is a rule of some table that the table's other yeses and the agreed order do not give."""
+    """Each is a disputed arc of some table that no other arcs of that table imply."""
     tables = random_tables(chance, or_share=0, slips=0, lacking=0)
     merge, befores = merged(tables, chance), list(map(always_before, tables))
     expected = {

@@ -58,7 +58,9 @@ def test_the_lamp_goes_to_the_floor_and_back(folder):
         ("deadlock", ["5", "6", "7"]),
         ("time-differs", ["4"]),
     ]
-    assert [(q["first"], q["then"], q["yes"], q["no"], q["cost"]) for q in document["questions"]] == [
+    assert [
+        (q["first"], q["then"], q["yes"], q["no"], q["cost"]) for q in document["questions"]
+    ] == [
         ("5", "3", ["b"], ["a", "c"], None),
         ("2", "4", ["a", "b"], ["c"], None),
         ("6", "7", ["b"], ["a", "c"], None),
@@ -154,7 +156,10 @@ def test_a_cost_is_what_solving_with_the_rule_adds():
             rule = f"{question.first} -> {question.then}"
             held = taktline.solve(base, cycle=cycle, rules=rule, time_limit=60).objectives
             added.append([a.value - b.value for a, b in zip(held, free, strict=True)])
-            assert (list(question.cost.objectives.values()), question.cost.proved) == (added[-1], True)
+            assert (list(question.cost.objectives.values()), question.cost.proved) == (
+                added[-1],
+                True,
+            )
         assert added == sorted(added, reverse=True)
         assert any(added[0])
 
@@ -273,7 +278,10 @@ def test_times_are_the_median_in_one_unit():
     )
     assert [task.time for task in merge.tasks] == [30, 11, 6]
     assert merge.problem.cycle_limit * merge.problem.tick == 60
-    assert [(f.severity, f.tasks) for f in merge.findings] == [("warning", ("2",)), ("note", ("1",))]
+    assert [(f.severity, f.tasks) for f in merge.findings] == [
+        ("warning", ("2",)),
+        ("note", ("1",)),
+    ]
 
 
 def test_other_statements_are_kept_under_the_first_ids(tmp_path):
