@@ -9,7 +9,7 @@ import taktline
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "findings.md"
-COMMANDS = {"Verifying a line": "verify", "Comparing two inputs": "diff"}
+COMMANDS = {"Verifying a line": "verify", "Comparing two inputs": "diff", "Merging tables": "merge"}
 
 
 def examples():
@@ -24,7 +24,7 @@ def findings_for(command, blocks):
     for file, (_, text) in zip(files, blocks, strict=True):
         Path(file).write_text(text, encoding="utf-8")
     try:
-        return getattr(taktline, command)(*files).findings
+        return getattr(taktline, command)(*([files] if command == "merge" else files)).findings
     except taktline.InputError as fault:
         return fault.findings
 

@@ -212,7 +212,8 @@ class Tables:
         ]
         sizes = [len(self.problems[table].tasks) for table in (first, second)]
         if 2 * len(pairs) < min(sizes):
-            return f"they share {len(pairs) or 'none'} of its {sizes[1]:,} tasks"
+            share = f"only {len(pairs):,} of its {sizes[1]:,} tasks" if pairs else "no task"
+            return f"they share {share}"
         if len(pairs) < _FEWEST_TO_JUDGE or any(all(map(self.matching.words, p)) for p in pairs):
             return ""
         times = [sorted(map(self.time, pair)) for pair in pairs]
