@@ -51,9 +51,9 @@ class Overrides:
         else:
             layers = []
         if self.plan_from_sheet:
-            layers.insert(0, _plan(_stacked(document, layers)))
-        document = _stacked(document, layers)
-        return _stacked(document, self._settings(document))
+            layers.insert(0, _plan(stacked(document, layers)))
+        document = stacked(document, layers)
+        return stacked(document, self._settings(document))
 
     def _settings(self, under: syntax.Document) -> Iterator[syntax.Document]:
         """Each as a small document, named after its option."""
@@ -87,7 +87,7 @@ def as_text(value: Time) -> str:
     return " ".join(str(value).split())
 
 
-def _stacked(document: syntax.Document, layers: Iterable[syntax.Document]) -> syntax.Document:
+def stacked(document: syntax.Document, layers: Iterable[syntax.Document]) -> syntax.Document:
     """Each layer includes what is under it, so its settings win and its rules come last."""
     for layer in layers:
         place = Location(layer.file)

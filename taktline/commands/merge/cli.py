@@ -1,6 +1,5 @@
 """`taktline merge`."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -22,6 +21,10 @@ Keep = Annotated[
 Answers = Annotated[
     str | None, Option(metavar="FILE", help="The workbook, with its Answer column filled in.")
 ]
+_FOR_THE_RESULT = (
+    *("cycle", "demand", "efficiency", "today"),
+    *("stations", "operators", "minimize", "rules"),
+)
 
 
 def command(
@@ -40,21 +43,20 @@ def command(
     from taktline.commands.merge.replies import read_replies
     from taktline.commands.merge.report import REPORT
     from taktline.commands.merge.terminal import print_merge
-    from taktline.io.loading import input_files
+    from taktline.io.loading import input_files, load
     from taktline.io.overrides import Overrides
 
     # Settings and rules are for the result: they use its ids, and are no table's vote.
-    overrides = Overrides(
-        reading.cycle, reading.stations, reading.operators, reading.minimize, reading.rule or ()
-    )
-    bare = replace(reading, cycle=None, stations=None, operators=None, minimize=None, rule=None)
+    arguments = reading.arguments()
+    overrides = Overrides(**{name: arguments.pop(name) for name in _FOR_THE_RESULT})
 
     def read(file: str, in_order: bool) -> "Problem":
-        return replace(bare, in_order=in_order).load(file)
+        return load(file, **arguments | {"in_order": in_order})
 
     replies = read_replies(answers, reading.encoding)
     request = Request(files or (), keep, same or (), replies, reading.in_order, read)
     inputs = [file for problem in request.problems for file in input_files(problem)]
+    inputs += filter(None, [reading.today])
     REPORT.require(output, [*inputs, *filter(None, [answers])])
     answer = request.merged(overrides, time_limit, None)
     delivery = Delivery(REPORT, output if answer.ok else None, inputs)

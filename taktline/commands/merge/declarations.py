@@ -17,7 +17,7 @@ from rulelang.resolve.settings import setting_key
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, quantity_text
 from rulelang.units import rounded, shown
-from taktline.io.overrides import laid_over
+from taktline.io.overrides import stacked
 from taktline.io.writers.rule_file import flattened
 
 _NOWHERE = Location("")
@@ -51,7 +51,7 @@ class Declarations:
         document = syntax.Document(problem.syntax.file, tuple(statements))
         units = [syntax.Unit(tables.unit)] if tables.unit else []
         layer = syntax.Document("", tuple(syntax.Statement(Source(_NOWHERE), u) for u in units))
-        return flattened(laid_over(document, [layer]))
+        return flattened(stacked(document, [layer]))
 
     def _task(self, task: int) -> syntax.Statement:
         tables = self._tables

@@ -32,7 +32,7 @@ from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
 from taktline.io.loading import load
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
 
@@ -53,6 +53,8 @@ def merge(
     operators: int | None = None,
     minimize: str | Iterable[str] | None = None,
     rules: str | Iterable[str] = (),
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
     time_limit: float = 10,
     workers: int | None = None,
 ) -> Merge:
@@ -72,13 +74,16 @@ def merge(
         operators: The most operators of the result.
         minimize: The result's objectives, in which the costs are counted.
         rules: More statements for the result, with its ids.
+        demand, efficiency: The result's pace, as in `load`.
         time_limit: Seconds for the costs, and for proving that the rules hold and are shortest.
         workers: Threads for the costs. The default is all cores.
 
     Raises:
         InputError: A table or an answer cannot be read, or a table is of another product.
     """
-    overrides = Overrides(cycle, stations, operators, minimize, rules)
+    overrides = Overrides(
+        cycle, stations, operators, minimize, rules, demand=demand, efficiency=efficiency
+    )
     request = Request(problems, keep, same, read_replies(answers), in_order, load)
     return request.merged(overrides, time_limit, workers)
 
