@@ -51,7 +51,8 @@ def command(
     overrides = Overrides(**{name: arguments.pop(name) for name in _FOR_THE_RESULT})
 
     def read(file: str, in_order: bool) -> "Problem":
-        return load(file, **arguments | {"in_order": in_order})
+        arguments["in_order"] = in_order
+        return load(file, **arguments)
 
     replies = read_replies(answers, reading.encoding)
     request = Request(files or (), keep, same or (), replies, reading.in_order, read)
