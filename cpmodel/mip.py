@@ -9,7 +9,7 @@ from cpmodel.builder import Builder, TooLargeError
 from cpmodel.linear import linearized, not_linear
 from cpmodel.model import LineModel
 from cpmodel.optimise import optimise
-from cpmodel.solver import Listener, Outcome, watched, whole_bound
+from cpmodel.solver import Listener, Outcome, whole_bound
 from cpmodel.style import Style
 from rulelang.findings import Finding
 from rulelang.problem import Problem
@@ -17,6 +17,7 @@ from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import EngineError, Incumbent
 from stationsearch.run.method import Options
+from stationsearch.run.watching import watched
 
 _LONGEST_SECONDS = 1e9
 

@@ -8,9 +8,10 @@ from typing import Literal
 from ortools.sat.python import cp_model
 
 from cpmodel.model import LineModel
-from cpmodel.solver import Listener, Outcome, watched, whole_bound
+from cpmodel.solver import Listener, Outcome, whole_bound
 from cpmodel.style import Style
 from stationsearch.run.incumbent import EngineError
+from stationsearch.run.watching import watched
 
 Search = Literal["free", "relaxed", "filling"]
 """CP-SAT's own search, the same with the linear relaxation, or one station after the other."""

@@ -23,3 +23,7 @@ class Deadline:
     def share(self, part: float) -> "Deadline":
         """An earlier deadline, which leaves the rest of the time for other questions."""
         return Deadline(self.remaining * part, self.halt)
+
+    def within(self, seconds: float) -> "Deadline":
+        """This deadline, or an earlier one in so many seconds."""
+        return Deadline(min(self.remaining, seconds), self.halt)

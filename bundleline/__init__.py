@@ -1,0 +1,1 @@
+"""Bundle lines: who does what share of each operation. Nothing here knows of files."""
