@@ -23,6 +23,8 @@ class Dive:
     ) -> None:
         self._jobs, self._floor, self._random = jobs, floor, random
         self._allowed, self._forced = allowed & jobs.able, np.zeros_like(allowed)
+        self._patience = int(random.choice((1, 3, 8)))
+        """Of the operators who break a rule, one in so many is mended at a time."""
 
     def run(
         self,
@@ -85,23 +87,29 @@ class Dive:
         return False
 
     def _mend_operators(self, relaxed: Relaxed) -> bool:
-        """Of jobs that do not suit one operator, keep the longest and what goes with them."""
-        jobs, weights, is_mended = self._jobs, self._weights(relaxed), False
-        plan = relaxed.plan
-        for operator in marked(plan.sum(axis=1) > 1):
-            if jobs.suit_one_operator(work := marked(plan[operator])):
-                continue
-            needed = self._forced[operator] | (self._allowed.sum(axis=0) == 1)
-            kept: list[int] = []
-            for job in sorted(work, key=lambda job: (~needed[job], -weights[operator, job])):
-                if jobs.suit_one_operator([*kept, job]):
-                    kept.append(job)
-            is_full = len(kept) >= self._floor.most_operations
+        """Of jobs that do not suit one operator, keep the longest. The clearest cases go first."""
+        jobs, weights, plan = self._jobs, self._weights(relaxed), relaxed.plan
+        kept = {
+            operator: self._kept(operator, work, weights[operator])
+            for operator in marked(plan.sum(axis=1) > 1)
+            if not jobs.suit_one_operator(work := marked(plan[operator]))
+        }
+        lost = {who: weights[who].sum() - weights[who, work].sum() for who, work in kept.items()}
+        for operator in sorted(kept, key=lost.__getitem__)[: -(-len(kept) // self._patience)]:
+            work = kept[operator]
+            is_full = len(work) >= self._floor.most_operations
             for job in marked(self._allowed[operator]):
-                if job not in kept and (is_full or not jobs.suit_one_operator([*kept, job])):
+                if job not in work and (is_full or not jobs.suit_one_operator([*work, job])):
                     self._allowed[operator, job] = self._forced[operator, job] = False
-            is_mended = True
-        return is_mended
+        return bool(kept)
+
+    def _kept(self, operator: int, work: list[int], weights: Floats) -> list[int]:
+        needed = self._forced[operator] | (self._allowed.sum(axis=0) == 1)
+        kept: list[int] = []
+        for job in sorted(work, key=lambda job: (~needed[job], -weights[job])):
+            if self._jobs.suit_one_operator([*kept, job]):
+                kept.append(job)
+        return kept
 
     def _mend_small_shares(self, relaxed: Relaxed) -> bool:
         least = self._jobs.least_share

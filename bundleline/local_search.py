@@ -47,7 +47,7 @@ class LocalSearch:
         self, tools: Tools, floor: Floor, objective: Measure, target: float, deadline: Deadline
     ) -> None:
         self._tools, self._jobs, self._random = tools, tools.jobs, tools.random
-        self._floor, self._objective, self._target = floor, objective, target
+        self.floor, self._objective, self._target = floor, objective, target
         self._deadline = deadline
         self._relaxation = Relaxation(tools.jobs, most_staff(floor), deadline)
         self._size = _FIRST_SIZE
@@ -91,7 +91,7 @@ class LocalSearch:
     def _first_choices(self) -> Plan:
         """Under a limit on moves: today's pairs, and any for a job that has lost its operators."""
         jobs = self._jobs
-        if "moves" not in self._floor.limits or self._random.random() < 0.5:
+        if "moves" not in self.floor.limits or self._random.random() < 0.5:
             return jobs.able
         stays = jobs.able & (jobs.moves == 0)
         return stays | ~stays.any(axis=0)
@@ -123,7 +123,7 @@ class LocalSearch:
     def _dive(
         self, allowed: Plan, give_up_at: float = inf, costs: Floats | None = None
     ) -> Plan | None:
-        dive = Dive(self._jobs, self._floor, allowed, self._random)
+        dive = Dive(self._jobs, self.floor, allowed, self._random)
         target = 0.0 if costs is None else self._target
         relaxed = dive.run(self._relaxation, give_up_at, target, costs)
         return relaxed.plan if relaxed else None
@@ -136,11 +136,15 @@ class LocalSearch:
         weight = self._random.random()
         costs = weight * self._at.reduced_costs + (1 - weight) * self.root.reduced_costs
         allowed = neighbourhoods.choices(self._jobs, plan, free, costs, self._random)
+        if self._random.random() < 0.5:
+            allowed = plan | (allowed & plan[free].any(axis=0))
         is_too_slow = self._rank[0] > 0
         objective: Measure = "takt" if is_too_slow else self._objective
         takts = self.root.bound, self.takt * (1 - 1e-5) if objective == "takt" else self._target
         kept = plan & ~free[:, None]
-        program = Program(self._jobs, tools.counting, self._floor, takts, allowed, kept)
+        # Teams that the part does not reach cannot get faster, and must not hide its progress.
+        aside = neighbourhoods.out_of_reach(plan, allowed, free) & (objective == "takt")
+        program = Program(self._jobs, tools.counting, self.floor, takts, allowed, kept, aside)
         start = monotonic()
         outcome = program.solve(objective, None if objective == 'takt' else plan, self._deadline.within(3 * _SECONDS_FOR_A_PART), tools.seed)
         is_quick = outcome.is_finished and monotonic() - start < _SECONDS_FOR_A_PART

@@ -49,3 +49,11 @@ def _grown(
         ties = (plan & touched).any(axis=1) + (in_sight & touched).any(axis=1) * 0.7 + 0.5
         free[np.where(free, -1, ties * random.random(len(plan))).argmax()] = True
     return free
+
+
+def out_of_reach(plan: Plan, allowed: Plan, free: Plan) -> Plan:
+    """The operators whom no chain of shared jobs links to a job that a free one may take."""
+    jobs = allowed[free].any(axis=0)
+    while (more := plan[(plan & jobs).any(axis=1)].any(axis=0) & ~jobs).any():
+        jobs = jobs | more
+    return ~free & ~(plan & jobs).any(axis=1)

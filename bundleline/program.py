@@ -59,8 +59,14 @@ class Program:
         takts: tuple[float, float],
         allowed: Plan,
         kept: Plan | None = None,
+        aside: Plan | None = None,
     ) -> None:
-        """`takts` are one that cannot be beaten, and the longest that is wanted."""
+        """`takts` are one that cannot be beaten, and the longest that is wanted.
+
+        The loads of operators who are set `aside` do not count.
+        """
+        self._times = jobs.times if aside is None else jobs.times * ~aside[:, None]
+        counted_at = takts[1] * (1 + 1e-4 * (aside is not None))
         self._jobs, self._floor, self._takts = jobs, floor, takts
         self._is_part = kept is not None
         self._proto = linear_solver_pb2.MPModelProto()
@@ -73,9 +79,9 @@ class Program:
         self._rates = {pair: self._variable(0, 1) for pair in self._does}
         self._work = {who: work for who, row in enumerate(allowed) if (work := marked(row))}
         self._counts: dict[Measure, Terms] = {}
-        self._share_each_job(allowed, counting.sharers(takts[1]).tolist())
+        self._share_each_job(allowed, counting.sharers(counted_at).tolist())
         self._fill_no_more_than_the_hour()
-        self._limit_machines(counting.machines(takts[1]))
+        self._limit_machines(counting.machines(counted_at))
         self._keep_jobs_apart()
         for measure, most in floor.limits.items():
             if measure != "takt":
@@ -226,7 +232,7 @@ class Program:
 
     def _hours(self, pair: tuple[int, int]) -> float:
         """The hours that the pair would take in each hour, for a rate of 1."""
-        return float(self._jobs.times[pair]) / self._takts[0]
+        return float(self._times[pair]) / self._takts[0]
 
     def _variable(self, least: float, most: float, is_whole: bool = False) -> int:
         self._proto.variable.add(lower_bound=float(least), upper_bound=most, is_integer=is_whole)

@@ -32,6 +32,8 @@ _MOST_PAIRS_FOR_THE_WHOLE = 30_000
 _STEPS_BEFORE_THE_WHOLE = 25
 """Steps in a row that find nothing better, unless a third of the time goes first."""
 _SHARE_FOR_WRAPPING = 0.6
+_FIRST_BOLDNESS = 0.97
+_STEPS_WHILE_BOLD = 4
 _WIDEST_BEAM = 400
 _CLOSED_GAP = 3e-5
 
@@ -134,14 +136,13 @@ class _Stage:
                 yield next(walking)
 
     def _walking(self, deadline: Deadline) -> Iterator[bool]:
-        """Fewer operators are sought as a short enough takt with one operator less."""
+        """Fewer operators are sought as a short enough takt for a smaller staff."""
         objective: Measure = "takt" if self._objective == "operators" else self._objective
-        walk, staff, seen = None, 0, None
+        walk, seen, boldness, failures = None, None, _FIRST_BOLDNESS, 0
         while True:
-            floor = self._floor_to_beat()
-            if walk is None or staff != most_staff(floor):
-                walk = LocalSearch(self._tools, floor, objective, self._longest, deadline)
-                staff = most_staff(floor)
+            floor = self._floor_to_beat(boldness)
+            if walk is None or most_staff(walk.floor) != most_staff(floor):
+                walk, failures = LocalSearch(self._tools, floor, objective, self._longest, deadline), 0
             best = self._incumbent.best
             if best and best is not seen and self._objective != "operators":
                 walk.move_to((seen := best).plan)
@@ -149,14 +150,17 @@ class _Stage:
             if is_better and walk.takt <= self._longest * (1 + 100 * NOISE):
                 self._offer(walk.plan)
                 seen = self._incumbent.best
+            if (failures := failures + (not is_better)) > _STEPS_WHILE_BOLD:
+                boldness, failures = boldness / 2, 0
             yield is_better
 
-    def _floor_to_beat(self) -> Floor:
+    def _floor_to_beat(self, boldness: float) -> Floor:
+        """One operator less than the best, and that part of the way from there to the bound."""
         goal = self._incumbent.goal
         if self._objective != "operators" or goal.value is None:
             return self._floor
-        # While the gap is wide, one operator at a time would take too long.
-        return self._floor.limited("operators", int(goal.value - 1 - (goal.value - goal.bound) // 4))
+        staff = goal.value - 1
+        return self._floor.limited("operators", int(staff - int(boldness * (staff - goal.bound))))
 
     def _wrapping(self, deadline: Deadline) -> Iterator[bool]:
         """Ever wider beams, at takts or with staffs between the bound and the best so far."""
@@ -170,7 +174,8 @@ class _Stage:
                 takt = takt if goal.value or part else random.choice((takt, self._longest))
             elif self._objective == "operators" and goal.value:
                 floor = floor.limited("operators", int(goal.bound + part * (goal.value - goal.bound)))
-            plans = WrapAround(self._jobs, floor, takt, random).plans(int(width), deadline)
+            is_in_order = self._objective == 'distance' or random.random() < 0.5
+            plans = WrapAround(self._jobs, floor, takt, is_in_order, random).plans(int(width), deadline)
             width = min(_WIDEST_BEAM, width * 1.3)
             yield any([self._offer(plan) for plan in plans])  # noqa: C419
 

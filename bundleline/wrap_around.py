@@ -26,7 +26,8 @@ class _Partial(NamedTuple):
     """Some jobs, poured. Time is in takts."""
 
     left: tuple[int, ...]
-    """The jobs still to come, in the order of the line."""
+    """The jobs still to come, in the order in which they are tried."""
+    time_left: float
     full: tuple[tuple[int, ...], ...] = ()
     """The jobs of each operator who takes no more."""
     work: tuple[int, ...] = ()
@@ -44,7 +45,7 @@ class _Partial(NamedTuple):
 class WrapAround:
     """Beam searches at one takt, in the jobs' unit. The limit on moves is not kept."""
 
-    def __init__(self, jobs: Jobs, floor: Floor, takt: float, random: Random) -> None:
+    def __init__(self, jobs: Jobs, floor: Floor, takt: float, is_in_order: bool, random: Random) -> None:
         self._jobs, self._floor, self._random = jobs, floor, random
         self._times: list[float] = (jobs.times[0] / takt).tolist()
         self._staff = most_staff(floor)
@@ -53,12 +54,18 @@ class WrapAround:
         self._choices = random.choice((3, 5, 8, 12, 20))
         self._idle_weight = random.choice((0.3, 1, 3)) * jobs.count / max(self._spare, 1e-6)
         self._shared_weight = random.choice((0.5, 3, 10))
-        self._distance_weight = random.choice((0.1, 0.5, 1))
+        self._distance_weight = random.choice((0.1, 0.5, 1)) if is_in_order else 0.001
+        self._jobs_each = max(1, floor.most_operations - random.choice((0, 0.5, 1, 1.3)))
+        self._order = list(range(jobs.count))
+        if not is_in_order:
+            random.shuffle(self._order)
+            if random.random() < 0.5:
+                self._order.sort(key=lambda job: sorted(jobs.machines[job]))
 
     def plans(self, width: int, deadline: Deadline) -> list[Plan]:
         """The plans that a beam of this width ends with: the best for each way of counting."""
         owned = (0,) * len(self._floor.owned)
-        beam = [_Partial(tuple(range(self._jobs.count)), machines=owned)]
+        beam = [_Partial(tuple(self._order), sum(self._times), machines=owned)]
         for _ in range(self._jobs.count):
             best: dict[object, tuple[float, _Partial]] = {}
             for partial in beam:
@@ -81,8 +88,10 @@ class WrapAround:
         placed = self._jobs.count - len(partial.left)
         overdue = sum(placed - job for job in islice(partial.left, self._choices) if job < placed)
         distance = partial.distance + self._jobs.span(partial.work) + overdue
+        # Short jobs that are left to the end fill an operator's hands, but not the hour.
+        idle_to_come = max(0, len(partial.left) / self._jobs_each - partial.time_left)
         return (
-            self._idle_weight * partial.idle
+            self._idle_weight * (partial.idle + idle_to_come)
             + self._shared_weight * (partial.shared - (not partial.work))
             + self._distance_weight * (distance + self._random.random())
         )
@@ -111,6 +120,7 @@ class WrapAround:
             full, distance, work, room = (*full, work), distance + jobs.span(work), (job,), 1.0
         step = _Partial(
             left=tuple(other for other in partial.left if other != job),
+            time_left=partial.time_left - time,
             full=full,
             work=work,
             room=room - last - extra,
