@@ -1,0 +1,1 @@
+"""Readers of a bundle line's tables: skill matrices, and who does what."""

@@ -1,0 +1,42 @@
+"""The words that head the columns of a bundle line's tables."""
+
+from functools import cache
+
+from taktline.io.readers.sheets import Cell
+from taktline.io.readers.vocabulary import before_brackets, heading, is_word, key_of, keys_of
+
+_NUMBERING = ("", "s", "no", "nr", "number", "id", "code", "name", "#", "adi")
+
+
+@cache
+def _operator_keys() -> frozenset[str]:
+    marked = ((word, mark) for word in keys_of("operator") for mark in _NUMBERING)
+    return frozenset(key for word, mark in marked for key in (word + mark, f"{mark}of{word}"))
+
+
+def heads_operators(text: str) -> bool:
+    """Whether it says so in as many words, which `Name` and `ID` do not."""
+    return key_of(before_brackets(text)) in _operator_keys()
+
+
+def may_head_operators(text: str) -> bool:
+    return heads_operators(text) or is_word(text, "person")
+
+
+def heads_tasks(text: str) -> bool:
+    is_task = heading(text).roles & {"id", "task", "description"} or is_word(text, "operations")
+    return bool(is_task) and not may_head_operators(text)
+
+
+def heads(text: str, kind: str) -> bool:
+    """Whether it is a word of that kind, with or without a remark such as `(%)`."""
+    return is_word(before_brackets(text), kind)
+
+
+def is_serial(text: str) -> bool:
+    return "serial" in heading(text).roles or key_of(text) in ("no", "nr", "#")
+
+
+def operator_name(cell: Cell) -> str:
+    """As the sheet shows it, on one line."""
+    return " ".join((cell.padded or cell.text).split())
