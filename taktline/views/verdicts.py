@@ -23,19 +23,19 @@ class Verdict:
         return f"{self.heading}. {self.detail}".strip()
 
 
-def verdict_on(status: str, interrupted: bool) -> Verdict:
+def verdict_on(status: str, interrupted: bool, noun: str = "balance") -> Verdict:
     """What the status of a `Result` means."""
     stopped = " The run was interrupted." * interrupted
     match status:
         case "optimal":
-            detail = "Every rule holds, and it is proved that no balance is better."
+            detail = f"Every rule holds, and it is proved that no {noun} is better."
             return Verdict("good", "Optimal", detail)
         case "feasible":
-            detail = f"Every rule holds. A better balance may exist.{stopped}"
+            detail = f"Every rule holds. A better {noun} may exist.{stopped}"
             return Verdict("open", "Valid, not proved optimal", detail)
         case "infeasible":
-            return Verdict("bad", "Infeasible", "It is proved that no balance keeps every rule.")
-    return Verdict("open", "No balance found", f"Nor is it proved that none exists.{stopped}")
+            return Verdict("bad", "Infeasible", f"It is proved that no {noun} keeps every rule.")
+    return Verdict("open", f"No {noun} found", f"Nor is it proved that none exists.{stopped}")
 
 
 def tally(findings: Iterable[Finding]) -> str:

@@ -38,6 +38,10 @@ def read_balance(
     file, data = os.fspath(given), read_bytes(given)
     if not is_workbook(data):
         text = decode(data, file, encoding).text
-        if _JSON.match(text) or file.lower().endswith(".json"):
+        if is_json(text, file):
             return from_json(problem, text, file)
     return from_table(problem, read_grid(data, file, encoding), sheet)
+
+
+def is_json(text: str, file: str) -> bool:
+    return bool(_JSON.match(text)) or file.lower().endswith(".json")

@@ -52,12 +52,16 @@ def from_document(problem: Problem, document: object, file: str) -> StatedBalanc
     return stated
 
 
+def require_known_format(document: Mapping[str, object], place: Location) -> None:
+    version = _whole(document.get("format", JSON_FORMAT))
+    if version is None or version > JSON_FORMAT:
+        message = "This balance is in a format that this release of Taktline does not know."
+        raise refusal("bad-value", message, "Upgrade Taktline, or give a table.", place)
+
+
 def _stations(document: object, place: Location) -> list[object]:
     if isinstance(document, Mapping):
-        version = _whole(document.get("format", JSON_FORMAT))
-        if version is None or version > JSON_FORMAT:
-            message = "This balance is in a format that this release of Taktline does not know."
-            raise refusal("bad-value", message, "Upgrade Taktline, or give a table.", place)
+        require_known_format(document, place)
         if isinstance(document.get("results"), list) and "stations" not in document:
             message = "This file holds the balances of several models."
             raise refusal("ambiguous", message, "Give one entry of its `results`.", place)

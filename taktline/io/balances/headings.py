@@ -75,7 +75,7 @@ def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> BalanceTable | N
     for row, cells in islice(sheet.rows.items(), _ROWS_SEARCHED):
         found: dict[str, list[Cell]] = {}
         for cell in cells.values():
-            if role := _role(cell.text):
+            if role := role_of(cell.text):
                 found.setdefault(role, []).append(cell)
         if "station" not in found or "task" not in found:
             continue
@@ -89,7 +89,7 @@ def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> BalanceTable | N
     return None
 
 
-def _role(text: str) -> str | None:
+def role_of(text: str) -> str | None:
     role = _ROLES.get(key_of(text))
     is_task = role == "tasks" or (not role and heading(text).roles & {"id", "task", "description"})
     return "task" if is_task else role

@@ -24,14 +24,14 @@ _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 
 
 def from_table(problem: Problem, grid: Grid, sheet: str | None) -> StatedBalance:
-    names = _Names(problem)
+    names = TaskNames(problem)
     table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)))
     stated = _Rows(problem, table, names).stated()
     stated.notes[:0] = [*grid.notes, table.note]
     return stated
 
 
-class _Names:
+class TaskNames:
     """The names of a problem's tasks, as cells may spell them."""
 
     def __init__(self, problem: Problem) -> None:
@@ -67,7 +67,7 @@ class _Names:
 class _Rows:
     """The rows of a balance's table, and the faults in them."""
 
-    def __init__(self, problem: Problem, table: BalanceTable, names: _Names) -> None:
+    def __init__(self, problem: Problem, table: BalanceTable, names: TaskNames) -> None:
         self._problem, self._table, self._names = problem, table, names
         self._sheet = table.sheet
         self._faults: list[Finding] = []

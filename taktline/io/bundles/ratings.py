@@ -1,14 +1,13 @@
 """Reads the cells of a skill matrix: ratings, grades and attendance."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from rulelang.findings import InputError, Location, refusal
 from rulelang.names import name_key
 from rulelang.units import read_number
-from taktline.io.bundles.words import heads
+from taktline.io.bundles.words import heads, without_percent
 from taktline.io.readers.numbers import Numbers, cell_fault, require_value
 from taktline.io.readers.sheets import Cell, Sheet
 from taktline.io.readers.vocabulary import is_word
@@ -46,7 +45,7 @@ class Ratings:
         self, sheet: Sheet, cells: Sequence[Cell], grades: Mapping[str, Fraction], planned: Fraction
     ) -> None:
         self._sheet, self._grades, self._planned = sheet, grades, planned
-        self._numbers = Numbers(sheet, [_bare(cell) for cell in cells])
+        self._numbers = Numbers(sheet, [without_percent(cell) for cell in cells])
         self._has_ticks = any(cell.text[:1] in _TICKS for cell in cells)
         self._has_parts = any(re.fullmatch(r"[01]?[.,]\d*[1-9]\d*", cell.text) for cell in cells)
 
@@ -63,7 +62,7 @@ class Ratings:
             return self._planned * answer
         if re.fullmatch(r"[^\W\d_]{1,12}[+-]?\d?", cell.text):
             raise self._is_a_grade(cell)
-        bare = _bare(cell)
+        bare = without_percent(cell)
         number = self._numbers.number(bare).amount
         if bare.text != cell.text or not number or number >= _LEAST_PERCENT:
             return number
@@ -116,7 +115,3 @@ def _yes_or_no(cell: Cell) -> bool | None:
     return True if is_word(text, "yes") else False if is_no else None
 
 
-def _bare(cell: Cell) -> Cell:
-    """Without its percent sign, which Turkish puts in front."""
-    text = unicodedata.normalize("NFKC", cell.text)
-    return cell._replace(text=text.strip("% "), value=None) if "%" in text else cell

@@ -1,5 +1,6 @@
-"""The words that head the columns of a bundle line's tables."""
+"""What the headings and cells of a bundle line's tables say."""
 
+import unicodedata
 from functools import cache
 
 from taktline.io.readers.sheets import Cell
@@ -40,3 +41,9 @@ def is_serial(text: str) -> bool:
 def operator_name(cell: Cell) -> str:
     """As the sheet shows it, on one line."""
     return " ".join((cell.padded or cell.text).split())
+
+
+def without_percent(cell: Cell) -> Cell:
+    """Without its percent sign, which Turkish puts in front."""
+    text = unicodedata.normalize("NFKC", cell.text)
+    return cell._replace(text=text.strip("% "), value=None) if "%" in text else cell

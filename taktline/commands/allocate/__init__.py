@@ -1,0 +1,1 @@
+"""`allocate`: who does what share of each operation on a bundle line."""

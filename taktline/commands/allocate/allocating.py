@@ -1,0 +1,161 @@
+"""`allocate`: run the search against the clock, and report what it found and proved."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from time import monotonic
+
+from bundleline import verifier
+from bundleline.bottlenecks import bottlenecks
+from bundleline.floor import Allocation
+from bundleline.incumbent import Incumbent
+from bundleline.search import search
+from rulelang import bundle_rules as settings
+from rulelang import limits
+from rulelang.checks.deadline import Deadline
+from rulelang.findings import Finding
+from rulelang.problem import Problem
+from taktline.commands.allocate.causes import why_infeasible
+from taktline.commands.allocate.figures import AllocationResult, Bottlenecks, Training, figures_of, per_hour
+from taktline.commands.allocate.floors import BundleLine, bundle_line, stated
+from taktline.commands.allocate.staff import absent, staffed, todays_work, too_many_operators
+from taktline.engine.internal_faults import crash
+from taktline.engine.interruption import interruptible
+from taktline.engine.result import ObjectiveResult, Status
+from taktline.engine.solving import Progress, checked_options
+from taktline.io.bundles.ratings import Grades
+from taktline.io.files import PathLike
+from taktline.io.loading import as_problem
+from taktline.io.overrides import Overrides, Time
+
+_SHARE_FOR_BOTTLENECKS = 0.1
+_MOST_SECONDS_FOR_BOTTLENECKS = 5
+_SECONDS_TO_EXPLAIN = 0.5
+_NOTHING_FOUND = Finding(
+    "unsolved",
+    "warning",
+    "No allocation was found, and none was proved impossible.",
+    "Raise --time-limit, or loosen a limit.",
+)
+
+
+def allocate(
+    problem: Problem | PathLike,
+    *,
+    time_limit: float = 10,
+    minimize: str | Iterable[str] | None = None,
+    cycle: Time | None = None,
+    demand: str | None = None,
+    efficiency: str | float | None = None,
+    operators: int | None = None,
+    today: PathLike | None = None,
+    skills: PathLike | None = None,
+    grades: Grades | None = None,
+    absent: str | Iterable[str] | None = None,
+    rules: str | Iterable[str] = (),
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> AllocationResult:
+    """Say who does what share of each operation. Ctrl-C ends the run early, with the best so far.
+
+    Args:
+        problem: A problem, or the path of a file to `load`.
+        time_limit: Seconds of wall time.
+        minimize, cycle, demand, efficiency, operators, today, skills, grades, absent, rules:
+            Changes to the problem for this call, as in `load`.
+        seed: Changes the search's random choices.
+        progress: Is told how the run stands, many times a second.
+    """
+    overrides = Overrides(
+        cycle=cycle, operators=operators, minimize=minimize, rules=rules, demand=demand,
+        efficiency=efficiency, today=today, skills=skills, grades=grades, absent=absent,
+    )
+    problem = as_problem(problem, overrides)
+    seed = checked_options(time_limit, 1, seed, {}).seed
+    run = _Run(staffed(bundle_line(problem, "`allocate`")), seed)
+    interruptible(run.work, time_limit, (lambda: progress(run.progress())) if progress else None)
+    return run.result()
+
+
+class _Run:
+    """One search, in a thread of its own."""
+
+    def __init__(self, line: BundleLine, seed: int) -> None:
+        self._line, self._seed, self._start = line, seed, monotonic()
+        self._incumbent = Incumbent(line.floor)
+        self._findings: list[Finding] = []
+        self._bottlenecks = Bottlenecks()
+        self._is_interrupted = False
+        self._has_skills = bool(stated(line.problem, settings.Operator))
+
+    def work(self, deadline: Deadline) -> None:
+        line, incumbent = self._line, self._incumbent
+        kept = min(_SHARE_FOR_BOTTLENECKS * deadline.remaining, _MOST_SECONDS_FOR_BOTTLENECKS)
+        may_be_held_back = self._has_skills or bool(line.floor.owned)
+        try:
+            search(incumbent, deadline.within(deadline.remaining - kept * may_be_held_back), self._seed)
+            if incumbent.is_infeasible:
+                self._findings += why_infeasible(line, Deadline(_SECONDS_TO_EXPLAIN))
+            elif incumbent.best is None:
+                self._findings.append(_NOTHING_FOUND)
+            elif may_be_held_back:
+                self._find_bottlenecks(deadline.within(_MOST_SECONDS_FOR_BOTTLENECKS))
+        except Exception as fault:
+            incumbent.withdraw_proofs()
+            self._findings.append(crash(fault))
+        self._is_interrupted = deadline.halt.is_set()
+
+    def progress(self) -> Progress:
+        goal = self._incumbent.goal
+        return Progress(monotonic() - self._start, goal.objective, goal.value, goal.bound, False)
+
+    def result(self) -> AllocationResult:
+        incumbent, problem = self._incumbent, self._line.problem
+        is_capped = len(self._line.floor.operators) + len(absent(problem)) >= limits.MAX_BUNDLE_SIZE
+        if incumbent.is_infeasible and is_capped and not self._has_skills and problem.most_operators is None:
+            raise too_many_operators(problem)
+        objectives, earlier_are_proved = [], True
+        for goal in [] if incumbent.is_infeasible else incumbent.goals:
+            earlier_are_proved &= goal.is_proved
+            value, bound = goal.value, goal.bound
+            if goal.objective != "takt":
+                value, bound = value and int(value), int(bound)
+            objectives.append(ObjectiveResult(goal.objective, value, bound, earlier_are_proved))
+        status: Status = "infeasible" if incumbent.is_infeasible else "unknown"
+        if incumbent.best:
+            status = "optimal" if earlier_are_proved else "feasible"
+        known = stated(problem, settings.Operator) or todays_work(problem)
+        named = max(0, len(known) - len(absent(problem)))
+        allocation = incumbent.best and _along_the_line(incumbent.best.allocation, named)
+        if allocation and verifier.breaches(self._line.floor, allocation):
+            raise RuntimeError("an allocation that was to be shown breaks a rule")
+        return AllocationResult(
+            **figures_of(self._line, allocation, named),
+            status=status,
+            objectives=tuple(objectives),
+            bottlenecks=self._bottlenecks,
+            findings=(*problem.findings, *self._findings),
+            input_notes=problem.input_notes,
+            seconds=monotonic() - self._start,
+            interrupted=self._is_interrupted,
+        )
+
+    def _find_bottlenecks(self, deadline: Deadline) -> None:
+        assert self._incumbent.best
+        floor = self._line.floor
+        found = bottlenecks(floor, self._incumbent.best, deadline)
+        tasks = tuple(floor.operations[place].name for place in found.operations)
+        self._bottlenecks = Bottlenecks(tasks, found.machines)
+        if best := found.training:
+            training = Training(
+                *(floor.operators[best.operator].name, floor.operations[best.operation].name),
+                *(float(best.rating), float(best.takt), per_hour(self._line.problem, best.takt)),
+            )
+            self._bottlenecks = replace(self._bottlenecks, training=training)
+
+
+def _along_the_line(allocation: Allocation, named: int) -> Allocation:
+    """The operators after the named ones are all alike, so they are numbered as they sit."""
+    work = verifier.work_of(allocation)
+    unnamed = sorted((who for who in work if who >= named), key=lambda who: (work[who][0], work[who][-1]))
+    number = {who: new for new, who in enumerate(unnamed, named)}
+    return {(number.get(who, who), place): share for (who, place), share in allocation.items()}
