@@ -1,5 +1,6 @@
-"""Large neighbourhood search: free some operators, and mend the plan by a dive or by SCIP."""
+"""Large neighbourhood search: free some operators, and mend the plan by a dive, swaps or SCIP."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
@@ -9,6 +10,7 @@ import numpy as np
 from bundleline import neighbourhoods
 from bundleline.bounds import Counting, most_staff
 from bundleline.diving import Dive
+from bundleline.exchanges import levelled
 from bundleline.floor import Floor, Measure
 from bundleline.jobs import NOISE, Floats, Jobs, Plan
 from bundleline.program import Program
@@ -18,7 +20,6 @@ from rulelang.checks.deadline import Deadline
 _FIRST_SIZE = 10
 _SECONDS_FOR_A_PART = 0.25
 """The parts grow or shrink until SCIP takes about so long."""
-_SHARE_FOR_DIVES = 0.4
 _COST_OF_A_COUNT = 0.02
 """Against the takt, in a dive for a lower count. It is small, so that the takt is kept."""
 
@@ -51,7 +52,10 @@ class LocalSearch:
         self._deadline = deadline
         self._relaxation = Relaxation(tools.jobs, most_staff(floor), deadline)
         self._size = _FIRST_SIZE
-        self._diving_seconds = self._solving_seconds = 0.0
+        self._parts: dict[Callable[[Plan], Plan | None], float] = {self._dive_again: 0.4, self._solve_a_part: 0.5}
+        if objective == "takt":
+            self._parts[self._exchange] = 0.1
+        self._seconds = dict.fromkeys(self._parts, 0.0)
         self._at: Relaxed | None = None
         self._rank = (inf, inf, inf)
         self.root = self._relaxation.solve(tools.jobs.able)
@@ -63,18 +67,14 @@ class LocalSearch:
 
     def step(self) -> bool:
         """Whether it led to a better plan."""
-        start = monotonic()
         if self.plan is None:
             return self.move_to(self._dive(self._first_choices()))
-        if self._diving_seconds < _SHARE_FOR_DIVES * (self._diving_seconds + self._solving_seconds):
-            plan = self._dive_again(self.plan)
-            self._diving_seconds += monotonic() - start
-        elif not self._diving_seconds:
-            plan, self._diving_seconds = self._dive(self._jobs.able), monotonic() - start
-        else:
-            plan = self._solve_a_part(self.plan)
-            self._solving_seconds += monotonic() - start
-        return self.move_to(plan)
+        # Each way gets its part of the time, and more while it is the one that succeeds.
+        way = min(self._seconds, key=lambda way: self._seconds[way] / self._parts[way])
+        start = monotonic()
+        is_better = self.move_to(way(self.plan))
+        self._seconds[way] += (monotonic() - start) * (0.3 if is_better else 1)
+        return is_better
 
     def move_to(self, plan: Plan | None) -> bool:
         """Take a plan that keeps the limits, unless it is worse. Whether it is better."""
@@ -95,6 +95,12 @@ class LocalSearch:
             return jobs.able
         stays = jobs.able & (jobs.moves == 0)
         return stays | ~stays.any(axis=0)
+
+    def _exchange(self, _: Plan) -> Plan | None:
+        assert self._at
+        plan = levelled(self._jobs, self._at.shares, self._random, self._deadline)
+        limits = self.floor.limits.items()
+        return plan if all(self._jobs.counted(name, plan) <= most for name, most in limits) else None
 
     def _dive_again(self, plan: Plan) -> Plan | None:
         size = int(len(plan) ** self._random.uniform(0.5, 1.05))

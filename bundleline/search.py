@@ -31,7 +31,7 @@ _MOST_PAIRS_FOR_THE_WHOLE = 30_000
 """Where nothing else has found an allocation."""
 _STEPS_BEFORE_THE_WHOLE = 25
 """Steps in a row that find nothing better, unless a third of the time goes first."""
-_SHARE_FOR_WRAPPING = 0.6
+_SHARE_FOR_WRAPPING = 0.4
 _FIRST_BOLDNESS = 0.97
 _STEPS_WHILE_BOLD = 4
 _WIDEST_BEAM = 400
@@ -130,7 +130,7 @@ class _Stage:
             before = monotonic()
             if self._jobs.are_alike and wrapped <= _SHARE_FOR_WRAPPING * (before - start) + 0.1:
                 is_better = next(wrapping)
-                wrapped += monotonic() - before
+                wrapped += (monotonic() - before) * (0.3 if is_better else 1)
                 yield is_better
             else:
                 yield next(walking)
