@@ -1,0 +1,210 @@
+import _thread
+import json
+from collections import Counter
+
+import pytest
+
+import taktline
+from tests.support import case, run
+
+POLO = case("polo-bulletin.xlsx")
+TODAY = case("polo-today.csv")
+SMALL = """
+name "Tee"
+unit min
+task A 0.6 "Join" machine overlock
+task B 0.9 "Hem" machine flatlock
+task C 0.3 "Label" machine lockstitch
+"""
+SKILLED = f"""{SMALL}
+operator Ana overlock 100%, lockstitch 100%
+operator Bo flatlock 75%
+operator Cy lockstitch 60%, A 60%
+"""
+
+
+def allocated(text, **options):
+    return taktline.allocate(taktline.parse(text), **options)
+
+
+def refusal(text, **options):
+    with pytest.raises(taktline.InputError) as raised:
+        allocated(text, **options)
+    return raised.value.findings[0]
+
+
+def pairs(result):
+    return {(each.operator, each.task) for each in result.allocation}
+
+
+def test_a_demand_gives_the_fewest_operators_and_then_the_shortest_takt():
+    result = allocated(SMALL, demand="60 per 1 h", efficiency="50%")
+    assert (result.status, result.operators, result.takt_limit) == ("optimal", 4, 1)
+    assert result.takt == pytest.approx(0.9)
+    assert result.output_per_hour == pytest.approx(60 / 0.9)
+    assert [(goal.name, goal.value) for goal in result.objectives] == [
+        *(("operators", 4), ("takt", pytest.approx(0.9))),
+        *(("assignments", 5), ("distance", 2)),
+    ]
+    shares = Counter()
+    for each in result.allocation:
+        shares[each.task] += each.share
+    assert shares == pytest.approx(dict.fromkeys("ABC", 1))
+
+
+def test_a_tolerance_buys_a_simpler_line():
+    exact, simple = (allocated(f"{SMALL}operators 5\ntolerance {n}%") for n in (0, 30))
+    assert (exact.takt, len(exact.allocation)) == (pytest.approx(0.36), 7)
+    assert (simple.takt, len(simple.allocation)) == (pytest.approx(0.45), 5)
+    assert simple.status == "optimal"
+
+
+def test_skills_name_what_holds_the_output_back_and_the_training():
+    result = allocated(SKILLED)
+    assert (result.takt, result.bottlenecks.tasks) == (pytest.approx(1.2), ("B",))
+    training = result.bottlenecks.training
+    assert (training.operator, training.task, training.rating) == ("Ana", "B", 1)
+    trained = allocated(SKILLED.replace("Ana overlock", "Ana B 100%, overlock"))
+    assert training.takt == pytest.approx(trained.takt)
+
+
+def test_too_few_machines_are_named():
+    result = allocated(f"{SMALL}operators 4\nown 1 flatlock")
+    assert (result.takt, result.bottlenecks.machines) == (pytest.approx(0.9), ("flatlock",))
+    assert result.machines_needed["flatlock"] == 1
+
+
+def test_handwork_is_no_machine():
+    rules = f"{SMALL}operators 1\nmachines per operator 2\n"
+    assert allocated(rules).status == "infeasible"
+    assert allocated(f"{rules}handwork flatlock").machines_needed == {"overlock": 1, "lockstitch": 1}
+
+
+def test_precedence_sets_the_places_that_reach_counts():
+    rules = f"{SMALL}operators 2\nreach 1\ntogether A, C\n"
+    assert allocated(rules).status == "infeasible"
+    assert pairs(allocated(f"{rules}C -> B")) == {("P01", "A"), ("P01", "C"), ("P02", "B")}
+
+
+def test_apart():
+    assert allocated(f"{SMALL}operators 2\napart A, C\nleast share 50%").takt == pytest.approx(1.05)
+
+
+@pytest.mark.parametrize(
+    ("rules", "code", "words"),
+    [
+        (f"{SKILLED}absent Bo", "nobody-can", 'task B "Hem"'),
+        (f"{SKILLED}demand 60 per 1 h", "understaffed", 'task B "Hem"'),
+        (f"{SMALL}demand 60 per 30 min\noperators 3", "understaffed", "at most 100.0 pieces"),
+        (f"{SMALL}cycle 0.5\nown 1 flatlock", "own", "at least 2 flatlock"),
+        (f"{SMALL}operators 2\noperations per operator 1", "understaffed", "at least 3 operators"),
+        (f"{SMALL}operators 2\napart A, B, C", "conflict", "No allocation"),
+        (f"{SKILLED}absent Ana, Bo, Cy", "understaffed", "Nobody is present"),
+    ],
+)
+def test_an_impossible_line_says_why(rules, code, words):
+    result = allocated(rules)
+    assert (result.status, result.allocation, result.objectives) == ("infeasible", (), ())
+    assert result.findings[-1].code == code
+    assert words in result.findings[-1].message
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *("stations 3", "operators per station 2", "machines per station 1", "confidence 95%"),
+        *("A at 1", "A before B", "A within 2 of B", "A with B or A with C", "A alone"),
+        *("prefer A with B", "choose A xor B", "if A then B takes 0.2"),
+    ],
+)
+def test_every_other_rule_is_refused_by_name(rule):
+    found = refusal(f"{SMALL}operators 3\n{rule}")
+    assert found.code == "unsupported"
+    assert f"`{rule}`" in found.message
+
+
+def test_other_refusals():
+    assert "`smoothness`" in refusal(SMALL, operators=3, minimize="smoothness").message
+    assert "No order" in refusal(f"{SMALL}A -> B -> A", operators=3).message
+    assert "Nothing limits" in refusal(SMALL).message
+    assert "Nothing limits" in refusal(SMALL, cycle=1, minimize="takt").message
+    assert "is 0" in refusal("task A 0", operators=1).message
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        f"{SMALL}operators 501",
+        f"{SMALL}cycle 0.001\nleast share 0%",
+        "operators 9\n" + "".join(f"task {n} 1\n" for n in range(501)),
+    ],
+    ids=["operators", "demand", "operations"],
+)
+def test_past_five_hundred_is_refused(rules):
+    assert refusal(rules).code == "limit"
+
+
+def test_the_absent_are_made_up_for_with_the_fewest_moves(tmp_path):
+    today = tmp_path / "today.csv"
+    today.write_text("Operator,Operations\nAna,A\nBo,B\nCy,B\nDi,\"C, X9\"\n")
+    result = allocated(SMALL, today=today, absent="Di", rules="tolerance 50%")
+    assert (result.operators, result.moves, result.absent) == (3, 1, ("Di",))
+    assert (result.today.operators, result.today.takt) == (4, pytest.approx(0.6))
+    assert [each["task"] for each in result.to_dict()["moved"]] == ["C"]
+    assert allocated(SMALL, today=today, absent="Di", rules="moves 0").status == "infeasible"
+    hired = allocated(SMALL, today=today, absent="Di", demand="120 per 1 h")
+    assert {operator for operator, _ in pairs(hired)} == {"Ana", "Bo", "Cy", "New 1"}
+    assert refusal(SKILLED, today=today).code == "unknown-operator"
+
+
+def test_a_line_of_stations_may_be_today(tmp_path):
+    today = tmp_path / "today.csv"
+    today.write_text("Task,Station\nA,1\nC,1\nB,2\n")
+    assert allocated(SMALL, today=today).moves == 0
+    assert "which operator" in refusal(SKILLED, today=today).message
+
+
+def test_the_polo_needs_thirty_seven_operators():
+    options = {"demand": "120 per 1 h", "efficiency": "65%", "minimize": "operators"}
+    result = taktline.allocate(POLO, time_limit=60, **options)
+    assert (result.status, result.operators) == ("optimal", 37)
+    assert result.output_per_hour >= 120
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    heard = []
+
+    def progress(standing):
+        if standing.value is not None and not heard:
+            heard.append(standing)
+            _thread.interrupt_main()
+
+    result = taktline.allocate(POLO, operators=23, time_limit=600, progress=progress)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert heard[0].bound <= heard[0].value
+
+
+def test_with_no_time_nothing_is_claimed():
+    result = taktline.allocate(POLO, operators=23, time_limit=0)
+    assert (result.status, result.findings[-1].code) == ("unknown", "unsolved")
+
+
+@pytest.mark.faulty
+def test_a_fault_withdraws_the_proofs(monkeypatch):
+    monkeypatch.setattr("bundleline.search.Counting.least", lambda *_: 1)
+    monkeypatch.setattr("bundleline.search.Counting.least_takt", lambda *_: 1.5)
+    result = allocated(SMALL, operators=2)
+    assert result.status != "optimal"
+    assert result.findings[-1].code == "crash"
+
+
+def test_the_command(tmp_path):
+    rules = tmp_path / "tee.rules"
+    rules.write_text(SKILLED)
+    shown = " ".join(run("allocate", rules).stdout.split())
+    assert "Bo B Hem flatlock 100% 50.0 100%" in shown
+    assert "Best training Ana on task B" in shown
+    document = json.loads(run("allocate", rules, "--json").stdout)
+    assert (document["status"], document["output_per_hour"]) == ("optimal", 50)
+    assert run("allocate", rules, "--absent", "Bo").exit_code == 1
+    assert run("allocate", rules, "--absent", "Bob").exit_code == 2
