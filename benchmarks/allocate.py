@@ -18,8 +18,8 @@ from taktline.commands.allocate.staff import staffed
 
 # How often each type of machine occurs in a bulletin.
 MACHINES = {
-    **{"lockstitch": 40, "overlock": 18, "manual": 16, "iron": 10},
-    **{"flatlock": 6, "buttonhole": 5, "bartack": 5},
+    "lockstitch": 40, "overlock": 18, "manual": 16, "iron": 10,
+    "flatlock": 6, "buttonhole": 5, "bartack": 5,
 }
 
 
@@ -34,7 +34,9 @@ def main() -> None:
     problems = {file.stem: taktline.load(file) for file in given.files}
     for size in map(int, filter(None, given.generate.split(","))):
         for seed in range(1, given.count + 1):
-            problems[f"generated-{size}-{seed}"] = taktline.parse(generated(size, seed, given.alike))
+            problems[f"generated-{size}-{seed}"] = taktline.parse(
+                generated(size, seed, given.alike)
+            )
 
     print("floor              allocate: takt   bound    gap  seconds   plain: takt    gap  seconds")
     for name, problem in problems.items():
@@ -62,7 +64,9 @@ def generated(size: int, seed: int, are_alike: bool) -> str:
     ratings: list[dict[int, int]] = []
     for _ in range(staff):
         known, pace = set(random.choices(types, k=3)), random.uniform(55, 100)
-        tasks = [t for t, machine in enumerate(types, 1) if machine in known and random.random() < 0.5]
+        tasks = [
+            t for t, machine in enumerate(types, 1) if machine in known and random.random() < 0.5
+        ]
         ratings.append({task: round(pace * random.uniform(0.8, 1.2)) for task in tasks})
     for task in range(1, size + 1):
         for beginner in random.sample(ratings, 2):

@@ -26,9 +26,7 @@ class Counting:
         self._best_rates = np.sort(self._rates, axis=0)[::-1].cumsum(axis=0)
         operations = jobs.floor.operations
         self._machine_work = {
-            machine: sum(
-                self._least_time(job, machine) for job in marked(jobs.at_machine(machine))
-            )
+            machine: sum(self._least_time(job, machine) for job in marked(jobs.at_machine(machine)))
             for machine in {each.machine for each in operations if each.machine is not None}
         }
 
@@ -132,7 +130,7 @@ def _takts(work: float, takt: float) -> int:
 
 
 def _most_parts(costs: Sequence[float], budget: float) -> int:
-    """The most parts that `len(costs)` can be split into, where one of size k costs `costs[k-1]`."""
+    """The most parts that `len(costs)` splits into, where one of size k costs `costs[k-1]`."""
     total = len(costs)
     cheapest = np.full((total + 1, total + 1), inf)  # By sum, then by number of parts.
     cheapest[0, 0] = 0

@@ -28,7 +28,9 @@ def levelled(jobs: Jobs, shares: Floats, random: np.random.Generator, deadline: 
         # Row a, column b: what share b would take the owner of share a.
         taken = np.where(jobs.able & (shares == 0), jobs.times, np.inf)[np.ix_(owners, held)]
         loads = (shares * jobs.times).sum(axis=1)[owners]
-        after = (loads - (shares * jobs.times)[owners, held])[:, None] + taken * shares[owners, held]
+        after = (loads - (shares * jobs.times)[owners, held])[:, None] + taken * shares[
+            owners, held
+        ]
         gains = np.maximum.outer(loads, loads) - np.maximum(after, after.T) - 1e-6
         if is_shaking:
             gains += 0.1 * loads.max() * random.random(gains.shape)

@@ -52,7 +52,10 @@ class LocalSearch:
         self._deadline = deadline
         self._relaxation = Relaxation(tools.jobs, most_staff(floor), deadline)
         self._size = _FIRST_SIZE
-        self._parts: dict[Callable[[Plan], Plan | None], float] = {self._dive_again: 0.4, self._solve_a_part: 0.5}
+        self._parts: dict[Callable[[Plan], Plan | None], float] = {
+            self._dive_again: 0.4,
+            self._solve_a_part: 0.5,
+        }
         if objective == "takt":
             self._parts[self._exchange] = 0.1
         self._seconds = dict.fromkeys(self._parts, 0.0)
@@ -100,7 +103,9 @@ class LocalSearch:
         assert self._at
         plan = levelled(self._jobs, self._at.shares, self._random, self._deadline)
         limits = self.floor.limits.items()
-        return plan if all(self._jobs.counted(name, plan) <= most for name, most in limits) else None
+        return (
+            plan if all(self._jobs.counted(name, plan) <= most for name, most in limits) else None
+        )
 
     def _dive_again(self, plan: Plan) -> Plan | None:
         size = int(len(plan) ** self._random.uniform(0.5, 1.05))
@@ -111,7 +116,11 @@ class LocalSearch:
         shares = self._random.uniform(0.1, 1, plan.shape)
         for _ in range(3):
             costs = self._costs(plan) / (shares + 0.05)
-            if not (relaxed := self._relaxation.solve(allowed & self._jobs.able, None, self._target, costs)):
+            if not (
+                relaxed := self._relaxation.solve(
+                    allowed & self._jobs.able, None, self._target, costs
+                )
+            ):
                 return None
             shares = relaxed.shares
         return self._dive(allowed, max(self.takt, self._target) * (1 + NOISE), costs)
@@ -152,7 +161,12 @@ class LocalSearch:
         aside = neighbourhoods.out_of_reach(plan, allowed, free) & (objective == "takt")
         program = Program(self._jobs, tools.counting, self.floor, takts, allowed, kept, aside)
         start = monotonic()
-        outcome = program.solve(objective, None if objective == 'takt' else plan, self._deadline.within(3 * _SECONDS_FOR_A_PART), tools.seed)
+        outcome = program.solve(
+            objective,
+            None if objective == "takt" else plan,
+            self._deadline.within(3 * _SECONDS_FOR_A_PART),
+            tools.seed,
+        )
         is_quick = outcome.is_finished and monotonic() - start < _SECONDS_FOR_A_PART
         self._size = min(len(plan), self._size + 2) if is_quick else max(3, self._size * 4 // 5)
         return outcome.plan

@@ -8,6 +8,7 @@ machine's, is a constant, which binds far better than a takt that is itself unkn
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from math import ceil, inf
 from typing import assert_never
 
@@ -208,7 +209,7 @@ class Program:
             for side in begun[jobs.first[job]], unfinished[jobs.last[job]]:
                 self._row({side: 1, self._does[operator, job]: -1}, least=0)
         span, gaps = self._variable(0, inf, is_whole=True), {}
-        for left, right in zip(places, places[1:], strict=False):
+        for left, right in pairwise(places):
             self._row({begun[right]: 1, begun[left]: -1}, least=0)
             self._row({unfinished[left]: 1, unfinished[right]: -1}, least=0)
             gaps[gap := self._variable(0, 1)] = float(left - right)

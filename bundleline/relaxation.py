@@ -49,7 +49,9 @@ class Relaxation:
         self._jobs, self._staff, self._deadline = jobs, staff, deadline
         # Among equals, each job would otherwise call for the same operators.
         self._blur = np.random.default_rng(0).uniform(0.98, 1, jobs.able.shape)
-        against_others = jobs.times / (jobs.times.sum(axis=0) / jobs.able.sum(axis=0).clip(1) + NOISE)
+        against_others = jobs.times / (
+            jobs.times.sum(axis=0) / jobs.able.sum(axis=0).clip(1) + NOISE
+        )
         usual = against_others.sum(axis=1) / jobs.able.sum(axis=1).clip(1) + NOISE
         self._promise = against_others / usual[:, None] * self._blur
         """Low where an operator is better at a job than at the others. Those pairs come first."""
@@ -67,7 +69,6 @@ class Relaxation:
         A `forced` pair has at least the least share. `costs` are charged for each whole job, on
         top of the takt, and no takt counts as less than the `target`.
         """
-        jobs = self._jobs
         if not allowed.any(axis=0).all():
             return None
         forced = np.zeros_like(allowed) if forced is None else forced

@@ -19,8 +19,8 @@ from bundleline.wrap_around import WrapAround
 from rulelang.checks.deadline import Deadline
 
 _WEIGHTS: dict[Measure, float] = {
-    **{"operators": 12, "takt": 12, "moves": 12},
-    **{"assignments": 1.5, "distance": 1},
+    "operators": 12, "takt": 12, "moves": 12,
+    "assignments": 1.5, "distance": 1,
 }
 """How the time that is left is shared among the objectives that are left."""
 _SHARES_FOR_THE_WHOLE = ((500, 0.6), (1_200, 0.2))
@@ -107,7 +107,7 @@ class _Stage:
             self._prove(least)
 
     def _relaxed(self, staff: int, deadline: Deadline) -> float:
-        """The relaxation's bound on the takt. For operators who are alike, counting says as much."""
+        """The relaxation's bound on the takt. For alike operators, counting says as much."""
         if self._jobs.are_alike:
             return 0.0
         relaxed = Relaxation(self._jobs, staff, deadline).solve(self._jobs.able)
@@ -142,7 +142,10 @@ class _Stage:
         while True:
             floor = self._floor_to_beat(boldness)
             if walk is None or most_staff(walk.floor) != most_staff(floor):
-                walk, failures = LocalSearch(self._tools, floor, objective, self._longest, deadline), 0
+                walk, failures = (
+                    LocalSearch(self._tools, floor, objective, self._longest, deadline),
+                    0,
+                )
             best = self._incumbent.best
             if best and best is not seen and self._objective != "operators":
                 walk.move_to((seen := best).plan)
@@ -169,13 +172,21 @@ class _Stage:
             goal, floor, takt = self._incumbent.goal, self._floor, self._longest
             part = random.choice((0, 0, random.random(), 1 - random.random() ** 2))
             if self._objective == "takt":
-                best = min(takt, 2 * self._shortest) if goal.value is None else goal.value / self._jobs.unit
+                best = (
+                    min(takt, 2 * self._shortest)
+                    if goal.value is None
+                    else goal.value / self._jobs.unit
+                )
                 takt = self._lowest_takt + part * (best - self._lowest_takt)
                 takt = takt if goal.value or part else random.choice((takt, self._longest))
             elif self._objective == "operators" and goal.value:
-                floor = floor.limited("operators", int(goal.bound + part * (goal.value - goal.bound)))
-            is_in_order = self._objective == 'distance' or random.random() < 0.5
-            plans = WrapAround(self._jobs, floor, takt, is_in_order, random).plans(int(width), deadline)
+                floor = floor.limited(
+                    "operators", int(goal.bound + part * (goal.value - goal.bound))
+                )
+            is_in_order = self._objective == "distance" or random.random() < 0.5
+            plans = WrapAround(self._jobs, floor, takt, is_in_order, random).plans(
+                int(width), deadline
+            )
             width = min(_WIDEST_BEAM, width * 1.3)
             yield any([self._offer(plan) for plan in plans])  # noqa: C419
 

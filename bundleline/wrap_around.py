@@ -45,7 +45,9 @@ class _Partial(NamedTuple):
 class WrapAround:
     """Beam searches at one takt, in the jobs' unit. The limit on moves is not kept."""
 
-    def __init__(self, jobs: Jobs, floor: Floor, takt: float, is_in_order: bool, random: Random) -> None:
+    def __init__(
+        self, jobs: Jobs, floor: Floor, takt: float, is_in_order: bool, random: Random
+    ) -> None:
         self._jobs, self._floor, self._random = jobs, floor, random
         self._times: list[float] = (jobs.times[0] / takt).tolist()
         self._staff = most_staff(floor)
@@ -155,7 +157,9 @@ class WrapAround:
             and len(partial.left) <= places
             and partial.assignments + len(partial.left) <= floor.limits.get("assignments", np.inf)
             and partial.distance <= floor.limits.get("distance", np.inf)
-            and all(n <= most for n, most in zip(partial.machines, floor.owned.values(), strict=True))
+            and all(
+                n <= most for n, most in zip(partial.machines, floor.owned.values(), strict=True)
+            )
         )
 
     def _plan(self, end: _Partial) -> Plan:

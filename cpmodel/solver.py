@@ -37,5 +37,3 @@ class Solver(Protocol):
 def whole_bound(bound: float) -> int:
     """The bound that a solver's float proves on a whole number that is never negative."""
     return ceil(max(0.0, bound * (1 - _RELATIVE_ERROR) - _ABSOLUTE_ERROR))
-
-

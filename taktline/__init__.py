@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from rulelang.findings import Finding as Finding
     from rulelang.findings import InputError as InputError
     from rulelang.problem import Problem as Problem
+    from taktline.commands.allocate.allocating import allocate as allocate
     from taktline.commands.check.checking import check as check
     from taktline.commands.compare.comparing import compare as compare
     from taktline.commands.convert.converting import convert as convert
@@ -35,6 +36,7 @@ _HOMES = {
     "Progress": "taktline.engine.solving",
     "Result": "taktline.engine.result",
     "PenaltyEvaluator": "taktline.engine.evaluating",
+    "allocate": "taktline.commands.allocate.allocating",
     "check": "taktline.commands.check.checking",
     "compare": "taktline.commands.compare.comparing",
     "convert": "taktline.commands.convert.converting",

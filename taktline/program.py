@@ -16,6 +16,7 @@ from taktline.io.json_documents import json_document
 
 COMMANDS = (
     "solve",
+    "allocate",
     "check",
     "verify",
     "diff",

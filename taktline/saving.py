@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from taktline.commands.allocate.report import REPORT as ALLOCATE
+from taktline.commands.allocate.report import VERIFICATION_REPORT as VERIFY_ALLOCATION
 from taktline.commands.check.report import REPORT as CHECK
 from taktline.commands.compare.report import REPORT as COMPARE
 from taktline.commands.convert.report import REPORT as CONVERT
@@ -17,6 +19,7 @@ from taktline.io.files import PathLike
 from taktline.views.reports.report import Answer, Report
 
 REPORTS: tuple[Report[Any], ...] = (
+    ALLOCATE,
     CHECK,
     COMPARE,
     CONVERT,
@@ -27,6 +30,7 @@ REPORTS: tuple[Report[Any], ...] = (
     SOLVE_MANY,
     SWEEP,
     VERIFY,
+    VERIFY_ALLOCATION,
 )
 
 

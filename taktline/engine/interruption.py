@@ -12,7 +12,11 @@ Returned = TypeVar("Returned")
 _POLL_SECONDS = 0.05
 
 
-def interruptible(work: Callable[[Deadline], Returned], seconds: float, meanwhile: Callable[[], None] | None = None) -> Returned:
+def interruptible(
+    work: Callable[[Deadline], Returned],
+    seconds: float,
+    meanwhile: Callable[[], None] | None = None,
+) -> Returned:
     """Ctrl-C ends the time early, so that the work answers with what it has settled.
 
     The work has a thread of its own, since a thread inside CP-SAT does not hear the keyboard.

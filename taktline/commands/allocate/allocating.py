@@ -15,7 +15,13 @@ from rulelang.checks.deadline import Deadline
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from taktline.commands.allocate.causes import why_infeasible
-from taktline.commands.allocate.figures import AllocationResult, Bottlenecks, Training, figures_of, per_hour
+from taktline.commands.allocate.figures import (
+    AllocationResult,
+    Bottlenecks,
+    Training,
+    figures_of,
+    per_hour,
+)
 from taktline.commands.allocate.floors import BundleLine, bundle_line, stated
 from taktline.commands.allocate.staff import absent, staffed, todays_work, too_many_operators
 from taktline.engine.internal_faults import crash
@@ -66,8 +72,16 @@ def allocate(
         progress: Is told how the run stands, many times a second.
     """
     overrides = Overrides(
-        cycle=cycle, operators=operators, minimize=minimize, rules=rules, demand=demand,
-        efficiency=efficiency, today=today, skills=skills, grades=grades, absent=absent,
+        cycle=cycle,
+        operators=operators,
+        minimize=minimize,
+        rules=rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        skills=skills,
+        grades=grades,
+        absent=absent,
     )
     problem = as_problem(problem, overrides)
     seed = checked_options(time_limit, 1, seed, {}).seed
@@ -92,7 +106,9 @@ class _Run:
         kept = min(_SHARE_FOR_BOTTLENECKS * deadline.remaining, _MOST_SECONDS_FOR_BOTTLENECKS)
         may_be_held_back = self._has_skills or bool(line.floor.owned)
         try:
-            search(incumbent, deadline.within(deadline.remaining - kept * may_be_held_back), self._seed)
+            search(
+                incumbent, deadline.within(deadline.remaining - kept * may_be_held_back), self._seed
+            )
             if incumbent.is_infeasible:
                 self._findings += why_infeasible(line, Deadline(_SECONDS_TO_EXPLAIN))
             elif incumbent.best is None:
@@ -111,7 +127,12 @@ class _Run:
     def result(self) -> AllocationResult:
         incumbent, problem = self._incumbent, self._line.problem
         is_capped = len(self._line.floor.operators) + len(absent(problem)) >= limits.MAX_BUNDLE_SIZE
-        if incumbent.is_infeasible and is_capped and not self._has_skills and problem.most_operators is None:
+        if (
+            incumbent.is_infeasible
+            and is_capped
+            and not self._has_skills
+            and problem.most_operators is None
+        ):
             raise too_many_operators(problem)
         objectives, earlier_are_proved = [], True
         for goal in [] if incumbent.is_infeasible else incumbent.goals:
@@ -156,6 +177,8 @@ class _Run:
 def _along_the_line(allocation: Allocation, named: int) -> Allocation:
     """The operators after the named ones are all alike, so they are numbered as they sit."""
     work = verifier.work_of(allocation)
-    unnamed = sorted((who for who in work if who >= named), key=lambda who: (work[who][0], work[who][-1]))
+    unnamed = sorted(
+        (who for who in work if who >= named), key=lambda who: (work[who][0], work[who][-1])
+    )
     number = {who: new for new, who in enumerate(unnamed, named)}
     return {(number.get(who, who), place): share for (who, place), share in allocation.items()}

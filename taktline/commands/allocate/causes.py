@@ -73,7 +73,9 @@ def _short_of(line: BundleLine, jobs: Jobs, deadline: Deadline) -> Iterator[Find
         return
     for own in problem.all(kinds.OwnLimit):
         if (needed := counting.machines(takt)[own.machine]) > own.most:
-            message = f"The line needs at least {needed} {written(own.machine)}, and has {own.most}."
+            message = (
+                f"The line needs at least {needed} {written(own.machine)}, and has {own.most}."
+            )
             hint = "Add machines" + ", or lower the demand" * bool(pace) + "."
             yield about([own.source, *pace], "own", "error", message, hint)
             return
@@ -106,7 +108,9 @@ def breach_findings(
         ]
         rules = tuple(dict.fromkeys(source.name for source in sources))
         where = tuple(dict.fromkeys([*typed, *(source.location for source in sources)]))
-        yield Finding(code, "error", sentence(message), hint, rules, line.problem.names(tasks), where)
+        yield Finding(
+            code, "error", sentence(message), hint, rules, line.problem.names(tasks), where
+        )
 
 
 def _told(line: BundleLine, breach: Breach) -> tuple[str, str, str, list[Source]]:
@@ -155,7 +159,9 @@ def _told(line: BundleLine, breach: Breach) -> tuple[str, str, str, list[Source]
             hint = "Share that work with someone who has time."
             return "overload", message, hint, _sources(line, kinds.CycleLimit)
         case "operators" | "moves" | "assignments" | "distance":
-            message = f"The line has {amount} {breach.rule}, and may have {floor.limits[breach.rule]}."
+            message = (
+                f"The line has {amount} {breach.rule}, and may have {floor.limits[breach.rule]}."
+            )
             kind = kinds.MoveLimit if breach.rule == "moves" else kinds.OperatorLimit
             return "line-limit", message, "Use fewer, or raise the limit.", _sources(line, kind)
         case _:
@@ -164,5 +170,8 @@ def _told(line: BundleLine, breach: Breach) -> tuple[str, str, str, list[Source]
 
 def _sources(line: BundleLine, kind: type) -> list[Source]:
     problem = line.problem
-    rules: list[kinds.Constraint | settings.BundleRule] = [*problem.constraints, *problem.bundle_rules]
+    rules: list[kinds.Constraint | settings.BundleRule] = [
+        *problem.constraints,
+        *problem.bundle_rules,
+    ]
     return [rule.source for rule in rules if isinstance(rule, kind)]

@@ -157,7 +157,9 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
         busy = takt and float(share * operation.time / operator.ratings[place] / takt)
         is_new = bool(problem.today) and (number, place) not in floor.today
         pieces = output and output * float(share)
-        assignments.append(Assignment(operator.name, operation.name, float(share), pieces, busy, is_new))
+        assignments.append(
+            Assignment(operator.name, operation.name, float(share), pieces, busy, is_new)
+        )
     needed = verifier.machines_needed(floor, allocation)
     machines = dict.fromkeys(each.machine for each in floor.operations if each.machine in needed)
     return fields | {
@@ -166,7 +168,9 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
         "output_per_hour": output,
         "machines_needed": {machine: needed[machine] for machine in machines if machine},
         "allocation": tuple(assignments),
-        "spare": tuple(each.name for n, each in enumerate(floor.operators[:named]) if n not in work),
+        "spare": tuple(
+            each.name for n, each in enumerate(floor.operators[:named]) if n not in work
+        ),
         "moves": sum(each.is_new for each in assignments) if problem.today else None,
     }
 

@@ -22,12 +22,12 @@ SUPPORT = Support(
     ),
     # The others are refused below, and only where they are asked for.
     objectives=tuple(Objective),
-    tests=(logic.Within,),
+    atoms=(logic.Within,),
 )
 
 _MEASURES: dict[str, Measure] = {
-    **{"operators": "operators", "takt": "takt", "cycle": "takt"},
-    **{"moves": "moves", "assignments": "assignments", "distance": "distance"},
+    "operators": "operators", "takt": "takt", "cycle": "takt",
+    "moves": "moves", "assignments": "assignments", "distance": "distance",
 }
 _LEAVE_IT_OUT = "A bundle line has no stations. Leave it out, or use `taktline solve`."
 
@@ -80,7 +80,9 @@ def bundle_line(problem: Problem, who: str) -> BundleLine:
         apart=tuple(pairs[False]),
     )
     if problem.cycle_limit is not None:
-        floor = floor.limited("takt", problem.cycle_limit * problem.tick / (problem.efficiency or 1))
+        floor = floor.limited(
+            "takt", problem.cycle_limit * problem.tick / (problem.efficiency or 1)
+        )
     if problem.most_operators is not None:
         floor = floor.limited("operators", problem.most_operators)
     if moves := problem.one(kinds.MoveLimit):

@@ -39,7 +39,11 @@ def sheets(answer: AnyAllocation) -> list[Table]:
     if answer.allocation:
         machines = Table("Machines", ("Machine", "Needed"), list(answer.machines_needed.items()))
         tables += [view.table(), view.operations(), machines]
-    return [each for each in (*tables, _objectives(answer), findings_table(answer.findings)) if each.rows]
+    return [
+        each
+        for each in (*tables, _objectives(answer), findings_table(answer.findings))
+        if each.rows
+    ]
 
 
 def _tiles(view: AllocationView) -> list[Tile]:
@@ -50,10 +54,18 @@ def _tiles(view: AllocationView) -> list[Tile]:
     if answer.output_per_hour:
         before = f", today {today.output_per_hour:.1f}" if today and today.output_per_hour else ""
         tiles.append(Tile("Output", f"{answer.output_per_hour:.1f}", f"pieces an hour{before}"))
-    tiles.append(Tile("Operators", str(answer.operators), view.busy and f"{percent(view.busy)} busy" or ""))
+    tiles.append(
+        Tile("Operators", str(answer.operators), (view.busy and f"{percent(view.busy)} busy") or "")
+    )
     if answer.takt:
         planned = answer.problem.efficiency
-        tiles.append(Tile("Takt", timed(answer.takt, answer.unit), f"at {float(planned):.0%} planned" if planned else ""))
+        tiles.append(
+            Tile(
+                "Takt",
+                timed(answer.takt, answer.unit),
+                f"at {float(planned):.0%} planned" if planned else "",
+            )
+        )
     if answer.moves is not None:
         tiles.append(Tile("Moves", str(answer.moves), "from today's line"))
     return tiles
@@ -62,7 +74,11 @@ def _tiles(view: AllocationView) -> list[Tile]:
 def _objectives(answer: AnyAllocation) -> Table:
     goals = answer.objectives if isinstance(answer, AllocationResult) else ()
     rows = [
-        (goal.name, *(timed(figure, None) for figure in (goal.value, goal.bound)), "proved" if goal.proved else "not proved")
+        (
+            goal.name,
+            *(timed(figure, None) for figure in (goal.value, goal.bound)),
+            "proved" if goal.proved else "not proved",
+        )
         for goal in goals
     ]
     return Table("Objectives", ("Objective", "Value", "Bound", "Standing"), rows)
@@ -73,5 +89,7 @@ def _inputs(answer: AnyAllocation) -> list[str]:
     return [*input_files(answer.problem), *filter(None, [typed])]
 
 
-REPORT: Report[AnyAllocation] = Report("allocate", AllocationResult, _inputs, page, None, sheets, table)
+REPORT: Report[AnyAllocation] = Report(
+    "allocate", AllocationResult, _inputs, page, None, sheets, table
+)
 VERIFICATION_REPORT = replace(REPORT, command="verify", answer_type=AllocationVerification)

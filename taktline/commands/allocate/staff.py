@@ -110,7 +110,9 @@ def _newcomers(line: BundleLine, known: list[str]) -> list[str]:
         )
     else:
         crews = sum(max(1, ceil(task.time / problem.cycle_limit)) for task in problem.tasks)
-        wanted = min(max(crews, int(floor.limits.get("moves", 0))), limits.MAX_BUNDLE_SIZE - len(known))
+        wanted = min(
+            max(crews, int(floor.limits.get("moves", 0))), limits.MAX_BUNDLE_SIZE - len(known)
+        )
     if len(known) + wanted > limits.MAX_BUNDLE_SIZE:
         raise too_many_operators(problem)
     if not known:

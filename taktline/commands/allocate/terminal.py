@@ -46,8 +46,8 @@ def _verdict(view: AllocationView) -> Text:
     time = took(answer.seconds, answer.interrupted)
     if not answer.allocation:
         return toned(f"{verdict} {time}", verdict.tone)
-    parts = [
-        f"{goal.name} {shown(goal.value or 0)} ({'proved' if goal.proved else f'bound {shown(goal.bound)}'})"
-        for goal in answer.objectives
-    ]
+    parts = []
+    for goal in answer.objectives:
+        standing = "proved" if goal.proved else f"bound {shown(goal.bound)}"
+        parts.append(f"{goal.name} {shown(goal.value or 0)} ({standing})")
     return toned(verdict.heading, verdict.tone) + plain(f": {', '.join(parts)} {time}.")

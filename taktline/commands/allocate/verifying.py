@@ -30,7 +30,9 @@ def verify_allocation(
         pair = numbers[operator], operations[task]
         if typed.setdefault(pair, share) != share or (share and pair in places):
             message = f"{operator} has task {problem.tasks[task].name} twice."
-            raise refusal("ambiguous", message, "Keep one, with all its share.", place, places[pair])
+            raise refusal(
+                "ambiguous", message, "Keep one, with all its share.", place, places[pair]
+            )
         places[pair] = place
 
     floor = line.floor
@@ -38,7 +40,9 @@ def verify_allocation(
     findings = list(breach_findings(line, verifier.breaches(floor, allocation), places))
     working = {operator for operator, _, _, _ in stated.assignments}
     away = set(map(name_key, absent(problem)))
-    findings += [_absentee(n, p) for n, p in stated.operators.items() if n in working and name_key(n) in away]
+    findings += [
+        _absentee(n, p) for n, p in stated.operators.items() if n in working and name_key(n) in away
+    ]
     figures = figures_of(line, allocation, named=len(names))
     measures = verifier.measures(floor, allocation)
     loads, work = verifier.loads(floor, allocation), verifier.work_of(allocation)
@@ -48,7 +52,9 @@ def verify_allocation(
     return AllocationVerification(
         **figures,
         valid=not findings,
-        measures={m: figures["takt"] if m == "takt" else int(measures[m]) for m in floor.objectives},
+        measures={
+            m: figures["takt"] if m == "takt" else int(measures[m]) for m in floor.objectives
+        },
         bottlenecks=Bottlenecks(slowest if is_telling else ()),
         findings=(*problem.findings, *findings),
         input_notes=(*problem.input_notes, *stated.notes),

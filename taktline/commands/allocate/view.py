@@ -65,7 +65,9 @@ class AllocationView:
     def cards(self) -> list[Card]:
         duties = defaultdict(list)
         for each in self.answer.allocation:
-            fellows = tuple(other.operator for other in self.by_task[each.task] if other is not each)
+            fellows = tuple(
+                other.operator for other in self.by_task[each.task] if other is not each
+            )
             duties[each.operator].append(Duty(each, self._tasks[each.task], fellows))
         return [Card(operator, tuple(work)) for operator, work in duties.items()]
 
@@ -109,7 +111,9 @@ class AllocationView:
             "Description": [task.description for task in tasks],
             "Machine": [task.machine or task.handwork or "" for task in tasks],
             "Standard time": [float(task.time * self._problem.tick) for task in tasks],
-            "Done by": [", ".join(map(_part, self.by_task[task.name])) or "nobody" for task in tasks],
+            "Done by": [
+                ", ".join(map(_part, self.by_task[task.name])) or "nobody" for task in tasks
+            ],
         }
         return Table.of("Operations", columns).without_empty_columns()
 
@@ -122,12 +126,17 @@ class AllocationView:
         answer, today = self.answer, self.answer.today
         if answer.output_per_hour:
             asides = [f"target {self.target:.1f}"] if self.target else []
-            asides += [f"today {today.output_per_hour:.1f}"] if today and today.output_per_hour else []
+            asides += (
+                [f"today {today.output_per_hour:.1f}"] if today and today.output_per_hour else []
+            )
             yield "Output", f"{answer.output_per_hour:.1f} pieces an hour{_aside(asides)}"
         if answer.takt:
             limit = [f"limit {timed(answer.takt_limit, answer.unit)}"] if answer.takt_limit else []
             yield "Takt", timed(answer.takt, answer.unit) + _aside(limit)
-        yield "Operators", f"{answer.operators}{_aside([f'today {today.operators}'] if today else [])}"
+        yield (
+            "Operators",
+            f"{answer.operators}{_aside([f'today {today.operators}'] if today else [])}",
+        )
         if self.busy is not None:
             planned = self._problem.efficiency
             aside = [f"planned efficiency {percent(float(planned))}"] if planned else []
@@ -145,7 +154,9 @@ class AllocationView:
         yield "Absent", ", ".join(answer.absent)
         yield "Spare", ", ".join(answer.spare)
         if answer.today:
-            new = [f"{each.operator} takes up {each.task}" for each in answer.allocation if each.is_new]
+            new = [
+                f"{each.operator} takes up {each.task}" for each in answer.allocation if each.is_new
+            ]
             yield "Moves", f"{len(new)}: {', '.join(new)}" if new else "none"
 
     def advice(self) -> Iterator[tuple[str, str]]:
@@ -158,7 +169,9 @@ class AllocationView:
         yield "Too few machines", listed(found.machines)
         if best := found.training:
             output, unit = best.output_per_hour, self.answer.unit
-            gain = f"{output:.1f} pieces an hour" if output else f"a takt of {timed(best.takt, unit)}"
+            gain = (
+                f"{output:.1f} pieces an hour" if output else f"a takt of {timed(best.takt, unit)}"
+            )
             lesson = f"{best.operator} on {self._named([best.task])}"
             yield "Best training", f"{lesson}: at {best.rating:.0%} that gives {gain}"
 

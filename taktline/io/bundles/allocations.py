@@ -177,14 +177,18 @@ class _Rows:
         shares = [self._cell(row, table.share) for row in self._rows]
         self._numbers = Numbers(self._sheet, list(map(words.without_percent, shares)))
         # One bare number of 2 or more shows that the column counts in percent.
-        self._are_percent = any(re.fullmatch(r"(?:[2-9]|[1-9]\d+)(?:[.,]\d*)?", c.text) for c in shares)
+        self._are_percent = any(
+            re.fullmatch(r"(?:[2-9]|[1-9]\d+)(?:[.,]\d*)?", c.text) for c in shares
+        )
 
     def allocation(self) -> StatedAllocation:
         stated, remarks, table = StatedAllocation(), Remarks(), self._table
         for row in self._rows:
             who, work = self._cell(row, table.operator), self._cell(row, table.task)
             is_remark = not work.text and len(who.text.split()) > 4
-            is_total_row = any(is_total(cell.text) for cell in (who, work)) and not self._names.readings(work.text)
+            is_total_row = any(
+                is_total(cell.text) for cell in (who, work)
+            ) and not self._names.readings(work.text)
             if who.text == table.operator.text or is_remark or is_total_row:
                 continue
             with remarks.collecting():
@@ -193,7 +197,9 @@ class _Rows:
             raise InputError(remarks.findings)
         if not stated.assignments and not stated.unknown_tasks:
             hint = "Add a row for each operator."
-            raise cell_fault(self._sheet, table.task, "bad-value", "This table holds no work.", hint)
+            raise cell_fault(
+                self._sheet, table.task, "bad-value", "This table holds no work.", hint
+            )
         return stated
 
     def _add(self, stated: StatedAllocation, who: Cell, work: Cell, shared: Cell) -> None:
@@ -220,7 +226,11 @@ class _Rows:
         readings = self._names.readings(cell.text)
         if len(readings) == 1:
             return readings[0], []
-        if readings or isinstance(cell.value, datetime.date) or (isinstance(cell.value, float) and cell.value % 1):
+        if (
+            readings
+            or isinstance(cell.value, datetime.date)
+            or (isinstance(cell.value, float) and cell.value % 1)
+        ):
             message = f"`{cell.text}` does not name one task; a spreadsheet may have changed it."
             hint = "Format the column as text, and type the operations again."
             raise cell_fault(self._sheet, cell, "ambiguous", message, hint)

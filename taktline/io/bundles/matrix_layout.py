@@ -188,7 +188,9 @@ class _Way:
                 return labelled[0]
         below = [cells for line, cells in self._lines.items() if line > header]
         filled = (p for p in range(1, first_rated) if 2 * sum(p in c for c in below) > len(below))
-        counted = (p for p in filled if self._is_turned or not words.is_serial(self._cell(header, p).text))
+        counted = (
+            p for p in filled if self._is_turned or not words.is_serial(self._cell(header, p).text)
+        )
         return next(counted, None)
 
     def _is_an_operator(self, line: int, name: Cell, pairs: list[tuple[Cell, Cell]]) -> bool:
@@ -203,7 +205,9 @@ class _Way:
 
     def _first(self, line: int) -> str:
         """The text that labels the line: a row's first, or a column's first under any title."""
-        texts = [cell.text for cell in islice(self._lines[line].values(), 4 if self._is_turned else 1)]
+        texts = [
+            cell.text for cell in islice(self._lines[line].values(), 4 if self._is_turned else 1)
+        ]
         return next((text for text in texts if words.is_serial(text)), texts[0])
 
     def _is_text(self, line: int) -> bool:

@@ -113,5 +113,3 @@ def _yes_or_no(cell: Cell) -> bool | None:
         return None
     is_no = is_word(text, "no") or is_word(text, "none")
     return True if is_word(text, "yes") else False if is_no else None
-
-

@@ -78,10 +78,14 @@ class _Reader:
         operators = self._by_operator()
         for entries in operators:
             ratings = tuple(rating for entry in entries for rating in self._ratings_of(entry))
-            yield self._statement(entries[0].name, syntax.Operator(self._name(entries[0].name), ratings))
+            yield self._statement(
+                entries[0].name, syntax.Operator(self._name(entries[0].name), ratings)
+            )
         if absent := self._absent(operators):
             yield self._statement(absent[0], syntax.Absent(tuple(map(self._name, absent))))
-        self.tally = f"{len(operators)} operators" + f", {len(absent)} of them absent" * bool(absent)
+        self.tally = f"{len(operators)} operators" + f", {len(absent)} of them absent" * bool(
+            absent
+        )
         self.remarks.findings += [self._unused(n, c) for n, c in enumerate(self._unknown.values())]
         if hidden := [e[0].name for e in operators if e[0].name.row in self._sheet.hidden_rows]:
             message = "Operators in hidden rows count like the others."
@@ -135,7 +139,10 @@ class _Reader:
             marks = [cell for cell in own if cell.text] or own[:1]
             with self.remarks.collecting():
                 if len(readings := set(map(attendance.is_absent, marks))) > 1:
-                    message, places = "This operator is both here and absent.", map(self._sheet.location, marks)
+                    message, places = (
+                        "This operator is both here and absent.",
+                        map(self._sheet.location, marks),
+                    )
                     raise refusal("ambiguous", message, "Make the rows agree.", *places)
                 absent += [entries[0].name] * (True in readings)
         return absent
@@ -145,7 +152,9 @@ class _Reader:
         message = f"`{cell.text}` is no operation or machine here, so its ratings are not used."
         guess = did_you_mean(cell.text, self._subjects.known) if number < _MOST_GUESSES else ""
         hint = f"{guess}Correct it, unless it is for another product."
-        return Finding("unknown-skill", "warning", message, hint, (), (), (self._sheet.location(cell),))
+        return Finding(
+            "unknown-skill", "warning", message, hint, (), (), (self._sheet.location(cell),)
+        )
 
     def _name(self, cell: Cell) -> syntax.Name:
         return syntax.Name(operator_name(cell), self._sheet.location(cell))

@@ -77,7 +77,10 @@ def test_too_few_machines_are_named():
 def test_handwork_is_no_machine():
     rules = f"{SMALL}operators 1\nmachines per operator 2\n"
     assert allocated(rules).status == "infeasible"
-    assert allocated(f"{rules}handwork flatlock").machines_needed == {"overlock": 1, "lockstitch": 1}
+    assert allocated(f"{rules}handwork flatlock").machines_needed == {
+        "overlock": 1,
+        "lockstitch": 1,
+    }
 
 
 def test_precedence_sets_the_places_that_reach_counts():
@@ -146,7 +149,7 @@ def test_past_five_hundred_is_refused(rules):
 
 def test_the_absent_are_made_up_for_with_the_fewest_moves(tmp_path):
     today = tmp_path / "today.csv"
-    today.write_text("Operator,Operations\nAna,A\nBo,B\nCy,B\nDi,\"C, X9\"\n")
+    today.write_text('Operator,Operations\nAna,A\nBo,B\nCy,B\nDi,"C, X9"\n')
     result = allocated(SMALL, today=today, absent="Di", rules="tolerance 50%")
     assert (result.operators, result.moves, result.absent) == (3, 1, ("Di",))
     assert (result.today.operators, result.today.takt) == (4, pytest.approx(0.6))

@@ -59,7 +59,9 @@ def test_rounded_shares_are_thirds(judge):
 
 
 def test_together_takes_the_same_shares(judge):
-    answer = judge('Operator,Operations\nAna,"A, C"\nBo,"A, B, C"\n', "together A, C\nhandwork flatlock")
+    answer = judge(
+        'Operator,Operations\nAna,"A, C"\nBo,"A, B, C"\n', "together A, C\nhandwork flatlock"
+    )
     assert answer.valid
     assert shares(answer)["Bo", "A"] == shares(answer)["Bo", "C"] == 0.05
 
@@ -85,7 +87,12 @@ def test_a_merged_name_stands_for_its_rows(judge):
         ("Ana,A C\nBo,B", "together A, B", "placement", "same operators"),
         ("Ana,A\nBo,B\nCy,C", "cycle 1\nefficiency 80%", "overload", "Bo needs 1.125 min"),
         ("Ana,A C\nBo,B", "operators 1", "line-limit", "2 operators"),
-        ("Ana,A C\nBo,B", "operator Ana A 90%, C 90%\noperator Bo B 90%\nabsent Bo", "absent", "Bo"),
+        (
+            "Ana,A C\nBo,B",
+            "operator Ana A 90%, C 90%\noperator Bo B 90%\nabsent Bo",
+            "absent",
+            "Bo",
+        ),
     ],
 )
 def test_each_broken_rule_is_named(judge, rows, rules, code, words):
