@@ -52,7 +52,7 @@ def test_every_code_in_the_source_is_on_the_page():
         r'(?:refusal|error|Finding|warn|_finding)\(\s*"([a-z-]+)",'
         r'|"([a-z-]+)",\s*"(?:error|warning|note)",\s*(?:message|f?")'
     )
-    packages = ("taktline", "cpmodel", "ga", "stationsearch", "rulelang")
+    packages = ("taktline", "bundleline", "cpmodel", "ga", "stationsearch", "rulelang")
     texts = (
         p.read_text(encoding="utf-8") for name in packages for p in (ROOT / name).rglob("*.py")
     )

@@ -15,7 +15,7 @@ from taktline.program import app
 from tests.support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PACKAGES = ("taktline", "cpmodel", "ga", "stationsearch", "rulelang")
+PACKAGES = ("taktline", "bundleline", "cpmodel", "ga", "stationsearch", "rulelang")
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

@@ -112,7 +112,7 @@ def _from_grid(problem: Problem, grid: Grid, wanted: str | None) -> StatedAlloca
     named = [s for s in grid.sheets if key_of(s.name or "") == key_of(wanted or OUR_SHEET)]
     sheets = named if named or wanted else [sheet for sheet in grid.sheets if not sheet.hidden]
     # A table of stations may name their operators too. It is a balance, unless the rules say not.
-    if not problem.bundle_rules and any(map(_has_stations, sheets)):
+    if not problem.bundle_rules and any(map(_has_stations, sheets if wanted else grid.sheets)):
         return None
     names = TaskNames(problem)
     tables = [table for sheet in sheets if (table := _table(sheet, names))]

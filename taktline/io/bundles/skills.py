@@ -5,18 +5,21 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from rulelang import limits
+from rulelang.bundle_rules import Operator
 from rulelang.findings import Finding, InputError, Location, Source, did_you_mean, in_words, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
+from rulelang.resolve import resolve
 from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from taktline.io.bundles.matrix_layout import Entry, Matrix, Subjects, find_matrix
-from taktline.io.bundles.ratings import Attendance, Ratings
+from taktline.io.bundles.ratings import Attendance, Grades, Ratings, read_grades
 from taktline.io.bundles.words import heads, operator_name
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.numbers import cell_fault, require_value
 from taktline.io.readers.options import Remarks
 from taktline.io.readers.sheets import Cell
+from taktline.io.rewriting import rewritten
 
 _MOST_GUESSES = 30
 
@@ -29,13 +32,56 @@ class SkillsDocument(syntax.Document):
     grades: Mapping[str, Fraction] = field(default_factory=dict, compare=False)
 
 
-def read_skills(document: SkillsDocument, problem: Problem) -> SkillsDocument:
-    """The document with its statements, or with the faults of its cells among its findings."""
+def with_skills(document: syntax.Document) -> syntax.Document:
+    """The document with the statements of each matrix, read for its tasks and its efficiency."""
+    if not any(isinstance(each, SkillsDocument) for each in syntax.documents_in(document)):
+        return document
+    problem = resolve(rewritten(document, _without_staff))
+
+    def read(body: syntax.Body) -> syntax.Body:
+        if isinstance(body, syntax.Include) and isinstance(body.document, SkillsDocument):
+            return replace(body, document=_read(body.document, problem))
+        return body
+
+    return rewritten(document, read)
+
+
+def with_grades(document: syntax.Document, grades: Grades) -> syntax.Document:
+    percents = read_grades(grades)
+    if not any(isinstance(each, SkillsDocument) for each in syntax.documents_in(document)):
+        message, hint = "--grades has no effect with no skill matrix.", "Give --skills too."
+        idle = Finding("unused-setting", "warning", message, hint, (), (), (Location("--grades"),))
+        return replace(document, findings=(*document.findings, idle))
+
+    def graded(body: syntax.Body) -> syntax.Body:
+        if isinstance(body, syntax.Include) and isinstance(body.document, SkillsDocument):
+            return replace(body, document=replace(body.document, grades=percents))
+        return body
+
+    return rewritten(document, graded)
+
+
+def without_matrix(body: syntax.Body) -> syntax.Body | None:
+    return None if isinstance(body, syntax.Include) and body.is_skills else body
+
+
+def _without_staff(body: syntax.Body) -> syntax.Body | None:
+    """Who is absent cannot be looked up before the matrices are read."""
+    return None if isinstance(body, syntax.Absent) else without_matrix(body)
+
+
+def _read(document: SkillsDocument, problem: Problem) -> SkillsDocument:
+    """An `operator` statement of the problem takes the place of that operator's row."""
     bodies = (s.body for each in syntax.documents_in(problem.syntax) for s in each.statements)
     subjects = Subjects(problem, [b.name.text for b in bodies if isinstance(b, syntax.TaskGroup)])
     matrix = _the_matrix(document, subjects)
     reader = _Reader(matrix, subjects, document.grades, 100 * (problem.efficiency or Fraction(1)))
-    statements = tuple(reader.statements())
+    stated = {name_key(each.name) for each in problem.bundle_rules if isinstance(each, Operator)}
+    statements = tuple(
+        each
+        for each in reader.statements()
+        if not (isinstance(each.body, syntax.Operator) and name_key(each.body.name.text) in stated)
+    )
     if any(finding.severity == "error" for finding in reader.remarks.findings):
         raise InputError(reader.remarks.findings)
     sheet = f"sheet {matrix.sheet.name}, " if matrix.sheet.name else ""
@@ -90,7 +136,7 @@ class _Reader:
         if hidden := [e[0].name for e in operators if e[0].name.row in self._sheet.hidden_rows]:
             message = "Operators in hidden rows count like the others."
             hint = "Delete those who have left, or mark them absent."
-            self.remarks.warn("hidden-rows", message, hint, *map(self._sheet.location, hidden))
+            self.remarks.warn("hidden-row", message, hint, *map(self._sheet.location, hidden))
 
     def _by_operator(self) -> list[list[Entry]]:
         operators: dict[str, list[Entry]] = {}
