@@ -18,8 +18,13 @@ from taktline.commands.allocate.staff import staffed
 
 # How often each type of machine occurs in a bulletin.
 MACHINES = {
-    "lockstitch": 40, "overlock": 18, "manual": 16, "iron": 10,
-    "flatlock": 6, "buttonhole": 5, "bartack": 5,
+    "lockstitch": 40,
+    "overlock": 18,
+    "manual": 16,
+    "iron": 10,
+    "flatlock": 6,
+    "buttonhole": 5,
+    "bartack": 5,
 }
 
 

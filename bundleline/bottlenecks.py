@@ -119,4 +119,4 @@ def _dived(
 def _standard_times(jobs: Jobs) -> Floats:
     operations = jobs.floor.operations
     times = [float(sum(operations[each].time for each in group)) for group in jobs.operations]
-    return np.array(times) / jobs.unit
+    return np.array([time / jobs.unit for time in times])

@@ -68,7 +68,7 @@ class Counting:
             case "assignments":
                 operators = self.least("operators", floor, takt)
                 linked = jobs.count + operators - self._most_teams(floor, operators, staff)
-                return int(max(sharers @ jobs.sizes, linked + sum(jobs.sizes) - jobs.count))
+                return max(int(sharers @ jobs.sizes), linked + sum(jobs.sizes) - jobs.count)
             case "distance":
                 # An operator with k operations spans at least k - 1 places.
                 return max(0, self.least("assignments", floor, takt) - staff)

@@ -58,7 +58,7 @@ class Dive:
 
     def _at_most(self, most: Fraction | int | None, among: Plan, relaxed: Relaxed) -> bool:
         """Take these jobs from those who spend least on them, where too many do them."""
-        is_on = (relaxed.plan & among).any(axis=1)
+        is_on = (relaxed.plan & among).sum(axis=1) > 0
         if most is None or is_on.sum() <= most:
             return False
         self._forbid(np.outer(~is_on, among))
@@ -127,7 +127,8 @@ class Dive:
     def _weights(self, relaxed: Relaxed) -> Floats:
         """The time on each pair, blurred so that no two dives are alike."""
         blur = self._random.uniform(0.7, 1.3, relaxed.shares.shape)
-        return relaxed.shares * self._jobs.times * blur
+        weights: Floats = relaxed.shares * self._jobs.times * blur
+        return weights
 
     def _drop(self, groups: Iterable[Plan], excess: int) -> None:
         """Forbid the first groups of pairs that leave no job bare. With none, the dive fails."""

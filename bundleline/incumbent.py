@@ -64,7 +64,7 @@ class Incumbent:
                 is_proved = reached is not None and reached <= bound * (1 + TAKT_GAP)
             else:
                 is_proved = value is not None and value <= bound
-            goals.append(Goal(objective, value and float(value), bound, is_proved))
+            goals.append(Goal(objective, None if value is None else float(value), bound, is_proved))
         return goals
 
     def offer(self, jobs: Jobs, plan: Plan, evenly: bool = False) -> bool:

@@ -33,7 +33,7 @@ def choices(
     is_near = plan[free].any(axis=0)
     costs = relative + random.random(plan.shape) * np.where(is_near, 0.1, 0.3)
     costs = np.where(jobs.able & ~plan, costs, np.inf)
-    allowed = jobs.moves == 0
+    allowed: Plan = jobs.moves == 0
     np.put_along_axis(allowed, costs.argsort(axis=1)[:, :_NEW_JOBS_EACH], True, axis=1)
     return plan | (allowed & jobs.able & free[:, None])
 

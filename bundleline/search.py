@@ -19,8 +19,11 @@ from bundleline.wrap_around import WrapAround
 from rulelang.checks.deadline import Deadline
 
 _WEIGHTS: dict[Measure, float] = {
-    "operators": 12, "takt": 12, "moves": 12,
-    "assignments": 1.5, "distance": 1,
+    "operators": 12,
+    "takt": 12,
+    "moves": 12,
+    "assignments": 1.5,
+    "distance": 1,
 }
 """How the time that is left is shared among the objectives that are left."""
 _SHARES_FOR_THE_WHOLE = ((500, 0.6), (1_200, 0.2))

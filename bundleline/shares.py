@@ -108,7 +108,7 @@ def _solved(equations: list[_Equation]) -> dict[Pair, Fraction]:
     steps = []
     queue = sorted((len(terms.keys() - {_TAKT}), number) for number, terms in rows.items())
     while queue:
-        if not (terms := rows.pop(number := heappop(queue)[1], None)):
+        if not (terms := rows.pop(number := heappop(queue)[1], {})):
             continue
         unknown = max(terms)  # So the takt, which is in every load, comes last.
         steps.append((unknown, terms, sums[number]))

@@ -39,7 +39,7 @@ def completed(floor: Floor, typed: Mapping[Pair, Fraction | None]) -> Allocation
     for operator, operation in typed:
         pair = operator, leader.get(operation, operation)
         as_typed = _as_they_stand(by_operation[operation])[operator]
-        if share := best.get(pair, 0) if best and pair in ranges else as_typed:
+        if share := best.get(pair) if best and pair in ranges else as_typed:
             allocation[operator, operation] = share
     return allocation
 

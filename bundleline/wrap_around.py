@@ -13,6 +13,7 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
+from ortools.graph.python import linear_sum_assignment  # type: ignore[import-untyped]
 
 from bundleline.bounds import most_staff
 from bundleline.floor import Floor
@@ -171,11 +172,9 @@ class WrapAround:
 
 def nearest_to_today(jobs: Jobs, plan: Plan) -> Plan:
     """The same work, dealt to operators who are all alike so that it makes the fewest moves."""
-    from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
-
     moves = (jobs.moves @ plan.T).astype(np.int64)
     operators, rows = np.indices(moves.shape, dtype=np.int32)
-    dealing = SimpleLinearSumAssignment()
+    dealing = linear_sum_assignment.SimpleLinearSumAssignment()
     dealing.add_arcs_with_cost(operators.ravel(), rows.ravel(), moves.ravel())
     dealing.solve()
     return plan[[dealing.right_mate(operator) for operator in range(len(plan))]]

@@ -50,6 +50,9 @@ class Reading:
         bool, Option("--plan-from-sheet", help="Use the title block's target and efficiency.")
     ] = False
     today: Annotated[str | None, _option("FILE", "The present line, to move little from.")] = None
+    skills: Annotated[str | None, _option("FILE", "Bundle lines: the skill matrix.")] = None
+    grades: Annotated[str | None, _option("A=100,B=85", "What its grades stand for.")] = None
+    absent: Annotated[str | None, _option("A,B", "Bundle lines: who is away.")] = None
     stations: Annotated[int | None, _option("N", "At most so many stations.")] = None
     operators: Annotated[int | None, _option("N", "At most so many operators.")] = None
     minimize: Annotated[str | None, _option("A,B", "Objectives, most important first.")] = None
@@ -85,10 +88,13 @@ class Reading:
         rules = arguments.pop("rule") or ()
         return arguments | {"rules": rules, "columns": columns or None, "rows": rows or None}
 
-    def load(self, file: str) -> "Problem":
-        from taktline.io.loading import load
+    def load(self, file: str, needs_order: bool = True) -> "Problem":
+        from taktline.io.loading import as_problem
+        from taktline.io.overrides import Overrides
 
-        return load(file, **self.arguments())
+        arguments = self.arguments()
+        overrides = Overrides(**{each.name: arguments.pop(each.name) for each in fields(Overrides)})
+        return as_problem(file, overrides, needs_order=needs_order, **arguments)
 
 
 @dataclass(frozen=True)

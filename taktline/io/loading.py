@@ -15,10 +15,12 @@ from rulelang.resolve import resolve
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
 from taktline.io.balances import GivenBalance
+from taktline.io.bundles.ratings import Grades
+from taktline.io.bundles.skills import SkillsDocument, with_skills
 from taktline.io.files import PathLike, read_bytes
 from taktline.io.overrides import Figure, Overrides, Time
 from taktline.io.readers.formats import read_document
-from taktline.io.readers.grid import Grid
+from taktline.io.readers.grid import Grid, read_grid
 from taktline.io.readers.options import ReadDocument
 from taktline.io.readers.options import ReadOptions as ReadOptions
 from taktline.io.readers.records import sheet_of
@@ -39,6 +41,9 @@ def load(
     efficiency: Figure | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
+    skills: PathLike | None = None,
+    grades: Grades | None = None,
+    absent: str | Iterable[str] | None = None,
     minimize: str | Iterable[str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -59,6 +64,9 @@ def load(
         efficiency: The planned efficiency: `"65%"`, 65 or 0.65.
         today: The present line, as a file or in any other form that `verify` takes.
         plan_from_sheet: Take the demand and the efficiency from the table's title block.
+        skills: The skill matrix of a bundle line, in place of any that the file names.
+        grades: What its grades stand for, in percent: `"A=100,B=85"`, or the same as a dict.
+        absent: Operators who are away: `"P07, P12"`, or a list of names.
         minimize: The objectives, most important first.
         encoding: The code page of a text file, where the guess is wrong.
         sheet: The sheet that holds the table.
@@ -78,6 +86,9 @@ def load(
         efficiency=efficiency,
         today=today,
         plan_from_sheet=plan_from_sheet,
+        skills=skills,
+        grades=grades,
+        absent=absent,
     )
     return loader.problem(loader.read(path), overrides)
 
@@ -94,6 +105,9 @@ def from_table(
     efficiency: Figure | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
+    skills: PathLike | None = None,
+    grades: Grades | None = None,
+    absent: str | Iterable[str] | None = None,
     minimize: str | Iterable[str] | None = None,
     columns: Mapping[str, str] | None = None,
     rows: Mapping[str, str] | None = None,
@@ -107,7 +121,7 @@ def from_table(
     Args:
         table: A DataFrame, a list of dicts or a dict of lists.
         rules, cycle, stations, operators, minimize: Settings and further rules, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
         columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
         file: What messages call the table.
     """
@@ -123,6 +137,9 @@ def from_table(
         efficiency=efficiency,
         today=today,
         plan_from_sheet=plan_from_sheet,
+        skills=skills,
+        grades=grades,
+        absent=absent,
     )
     return Loader(options).problem(document, overrides)
 
@@ -142,9 +159,15 @@ def overridden(problem: Problem, overrides: Overrides) -> Problem:
     return problem if whole is problem.syntax else _resolved(whole, overrides.today)
 
 
-def as_problem(source: Problem | PathLike, overrides: Overrides | None = None) -> Problem:
-    problem = source if isinstance(source, Problem) else load(source)
-    return overridden(problem, overrides) if overrides else problem
+@merging_repeats()
+def as_problem(
+    source: Problem | PathLike, overrides: Overrides | None = None, **reading: Any
+) -> Problem:
+    """`reading` holds `ReadOptions` for a source that is a file."""
+    if isinstance(source, Problem):
+        return overridden(source, overrides) if overrides else source
+    loader = Loader(ReadOptions(**reading))
+    return loader.problem(loader.read(source), overrides or Overrides())
 
 
 def input_files(problem: Problem) -> list[str]:
@@ -206,6 +229,11 @@ class Loader:
         finally:
             self._open.pop()
 
+    def _matrix(self, path: PathLike, asked_at: Location) -> syntax.Document:
+        file = os.fspath(path)
+        grid = read_grid(read_bytes(path, asked_at), file, self._options.encoding)
+        return SkillsDocument(file, (), grid=grid)
+
     def with_includes(self, document: syntax.Document) -> syntax.Document:
         statements, findings = list(document.statements), list(document.findings)
         for index, statement in enumerate(statements):
@@ -213,7 +241,8 @@ class Loader:
                 # A rule file written on Windows must open everywhere.
                 path = Path(document.file).parent / include.path.text.replace("\\", "/")
                 try:
-                    included = self.read(path, include.path.location)
+                    read = self._matrix if include.is_skills else self.read
+                    included = read(path, include.path.location)
                     statements[index] = replace(statement, body=replace(include, document=included))
                 except InputError as fault:
                     findings += fault.findings
@@ -230,7 +259,7 @@ def _resolved(document: syntax.Document, today: GivenBalance | None = None) -> P
     if faults:
         document = replace(document, findings=(*document.findings, *faults))
     try:
-        problem = resolve(document)
+        problem = resolve(with_skills(document))
         is_unread = problem.today and not problem.today.stations
         return resolve(with_todays_line(problem, today)) if is_unread else problem
     except InputError as fault:

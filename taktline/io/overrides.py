@@ -14,7 +14,11 @@ from rulelang.text.passages import split_lines
 from rulelang.text.printer import body_text, quantity_text
 from rulelang.units import NUMBER, as_percent, written_number
 from taktline.io.balances import IN_MEMORY, GivenBalance
+from taktline.io.bundles.ratings import Grades
+from taktline.io.bundles.skills import with_grades, without_matrix
+from taktline.io.files import PathLike
 from taktline.io.readers.options import ReadDocument
+from taktline.io.rewriting import rewritten
 from taktline.io.writers.rule_file import flattened
 
 Time = str | int | float | Decimal | Fraction
@@ -39,6 +43,9 @@ class Overrides:
     efficiency: Figure | None = None
     today: GivenBalance | None = None
     plan_from_sheet: bool = False
+    skills: PathLike | None = None
+    grades: Grades | None = None
+    absent: str | Iterable[str] | None = None
 
     def laid_over(
         self, document: syntax.Document, with_includes: Callable[[syntax.Document], syntax.Document]
@@ -53,7 +60,12 @@ class Overrides:
         if self.plan_from_sheet:
             layers.insert(0, _plan(stacked(document, layers)))
         document = stacked(document, layers)
-        return stacked(document, self._settings(document))
+        document = stacked(document, self._settings(document))
+        if self.skills is not None:
+            path = syntax.Name(os.fspath(self.skills), Location("--skills"))
+            matrix = with_includes(_option(syntax.Include(path, is_skills=True), path.location))
+            document = stacked(rewritten(document, without_matrix), [matrix])
+        return document if self.grades is None else with_grades(document, self.grades)
 
     def _settings(self, under: syntax.Document) -> Iterator[syntax.Document]:
         """Each as a small document, named after its option."""
@@ -72,10 +84,11 @@ class Overrides:
         if self.today is not None:
             path = os.fspath(self.today) if isinstance(self.today, str | os.PathLike) else IN_MEMORY
             place = Location("--today")
-            today = syntax.Today(syntax.Name(path, place))
-            yield syntax.Document(
-                place.file, (syntax.Statement(Source(place, body_text(today)), today),)
-            )
+            yield _option(syntax.Today(syntax.Name(path, place)), place)
+        away = re.split("[,;]", self.absent) if isinstance(self.absent, str) else self.absent or ()
+        if names := [name for name in map(as_text, away) if name]:
+            place = Location("--absent")
+            yield _option(syntax.Absent(tuple(syntax.Name(name, place) for name in names)), place)
 
 
 def as_text(value: Time) -> str:
@@ -85,6 +98,11 @@ def as_text(value: Time) -> str:
     if isinstance(value, float | Decimal):
         return f"{Decimal(str(value)):f}"
     return " ".join(str(value).split())
+
+
+def _option(body: syntax.Setting | syntax.Include, place: Location) -> syntax.Document:
+    source = Source(place, body_text(body))
+    return syntax.Document(place.file, (syntax.Statement(source, body),))
 
 
 def stacked(document: syntax.Document, layers: Iterable[syntax.Document]) -> syntax.Document:

@@ -16,5 +16,7 @@ def rewritten(
         if isinstance(body, syntax.Include) and body.document:
             body = replace(body, document=rewritten(body.document, change))
         if body is not None:
-            statements.append(statement if body is statement.body else replace(statement, body=body))
+            statements.append(
+                statement if body is statement.body else replace(statement, body=body)
+            )
     return replace(document, statements=tuple(statements))

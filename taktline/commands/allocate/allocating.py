@@ -28,10 +28,11 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.interruption import interruptible
 from taktline.engine.result import ObjectiveResult, Status
 from taktline.engine.solving import Progress, checked_options
+from taktline.io.balances import GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 _SHARE_FOR_BOTTLENECKS = 0.1
 _MOST_SECONDS_FOR_BOTTLENECKS = 5
@@ -50,10 +51,11 @@ def allocate(
     time_limit: float = 10,
     minimize: str | Iterable[str] | None = None,
     cycle: Time | None = None,
-    demand: str | None = None,
-    efficiency: str | float | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    plan_from_sheet: bool = False,
     operators: int | None = None,
-    today: PathLike | None = None,
+    today: GivenBalance | None = None,
     skills: PathLike | None = None,
     grades: Grades | None = None,
     absent: str | Iterable[str] | None = None,
@@ -66,8 +68,8 @@ def allocate(
     Args:
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds of wall time.
-        minimize, cycle, demand, efficiency, operators, today, skills, grades, absent, rules:
-            Changes to the problem for this call, as in `load`.
+        minimize, cycle, operators, rules: Changes to the problem for this call, as in `load`.
+        demand, efficiency, plan_from_sheet, today, skills, grades, absent: Likewise.
         seed: Changes the search's random choices.
         progress: Is told how the run stands, many times a second.
     """
@@ -78,12 +80,13 @@ def allocate(
         rules=rules,
         demand=demand,
         efficiency=efficiency,
+        plan_from_sheet=plan_from_sheet,
         today=today,
         skills=skills,
         grades=grades,
         absent=absent,
     )
-    problem = as_problem(problem, overrides)
+    problem = as_problem(problem, overrides, needs_order=False)
     seed = checked_options(time_limit, 1, seed, {}).seed
     run = _Run(staffed(bundle_line(problem, "`allocate`")), seed)
     interruptible(run.work, time_limit, (lambda: progress(run.progress())) if progress else None)
@@ -146,7 +149,7 @@ class _Run:
             status = "optimal" if earlier_are_proved else "feasible"
         known = stated(problem, settings.Operator) or todays_work(problem)
         named = max(0, len(known) - len(absent(problem)))
-        allocation = incumbent.best and _along_the_line(incumbent.best.allocation, named)
+        allocation = _along_the_line(incumbent.best.allocation, named) if incumbent.best else None
         if allocation and verifier.breaches(self._line.floor, allocation):
             raise RuntimeError("an allocation that was to be shown breaks a rule")
         return AllocationResult(
@@ -167,10 +170,9 @@ class _Run:
         tasks = tuple(floor.operations[place].name for place in found.operations)
         self._bottlenecks = Bottlenecks(tasks, found.machines)
         if best := found.training:
-            training = Training(
-                *(floor.operators[best.operator].name, floor.operations[best.operation].name),
-                *(float(best.rating), float(best.takt), per_hour(self._line.problem, best.takt)),
-            )
+            who, what = floor.operators[best.operator].name, floor.operations[best.operation].name
+            output = per_hour(self._line.problem, best.takt)
+            training = Training(who, what, float(best.rating), float(best.takt), output)
             self._bottlenecks = replace(self._bottlenecks, training=training)
 
 

@@ -39,7 +39,7 @@ def why_infeasible(line: BundleLine, deadline: Deadline) -> list[Finding]:
 
 def _uncovered(line: BundleLine, jobs: Jobs) -> Iterator[Finding]:
     problem, floor = line.problem, line.floor
-    for job in marked(~jobs.able.any(axis=0)):
+    for job in marked(jobs.able.sum(axis=0) == 0):
         tasks = [line.tasks[place] for place in jobs.operations[job]]
         sources, what = [problem.tasks[task].source for task in tasks], task_names(problem, tasks)
         if not jobs.suit_one_operator([job]):

@@ -24,7 +24,7 @@ def command(
     from taktline.commands.allocate.terminal import print_allocation
     from taktline.io.loading import input_files
 
-    problem = reading.load(file)
+    problem = reading.load(file, needs_order=False)
     delivery = Delivery(REPORT, output, input_files(problem))
     with ProgressLine() as progress:
         result = allocate(problem, time_limit=time_limit, seed=seed, progress=progress)

@@ -7,7 +7,6 @@ from typing import Any
 
 from bundleline import verifier
 from bundleline.floor import Allocation, Floor
-from bundleline.typed_shares import completed
 from rulelang.findings import Finding
 from rulelang.problem import Problem
 from rulelang.units import SECONDS
@@ -154,7 +153,7 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     assignments = []
     for (number, place), share in sorted(allocation.items()):
         operator, operation = floor.operators[number], floor.operations[place]
-        busy = takt and float(share * operation.time / operator.ratings[place] / takt)
+        busy = float(share * operation.time / operator.ratings[place]) / takt if takt else None
         is_new = bool(problem.today) and (number, place) not in floor.today
         pieces = output and output * float(share)
         assignments.append(
@@ -164,7 +163,7 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     machines = dict.fromkeys(each.machine for each in floor.operations if each.machine in needed)
     return fields | {
         "operators": len(work),
-        "takt": takt and float(takt),
+        "takt": takt,
         "output_per_hour": output,
         "machines_needed": {machine: needed[machine] for machine in machines if machine},
         "allocation": tuple(assignments),
@@ -180,13 +179,15 @@ def per_hour(problem: Problem, takt: Fraction | float | None) -> float | None:
     return float(SECONDS["h"] / SECONDS[problem.unit] / takt) if problem.unit and takt else None
 
 
-def _takt(floor: Floor, allocation: Allocation) -> Fraction | int | None:
+def _takt(floor: Floor, allocation: Allocation) -> float | None:
     is_made = not any(b.rule in ("shares", "skill") for b in verifier.breaches(floor, allocation))
-    return verifier.measures(floor, allocation)["takt"] if is_made else None
+    return float(verifier.measures(floor, allocation)["takt"]) if is_made else None
 
 
 def _today(line: BundleLine) -> Today:
+    from bundleline.typed_shares import completed
+
     line = with_today(line.with_operators(list(todays_work(line.problem))))
     allocation = completed(line.floor, dict.fromkeys(todays_pairs(line)))
     takt = _takt(line.floor, allocation)
-    return Today(len(line.floor.operators), takt and float(takt), per_hour(line.problem, takt))
+    return Today(len(line.floor.operators), takt, per_hour(line.problem, takt))

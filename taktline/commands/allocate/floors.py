@@ -26,8 +26,12 @@ SUPPORT = Support(
 )
 
 _MEASURES: dict[str, Measure] = {
-    "operators": "operators", "takt": "takt", "cycle": "takt",
-    "moves": "moves", "assignments": "assignments", "distance": "distance",
+    "operators": "operators",
+    "takt": "takt",
+    "cycle": "takt",
+    "moves": "moves",
+    "assignments": "assignments",
+    "distance": "distance",
 }
 _LEAVE_IT_OUT = "A bundle line has no stations. Leave it out, or use `taktline solve`."
 

@@ -1,7 +1,7 @@
 """What the terminal, the page and the workbook all show of an allocation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from taktline.commands.allocate.figures import (
     per_hour,
 )
 from taktline.io.bundles.allocations import OUR_SHEET
-from taktline.views.tables import Table, share
+from taktline.views.tables import Cell, Table, share
 from taktline.views.text import percent, timed
 from taktline.views.verdicts import Verdict, tally, verdict_on
 
@@ -89,7 +89,7 @@ class AllocationView:
         """A row for each assignment. `verify` and `today` read it."""
         duties = [(card, duty) for card in self.cards for duty in card.duties]
         parts = [duty.assignment for _, duty in duties]
-        columns = {
+        columns: dict[str, Sequence[Cell]] = {
             "Operator": [part.operator for part in parts],
             "Operation": [part.task for part in parts],
             "Description": [duty.task.description for _, duty in duties],
@@ -106,7 +106,7 @@ class AllocationView:
     def operations(self) -> Table:
         """A row for each operation, with who does it."""
         tasks = self._problem.tasks
-        columns = {
+        columns: dict[str, Sequence[Cell]] = {
             "Operation": [task.name for task in tasks],
             "Description": [task.description for task in tasks],
             "Machine": [task.machine or task.handwork or "" for task in tasks],

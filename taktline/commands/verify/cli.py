@@ -1,5 +1,6 @@
 """`taktline verify`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
@@ -8,7 +9,10 @@ from taktline.cli.answering import VERDICT_STATUS
 from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
 
 BalanceFile = Annotated[
-    str, Argument(metavar="BALANCE", help="Taktline's JSON, or a table of task and station.")
+    str,
+    Argument(
+        metavar="BALANCE", help="Taktline's JSON, or a table of task and station or operator."
+    ),
 ]
 BalanceSheet = Annotated[
     str | None, Option(metavar="NAME", help="The sheet that holds the balance.", show_default=False)
@@ -26,13 +30,17 @@ def command(
 ) -> int:
     """Judge a balance against the rules: every broken rule, and the line's figures."""
     from taktline.cli.delivery import Delivery
+    from taktline.commands.allocate.figures import AllocationVerification
+    from taktline.commands.allocate.report import VERIFICATION_REPORT
+    from taktline.commands.allocate.terminal import print_allocation
     from taktline.commands.verify.report import REPORT
     from taktline.commands.verify.terminal import print_verification
-    from taktline.commands.verify.verifying import verify
+    from taktline.commands.verify.verifying import loaded_for, verify
     from taktline.io.loading import input_files
 
-    problem = reading.load(file)
-    delivery = Delivery(REPORT, output, [*input_files(problem), balance])
+    problem = loaded_for(balance, partial(reading.load, file), balance_sheet, reading.encoding)
+    inputs = [*input_files(problem), balance]
+    delivery = Delivery(REPORT, output, inputs)
     verification = verify(
         problem,
         balance,
@@ -40,7 +48,9 @@ def command(
         balance_sheet=balance_sheet,
         encoding=reading.encoding,
     )
-    return (
-        delivery.finish(verification, print_verification, json)
-        or VERDICT_STATUS[verification.valid]
-    )
+    if isinstance(verification, AllocationVerification):
+        bundles = Delivery(VERIFICATION_REPORT, output, inputs)
+        failure = bundles.finish(verification, print_allocation, json)
+    else:
+        failure = delivery.finish(verification, print_verification, json)
+    return failure or VERDICT_STATUS[verification.valid]

@@ -1,7 +1,7 @@
 """`verify`: judge a balance that anyone made."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from math import sqrt
@@ -15,14 +15,17 @@ from rulelang.checks.open_questions import open_question
 from rulelang.checks.ordering import Ordering
 from rulelang.checks.wording import described, listed
 from rulelang.figures import Figures, in_user_terms
-from rulelang.findings import Finding
+from rulelang.findings import Finding, InputError
 from rulelang.problem import Problem
 from rulelang.support import WITH_LINE_LIMITS
 from rulelang.verifier import is_valid
+from taktline.commands.allocate.figures import AllocationVerification
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance, read_balance
 from taktline.io.balances.stated import StatedBalance
+from taktline.io.bundles.allocations import read_allocation
+from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
@@ -70,19 +73,23 @@ def verify(
     efficiency: Figure | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
+    skills: PathLike | None = None,
+    grades: Grades | None = None,
+    absent: str | Iterable[str] | None = None,
     rules: str | Iterable[str] = (),
     balance_sheet: str | None = None,
     encoding: str | None = None,
-) -> Verification:
+) -> Verification | AllocationVerification:
     """List every rule that the balance breaks, and give its figures.
 
     Args:
         problem: A problem, or the path of a file to `load`.
         balance: A `Result`, its dict, lists of task names, or a file: JSON, or a table of task
             and station. Only in a table may a station's tasks be reordered to meet the rules.
+            A bundle line is judged from what `allocate` gave, or a table of operator and task.
         time_limit: Seconds for the search for such an order.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
         balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
     overrides = Overrides(
@@ -95,9 +102,18 @@ def verify(
         efficiency=efficiency,
         today=today,
         plan_from_sheet=plan_from_sheet,
+        skills=skills,
+        grades=grades,
+        absent=absent,
     )
-    problem = as_problem(problem, overrides)
+    load = partial(as_problem, problem, overrides)
+    problem = loaded_for(balance, load, balance_sheet, encoding)
     checked_options(time_limit, 1, 0, {})
+    file = os.fspath(balance) if isinstance(balance, str | os.PathLike) else None
+    if allocation := read_allocation(problem, balance, balance_sheet, encoding):
+        from taktline.commands.allocate.verifying import verify_allocation
+
+        return verify_allocation(problem, allocation, file)
     SUPPORT.require(problem, "`verify`")
     stated = read_balance(problem, balance, balance_sheet, encoding)
     crews = _Crews(problem, stated)
@@ -119,8 +135,24 @@ def verify(
         input_notes=(*problem.input_notes, *stated.notes),
         problem=problem,
         balance=judged,
-        balance_file=os.fspath(balance) if isinstance(balance, str | os.PathLike) else None,
+        balance_file=file,
     )
+
+
+def loaded_for(
+    balance: GivenBalance, load: Callable[..., Problem], sheet: str | None, encoding: str | None
+) -> Problem:
+    """The problem. A table that states no order of work will do only for an allocation."""
+    try:
+        return load()
+    except InputError as fault:
+        try:
+            problem = load(needs_order=False)
+        except InputError:
+            raise fault from None
+        if read_allocation(problem, balance, sheet, encoding) is None:
+            raise
+        return problem
 
 
 class _Crews:

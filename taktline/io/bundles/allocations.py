@@ -17,8 +17,9 @@ from rulelang import limits
 from rulelang.findings import InputError, Location, in_words, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
+from rulelang.text import syntax
 from rulelang.text.decoding import decode
-from taktline.io.balances import GivenBalance, is_json
+from taktline.io.balances import Answer, GivenBalance, is_json
 from taktline.io.balances.documents import require_known_format
 from taktline.io.balances.headings import role_of
 from taktline.io.balances.stated import unknown_task
@@ -65,6 +66,15 @@ class StatedAllocation:
             raise limits.past_limit(limits.MAX_BUNDLE_SIZE, "operators", "List one line.", place)
         return name
 
+    def as_today(self, problem: Problem) -> tuple[syntax.TodayStation, ...]:
+        """Each operator with their operations, those that were since dropped among them."""
+        work: dict[str, list[str]] = {name: [] for name in self.operators}
+        for operator, task, _, _ in self.assignments:
+            work[operator].append(problem.tasks[task].name)
+        for operator, name, _ in self.unknown_tasks:
+            work[operator].append(name)
+        return tuple(syntax.TodayStation(tuple(tasks), label=name) for name, tasks in work.items())
+
     def require_known_tasks(self, problem: Problem) -> None:
         unknown = enumerate(self.unknown_tasks)
         if faults := [unknown_task(problem, name, place, n) for n, (_, name, place) in unknown]:
@@ -76,7 +86,8 @@ def read_allocation(
 ) -> StatedAllocation | None:
     """None where it is no allocation, but may be a balance of stations."""
     if not isinstance(given, str | os.PathLike):
-        return _from_document(problem, given, Location("<allocation>"))
+        document = given.to_dict() if isinstance(given, Answer) else given
+        return _from_document(problem, document, Location("<allocation>"))
     file, data = os.fspath(given), read_bytes(given)
     if is_workbook(data) or not is_json(text := decode(data, file, encoding).text, file):
         return _from_grid(problem, read_grid(data, file, encoding), sheet)

@@ -24,6 +24,8 @@ class ReadOptions:
     in_order: bool = False
     any_order: bool = False
     rows: Mapping[str, str] | None = None
+    needs_order: bool = True
+    """False for a bundle line, whose operations stand as the rows do where no order is stated."""
 
 
 @dataclass(frozen=True, slots=True)

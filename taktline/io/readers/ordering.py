@@ -249,6 +249,8 @@ class Ordering:
             self.remarks.notes.append("Each task follows the one in the row above (--in-order).")
         elif self.options.any_order:
             self.remarks.notes.append("The tasks may go in any order (--any-order).")
+        elif not self.options.needs_order:
+            self.remarks.notes.append("The operations stand in the order of the rows.")
         elif len(self.tasks) > 1 and (empty := self.roles.all(*LINKS)):
             message = f"{empty[0]} is empty, so the tasks may go in any order."
             hint = "Fill it in, or give --in-order if the rows stand in their order of work."

@@ -1,6 +1,6 @@
 """A `Table` on the terminal."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from rich import box
 from rich.table import Table as RichTable
@@ -34,4 +34,14 @@ def grid(
         cells = zip(row, table.decimals, strict=True)
         texts = ("-" if cell is None else cell_text(cell, decimals) for cell, decimals in cells)
         laid.add_row(*map(plain, texts), style=(row_styles or {}).get(index))
+    return laid
+
+
+def labelled(rows: Iterable[tuple[str, str]]) -> RichTable:
+    """Each text beside its label."""
+    laid = RichTable.grid(padding=(0, 2))
+    laid.add_column(style="bold", no_wrap=True)
+    laid.add_column(overflow="fold")
+    for label, text in rows:
+        laid.add_row(plain(label), plain(text))
     return laid
