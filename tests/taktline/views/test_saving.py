@@ -11,6 +11,7 @@ from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.result import Result
 from taktline.saving import REPORTS
+from taktline.views.reports.report import Report
 from tests.support import ROOT, case, run
 from tests.taktline.views import samples
 from tests.taktline.views.samples import classed, saved
@@ -138,4 +139,5 @@ def test_asking_about_outputs_loads_no_heavy_library():
 def test_save_knows_the_report_of_every_command():
     files = list((ROOT / "taktline" / "commands").rglob("report.py"))
     modules = (".".join(file.relative_to(ROOT).with_suffix("").parts) for file in files)
-    assert {import_module(module).REPORT for module in modules} == set(REPORTS)
+    names = [value for module in modules for value in vars(import_module(module)).values()]
+    assert {id(each) for each in names if isinstance(each, Report)} == set(map(id, REPORTS))
