@@ -52,7 +52,7 @@ class ProblemPair:
                 sources, names = [problem.tasks[task].source], problem.names([task])
                 findings.append(about(sources, "task-differs", "error", message, hint, names))
             message = f"{sentence(task_names(problem, lone))} are only in {here}."
-            hint = f"Tasks are matched by id: give them their ids of {there}, or add them there."
+            hint = f"Give them their ids or descriptions of {there}, or add them there."
             yield from merged(findings, message, hint)
 
     def attributes(self) -> Iterator[Finding]:

@@ -1,22 +1,22 @@
 """Where two problems describe one task differently."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
 from rulelang.checks.declarations import ProblemPair
+from rulelang.checks.matching import text_key
 from rulelang.checks.wording import listed, task_name
 from rulelang.findings import Finding, Severity, about
 from rulelang.names import quoted
 
 
-def description_findings(pair: ProblemPair) -> Iterator[Finding]:
+def description_findings(pair: ProblemPair, tasks: list[tuple[int, int]]) -> Iterator[Finding]:
     """An error where a description has moved to another id; a warning for other words.
 
-    A task that only one side describes is no difference.
+    `tasks` are pairs with one id. A task that only one side describes is no difference.
     """
-    keys = [[_key(task.description) for task in problem.tasks] for problem in pair.problems]
-    both = [(own, other) for own, other in pair.shared if keys[0][own] and keys[1][other]]
+    keys = [[text_key(task.description) for task in problem.tasks] for problem in pair.problems]
+    both = [(own, other) for own, other in tasks if keys[0][own] and keys[1][other]]
     differing = [(own, other) for own, other in both if keys[0][own] != keys[1][other]]
     # A description on which both sides agree for one id says nothing about another id.
     agreed = Counter(keys[0][own] for own, other in both if keys[0][own] == keys[1][other])
@@ -25,7 +25,7 @@ def description_findings(pair: ProblemPair) -> Iterator[Finding]:
     if moved:
         hint = "The ids do not stand for the same work. Give each task the same id in both."
         yield _finding(pair, sorted(moved), "error", hint)
-    if reworded := [tasks for tasks in differing if tasks not in moved]:
+    if reworded := [each for each in differing if each not in moved]:
         hint = "If the same work is meant, all is well. If not, correct the description or the id."
         yield _finding(pair, reworded, "warning", hint)
 
@@ -47,13 +47,3 @@ def _finding(
     sources = [pair.places[side].description(each[side]) for each in tasks for side in (0, 1)]
     ids = first.names(own for own, _ in tasks)
     return about(sources, "description-differs", severity, message, hint, ids)
-
-
-def _key(description: str) -> str:
-    """The letters and digits alone, without case or the accents of alphabets."""
-    letters = unicodedata.normalize("NFKD", description.replace("\u0131", "i").casefold())
-    return "".join(
-        letter
-        for letter in letters
-        if unicodedata.category(letter)[0] in "LMN" and not "\u0300" <= letter <= "\u036f"
-    )

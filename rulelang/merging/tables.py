@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, count
+from itertools import combinations
 
 from rulelang import logic
-from rulelang.checks.wording import described, listed, sentence
+from rulelang.checks.matching import Entry, Matching, Same
+from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence
 from rulelang.findings import Finding, InputError, Location, Source, about, error, in_words
 from rulelang.graph import as_bits, connected_groups
-from rulelang.matching import Entry, Matching, Same
 from rulelang.merging.conditions import ways_of
 from rulelang.merging.voting import Voter, Wait
 from rulelang.names import name_key
@@ -33,13 +33,13 @@ class Tables:
         self.matching = matching = Matching(problems, labels, same)
         self.unit = next((problem.unit for problem in problems if problem.unit), None)
         shown = matching.groups()
-        names = self._names(shown)
+        names = matching.names()
         self.rows = sorted(range(len(shown)), key=lambda row: self._key(shown[row]))
         """For each task, its row in the result."""
         self.groups = [shown[row] for row in self.rows]
         self.names = [names[row] for row in self.rows]
         self.number = {entry: task for task, group in enumerate(self.groups) for entry in group}
-        if faults := list(self._other_products()) or list(self._undecided()):
+        if faults := list(self._other_products()) or list(matching.undecided()):
             raise InputError(faults)
 
     def in_order(self) -> list[int]:
@@ -112,21 +112,11 @@ class Tables:
 
     def findings(self) -> Iterator[Finding]:
         """Near matches, and the tasks that only some tables have."""
-        offered = set[int]()
-        for entry, other in self.matching.near():
-            tasks = [self.number[entry], self.number[other]]
-            offered.update(tasks)
-            message = (
-                f"{self._told(entry)} and {self._told(other)} may be the same work. "
-                "Both are kept, as two tasks."
-            )
-            hint = f"If they are one task, give {self._same_option(entry, other)}."
-            sources = [self.matching.task(each).source for each in (other, entry)]
-            names = [self.names[task] for task in tasks]
-            yield about(sources, "near-match", "warning", sentence(message), hint, names)
+        yield from (near := list(self.matching.near()))
+        offered = {name for finding in near for name in finding.tasks}
         for table, label in enumerate(self.labels):
             lacked = [t for t in self.in_order() if table not in dict(self.groups[t])]
-            if lacked := [task for task in lacked if task not in offered]:
+            if lacked := [task for task in lacked if self.names[task] not in offered]:
                 them = "them" if lacked[1:] else "it"
                 message = f"Table {label} lacks {listed(map(self.called, lacked))}."
                 hint = f"The result keeps {them}, and {label} has no vote on {them}."
@@ -149,40 +139,6 @@ class Tables:
         words = (key for entry in group for key in self.matching.words(entry))
         return min(words, default=""), name_key(self.matching.task(group[0]).name)
 
-    def _names(self, groups: list[list[Entry]]) -> list[str]:
-        """A task that the first table lacks keeps its own id, or gets its table's name in front."""
-        taken: dict[str, str] = {}
-        for first, *_ in groups:
-            name, label = self.matching.task(first).name, self.labels[first.table].replace(" ", "")
-            tries = (name if n == 0 else f"{label}-{name}{f'-{n}' * (n > 1)}" for n in count())
-            name = next(each for each in tries if name_key(each) not in taken)
-            taken[name_key(name)] = name
-        return list(taken.values())
-
-    def _told(self, entry: Entry) -> str:
-        table, task = entry
-        return f"task {described(self.problems[table], task)} of {self.labels[table]}"
-
-    def _same_option(self, *entries: Entry) -> str:
-        sides = (f"{self.labels[e.table]}:{self.matching.task(e).name}" for e in entries)
-        return f'--same "{"=".join(sides)}"'
-
-    def _undecided(self) -> Iterator[Finding]:
-        told = set[tuple[str, ...]]()
-        for entry, other in self.matching.undecided():
-            if (words := self.matching.words(entry)) not in told:
-                told.add(words)
-                message = (
-                    f"It cannot be told whether {self._told(entry)} is {self._told(other)}: "
-                    "several tasks have that description."
-                )
-                hint = (
-                    "Give them different descriptions, or say which is which, as in "
-                    f"{self._same_option(entry, other)}."
-                )
-                sources = [self.matching.task(each).source for each in (other, entry)]
-                yield about(sources, "ambiguous", "error", message, hint)
-
     def _other_products(self) -> Iterator[Finding]:
         everyone = range(len(self.problems))
         alike = [pair for pair in combinations(everyone, 2) if not self._difference(*pair)]
@@ -202,7 +158,7 @@ class Tables:
 
     def _difference(self, first: int, second: int) -> str:
         """Why two tables cannot be of one product; empty where they may be."""
-        if {first, second} <= self.matching.vouched_for:
+        if {first, second} <= {entry.table for entry in self.matching.stated}:
             return ""
         groups = [dict(group) for group in self.groups]
         pairs = [

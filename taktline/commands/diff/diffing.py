@@ -18,8 +18,8 @@ from rulelang.checks import declarations
 from rulelang.checks.breaches import whereabouts
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.declarations import SETTLE_HINT, ProblemPair
-from rulelang.checks.descriptions import description_findings
 from rulelang.checks.early_starts import only_order_matters
+from rulelang.checks.matching import Same
 from rulelang.checks.merging import merged
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.starting import Prerequisites
@@ -37,6 +37,7 @@ from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 from rulelang.units import shown
+from taktline.commands.diff.aligning import Alignment
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
@@ -80,7 +81,11 @@ class Difference:
 
 
 def diff(
-    problem: Problem | PathLike, other: Problem | PathLike, *, time_limit: float = 10
+    problem: Problem | PathLike,
+    other: Problem | PathLike,
+    *,
+    time_limit: float = 10,
+    same: Same = (),
 ) -> Difference:
     """List the tasks, times, settings and rules on which two inputs disagree.
 
@@ -89,18 +94,20 @@ def diff(
     Args:
         problem, other: Each a problem, or the path of a file to `load`.
         time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
+        same: Names that stand for one task, as `"X=Y"` or `(X, Y)`.
     """
     first, second = as_problem(problem), as_problem(other)
     for support, each in product((declarations.SUPPORT, differences.SUPPORT), (first, second)):
         support.require(each, "`diff`")
     checked_options(time_limit, 1, 0, {})
-    return interruptible(partial(_difference, first, second), time_limit)
+    return interruptible(partial(_difference, first, second, same), time_limit)
 
 
-def _difference(first: Problem, second: Problem, deadline: Deadline) -> Difference:
-    pair = ProblemPair(first, second)
-    sides = [_Side(pair, 0, deadline), _Side(pair, 1, deadline)]
-    findings = [*description_findings(pair), *pair.lone_tasks(), *sides[0].times()]
+def _difference(first: Problem, second: Problem, same: Same, deadline: Deadline) -> Difference:
+    aligned = Alignment(first, second, same)
+    pair = ProblemPair(first, aligned.second)
+    sides = [_Side(pair, 0, first, deadline), _Side(pair, 1, second, deadline)]
+    findings = [*aligned.findings, *pair.lone_tasks(), *sides[0].times()]
     findings += [*pair.attributes(), *pair.settings()]
     for side in sides:
         findings += side.rules()
@@ -120,7 +127,9 @@ def _difference(first: Problem, second: Problem, deadline: Deadline) -> Differen
 class _Side:
     """One direction of a `diff`: what the base allows and the other input does not, in words."""
 
-    def __init__(self, pair: ProblemPair, side: int, deadline: Deadline) -> None:
+    def __init__(self, pair: ProblemPair, side: int, as_given: Problem, deadline: Deadline) -> None:
+        self._as_given = as_given
+        """The base with its own ids, which an example needs if that file is to accept it."""
         self._base, self._other = pair.problems[side], pair.problems[1 - side]
         self._here, self._there = pair.files[side], pair.files[1 - side]
         self._scale = pair.ticks[1 - side] / pair.ticks[side]
@@ -254,5 +263,5 @@ class _Side:
         return Disagreement(
             **{part.name: getattr(finding, part.name) for part in fields(Finding)},
             allowed_by=self._base.syntax.file,
-            example=tuple(self._base.names(station.tasks) for station in stations),
+            example=tuple(self._as_given.names(station.tasks) for station in stations),
         )

@@ -5,11 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 from statistics import median
 
+from rulelang.checks.matching import Entry
 from rulelang.checks.merging import merged
 from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence
 from rulelang.findings import Finding, Location, Source, about
-from rulelang.matching import Entry
 from rulelang.merging.renaming import renamed
 from rulelang.merging.tables import WIDE_SPREAD, Tables
 from rulelang.names import name_key, written

@@ -10,11 +10,11 @@ from typing import cast, get_args
 from rulelang import logic
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.deadlocks import deadlock_finding, deadlocks
+from rulelang.checks.matching import Same, labels_of, same_pairs
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence
 from rulelang.findings import Finding, InputError, about, did_you_mean, in_words, refusal
-from rulelang.matching import Same, same_pairs
 from rulelang.merging.disputes import Disputes
 from rulelang.merging.settling import Settlement
 from rulelang.merging.tables import Tables
@@ -111,7 +111,7 @@ class Request:
         self._keep = _checked(keep or "all")
         self.problems = _loaded(given, partial(read, in_order=self._in_order))
         self._labels = list(map(str, inputs)) if isinstance(inputs, Mapping) else []
-        self._labels = self._labels or _labels(self.problems)
+        self._labels = self._labels or labels_of(self.problems)
 
     def merged(self, overrides: Overrides, time_limit: float, workers: int | None) -> Merge:
         checked_options(time_limit, workers, 0, {})
@@ -191,17 +191,6 @@ def _loaded(given: Sequence[Problem | PathLike], read: Callable[..., Problem]) -
     if faults:
         raise InputError(dict.fromkeys(faults))
     return problems
-
-
-def _labels(problems: Sequence[Problem]) -> list[str]:
-    """The shortest part of the files' names that tells them apart."""
-    paths = [PurePath(problem.syntax.file) for problem in problems]
-    for part in ("stem", "name"):
-        if len(set(labels := [getattr(path, part) for path in paths])) == len(paths):
-            return labels
-    if len(set(labels := [f"{path.parent.name}/{path.name}" for path in paths])) == len(paths):
-        return labels
-    return [f"table {number}" for number in range(1, len(paths) + 1)]
 
 
 def _has_error(findings: Iterable[Finding]) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rulelang.checks.matching import text_key
 from rulelang.findings import Finding, InputError, Location, Source, about, error, refusal
-from rulelang.matching import text_key
 from rulelang.merging.tables import Tables
 from rulelang.merging.voting import Wait
 from rulelang.merging.wording import awaited, question_text

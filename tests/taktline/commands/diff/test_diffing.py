@@ -88,7 +88,8 @@ def test_a_difference_names_the_work_and_points_at_its_cell(tmp_path):
 
 
 def test_other_ids_or_another_unit_are_told_once(tmp_path):
-    lone = taktline.diff(case("workers/a.csv"), case("workers/c.csv")).findings
+    others = taktline.parse("".join(f"task {number} 5\n" for number in range(21, 33)))
+    lone = taktline.diff(case("workers/a.csv"), others).findings
     assert [(f.code, len(f.tasks)) for f in lone] == [("task-differs", 12)] * 2
     (unit,) = taktline.diff(case("workers/a.csv"), edited(tmp_path, ("(s)", "(min)"))).findings
     assert unit.message.startswith(f"12 tasks take 60 times as long in {tmp_path}")

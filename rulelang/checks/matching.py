@@ -5,10 +5,13 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from itertools import combinations, product
+from itertools import combinations, count, product
+from pathlib import PurePath
 from typing import NamedTuple
 
-from rulelang.findings import did_you_mean, refusal
+from rulelang.checks.wording import described, sentence
+from rulelang.findings import Finding, about, did_you_mean, refusal
+from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.task import Task
 
@@ -59,24 +62,23 @@ class Matching:
         for entry, words in self._words.items():
             for key in words:
                 self._holders[entry.table, key].append(entry)
-        self.vouched_for: set[int] = set()
-        """The tables of which `same` names a task."""
+        self.stated: set[Entry] = set()
+        """The tasks that `same` has matched."""
 
         stated = [self._sides(pair) for pair in same_pairs(same)]
         self._join_stated((pair for pair in stated if len({*pair[1], *pair[2]}) == 2), False)
-        for entry, other in self._alike():
-            if self._is_only(entry, other):
-                self._join(entry, other)
+        for entry, holders in self._alike():
+            if len(holders) == 1 and self._is_only(entry, holders[0]):
+                self._join(entry, holders[0])
         self._join_stated(stated, True)
         renumbered = {(a.table, b.table) for a, b in self.matches() if not self._share_id(a, b)}
         for entry, other in self._with_one_id():
             both = self._words[entry], self._words[other]
             is_repeated = both[0] == both[1] and (entry.table, other.table) not in renumbered
-            if (
-                is_repeated
-                or not all(both)
-                or (ids_decide and not self._is_spoken_for(entry, other))
-            ):
+            if is_repeated or not all(both):
+                self._join(entry, other)
+        for entry, other in self._with_one_id() if ids_decide else ():
+            if self._may_join(entry, other) and not self._is_spoken_for(entry, other):
                 self._join(entry, other)
 
     def task(self, entry: Entry) -> Task:
@@ -90,6 +92,16 @@ class Matching:
     def group(self, entry: Entry) -> list[Entry]:
         return [Entry(*pair) for pair in sorted(self._group[entry].items())]
 
+    def names(self) -> list[str]:
+        """For each group, its first id. One that is taken gets its table's name in front."""
+        taken: dict[str, str] = {}
+        for first, *_ in self.groups():
+            name, label = self.task(first).name, self.labels[first.table].replace(" ", "")
+            tries = (name if n == 0 else f"{label}-{name}{f'-{n}' * (n > 1)}" for n in count())
+            name = next(each for each in tries if name_key(each) not in taken)
+            taken[name_key(name)] = name
+        return list(taken.values())
+
     def matches(self) -> Iterator[tuple[Entry, Entry]]:
         return (pair for group in self.groups() for pair in combinations(group, 2))
 
@@ -97,15 +109,33 @@ class Matching:
         """The keys of the task's description, and of its name if that is a word and no id."""
         return self._words[entry]
 
-    def undecided(self) -> Iterator[tuple[Entry, Entry]]:
-        """Unmatched tasks with one description, which stands more than once in a table."""
-        return (pair for pair in self._alike() if self._may_join(*pair))
+    def undecided(self) -> Iterator[Finding]:
+        """An error for each description that is repeated in a table and leaves tasks unmatched."""
+        told = set[tuple[str, ...]]()
+        for entry, holders in self._alike():
+            if self._words[entry] in told or holders[0].table in self._group[entry]:
+                continue
+            if other := next((each for each in holders if self._may_join(entry, each)), None):
+                told.add(self._words[entry])
+                message = (
+                    f"It cannot be told whether {self._told(entry)} is {self._told(other)}: "
+                    "several tasks have that description."
+                )
+                hint = (
+                    "Give them different descriptions, or say which is which, as in "
+                    f"{self._same_option(entry, other)}."
+                )
+                sources = [self.task(each).source for each in (other, entry)]
+                yield about(sources, "ambiguous", "error", message, hint)
 
-    def near(self) -> Iterator[tuple[Entry, Entry]]:
-        """Unmatched tasks with close descriptions, or else with one id."""
+    def near(self) -> Iterator[Finding]:
+        """A warning for unmatched tasks with close descriptions, or else with one id."""
+        named = {group[0]: name for group, name in zip(self.groups(), self.names(), strict=True)}
+        lone = [entry for entry in named if len(self._group[entry]) < len(self.problems)]
+        tables = range(len(self.problems))
+        lone = [e for t in tables for e in [e for e in lone if e.table == t][:_MOST_GUESSES]]
         offered: set[Entry] = set()
-        lone = [group[0] for group in self.groups() if len(group) < len(self.problems)]
-        for index, entry in list(enumerate(lone))[:_MOST_GUESSES]:
+        for index, entry in enumerate(lone):
             others = [other for other in lone[index + 1 :] if self._may_join(entry, other)]
             known = {key: other for other in others for key in self._words[other]}
             close = [
@@ -115,16 +145,24 @@ class Matching:
                 *(known[key] for key in close),
                 *(o for o in others if self._share_id(entry, o)),
             ]
-            if likely and likely[0] not in offered:
-                offered.add(likely[0])
-                yield entry, likely[0]
+            if likely and (other := likely[0]) not in offered:
+                offered.add(other)
+                message = (
+                    f"{sentence(self._told(entry))} and {self._told(other)} may be the same work. "
+                    "They count as two tasks."
+                )
+                hint = f"If they are one task, give {self._same_option(entry, other)}."
+                sources = [self.task(each).source for each in (other, entry)]
+                names = named[entry], named[other]
+                yield about(sources, "near-match", "warning", message, hint, names)
 
-    def with_two_descriptions(self) -> Iterator[tuple[Entry, Entry]]:
-        """Tasks of two tables that have one id, and that each table describes in other words."""
-        for entry, other in self._with_one_id():
-            keys = {text_key(self.task(each).description) for each in (entry, other)}
-            if len(keys) == 2 and all(keys):
-                yield entry, other
+    def _told(self, entry: Entry) -> str:
+        table, task = entry
+        return f"task {described(self.problems[table], task)} of {self.labels[table]}"
+
+    def _same_option(self, *entries: Entry) -> str:
+        sides = (f"{self.labels[entry.table]}:{self.task(entry).name}" for entry in entries)
+        return f'--same "{"=".join(sides)}"'
 
     def _entries(self) -> Iterator[Entry]:
         for table, problem in enumerate(self.problems):
@@ -139,13 +177,13 @@ class Matching:
             dict.fromkeys(filter(None, [text_key(task.description), "" if is_id else name]))
         )
 
-    def _alike(self) -> Iterator[tuple[Entry, Entry]]:
-        """Tasks of two tables with the same words: descriptions first, then names."""
+    def _alike(self) -> Iterator[tuple[Entry, list[Entry]]]:
+        """A task, and those of one other table with its words: descriptions first, then names."""
         for rank in (0, 1):
             for entry, words in self._words.items():
                 for key, table in product(words[rank : rank + 1], range(len(self.problems))):
-                    if table != entry.table:
-                        yield from ((entry, other) for other in self._holders.get((table, key), ()))
+                    if table != entry.table and (holders := self._holders.get((table, key))):
+                        yield entry, holders
 
     def _is_only(self, entry: Entry, other: Entry) -> bool:
         """Whether some words stand for just these two tasks in their tables."""
@@ -193,7 +231,7 @@ class Matching:
                     if (entry.table < other.table) == is_forward:
                         self._join(entry, other)
                 if joined := [(a, b) for a, b in pairs if self._group[a] is self._group[b]]:
-                    self.vouched_for.update(entry.table for pair in joined for entry in pair)
+                    self.stated.update(entry for pair in joined for entry in pair)
                     break
             if must_join and not joined:
                 message = f"`--same {text}` would make one task of two that a table keeps apart."
@@ -230,3 +268,14 @@ def same_pairs(same: Same) -> list[str]:
     """Each pair as `X=Y`."""
     pairs = [same] if isinstance(same, str) else same.items() if isinstance(same, Mapping) else same
     return [pair if isinstance(pair, str) else "=".join(map(str, pair)) for pair in pairs]
+
+
+def labels_of(problems: Sequence[Problem]) -> list[str]:
+    """The shortest part of the files' names that tells them apart."""
+    paths = [PurePath(problem.syntax.file) for problem in problems]
+    for part in ("stem", "name"):
+        if len(set(labels := [getattr(path, part) for path in paths])) == len(paths):
+            return labels
+    if len(set(labels := [f"{path.parent.name}/{path.name}" for path in paths])) == len(paths):
+        return labels
+    return [f"table {number}" for number in range(1, len(paths) + 1)]
