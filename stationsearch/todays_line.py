@@ -14,7 +14,7 @@ def todays_line(problem: Problem) -> Balance | None:
     A task that is ahead of one that it must follow goes back to that one's station. So does a
     new task.
     """
-    tasks, stations = problem.tasks, problem.today.stations if problem.today else ()
+    tasks, stations = problem.tasks, problem.today.crews if problem.today else ()
     typed = (problem.task_named(name) for station in stations for name in station.tasks)
     known = [task for task in typed if task is not None]
     new = (task for task in range(len(tasks)) if task not in problem.optional_tasks)

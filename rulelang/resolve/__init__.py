@@ -88,7 +88,7 @@ def _in_place(
 def _with_stations(declarations: Declarations, today: syntax.Today) -> tuple[Task, ...]:
     """A task that several of today's stations share counts at the first."""
     stations: dict[int | None, int] = {}
-    for number, station in enumerate(today.stations, 1):
+    for number, station in enumerate(today.crews, 1):
         for name in station.tasks:
             stations.setdefault(declarations.find(name_key(name)), number)
     return tuple(replace(t, today=stations.get(n, 0)) for n, t in enumerate(declarations.tasks))

@@ -1,7 +1,7 @@
 """The syntax tree: what a rule file or a table says, as it was written, and where."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -264,6 +264,8 @@ class TodayStation:
     tasks: tuple[str, ...]
     operators: int = 1
     label: str = ""
+    number: int = 0
+    """As its file numbers it, which may be with gaps."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -272,6 +274,18 @@ class Today:
 
     path: Name
     stations: tuple[TodayStation, ...] = ()
+
+    @property
+    def crews(self) -> tuple[TodayStation, ...]:
+        """As a line of stations: operators who do just the same tasks share one."""
+        crews: dict[object, TodayStation] = {}
+        for place, station in enumerate(self.stations):
+            key = frozenset(station.tasks) or place
+            if first := crews.get(key):
+                label = "+".join(filter(None, (first.label, station.label)))
+                station = replace(first, operators=first.operators + station.operators, label=label)
+            crews[key] = station
+        return tuple(crews.values())
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from math import isnan
 from numbers import Integral, Real
@@ -18,6 +19,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
+from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
@@ -136,6 +138,9 @@ def _solved(
         findings.append(_nothing_found(method))
     elif compares_lines and alone is None and not (interrupted or incumbent.is_infeasible):
         findings.append(_NO_LINES_ALONE)
+    if incumbent.best and not interrupted:
+        with suppress(KeyboardInterrupt, InputError):  # The advice must not cost the balance.
+            findings += unused_operators(incumbent.best, clock.remaining)
     return Result.of(incumbent, method, findings, interrupted, alone)
 
 

@@ -27,5 +27,6 @@ def with_todays_line(problem: Problem, given: GivenBalance | None) -> syntax.Doc
             syntax.TodayStation(problem.names(tasks), max(stated.operators.get(number) or [1]))
             for number, tasks in enumerate(stated.stations, 1)
         )
+    stations = tuple(replace(each, number=n) for n, each in enumerate(stations, 1))
     filled = replace(problem.today, stations=stations)
     return rewritten(problem.syntax, lambda body: filled if body is problem.today else body)

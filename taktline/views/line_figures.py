@@ -1,15 +1,21 @@
 """A balance as its users read it: names for numbers, and times in the file's unit."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
 
 from rulelang import constraints as kinds
-from rulelang.figures import Figures, in_user_terms
+from rulelang.balance import Balance, Station
+from rulelang.figures import Figures, Value, in_user_terms
+from rulelang.findings import Source
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.text.syntax import TodayStation
+from rulelang.units import SECONDS
+from rulelang.verifier import violations
+from taktline.views.changes import Move, StationPair, moved_tasks, paired_stations
 from taktline.views.tables import Cell, Table, share
 
 
@@ -58,7 +64,13 @@ class LineFigures:
     cycle_limit: float | None
     operators: int | None = None
     cycle: float | None = None
+    takt: float | None = None
+    """The time between two pieces: the cycle over the planned efficiency."""
+    output_per_hour: float | None = None
+    """None where the unit is not known."""
+    planned_efficiency: float | None = None
     efficiency: float | None = None
+    """That of the balance."""
     efficiency_at_limit: float | None = None
     smoothness: float | None = None
     bottleneck: int | None = None
@@ -70,13 +82,20 @@ class LineFigures:
     """For each machine type, the stations that need one."""
     machines_needed: dict[str, int] = field(default_factory=dict, repr=False)
     """For each machine type, the machines to set up: one for each operator of those stations."""
+    today: "TodaysLine | None" = field(default=None, repr=False)
+    moves: int | None = None
+    moved: tuple[Move, ...] = field(default=(), repr=False)
+    station_pairs: tuple[StationPair, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        figures = {
             "unit": self.unit,
             "operators": self.operators,
             "cycle": self.cycle,
             "cycle_limit": self.cycle_limit,
+            "takt": self.takt,
+            "output_per_hour": self.output_per_hour,
+            "planned_efficiency": self.planned_efficiency,
             "efficiency": self.efficiency,
             "efficiency_at_limit": self.efficiency_at_limit,
             "smoothness": self.smoothness,
@@ -86,6 +105,34 @@ class LineFigures:
             "unmet_preferences": list(self.unmet_preferences),
             "machines": dict(self.machines),
             "machines_needed": dict(self.machines_needed),
+        }
+        if self.today is None:
+            return figures
+        return figures | {
+            "moves": self.moves,
+            "moved": [move.to_dict() for move in self.moved],
+            "station_pairs": [asdict(pair) for pair in self.station_pairs],
+            "today": self.today.to_dict(),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class TodaysLine(LineFigures):
+    """The present line, with the times that its tasks have now."""
+
+    new_tasks: tuple[str, ...]
+    dropped_tasks: tuple[str, ...]
+    shared_tasks: tuple[str, ...]
+    """Those of several stations. Each counts wholly at its first."""
+    broken: tuple[Source, ...]
+    """The rules that it breaks, but for those that name a new task."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "new_tasks": list(self.new_tasks),
+            "dropped_tasks": list(self.dropped_tasks),
+            "shared_tasks": list(self.shared_tasks),
+            "broken_rules": [source.name for source in self.broken],
         }
 
 
@@ -107,11 +154,63 @@ def station_table(line: LineFigures) -> Table:
     return Table.of("Stations", columns).without_empty_columns()
 
 
+def rounded_output(line: LineFigures) -> float | None:
+    """The pieces an hour, for a table."""
+    return line.output_per_hour and round(
+        line.output_per_hour, 1 if line.output_per_hour >= 10 else 3
+    )
+
+
+def pace_of(problem: Problem, cycle: Value) -> tuple[float, float | None]:
+    """The takt of a cycle in ticks, and its pieces an hour."""
+    takt = cycle * problem.tick / (problem.efficiency or 1)
+    is_known = problem.unit is not None and takt > 0
+    return float(takt), float(3600 / (takt * SECONDS[problem.unit or ""])) if is_known else None
+
+
 def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:
+    line = _own_figures(problem, figures)
+    if problem.today is None:
+        return line
+    line = replace(line, today=_todays_line(problem, problem.today.crews))
+    if figures is None or not line.stations:
+        return line
+    moved, pairs = moved_tasks(figures), tuple(paired_stations(figures))
+    return replace(line, moves=len(moved), moved=moved, station_pairs=pairs)
+
+
+def _todays_line(problem: Problem, crews: tuple[TodayStation, ...]) -> TodaysLine:
+    typed = Counter(name for crew in crews for name in dict.fromkeys(crew.tasks))
+    stations = []
+    for place, crew in enumerate(crews, 1):
+        known = (task for task in map(problem.task_named, crew.tasks) if task is not None)
+        own = dict.fromkeys(task for task in known if problem.tasks[task].today == place)
+        stations.append(Station(tuple(own), crew.operators))
+    figures = Figures(problem, Balance(tuple(stations)))
+    line = _own_figures(problem, figures)
+    new = set(range(len(problem.tasks))) - problem.optional_tasks - figures.times.keys()
+    rules = (breach.constraint for breach in violations(figures) if breach.constraint)
+    line = replace(
+        line,
+        bottleneck=crews[(line.bottleneck or 1) - 1].number,
+        stations=tuple(replace(s, number=crews[s.number - 1].number) for s in line.stations),
+    )
+    return TodaysLine(
+        **vars(line),
+        new_tasks=problem.names(sorted(new)),
+        dropped_tasks=tuple(name for name in typed if problem.task_named(name) is None),
+        shared_tasks=tuple(name for name, count in typed.items() if count > 1),
+        broken=tuple({r.source: None for r in rules if new.isdisjoint(r.named_tasks())}),
+    )
+
+
+def _own_figures(problem: Problem, figures: Figures | None) -> LineFigures:
     limit = problem.cycle_limit
     cycle_limit = None if limit is None else float(limit * problem.tick)
+    planned = None if problem.efficiency is None else float(problem.efficiency)
     if figures is None or not figures.balance.stations:
-        return LineFigures(unit=problem.unit, cycle_limit=cycle_limit)
+        return LineFigures(unit=problem.unit, cycle_limit=cycle_limit, planned_efficiency=planned)
+    takt, output = pace_of(problem, figures.cycle)
     balance = figures.balance
     work_each = Fraction(sum(figures.loads), max(1, balance.operators))
     varies = any(task.sd for task in problem.tasks)
@@ -120,6 +219,9 @@ def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:
         cycle_limit=cycle_limit,
         operators=balance.operators,
         cycle=in_user_terms(problem, Objective.CYCLE, figures.cycle),
+        takt=takt,
+        output_per_hour=output,
+        planned_efficiency=planned,
         efficiency=float(work_each / figures.cycle) if figures.cycle else 1.0,
         efficiency_at_limit=None if limit is None else float(work_each / limit),
         smoothness=in_user_terms(

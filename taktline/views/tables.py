@@ -78,6 +78,9 @@ class Table:
         chosen = Table.of(self.name, {heading: self.columns[heading] for heading in headings})
         return replace(chosen, chart=self.chart)
 
+    def renamed(self, headings: Mapping[str, str]) -> "Table":
+        return replace(self, headings=[headings.get(old, old) for old in self.headings])
+
     def without_empty_columns(self) -> "Table":
         return self.only(*(h for h, cells in self.columns.items() if set(cells) - {None, ""}))
 

@@ -29,6 +29,10 @@ def percent(share: float | None) -> str:
     return "" if share is None else f"{share:.1%}"
 
 
+def hourly(pieces: float) -> str:
+    return f"{pieces:,.1f} an hour" if pieces >= 10 else f"{pieces:.3g} an hour"
+
+
 def rule_name(source: Source) -> str:
     """Its label, or else its place without the folders, which mean nothing to a page's reader."""
     place = source.location

@@ -10,6 +10,7 @@ from taktline.engine.result import Result
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Bar, Plot, Series, bars
+from taktline.views.line_figures import rounded_output
 from taktline.views.reports.pages import render, title_of
 from taktline.views.reports.report import Report
 from taktline.views.tables import Cell, Chart, Table, share, summary_table
@@ -41,7 +42,7 @@ def picture(comparison: Comparison) -> str:
 
 _HEADINGS = (
     *("Method", "Status", "Best", "Stations", "Operators", "Cycle", "Efficiency", "Smoothness"),
-    *("Lower bound", "Seconds", "Why it did not run"),
+    *("Lower bound", "Seconds", "Why it did not run", "Pieces an hour", "Moves"),
 )
 
 
@@ -51,7 +52,10 @@ def table(comparison: Comparison) -> Table:
 
 
 def methods_run(comparison: Comparison) -> Table:
-    return Table("Methods", _HEADINGS[:-1], [r[:-1] for r in table(comparison).rows if not r[-1]])
+    whole = table(comparison)
+    ran = replace(whole, rows=[row for row in whole.rows if row[1] != "not run"])
+    shown = ran.only(*(heading for heading in _HEADINGS if heading != "Why it did not run"))
+    return shown.renamed({"Efficiency": "Balance efficiency"})
 
 
 def sheets(comparison: Comparison) -> list[Table]:
@@ -74,12 +78,12 @@ def sheets(comparison: Comparison) -> list[Table]:
 
 def _row(row: ComparisonRow, is_best: bool) -> tuple[Cell, ...]:
     if (result := row.result) is None:
-        return row.method, "not run", *[None] * (len(_HEADINGS) - 3), row.reason
+        return row.method, "not run", *[None] * (len(_HEADINGS) - 5), row.reason, None, None
     return (
         *(row.method, result.status, "best" * is_best, len(result.stations) or None),
         *(result.operators, result.cycle, share(result.efficiency), result.smoothness),
         result.objectives[0].bound if result.objectives else None,
-        *(round(result.seconds, 2), None),
+        *(round(result.seconds, 2), None, rounded_output(result), result.moves),
     )
 
 

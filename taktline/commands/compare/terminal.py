@@ -12,6 +12,7 @@ from taktline.views.tables import Table
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain
 from taktline.views.terminal.tables import grid
+from taktline.views.text import hourly
 
 
 def print_comparison(screen: Console, comparison: Comparison) -> None:
@@ -33,8 +34,9 @@ def print_comparison(screen: Console, comparison: Comparison) -> None:
 
 def _methods(comparison: Comparison) -> RichTable:
     """With headings short enough for 80 columns."""
-    columns = methods_run(comparison).columns
-    shown = ["Method", "Stations", "Operators", "Cycle", "Efficiency", "Smoothness"]
+    columns = methods_run(comparison).renamed({"Balance efficiency": "Balance"}).columns
+    shown = ["Method", "Stations", "Operators", "Cycle", "Balance", "Smoothness"]
+    shown += ["Moves"] * bool(comparison.problem.today)
     if comparison.problem.largest_crew == 1:
         shown.remove("Operators")
     short = {
@@ -58,7 +60,9 @@ def _legend(comparison: Comparison) -> list[str]:
         return ["No method found a balance."]
     reached = ", ".join(f"{goal.name} {shown(goal.value or 0)}" for goal in goals_of(best_run))
     unit = f" Cycle and smoothness are in {problem.unit}." if problem.unit else ""
+    if best_run.output_per_hour:
+        reached += f"; {hourly(best_run.output_per_hour)}"
     return [
         f"Best: {in_words(comparison.best)} ({reached}).",
-        f"The bound is what each method proved of {problem.objectives[0]}.{unit}",
+        f"Balance is the balance efficiency. The bound is what each method proved of {problem.objectives[0]}.{unit}",
     ]

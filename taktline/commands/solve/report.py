@@ -1,6 +1,6 @@
 """The reports of `solve`."""
 
-from rulelang.constraints import Preference
+from rulelang.constraints import MachineLimit, OwnLimit, Preference
 from rulelang.objectives import Objective
 from rulelang.units import shown
 from taktline.engine.result import ObjectiveResult, Result
@@ -15,6 +15,7 @@ from taktline.views.verdicts import Verdict, verdict_on
 
 def page(result: Result) -> str:
     values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
+    values["fewer_machines"] = fewer_machines(result)
     return view_of(result).page(__file__, verdict(result), **values)
 
 
@@ -28,6 +29,7 @@ def table(result: Result) -> Table:
 
 def sheets(result: Result) -> list[Table]:
     remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in goals_of(result)]
+    remarks.append(("Machines", fewer_machines(result)))
     remarks.append(("Shared stations", _sharing(result)))
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
@@ -50,6 +52,17 @@ def goals_of(result: Result) -> list[ObjectiveResult]:
     """The objectives worth showing: without a `prefer`, there are no preferences to meet."""
     has_preferences = bool(result.problem.all(Preference))
     return [g for g in result.objectives if has_preferences or g.name != Objective.PREFERENCES]
+
+
+def fewer_machines(result: Result) -> str:
+    """How to ask for fewer machines, where nothing does and a type stands at several stations."""
+    problem = result.problem
+    is_limited = any(isinstance(rule, MachineLimit | OwnLimit) for rule in problem.constraints)
+    is_asked = is_limited or Objective.MACHINES in problem.objectives
+    if is_asked or max(result.machines.values(), default=0) < 2:
+        return ""
+    first, *later = (goal.name for goal in goals_of(result))
+    return f"For fewer, add --minimize {','.join([first, Objective.MACHINES, *later])}"
 
 
 def _sharing(result: Result) -> str:

@@ -4,10 +4,10 @@ from rich.console import Console
 from rich.text import Text
 
 from rulelang.units import shown
-from taktline.commands.solve.report import goals_of, verdict, view_of
+from taktline.commands.solve.report import fewer_machines, goals_of, verdict, view_of
 from taktline.engine.lines_alone import LinesAlone
 from taktline.engine.result import Result
-from taktline.views.terminal.balance import print_line
+from taktline.views.terminal.balance import print_changes, print_line
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain, toned, took
 from taktline.views.text import counted
@@ -17,7 +17,10 @@ def print_result(screen: Console, result: Result) -> None:
     print_opening(screen, result.problem, result.findings)
     if result.stations:
         saving = _saving(result.lines_alone) if result.lines_alone else []
-        print_line(screen, view_of(result), saving)
+        advice = [("", hint)] if (hint := fewer_machines(result)) else []
+        print_line(screen, view_of(result), [*advice, *saving])
+    else:
+        print_changes(screen, view_of(result))
     screen.print(_verdict(result), soft_wrap=True)
 
 

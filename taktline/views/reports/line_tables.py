@@ -40,6 +40,8 @@ def line_sheets(
 ) -> list[Table]:
     summary = summary_table([*_summary(view, verdict), *remarks, *_choices(view)])
     tables = [assignment(view), _stations(view), _blocks(view)] if view.figures else []
+    if changes := view.changes:
+        tables += [changes.figures(), changes.moves(), changes.stations()]
     tables.append(findings_table(view.marks.findings))
     return [summary, *(table for table in tables if table.rows)]
 
@@ -54,10 +56,15 @@ def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
         ("Stations", len(line.stations) or None),
         ("Cycle", line.cycle),
         ("Cycle limit", line.cycle_limit),
-        ("Efficiency", share(line.efficiency)),
-        ("Efficiency at the limit", share(line.efficiency_at_limit)),
+        ("Takt", line.takt),
+        ("Pieces an hour", line.output_per_hour),
+        ("Planned efficiency", share(line.planned_efficiency)),
+        ("Balance efficiency", share(line.efficiency)),
+        ("Balance efficiency at the limit", share(line.efficiency_at_limit)),
         ("Smoothness", line.smoothness),
         ("Bottleneck station", line.bottleneck),
+        ("Moves", line.moves),
+        *(view.changes.remarks() if view.changes else ()),
     ]
 
 

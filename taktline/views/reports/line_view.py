@@ -1,6 +1,6 @@
 """What the terminal and the reports show of a balance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -19,9 +19,10 @@ from taktline.views.drawing.arcs import has_alternatives, relied_on
 from taktline.views.drawing.yamazumi import Yamazumi
 from taktline.views.line_figures import LineFigures, StationFigures
 from taktline.views.marks import Marks
+from taktline.views.reports.before_and_after import BeforeAndAfter
 from taktline.views.reports.pages import Tile, render, title_of
 from taktline.views.tables import decimals_of
-from taktline.views.text import counted, percent, timed
+from taktline.views.text import counted, hourly, percent, timed
 from taktline.views.verdicts import Verdict
 
 
@@ -34,6 +35,8 @@ class WorkStep:
     time: float
     elapsed: float
     is_broken: bool
+    change: str
+    """Against today's line: where the task comes from, or that it is new."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +62,7 @@ class LineView:
         self.problem, self.line = problem, line
         self.figures = Figures(problem, balance) if balance and line.stations else None
         self.marks = Marks(problem, findings)
+        self.changes = BeforeAndAfter(problem, line, line.today) if line.today else None
 
     def page(self, module_file: str, verdict: Verdict, **values: object) -> str:
         # Not above, since every run that prints a balance would pay for the diagram.
@@ -85,7 +89,8 @@ class LineView:
             causes = (svg.paragraph(f.message) for f in self.marks.findings[:10])
             return svg.document(title, str(verdict), causes)
         summary = f"{verdict.heading}: {self.headline()}"
-        return svg.document(title, summary, [*chart.panels(), chart.legend()])
+        changes = self.changes.drawings() if self.changes else []
+        return svg.document(title, summary, [*chart.panels(), chart.legend(), *changes])
 
     @cached_property
     def chart(self) -> Yamazumi | None:
@@ -106,12 +111,16 @@ class LineView:
         return decimals_of(time for station in self.line.stations for time in station.times)
 
     def headline(self) -> str:
-        line = self.line
-        return (
-            f"{counted(line.operators or 0, 'operator')} at "
-            f"{counted(len(line.stations), 'station')}, cycle {timed(line.cycle, line.unit)}, "
-            f"efficiency {percent(line.efficiency)}"
+        line, stations = self.line, counted(len(self.line.stations), "station")
+        parts = (
+            f"{counted(line.operators or 0, 'operator')} at {stations}",
+            f"cycle {timed(line.cycle, line.unit)}",
+            line.output_per_hour and hourly(line.output_per_hour),
+            line.planned_efficiency and f"planned efficiency {percent(line.planned_efficiency)}",
+            f"balance efficiency {percent(line.efficiency)}",
+            line.moves is not None and counted(line.moves, "move"),
         )
+        return ", ".join(part for part in parts if isinstance(part, str))
 
     def tiles(self) -> list[Tile]:
         line, unit = self.line, self.line.unit
@@ -125,11 +134,14 @@ class LineView:
             Tile(
                 "Operators", f"{line.operators:,}", f"at {counted(len(line.stations), 'station')}"
             ),
+            *self._pace_tiles(),
             Tile("Cycle", timed(line.cycle, unit), limit),
-            Tile("Efficiency", percent(line.efficiency), at_limit),
+            Tile("Balance efficiency", percent(line.efficiency), at_limit),
             Tile("Smoothness", timed(line.smoothness, unit), "0 is an even line"),
             Tile("Bottleneck", f"Station {line.bottleneck}", "sets the cycle"),
         ]
+        if line.moves is not None:
+            tiles.append(Tile("Moves", f"{line.moves:,}", "from today's line"))
         if confidence := self.problem.one(kinds.Confidence):
             chances = [s.chance for s in line.stations if s.chance is not None]
             lowest = f"lowest station {percent(min(chances))}" if chances else "no time varies"
@@ -139,11 +151,27 @@ class LineView:
             tiles.append(Tile("Lines", str(len(parallel.lines)), counted(shared, "shared station")))
         return tiles
 
+    def _pace_tiles(self) -> Iterator[Tile]:
+        line, planned = self.line, self.line.planned_efficiency
+        takt = f"takt {timed(line.takt, line.unit)}"
+        if line.output_per_hour:
+            yield Tile(
+                "Output", hourly(line.output_per_hour), takt if planned else "at standard pace"
+            )
+        if planned:
+            remark = "of standard pace" if line.output_per_hour else takt
+            yield Tile("Planned efficiency", percent(planned), remark)
+
     def steps(self, station: StationFigures) -> list[WorkStep]:
         tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
         return [
             WorkStep(
-                task, self.problem.tasks[task], time, done, self.marks.of_task(task) == "error"
+                task,
+                self.problem.tasks[task],
+                time,
+                done,
+                self.marks.of_task(task) == "error",
+                self.changes.origins.get(self.problem.tasks[task].name, "") if self.changes else "",
             )
             for task, time, done in zip(
                 tasks, station.times, accumulate(station.times), strict=True

@@ -1,6 +1,7 @@
 """A balance on the terminal: its stations and its figures."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rich.console import Console
 from rich.table import Table as RichTable
@@ -8,7 +9,7 @@ from rich.table import Table as RichTable
 from rulelang.names import written
 from taktline.views.line_figures import LineFigures, StationFigures, station_table
 from taktline.views.reports.line_view import LineView
-from taktline.views.tables import Table
+from taktline.views.tables import Table, cell_text
 from taktline.views.terminal.screen import plain
 from taktline.views.terminal.tables import grid
 
@@ -18,13 +19,34 @@ _BAR_WIDTH = 16
 def print_line(screen: Console, view: LineView, remarks: Iterable[tuple[str, str]] = ()) -> None:
     """`remarks` are further rows of the summary."""
     screen.print(_stations(view.line, ascii_only=screen.options.ascii_only))
+    _print_rows(screen, [*_figures(view), *_machines(view), *remarks, *_choices(view)])
+    print_changes(screen, view)
+
+
+def print_changes(screen: Console, view: LineView) -> None:
+    """Today's line beside the new one, with only the stations that change."""
+    if not (changes := view.changes):
+        return
+    figures, stations = changes.figures(), changes.stations()
+    screen.print("Today and new" if view.line.stations else "Today", style="bold")
+    texts = [[*map(cell_text, row)] for row in figures.rows]
+    screen.print(grid(Table("", ("", *figures.headings[1:]), texts), right=figures.headings))
+    changed = replace(stations, rows=[row for row in stations.rows if row[-1]])
+    for table in (changed.only("Today", "Load today", "New", "Load", "Change"), changes.moves()):
+        if table.rows:
+            screen.print(grid(table))
+    _print_rows(screen, list(changes.remarks()))
+
+
+def _print_rows(screen: Console, rows: list[tuple[str, str]]) -> None:
     summary = RichTable.grid(padding=(0, 2))
     summary.add_column(style="bold", no_wrap=True)
     summary.add_column(overflow="fold")
-    for heading, text in [*_figures(view), *remarks, *_choices(view)]:
+    for heading, text in rows:
         summary.add_row(heading, plain(text))
-    screen.print(summary)
-    screen.print()
+    if rows:
+        screen.print(summary)
+        screen.print()
 
 
 def _stations(line: LineFigures, ascii_only: bool) -> RichTable:
@@ -55,9 +77,13 @@ def _figures(view: LineView) -> Iterator[tuple[str, str]]:
     yield from ((tile.name, str(tile)) for tile in others)
 
 
-def _choices(view: LineView) -> Iterator[tuple[str, str]]:
+def _machines(view: LineView) -> Iterator[tuple[str, str]]:
     if needed := view.line.machines_needed:
-        yield "Machines", ", ".join(f"{count} {kind}" for kind, count in needed.items())
+        times = " x" * any(kind[:1].isdigit() for kind in needed)  # Not `2 4T overlock`.
+        yield "Machines", ", ".join(f"{count}{times} {kind}" for kind, count in needed.items())
+
+
+def _choices(view: LineView) -> Iterator[tuple[str, str]]:
     for row in view.routes():
         taken, left = (
             " ".join(map(written, view.problem.names(t))) for t in (row.tasks, row.others)

@@ -10,6 +10,7 @@ from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Bar, bars
+from taktline.views.line_figures import rounded_output
 from taktline.views.reports.pages import render
 from taktline.views.reports.report import Report
 from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
@@ -49,7 +50,7 @@ def picture(many: ManyResults) -> str:
 def table(many: ManyResults) -> Table:
     headings = (
         *("File", "Status", "Operators", "Stations", "Cycle", "Cycle limit", "Unit"),
-        *("Efficiency", "Efficiency at the limit", "Error"),
+        *("Efficiency", "Efficiency at the limit", "Error", "Pieces an hour", "Planned efficiency"),
     )
     return Table("Lines", headings, [_row(entry) for entry in many.results])
 
@@ -58,7 +59,11 @@ def overview(many: ManyResults) -> Table:
     """The table with short names for the files, and without the errors' texts."""
     columns = table(many).columns | {"File": [*_names(many)]}
     del columns["Error"]
-    return Table.of("Lines", columns).without_empty_columns()
+    return (
+        Table.of("Lines", columns)
+        .renamed({"Efficiency": "Balance efficiency"})
+        .without_empty_columns()
+    )
 
 
 def sheets(many: ManyResults) -> list[Table]:
@@ -83,11 +88,12 @@ def _joined(name: str, parts: list[tuple[str, Table]]) -> Table:
 def _row(entry: FileResult) -> tuple[Cell, ...]:
     cause = next((f.message for f in entry.findings if f.severity == "error"), None)
     if (line := entry.result) is None:
-        return entry.file, entry.status, *[None] * 7, cause
+        return entry.file, entry.status, *[None] * 7, cause, None, None
     return (
         *(entry.file, entry.status, line.operators, len(line.stations) or None),
         *(line.cycle, line.cycle_limit, line.unit),
         *(share(line.efficiency), share(line.efficiency_at_limit), cause),
+        *(rounded_output(line), share(line.planned_efficiency)),
     )
 
 
@@ -119,7 +125,7 @@ def _bars(many: ManyResults) -> list[svg.Drawing]:
             )
         else:
             rows.append(Bar(name, None, _OUTCOMES[entry.status]))
-    return bars("Operators, and efficiency", rows)
+    return bars("Operators, and balance efficiency", rows)
 
 
 def _machines(many: ManyResults) -> Table:

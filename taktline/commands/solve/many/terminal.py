@@ -56,8 +56,9 @@ def print_many(screen: Console, many: ManyResults) -> None:
 
 
 def _figures(many: ManyResults) -> RichTable:
-    shown = ("File", "Operators", "Stations", "Cycle", "Unit", "Efficiency", "Status")
-    columns = overview(many).columns
+    shown = ("File", "Operators", "Stations", "Cycle", "Unit", "Per hour", "Balance", "Status")
+    short = {"Pieces an hour": "Per hour", "Balance efficiency": "Balance"}
+    columns = overview(many).renamed(short).columns
     numbers = {"": range(1, len(many.results) + 1)}
     table = Table.of("Lines", {**numbers, **{h: columns[h] for h in shown if h in columns}})
     styles = {n: _STYLES.get(each.status, "red") for n, each in enumerate(many.results)}
