@@ -64,5 +64,6 @@ def _legend(comparison: Comparison) -> list[str]:
         reached += f"; {hourly(best_run.output_per_hour)}"
     return [
         f"Best: {in_words(comparison.best)} ({reached}).",
-        f"Balance is the balance efficiency. The bound is what each method proved of {problem.objectives[0]}.{unit}",
+        "Balance is the balance efficiency. "
+        f"The bound is what each method proved of {problem.objectives[0]}.{unit}",
     ]

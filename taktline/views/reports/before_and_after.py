@@ -36,6 +36,7 @@ class BeforeAndAfter:
         return self._labels.get(number or 0) or str(number or "")
 
     def figures(self) -> Table:
+        """With the machine types whose number changes."""
         unit = f" ({self.line.unit})" if self.line.unit else ""
         figures: dict[str, Callable[[LineFigures], Cell]] = {
             "Operators": lambda line: line.operators,
@@ -47,9 +48,8 @@ class BeforeAndAfter:
         lines = [self.today, self.line] if self.line.stations else [self.today]
         rows = [(name, *map(figure, lines)) for name, figure in figures.items()]
         for kind in sorted({kind for line in lines for kind in line.machines_needed}):
-            rows.append(
-                (f"Machines: {kind}", *(line.machines_needed.get(kind, 0) for line in lines))
-            )
+            counts = [line.machines_needed.get(kind, 0) for line in lines]
+            rows += [(f"Machines: {kind}", *counts)] * (counts[:1] != counts[1:])
         headings = ("Figure", "Today", "New")[: 1 + len(lines)]
         return Table("Today and new", headings, [row for row in rows if row[1] is not None])
 

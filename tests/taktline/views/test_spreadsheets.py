@@ -56,7 +56,7 @@ def test_the_workbook_has_a_summary_the_assignment_and_a_native_chart(tmp_path):
     assert book.sheetnames == ["Summary", "Assignment", "Stations", "Chart data"]
     summary = dict(book["Summary"].values)
     assert (summary["Operators"], summary["Cycle limit"]) == (5, 60)
-    assert summary["Efficiency"] == pytest.approx(result.efficiency)
+    assert summary["Balance efficiency"] == pytest.approx(result.efficiency)
     assert summary["Skipped tasks"] == "elde_düğme_dikimi_ve_iplik_temizliği"
     assert "İstek" in summary["Preference not met"]
     assert rows_of(path)[0] == HEADINGS
@@ -125,7 +125,7 @@ def test_several_lines_have_a_row_each_and_their_assignments(tmp_path):
     many = samples.many_of(samples.jeans(), samples.long_names())
     rows = rows_of(saved(many, tmp_path, ".csv"))
     assert [row[2] for row in rows] == ["Operators", "4", "5", ""]
-    assert rows[-1][-1] == "There is no file lost.rules."
+    assert rows[-1][rows[0].index("Error")] == "There is no file lost.rules."
     book = openpyxl.load_workbook(saved(many, tmp_path, ".xlsx"))
     assert book["Assignments"].max_row == 1 + 12 + 9
 

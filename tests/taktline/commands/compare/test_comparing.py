@@ -72,7 +72,7 @@ def test_the_table_fits_a_plain_terminal():
     answer = run("compare", case("back-pocket.rules"), "--method", "ga-flexible,next-fit")
     rows = [line.split() for line in answer.stdout.splitlines()]
     assert answer.exit_code == 0
-    assert rows[2][:6] == ["Method", "Stations", "Operators", "Cycle", "Efficiency", "Smoothness"]
+    assert rows[2][:6] == ["Method", "Stations", "Operators", "Cycle", "Balance", "Smoothness"]
     assert rows[4][:5] == ["ga-flexible", "5", "6", "104", "95.8%"]
     assert "Best: ga-flexible (operators 6, cycle 104)." in answer.stdout
 
