@@ -27,7 +27,8 @@ def too_many_tasks(location: Location) -> InputError:
 def too_many_rules(location: Location) -> InputError:
     hint = (
         "Remove rules that others imply. `together` and `apart` count once for each pair, and a "
-        "rule with groups once for each way to pick their members."
+        "rule with groups once for each way to pick their members. So give each arrow between "
+        "groups a rule of its own."
     )
     return past_limit(MAX_RULES, "rules", hint, location)
 

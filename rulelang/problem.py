@@ -57,6 +57,8 @@ class Problem:
     stated_objectives: tuple[str, ...] = field(default=(), compare=False)
     """The words of `minimize`, with those that only a bundle line has."""
     bundle_rules: tuple[BundleRule, ...] = ()
+    rules_with_groups: frozenset[Source] = field(default=frozenset(), compare=False)
+    """The statements whose constraints are copies, one for each pick of their groups' members."""
 
     def __repr__(self) -> str:
         return f"<Problem {self.name or self.syntax.file!r}: {len(self.tasks)} tasks>"

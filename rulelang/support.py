@@ -92,6 +92,10 @@ objective says so in a `Support` of its own, and the rest goes on refusing it.""
 BASIC_CHECKS = replace(BASIC, objectives=tuple(Objective), lowers=kinds.ContentLimit)
 """The same for checks, which minimise nothing and read all but the content limits as written."""
 
+CHECKS_WITH_LINE_LIMITS = BASIC_CHECKS.plus(
+    logic.RightAfter, logic.AtLast, logic.Alone, kinds.OwnLimit, kinds.MoveLimit
+)
+
 WITH_EVERY_TEST = BASIC.plus(logic.RightAfter, logic.AtLast, logic.Alone)
 WITH_LINE_LIMITS = WITH_EVERY_TEST.plus(kinds.OwnLimit, kinds.MoveLimit, Objective.MOVES)
 

@@ -1,19 +1,26 @@
 """Minimal sets of statements that cannot all hold, and the fewest whose removal mends them all."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 from cpmodel.explain.loosening import is_limit
-from cpmodel.explain.oracle import Feasibility, ask, bringing_operators, can_leave_tasks_out
+from cpmodel.explain.oracle import Feasibility, ask, bringing_operators
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.subproblems import is_free_choice, only, without
 from rulelang.findings import Source
 from rulelang.problem import Problem
+from rulelang.support import BASIC_CHECKS
 
+# Tasks that follow at the end would break `at last`, need machines and count as moves.
+_SUPPORT_FOR_NAMED_TASKS = BASIC_CHECKS
 # No one question may use up the time that the others need.
 _SHARE_FOR_A_QUESTION = 0.25
+
+Member = TypeVar("Member")
 
 
 @dataclass(frozen=True)
@@ -38,16 +45,45 @@ class Diagnosis:
 
 
 def minimal_conflict(problem: Problem, core: Iterable[Source], deadline: Deadline) -> Conflict:
-    """Junker's QuickXplain. It keeps earlier statements rather than later ones."""
+    """Some of the core's statements that cannot hold. It keeps earlier rather than later ones."""
+    candidates = list(core)
+    rules = {constraint.source for constraint in problem.constraints if constraint.named_tasks()}
+    settings = [source for source in candidates if source not in rules]
+    # Too much work for the stations has nothing to do with the rules, however many there are.
+    bare = ask(only(problem, settings), Deadline(0))
+    if bare.is_infeasible:
+        candidates = settings
+    elif bare.is_feasible:
+        problem = _only_named_tasks(only(problem, candidates))
+    return Conflict(*_quick_xplain(candidates, partial(only, problem), deadline))
+
+
+def with_fewest_copies(conflict: Problem, deadline: Deadline) -> Problem:
+    """A problem that has no balance, with just those copies of its rules with groups that count."""
+    copies, others = list[kinds.Constraint](), list[kinds.Constraint]()
+    for rule in conflict.constraints:
+        is_copy = isinstance(rule, kinds.Precedence | kinds.Placement)
+        (copies if is_copy and rule.source in conflict.rules_with_groups else others).append(rule)
+
+    def having(kept: Sequence[kinds.Constraint]) -> Problem:
+        return conflict.with_constraints([*others, *kept])
+
+    return having(_quick_xplain(copies, having, deadline)[0]) if copies else conflict
+
+
+def _quick_xplain(
+    candidates: list[Member], having: Callable[[list[Member]], Problem], deadline: Deadline
+) -> tuple[tuple[Member, ...], bool]:
+    """Junker's QuickXplain: some that leave no balance, and whether each is known to matter."""
     unsettled = False
 
-    def cannot_hold(sources: list[Source]) -> bool:
+    def cannot_hold(members: list[Member]) -> bool:
         nonlocal unsettled
-        answer = ask(only(problem, sources), deadline.share(_SHARE_FOR_A_QUESTION))
+        answer = ask(having(members), deadline.share(_SHARE_FOR_A_QUESTION))
         unsettled |= not answer.is_feasible and not answer.is_infeasible
         return answer.is_infeasible
 
-    def needed(kept: list[Source], has_grown: bool, doubtful: list[Source]) -> list[Source]:
+    def needed(kept: list[Member], has_grown: bool, doubtful: list[Member]) -> list[Member]:
         nonlocal unsettled
         if deadline.has_passed:
             unsettled = True
@@ -60,21 +96,12 @@ def minimal_conflict(problem: Problem, core: Iterable[Source], deadline: Deadlin
         of_late = needed(kept + early, True, late)
         return needed(kept + of_late, bool(of_late), early) + of_late
 
-    candidates = list(core)
-    rules = {constraint.source for constraint in problem.constraints if constraint.named_tasks()}
-    settings = [source for source in candidates if source not in rules]
-    # Too much work for the stations has nothing to do with the rules, however many there are.
-    bare = ask(only(problem, settings), Deadline(0))
-    if bare.is_infeasible:
-        candidates = settings
-    elif bare.is_feasible:
-        problem = _only_named_tasks(only(problem, candidates))
-    return Conflict(tuple(needed([], True, candidates)), not unsettled)
+    return tuple(needed([], True, candidates)), not unsettled
 
 
 def _only_named_tasks(problem: Problem) -> Problem:
     """With no limit on stations, tasks that no rule names can follow at the end of the line."""
-    if problem.most_stations is not None or not can_leave_tasks_out(problem):
+    if problem.most_stations is not None or not _SUPPORT_FOR_NAMED_TASKS.covers(problem):
         return problem
     binding = (c for c in problem.constraints if not is_free_choice(c))
     named = {task for constraint in binding for task in constraint.named_tasks()}

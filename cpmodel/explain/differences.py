@@ -10,6 +10,7 @@ from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.balance import Balance
+from rulelang.bundle_rules import BundleRule
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.early_starts import EarlyStarts
 from rulelang.checks.starting import pieces
@@ -23,11 +24,13 @@ from rulelang.checks.subproblems import (
     ways_to_break,
     whatever_the_cycle,
 )
+from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-SUPPORT = BASIC_CHECKS
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule)
+"""A bundle line is compared in its `bundle_parts`."""
 _SHARE_FOR_A_QUESTION = 0.25
 
 Kind = TypeVar("Kind", bound=kinds.BaseConstraint)
@@ -57,7 +60,7 @@ class Comparison:
         self._deadline = deadline
 
     def broken_rules(self) -> Iterator[Counterexample]:
-        """One example for each task of a precedence rule, and for each other statement."""
+        """One example for each statement; for precedence without groups, one for each task."""
         stated = {_meaning(rule) for rule in _hard_rules(self.base)}
         rules = [r for r in self._in_base(_hard_rules(self.other)) if _meaning(r) not in stated]
         starts = EarlyStarts(self.base)
@@ -65,12 +68,16 @@ class Comparison:
         starts.prepare(requirements, self._deadline)
         shown = set()
         for rule in rules:
+            is_per_task = (
+                isinstance(rule, kinds.Precedence)
+                and rule.source not in self.other.rules_with_groups
+            )
+            if (rule.source, type(rule)) in shown and not is_per_task:
+                continue
             if isinstance(rule, kinds.Precedence):
                 given = (need.condition for need in starts.needs.of[rule.task])
                 if starts.can_start_without((rule.task, rule.condition), given) is False:
                     continue
-            elif (rule.source, type(rule)) in shown:
-                continue
             if balance := self._find(ways_to_break(rule), rule.source):
                 shown.add((rule.source, type(rule)))
                 yield Counterexample(balance, rule)
@@ -121,25 +128,21 @@ class Comparison:
         self, preferences: list[tuple[list[kinds.Preference], Fraction]]
     ) -> tuple[Balance, list[Source]] | None:
         """Tries each possible set of unmet preferences; those in both problems have cancelled."""
-        pending: list[tuple[Case, tuple[bool, ...]]] = [([], ())] if preferences else []
+        pending: list[tuple[Case, int]] = [([], 0)] if preferences else []
         while pending:
-            case, unmet = pending.pop()
+            case, settled = pending.pop()
             balance = self._find([case], preferences[0][0][0].source)
             if balance is None:
                 continue
-            if len(unmet) < len(preferences):
-                preference = preferences[len(unmet)][0][0]
-                met = (kinds.Placement(test, ASSUMED) for test in preference.tests)
-                pending.append(([*case, *met], (*unmet, False)))
-                pending += ((case + breach, (*unmet, True)) for breach in ways_to_break(preference))
-                continue
-            missed = [
-                preference
-                for preference, is_unmet in zip(preferences, unmet, strict=True)
-                if is_unmet
-            ]
+            figures = Figures(self.base, balance)
+            missed = [each for each in preferences if any(map(figures.breaks, each[0][0].tests))]
             if sum(weight for _, weight in missed):
                 return balance, [preference.source for alike, _ in missed for preference in alike]
+            if settled < len(preferences):
+                preference = preferences[settled][0][0]
+                met = (kinds.Placement(test, ASSUMED) for test in preference.tests)
+                pending.append(([*case, *met], settled + 1))
+                pending += ((case + breach, settled + 1) for breach in ways_to_break(preference))
         return None
 
     def _in_base(self, rules: Iterable[Kind]) -> list[Kind]:

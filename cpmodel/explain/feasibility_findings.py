@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cpmodel.explain.conflicts import Diagnosis
+from cpmodel.explain.conflicts import Diagnosis, with_fewest_copies
 from cpmodel.explain.loosening import enough, is_limit
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
@@ -12,8 +12,8 @@ from rulelang.checks.dead_routes import merge_hint
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.merging import MOST_TOLD_SINGLY
 from rulelang.checks.open_questions import open_question
-from rulelang.checks.subproblems import ASSUMED, only, without
-from rulelang.checks.wording import called, listed, rule_names, sentence
+from rulelang.checks.subproblems import ASSUMED, of_today, only, without
+from rulelang.checks.wording import called, listed, members_concerned, rule_names, sentence
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 
@@ -30,9 +30,10 @@ def conflict_findings(
         conflict = min(alone or own, key=lambda c: (not c.is_minimal, len(c.members)))
         members = [mend, *(member for member in conflict.members if member != mend)]
         members += _time_rules_behind(only(problem, members), members, deadline)
-        rules = only(problem, members)
+        rules = with_fewest_copies(only(problem, members), deadline.share(0.25))
         verb = {1: "cannot hold", 2: "cannot both hold"}.get(len(members), "cannot all hold")
-        message = f"{sentence(rules_and_chains(rules, members))} {verb}.{cause(rules)}"
+        message = f"{sentence(rules_and_chains(rules, members))} {verb}."
+        message += members_concerned(rules) + cause(rules)
         hint = merge_hint(problem, members) or _repair(problem, diagnosis, members, deadline)
         stated = (c for c in rules.constraints if c.source in members)
         tasks = problem.names(sorted({task for c in stated for task in c.named_tasks()}))
@@ -73,7 +74,9 @@ def _repair(
             if value := enough(rest, limit, Deadline(seconds, deadline.halt)):
                 values[limit.source] = f"`{value}`"
     kinds_of_mend = {type(c) for c in problem.constraints if c.source == mend}
-    if mend in values:
+    if mend in values and kinds_of_mend == {kinds.OperatorLimit} and mend in of_today(problem):
+        advice = f"allow more operators than today's, with {values.pop(mend)}"
+    elif mend in values:
         advice = f"change {called(mend)} to {values.pop(mend)}"
     elif kinds_of_mend <= {kinds.Precedence, kinds.Placement}:
         advice = f"remove {called(mend)}"
@@ -84,4 +87,6 @@ def _repair(
     hint = f"The smallest repair: {advice}." if diagnosis.balance else f"To start with, {advice}."
     if values:
         hint += f" {listed(values.values(), 'or')} would do instead."
+    if problem.rules_with_groups.intersection(members):
+        hint += " If a task is in the wrong group, correct the group instead."
     return hint

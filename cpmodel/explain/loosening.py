@@ -9,11 +9,18 @@ from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang.checks.content_limits import step_of
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.wording import duration, rounded_up
+from rulelang.checks.wording import rounded_up, stated_cycle
+from rulelang.names import written
 from rulelang.problem import Problem
 from rulelang.units import written_number
 
-Limit = kinds.CycleLimit | kinds.StationLimit | kinds.OperatorLimit | kinds.ContentLimit
+Limit = (
+    kinds.CycleLimit
+    | kinds.StationLimit
+    | kinds.OperatorLimit
+    | kinds.ContentLimit
+    | kinds.LineLimit
+)
 _SHARE_FOR_A_QUESTION = 0.15
 
 
@@ -55,17 +62,23 @@ def _raised(problem: Problem, limit: Limit, steps: int) -> Any:
     # A crew divides a load, and a margin falls between ticks; no step is finer than is shown.
     step = Fraction(1) if problem.largest_crew == 1 and not problem.z else Fraction(1, 10)
     step *= ceil(limit.cycle / step / 10**5)
-    return replace(limit, cycle=rounded_up(problem, (floor(limit.cycle / step) + steps) * step))
+    share = problem.efficiency or 1
+    stated = rounded_up(problem, (floor(limit.cycle / step) + steps) * step / share)
+    return replace(limit, cycle=stated * share)
 
 
 def _text(problem: Problem, limit: Limit) -> str:
     match limit:
         case kinds.CycleLimit(cycle):
-            return f"cycle {duration(problem, cycle)}"
+            return f"cycle {stated_cycle(problem, cycle)}"
         case kinds.StationLimit(most):
             return f"stations {most}"
         case kinds.OperatorLimit(most):
             return f"operators {most}"
+        case kinds.OwnLimit(machine, most):
+            return f"own {most} {written(machine)}"
+        case kinds.MoveLimit(most):
+            return f"moves {most}"
         case kinds.ContentLimit():
             part = next(iter(limit.lowered(problem.tasks)))
             return f"{part.name} per station {written_number(part.most * step_of(part))}"

@@ -1,12 +1,13 @@
 """Which routes no valid balance takes."""
 
-from cpmodel.explain.conflicts import minimal_conflict
+from cpmodel.explain.conflicts import minimal_conflict, with_fewest_copies
 from cpmodel.explain.oracle import ask
 from rulelang.balance import Balance
 from rulelang.checks.causes import cause
 from rulelang.checks.dead_routes import DeadRoute, blocked_routes, closed_by
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.subproblems import ASSUMED, only, performing, skipping, supposing
+from rulelang.checks.wording import members_concerned
 from rulelang.constraints import Choice
 from rulelang.findings import Source
 from rulelang.problem import Problem
@@ -37,7 +38,8 @@ def dead_routes(
                 examples.append(frozenset(answer.balance.order))
             elif answer.core is not None:
                 members = minimal_conflict(question, answer.core, deadline.share(0.5)).members
-                why = cause(only(question, members))
+                rules = with_fewest_copies(only(question, members), deadline.share(0.25))
+                why = members_concerned(rules) + cause(rules)
                 dead.append(closed_by(problem, choice, route, members, why))
             else:
                 unsettled.append(source)

@@ -15,15 +15,15 @@ from rulelang.checks.deadline import Deadline
 from rulelang.checks.routes import always_performed, narrowed
 from rulelang.checks.staffing import staffed
 from rulelang.checks.starting import Prerequisites, blockage
-from rulelang.checks.subproblems import ASSUMED, free_choice
+from rulelang.checks.subproblems import ASSUMED, among, free_choice
 from rulelang.findings import Source
 from rulelang.problem import Problem
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.verifier import is_valid
 from stationsearch.bounds import LowerBounds
 from stationsearch.routes import short_routes
 
-_SUPPORT_FOR_PARTS = BASIC_CHECKS
+_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
 _MOST_ROUTES_CHANGED = 3
@@ -135,7 +135,7 @@ def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None
     )
     if LowerBounds(unordered).rule_out_every_balance():
         return statements_of(unordered)
-    parts = (problem.restricted(tasks) for tasks in _neighbourhoods(problem, suspects))
+    parts = (among(problem, tasks) for tasks in _neighbourhoods(problem, suspects))
     small = takewhile(lambda part: len(part.tasks) <= _LARGEST_FOR_A_CAUSE, parts)
     return next((statements_of(part) for part in small if cause(part)), None)
 
@@ -145,7 +145,7 @@ def _search(problem: Problem, suspects: list[int], deadline: Deadline) -> Feasib
         if deadline.has_passed:
             break
         is_whole = len(tasks) == len(problem.tasks)
-        part = problem if is_whole else problem.restricted(tasks)
+        part = problem if is_whole else among(problem, tasks)
         # Loading the solver is not charged to the question that happens to need it first.
         seconds = deadline.remaining
         from cpmodel.feasibility import find_balance
@@ -212,7 +212,7 @@ def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]
 
 
 def can_leave_tasks_out(problem: Problem) -> bool:
-    """Whether `restricted` is a relaxation, given the tasks that bring operators."""
+    """Whether `among` gives a relaxation, given the tasks that bring operators."""
     return _SUPPORT_FOR_PARTS.covers(problem)
 
 

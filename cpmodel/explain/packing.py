@@ -8,6 +8,7 @@ from math import inf
 
 from cpmodel.explain.guess import Guess
 from rulelang.checks.starting import met_by
+from rulelang.constraints import MoveLimit, OwnLimit
 from rulelang.station_fit import Contents
 
 # How many ready blocks are tried before a station counts as full.
@@ -36,8 +37,16 @@ class OpenStation:
         return True
 
     def _may_join(self, block: list[int]) -> bool:
-        apart = self._guess.apart
-        return all(apart[task].isdisjoint(self.tasks + block) for task in block if task in apart)
+        apart, tasks = self._guess.apart, self.tasks + block
+        if len(tasks) > 1 and not self._guess.alone.isdisjoint(tasks):
+            return False
+        return all(apart[task].isdisjoint(tasks) for task in block if task in apart)
+
+
+def is_tight(guess: Guess) -> bool:
+    """Whether a limit counts the stations, or what each further one would need."""
+    problem = guess.problem
+    return bool(problem.most_stations or problem.all(OwnLimit) or problem.all(MoveLimit))
 
 
 def packed(guess: Guess, blocks: list[list[int]]) -> list[list[int]]:
@@ -47,9 +56,7 @@ def packed(guess: Guess, blocks: list[list[int]]) -> list[list[int]]:
     first = [max(start for start, _ in own) for own in windows]
     last = [min(end for _, end in own) for own in windows]
     # With no limit on stations, a block that leads to no window can have its own at the end.
-    is_spare = [
-        guess.problem.most_stations is None and w == (1, inf) for w in zip(first, last, strict=True)
-    ]
+    is_spare = [not is_tight(guess) and w == (1, inf) for w in zip(first, last, strict=True)]
     for index in reversed(range(len(blocks))):
         for follower in followers[index]:
             last[index] = min(last[index], last[follower])

@@ -1,19 +1,19 @@
 """A valid balance, however poor, built without search. Where that fails, it says where."""
 
-from itertools import islice
+from itertools import islice, pairwise
 
 from cpmodel.explain.guess import Guess
-from cpmodel.explain.packing import OpenStation, packed
+from cpmodel.explain.packing import OpenStation, is_tight, packed
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
 from rulelang.checks.staffing import staffed
 from rulelang.checks.starting import blockage, is_met
 from rulelang.figures import Figures
 from rulelang.problem import Problem
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.verifier import violations
 
-_SUPPORT = BASIC_CHECKS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS
 _MOST_GROUPS_TRIED = 6
 _MOST_VIOLATIONS = 3
 
@@ -32,26 +32,49 @@ def quick_balance(problem: Problem, performed: frozenset[int], seed: int) -> Bal
         raise StuckError([])
     guess = Guess(problem, performed, seed)
     stations = _blocks(guess)
-    is_spaced = guess.windows or problem.most_stations is not None
-    balance = staffed(problem, packed(guess, stations) if is_spaced else stations)
+    if guess.windows or is_tight(guess):
+        stations = packed(guess, stations)
+    if guess.last:
+        stations = _with_last_station(guess, stations)
+    if guess.follows:
+        stations = [part for station in stations for part in _parted(guess, station)]
+    balance = staffed(problem, stations)
     if broken := list(islice(violations(Figures(problem, balance)), _MOST_VIOLATIONS)):
         raise StuckError([task for violation in broken for task in violation.tasks])
     return balance
 
 
+def _with_last_station(guess: Guess, stations: list[list[int]]) -> list[list[int]]:
+    last = guess.needs.start(guess.last, guess.performed - guess.last, guess.rank)
+    if len(last) < len(guess.last):
+        raise StuckError(sorted(guess.last.difference(last)))
+    first = max(guess.windows.get(task, (1, 1))[0] for task in last)
+    if is_tight(guess) and len(stations) >= first and OpenStation(guess).take(stations[-1] + last):
+        return [*stations[:-1], stations[-1] + last]
+    return [*stations, *([] for _ in range(len(stations) + 1, first)), last]
+
+
+def _parted(guess: Guess, station: list[int]) -> list[list[int]]:
+    """A task may come right after another from the next station, where they cannot share one."""
+    if OpenStation(guess).take(station):
+        return [station]
+    cuts = [place for place, task in enumerate(station) if place and task in guess.follows]
+    return [station[start:end] for start, end in pairwise([0, *cuts, len(station)])]
+
+
 def _blocks(guess: Guess) -> list[list[int]]:
-    """All tasks in an order that works, each by itself unless it must share a station."""
-    needs, blocks = guess.needs, []
+    """The tasks before the last station, in order, each by itself unless it must share one."""
+    needs, blocks, tasks = guess.needs, [], guess.performed - guess.last
     done: set[int] = set()
-    unmet = {task: list(needs.of[task]) for task in guess.performed}
-    pending = sorted(guess.performed, reverse=True)
-    while len(done) < len(guess.performed):
+    unmet = {task: list(needs.of[task]) for task in tasks}
+    pending = sorted(tasks, reverse=True)
+    while len(done) < len(tasks):
         if not pending:
             block = _with_tasks_between(guess, done)
-        elif (task := pending.pop()) in done:
+        elif (task := pending.pop()) in done or task not in tasks:
             continue
         elif group := guess.groups.get(task):
-            block = needs.advance(group, done)
+            block = needs.advance(group, done, guess.rank)
             if len(block) < len(group):
                 done.difference_update(block)
                 continue
@@ -71,8 +94,8 @@ def _blocks(guess: Guess) -> list[list[int]]:
 
 def _with_tasks_between(guess: Guess, done: set[int]) -> list[int]:
     """A group that cannot start by itself, with the tasks that lie between its members."""
-    left = guess.performed - done
-    order = guess.needs.start(left, done)
+    left = guess.performed - guess.last - done
+    order = guess.needs.start(left, done, guess.rank)
     if stuck := left.difference(order):
         skipped = frozenset(range(len(guess.problem.tasks))) - guess.performed
         found = blockage(guess.needs, [min(stuck)], (stuck | skipped).__contains__, bool, skipped)

@@ -1,8 +1,7 @@
 """The checks that need no solver."""
 
-from rulelang.bundle_rules import BundleRule
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-SUPPORT = BASIC_CHECKS.plus(BundleRule)
+SUPPORT = CHECKS_WITH_LINE_LIMITS
 """What any check needs: beside these kinds, precedence and choices keep their meaning, and
 `subproblems.loosened` can take each out. A shortcut that assumes more has its own `Support`."""

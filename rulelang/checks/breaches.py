@@ -12,6 +12,7 @@ from rulelang.checks.content_limits import excess
 from rulelang.checks.merging import merged
 from rulelang.checks.starting import pieces
 from rulelang.checks.wording import (
+    at_efficiency,
     called,
     described,
     duration,
@@ -32,9 +33,13 @@ Places = Mapping[int, list[Location]]
 
 
 def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
-    """One finding for each task or station that breaks a rule; one for all pairs of a list."""
+    """One finding for each task or station that breaks a rule.
+
+    All the pairs of a list share one, and so do all the copies of a rule with groups.
+    """
     problem = figures.problem
-    pairs: dict[Source, list[Violation]] = defaultdict(list)
+    tests: dict[Source, list[logic.Formula]] = defaultdict(list)
+    copies: dict[Source, list[kinds.Precedence]] = defaultdict(list)
     found = list(violations(figures))
     missing = [violation for violation in found if violation.flaw == "missing-task"]
     absent = task_names(problem, (violation.tasks[0] for violation in missing))
@@ -43,16 +48,28 @@ def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
     for violation in found:
         rule, tasks = violation.constraint, list(violation.tasks)
         if isinstance(rule, kinds.Placement):
-            pairs[rule.source].append(violation)
+            tests[rule.source].append(rule.test)
+        elif isinstance(rule, kinds.Precedence) and rule.source in problem.rules_with_groups:
+            copies[rule.source].append(rule)
         elif rule:
             finding = _broken(problem, rule.source, *_how(figures, rule, violation), tasks)
-            yield _also_at(finding, tasks if isinstance(rule, kinds.Precedence) else [], places)
+            is_about_tasks = isinstance(rule, kinds.Precedence | kinds.LineLimit)
+            yield _also_at(finding, tasks if is_about_tasks else [], places)
         elif violation.flaw != "missing-task":
             yield _flaw(figures, violation, places)
-    for source, own in pairs.items():
-        tasks = list(dict.fromkeys(task for violation in own for task in violation.tasks))
+    for source, rules in copies.items():
+        first, *others = tasks = list(dict.fromkeys(rule.task for rule in rules))
+        unmet = logic.AllOf(tuple(rule.condition for rule in rules if rule.task == first))
+        how, hint = _too_soon(figures, kinds.Precedence(first, unmet, source))
+        if others:
+            how += (
+                f"; {task_names(problem, others)} start{'s' * (len(others) == 1)} too soon as well"
+            )
+        yield _also_at(_broken(problem, source, how, hint, tasks), tasks, places)
+    for source, own in tests.items():
+        tasks = list(logic.tasks_in(logic.AllOf(tuple(own))))
         hint = "Move one of these tasks, or change the rule." if tasks[1:] else "Move the task."
-        finding = _broken(problem, source, whereabouts(figures, tasks), hint, tasks)
+        finding = _broken(problem, source, whereabouts(figures, own), hint, tasks)
         yield _also_at(finding, tasks, places)
 
 
@@ -66,14 +83,34 @@ def _also_at(finding: Finding, tasks: list[int], places: Places) -> Finding:
     return replace(finding, locations=tuple(dict.fromkeys([*finding.locations, *cells])))
 
 
-def whereabouts(figures: Figures, tasks: list[int]) -> str:
-    """`station 1 has task 2 and station 3 has task 4, then 5`."""
-    balance, stations = figures.balance, defaultdict(list)
-    for task in sorted(tasks, key=balance.position.__getitem__):
+def whereabouts(figures: Figures, tests: list[logic.Formula]) -> str:
+    """What decides these tests: `station 1 has task 2 and station 3 has task 4, then 5`."""
+    balance, stations, every = figures.balance, defaultdict(list), logic.AllOf(tuple(tests))
+    for task in sorted(logic.tasks_in(every), key=balance.position.__getitem__):
         stations[balance.station_of[task]].append(described(figures.problem, task))
-    return listed(
-        f"station {number} has task {', then '.join(names)}" for number, names in stations.items()
-    )
+    named = (f"station {n} has task {', then '.join(names)}" for n, names in stations.items())
+    unnamed = (atom for atom in logic.atoms(every) if isinstance(atom, logic.AboutOthers))
+    others = listed(filter(None, (_others(figures, test) for test in unnamed)))
+    return listed(named) + f"; {others}" * bool(others)
+
+
+def _others(figures: Figures, test: logic.AboutOthers) -> str:
+    """Where the tasks stand that the test depends on and does not name."""
+    problem, balance = figures.problem, figures.balance
+    name = task_name(problem, test.task)
+    match test:
+        case logic.AtLast():
+            return f"the last station is {len(balance.stations)}"
+        case logic.Alone(task):
+            mates = [t for t in balance.stations[balance.station_of[task] - 1].tasks if t != task]
+            return f"{name} shares it with {task_names(problem, mates) if mates else 'no task'}"
+        case logic.RightAfter(task, other):
+            start, end = balance.position[other] + 1, balance.position[task]
+            between = task_names(problem, balance.order[start:end]) if start < end else "no task"
+            stand = "stands" if end - start < 2 else "stand"
+            return f"{between} {stand} between {task_name(problem, other)} and {name}" * (
+                start <= end
+            )
 
 
 def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:
@@ -180,6 +217,7 @@ def _overloaded(figures: Figures, index: int, cycle: Fraction) -> tuple[str, str
     if need != figures.loads[index]:
         how += f" (a load of {duration(problem, figures.loads[index])} and its margin)"
     how += f" and has {duration(problem, room)}" + f" with {operators} operators" * (operators > 1)
+    how += at_efficiency(problem)
     return how, f"Move at least {duration(problem, need - room)} of work out of it."
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from math import ceil
 
 from rulelang import constraints as kinds
@@ -11,12 +12,12 @@ from rulelang.checks.long_tasks import least_need
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable_without
 from rulelang.checks.starting import Prerequisites
-from rulelang.checks.wording import described, duration, listed, sentence, task_names
+from rulelang.checks.wording import at_efficiency, described, duration, listed, sentence, task_names
 from rulelang.graph import as_bits, connected_groups, members
 from rulelang.problem import Problem
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-_SUPPORT = BASIC_CHECKS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS
 
 
 def cause(conflict: Problem) -> str:
@@ -24,7 +25,10 @@ def cause(conflict: Problem) -> str:
     if not _SUPPORT.covers(conflict):
         return ""
     causes = _Causes(conflict)
-    reasons = (causes.against_the_order, causes.overfull, causes.too_early, causes.too_much_work)
+    reasons = (
+        *(causes.against_the_order, causes.not_next, causes.overfull, causes.ends_the_line),
+        *(causes.too_early, causes.too_much_work, causes.too_few_machines),
+    )
     found = next((text for reason in reasons for text in reason()), None)
     return f" {sentence(found)}." if found else ""
 
@@ -61,6 +65,7 @@ class _Causes:
     def against_the_order(self) -> Iterator[str]:
         problem = self._problem
         orders = [(t.task, t.other) for t in self._tests if isinstance(t, logic.Before)]
+        orders += [(t.other, t.task) for t in self._tests if isinstance(t, logic.RightAfter)]
         for rule in problem.all(kinds.Precedence):
             for part in logic.conjuncts(rule.condition):
                 if isinstance(part, logic.Not) and isinstance(part.item, logic.Finished):
@@ -72,6 +77,27 @@ class _Causes:
                 names = described(problem, first), described(problem, second)
                 yield f"task {names[0]} would have to come before {names[1]}, but waits for it"
 
+    def not_next(self) -> Iterator[str]:
+        problem = self._problem
+        followers, leaders = dict[int, int](), dict[int, int]()
+        for test in (test for test in self._tests if isinstance(test, logic.RightAfter)):
+            later, earlier = test.task, test.other
+            names = described(problem, earlier), described(problem, later)
+            if (rival := followers.setdefault(earlier, later)) != later:
+                yield f"{task_names(problem, [rival, later])} would both be next after {names[0]}"
+            if (rival := leaders.setdefault(later, earlier)) != earlier:
+                yield f"task {names[1]} would be next after {task_names(problem, [rival, earlier])}"
+            if between := sorted(t for t in self._earlier(later) if self._waits_for(t, earlier)):
+                yield f"{task_names(problem, between)} must come between {listed(names)}"
+
+    def ends_the_line(self) -> Iterator[str]:
+        problem = self._problem
+        for test in (test.item for test in self._tests if isinstance(test, logic.Not)):
+            if isinstance(test, logic.AtLast) and (
+                len(self._earlier(test.task)) == len(problem.tasks) - 1
+            ):
+                yield f"task {described(problem, test.task)} waits for all others, so it is last"
+
     def _groups(self) -> Iterator[tuple[set[int], set[int]]]:
         """Tasks that are put in one station, and those that the order draws in between them."""
         pairs, pinned = [], dict[int, int]()
@@ -80,6 +106,10 @@ class _Causes:
                 pairs.append((test.task, test.other))
             elif isinstance(test, logic.At) and test.first == test.last:
                 pairs.append((test.task, pinned.setdefault(test.first, test.task)))
+        last = [test.task for test in self._tests if isinstance(test, logic.AtLast)]
+        if ending := as_bits(set(last)):
+            last += (task for task in self._required if self._awaited.get(task, 0) & ending)
+        pairs += pairwise(last)
         for group in map(set, connected_groups(pairs)):
             before = set().union(*(self._earlier(task) for task in group)) - group
             yield group, {task for task in before if any(self._waits_for(task, t) for t in group)}
@@ -102,13 +132,17 @@ class _Causes:
                     return ", but must also be apart"
                 names = listed([described(problem, test.task), described(problem, test.other)])
                 return f", but {names} must be apart"
+        for test in self._tests:
+            if isinstance(test, logic.Alone) and test.task in tasks:
+                return f", but {described(problem, test.task)} must be alone"
         return self._overload(tasks)
 
     def _overload(self, tasks: set[int]) -> str | None:
         problem = self._problem
         need = least_need(problem, list(tasks))
         if problem.cycle_limit and need > (room := problem.largest_crew * problem.cycle_limit):
-            return f" that needs {duration(problem, need)} and has {duration(problem, room)}"
+            has = duration(problem, room) + at_efficiency(problem)
+            return f" that needs {duration(problem, need)} and has {has}"
         found = (excess(problem, limit, tasks) for limit in self._limits)
         return next((each.clause for each in found if each), None)
 
@@ -126,6 +160,7 @@ class _Causes:
                     yield (
                         f"task {name} and the work that it waits for need {duration(problem, work)}"
                         f", and the line has {duration(problem, room)} up to station {test.last}"
+                        f"{at_efficiency(problem)}"
                     )
 
     def too_much_work(self) -> Iterator[str]:
@@ -138,4 +173,18 @@ class _Causes:
                 yield (
                     f"the work comes to {duration(problem, work)}, which takes at least "
                     f"{ceil(work / problem.cycle_limit)} operators at this cycle"
+                    f"{at_efficiency(problem)}"
+                )
+
+    def too_few_machines(self) -> Iterator[str]:
+        problem, cycle = self._problem, self._problem.cycle_limit
+        for limit in problem.all(kinds.OwnLimit):
+            users = [t for t in sorted(self._required) if problem.tasks[t].machine == limit.machine]
+            work = sum(problem.time_ranges[task][0] for task in users)
+            if users and not limit.most:
+                yield f"{task_names(problem, users)} cannot be done without that machine"
+            if cycle and work > limit.most * cycle:
+                yield (
+                    f"the work on {limit.machine} comes to {duration(problem, work)}, which takes "
+                    f"at least {ceil(work / cycle)} machines at this cycle{at_efficiency(problem)}"
                 )

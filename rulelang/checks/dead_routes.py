@@ -19,13 +19,13 @@ from rulelang.checks.wording import (
     descriptions,
     listed,
     rule_names,
-    statements_in,
     task_name,
     task_names,
 )
 from rulelang.constraints import Choice, Precedence
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
+from rulelang.text.syntax import statements_in
 
 # A suggested choice with more than this is no longer read, and hardly what was meant.
 _MOST_TASKS_ADDED = 8

@@ -4,20 +4,23 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import assert_never
 
+from rulelang import bundle_rules as bundles
 from rulelang import constraints as kinds
 from rulelang.checks.content_limits import counted, step_of
 from rulelang.checks.merging import merged
 from rulelang.checks.places import TaskPlaces
-from rulelang.checks.wording import described, duration, sentence, task_names
+from rulelang.checks.wording import described, duration, listed, sentence, task_names
 from rulelang.findings import Finding, Severity, Source, about
-from rulelang.names import name_key, written
+from rulelang.names import name_key, quoted, written
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.task import Task
+from rulelang.text import syntax
+from rulelang.text.syntax import statements_in
 from rulelang.units import SECONDS, shown
 
-SUPPORT = BASIC_CHECKS
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule)
 SETTLE_HINT = "Settle which is right, and correct the other."
 
 Stated = dict[str, tuple[object, str, Source | None]]
@@ -79,19 +82,44 @@ class ProblemPair:
                     )
             message = f"The `{key}` differs for {task_names(self.problems[0], tasks)}."
             yield from merged(findings, message, SETTLE_HINT)
+        yield from self._labels()
         for side in (0, 1):
             for key in sorted(known[side].keys() - set(compared)):
                 message = f"Only {self.files[side]} gives the tasks a `{key}`, which no rule uses."
                 yield Finding("attribute-differs", "note", message)
 
+    def _labels(self) -> Iterator[Finding]:
+        """Only warnings: a name such as a zone counts through the rules, which are compared too."""
+        labels = [
+            [{name_key(key): name_key(value) for key, value in task.labels} for task in p.tasks]
+            for p in self.problems
+        ]
+        known = [{key for own in side for key in own} for side in labels]
+        for key in sorted(known[0] & known[1]):
+            pairs = [
+                (a, b) for a, b in self.shared if labels[0][a].get(key) != labels[1][b].get(key)
+            ]
+            if tasks := [own for own, _ in pairs]:
+                message = f"The `{key}` differs for {task_names(self.problems[0], tasks)}."
+                places = (self.places[s].attribute(pair[s], key) for pair in pairs for s in (0, 1))
+                names = self.problems[0].names(tasks)
+                yield about(places, "attribute-differs", "warning", message, SETTLE_HINT, names)
+
     def settings(self) -> Iterator[Finding]:
         """A table has no place for a setting, so that it lacks one is only a note."""
         stated = self._settings(0), self._settings(1)
+        # A limit on operators that only follows from today's line is a part of that setting.
+        limits = [(own.get("operators"), own.get("today")) for own in stated]
+        if all(not limit or (today and limit[2] == today[2]) for limit, today in limits):
+            for own in stated:
+                own.pop("operators", None)
         goals = [_minimize(problem) for problem in self.problems]
         # Default objectives follow from the other settings, and need no mention.
         for own, problem, source in zip(stated, self.problems, goals, strict=True):
             if any(goals) and (source or (problem.objectives and not _is_table(problem))):
-                own["minimize"] = problem.objectives, ", ".join(problem.objectives), source
+                words = problem.stated_objectives or problem.objectives
+                keys = dict.fromkeys("cycle" if word == "takt" else word for word in words)
+                own["minimize"] = tuple(keys), ", ".join(words), source
         for key in stated[0] | stated[1]:
             if told := self._disagreement(key, *stated):
                 sides = zip(stated, self.problems, strict=True)
@@ -101,19 +129,55 @@ class ProblemPair:
                 hint = "" if is_mute else SETTLE_HINT
                 yield about(sources, "setting-differs", severity, f"There is {told}.", hint)
 
+    def operators(self) -> list[Finding]:
+        """Named operators are compared by their rating for each task, however that is written."""
+        named = [
+            {name_key(r.name): r for r in p.bundle_rules if isinstance(r, bundles.Operator)}
+            for p in self.problems
+        ]
+        is_mute = any(not own and _is_table(p) for own, p in zip(named, self.problems, strict=True))
+        findings, names = [], []
+        for key, operator in (named[1] | named[0]).items():
+            both = [own[key] for own in named if key in own]
+            if (
+                told := self._ratings(*both)
+                if both[1:]
+                else f"is only in {self.files[key in named[1]]}"
+            ):
+                names.append(written(operator.name))
+                message, sources = f"Operator {names[-1]} {told}.", (each.source for each in both)
+                severity: Severity = "note" if is_mute else "error"
+                findings.append(about(sources, "setting-differs", severity, message, SETTLE_HINT))
+        return merged(findings, f"The two disagree on the operators {listed(names)}.", SETTLE_HINT)
+
+    def _ratings(self, *operators: bundles.Operator) -> str:
+        first, second = (dict(operator.ratings) for operator in operators)
+        rated = [(own, first.get(own, 0), second.get(other, 0)) for own, other in self.shared]
+        if not (differing := [each for each in rated if each[1] != each[2]]):
+            return ""
+        (task, here, there), *more = differing
+        others = task_names(self.problems[0], (own for own, _, _ in more))
+        return (
+            f"does task {described(self.problems[0], task)} at {shown(here * 100)}% in "
+            f"{self.files[0]} and at {shown(there * 100)}% in {self.files[1]}"
+        ) + f", and differs on {others} too" * bool(more)
+
     def _disagreement(self, key: str, first: Stated, second: Stated) -> str | None:
         if first.get(key, (None,))[0] == second.get(key, (None,))[0]:
             return None
         texts = [
-            f"`{key} {own[key][1]}`" if key in own else f"no `{key}`" for own in (first, second)
+            f"`{_as_statement(key, own[key][1])}`" if key in own else f"no `{key}`"
+            for own in (first, second)
         ]
         if texts[0] == texts[1] and key.endswith(" per station"):
             texts[1] = "one that counts the tasks differently"
+        elif texts[0] == texts[1] and key == "today":
+            texts[1] = "one that holds another line"
         return f"{texts[0]} in {self.files[0]} and {texts[1]} in {self.files[1]}"
 
     def _attributes(self, side: int, task: Task) -> Stated:
         stated: Stated = {name_key(k): (v, shown(v), None) for k, v in task.attributes if v}
-        for key, name in (("machine", task.machine), ("line", task.line)):
+        for key, name in (("machine", task.machine or task.handwork), ("line", task.line)):
             if name:
                 stated[key] = name_key(name), written(name), None
         if task.sd:
@@ -122,11 +186,12 @@ class ProblemPair:
 
     def _settings(self, side: int) -> Stated:
         problem = self.problems[side]
-        stated: Stated = {}
+        stated = self._factory_settings(side) | self._bundle_settings(side)
         for limit in (rule for rule in problem.constraints if not isinstance(rule, kinds.TaskRule)):
             source = limit.source
             match limit:
                 case kinds.CycleLimit(cycle):
+                    cycle /= problem.efficiency or 1
                     stated["cycle"] = cycle * self.ticks[side], duration(problem, cycle), source
                 case kinds.StationLimit(most):
                     stated["stations"] = most, str(most), source
@@ -152,6 +217,63 @@ class ProblemPair:
                     assert_never(limit)
         return stated
 
+    def _factory_settings(self, side: int) -> Stated:
+        """Those that make no constraint of their own."""
+        problem = self.problems[side]
+        stated: Stated = {}
+        for statement in merged_settings(problem.syntax, []).values():
+            match statement.body:
+                case syntax.Efficiency(percent) if percent != 100:
+                    stated["efficiency"] = percent, f"{shown(percent)}%", statement.source
+                case syntax.Handwork() if names := sorted(
+                    {t.handwork or "" for t in problem.tasks} - {""}
+                ):
+                    text = ", ".join(map(written, names))
+                    stated["handwork"] = set(map(name_key, names)), text, statement.source
+                case syntax.Today(path, stations):
+                    stated["today"] = (
+                        self._line(side, stations),
+                        quoted(path.text),
+                        statement.source,
+                    )
+        return stated
+
+    def _line(self, side: int, stations: tuple[syntax.TodayStation, ...]) -> object:
+        """Today's stations with the tasks that both have, whatever their ids."""
+        bodies = (statement.body for statement in statements_in(self.problems[side].syntax))
+        declared = [name_key(body.name.text) for body in bodies if isinstance(body, syntax.Task)]
+        shared = {declared[both[side]]: both for both in self.shared}
+        return [
+            ({shared[k] for k in map(name_key, s.tasks) if k in shared}, s.operators, s.label)
+            for s in stations
+        ]
+
+    def _bundle_settings(self, side: int) -> Stated:
+        stated: Stated = {}
+        absent: list[str] = []
+        for rule in self.problems[side].bundle_rules:
+            source = rule.source
+            match rule:
+                case bundles.Absent(names):
+                    absent += names
+                    text = ", ".join(map(written, absent))
+                    stated["absent"] = set(map(name_key, absent)), text, source
+                case bundles.OperationsPerOperator(most):
+                    stated["operations per operator"] = most, str(most), source
+                case bundles.MachinesPerOperator(most):
+                    stated["machines per operator"] = most, str(most), source
+                case bundles.LeastShare(share):
+                    stated["least share"] = share, f"{shown(share * 100)}%", source
+                case bundles.Tolerance(share):
+                    stated["tolerance"] = share, f"{shown(share * 100)}%", source
+                case bundles.Reach(places):
+                    stated["reach"] = places, str(places), source
+                case bundles.Operator() | bundles.BundleObjective():
+                    pass  # See `operators`, and `minimize` in `settings`.
+                case _:
+                    raise TypeError(f"{rule} is not compared")
+        return stated
+
     def _add_content_limit(self, stated: Stated, side: int, limit: kinds.ContentLimit) -> None:
         """What each task adds is compared here, unless `attributes` is known to compare it."""
         is_by_attribute = isinstance(limit, kinds.MachineLimit | kinds.AttributeLimit)
@@ -162,16 +284,21 @@ class ProblemPair:
             stated[key] = (alike, most, counted(part, tasks)), shown(most), limit.source
 
 
+def _as_statement(key: str, value: str) -> str:
+    """The value follows its key, except in `own 4 overlock`."""
+    machine = key.removeprefix("own ")
+    return f"{key} {value}" if machine == key else f"own {value} {written(machine)}"
+
+
 def _minimize(problem: Problem) -> Source | None:
     stated = merged_settings(problem.syntax, []).get("minimize")
     return stated.source if stated else None
 
 
 def _uses_attributes(problem: Problem) -> bool:
-    using = (
-        isinstance(rule, kinds.ContentLimit | kinds.Confidence) for rule in problem.constraints
-    )
-    return "machines" in problem.objectives or any(using)
+    users = kinds.ContentLimit | kinds.Confidence | kinds.OwnLimit
+    using = (isinstance(rule, users) for rule in problem.constraints)
+    return "machines" in problem.objectives or bool(problem.bundle_rules) or any(using)
 
 
 def _is_table(problem: Problem) -> bool:

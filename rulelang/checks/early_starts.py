@@ -15,8 +15,8 @@ from rulelang.logic import optimistic
 from rulelang.problem import Problem
 from rulelang.support import BASIC_CHECKS
 
-_ORDER_SUPPORT = BASIC_CHECKS
-_STATION_SUPPORT = BASIC_CHECKS
+_ORDER_SUPPORT = BASIC_CHECKS.plus(logic.RightAfter, logic.AtLast, logic.Alone, kinds.OwnLimit)
+_STATION_SUPPORT = _ORDER_SUPPORT
 
 Requirement = tuple[int, logic.Formula]
 """A task, and a condition that it might start without."""
@@ -33,7 +33,7 @@ def only_order_matters(problem: Problem) -> bool:
 def stations_matter(problem: Problem) -> bool:
     """Whether a rule about stations could forbid an order of work, whatever the cycle."""
     limits_contents = any(isinstance(rule, kinds.ContentLimit) for rule in problem.constraints)
-    is_crowded = problem.most_stations is not None and limits_contents
+    is_crowded = limits_contents and bool(problem.most_stations or problem.all(kinds.OwnLimit))
     return is_crowded or bool(problem.all(kinds.Placement)) or not _ORDER_SUPPORT.covers(problem)
 
 
@@ -111,7 +111,8 @@ class EarlyStartsByStation(EarlyStarts):
             _STATION_SUPPORT.covers(problem)
             and _is_monotone(problem)
             and all(
-                isinstance(atom, logic.Within) and atom.distance == 0
+                isinstance(atom, logic.Alone)
+                or (isinstance(atom, logic.Within) and not atom.distance)
                 for test in tests
                 for atom in logic.atoms(test)
             )

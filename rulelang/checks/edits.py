@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, assert_never
 
 from rulelang import constraints as kinds
@@ -40,6 +41,10 @@ class Edit:
     @property
     def source(self) -> Source:
         return self.old[0].source
+
+    @cached_property
+    def slot_set(self) -> frozenset[int]:
+        return frozenset(self.slots)
 
     @property
     def requirements(self) -> list[Requirement]:
@@ -97,6 +102,8 @@ class RuleBase:
             divisible = {s: r for s, r in left.items() if len(left) == 1 or not _is_pair(r)}
             if scope == "statement" and left:
                 yield Edit(scope, tuple(left), tuple(left.values()))
+            elif source in self._problem.rules_with_groups:
+                continue  # Its copies cannot be written one by one, and the groups may change.
             elif scope == "part" and len(left) > 1:
                 yield from (Edit(scope, (s,), (r,)) for s, r in reversed(divisible.items()))
             elif scope in ("alternative", "member"):
@@ -107,7 +114,7 @@ class RuleBase:
         """The rules that a task obeys, before or after the edit: whichever ask for less."""
         weakening = edit if edit and edit.scope != "alternative" else None
         for slot in self._conditions[task]:
-            is_cut = weakening and slot in weakening.slots
+            is_cut = weakening and slot in weakening.slot_set
             rule = weakening.new if weakening and is_cut else self._slots.get(slot)
             if isinstance(rule, kinds.Precedence):
                 yield rule

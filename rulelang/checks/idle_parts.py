@@ -48,7 +48,7 @@ def never_applying(problem: Problem) -> Iterator[tuple[Source, Finding]]:
         return next((c for c in naming if narrowed([c], tasks, ()) is None), None)
 
     for source, own in tests.items():
-        if (first := excluding(own[0])) and all(map(excluding, own[1:])):
+        if own and (first := excluding(own[0])) and all(map(excluding, own[1:])):
             rivals = [task for task in logic.tasks_in(own[0]) if task in first.tasks]
             how = "is never performed" if len(rivals) == 1 else "are never performed together"
             message = (

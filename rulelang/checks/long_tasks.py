@@ -1,28 +1,27 @@
 """Tasks that fit no station."""
 
 from fractions import Fraction
-from math import ceil, sqrt
+from math import ceil
 
 from rulelang.checks.merging import merged
 from rulelang.checks.places import TaskPlaces
 from rulelang.checks.routes import always_performed
-from rulelang.checks.wording import described, duration, rounded_up
+from rulelang.checks.staffing import need_of
+from rulelang.checks.wording import at_efficiency, described, duration, stated_cycle
 from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule
 from rulelang.figures import Value
 from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
 from rulelang.problem import Problem
-from rulelang.support import BASIC_CHECKS
+from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.units import shown
 
-_SUPPORT = BASIC_CHECKS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS
 
 
 def least_need(problem: Problem, tasks: list[int]) -> Value:
-    """What a station with these tasks needs at the least, reckoned as the verifier does."""
-    load = sum(problem.time_ranges[task][0] for task in tasks)
-    variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
-    return load + problem.z * sqrt(variance) if variance else load
+    """What a station with these tasks needs at the least."""
+    return need_of(problem, tasks, sum(problem.time_ranges[task][0] for task in tasks))
 
 
 def long_task_findings(problem: Problem) -> list[Finding]:
@@ -55,14 +54,15 @@ def _finding(
         level = shown(confidence.level * 100)
         message += f" and needs {duration(problem, need)} at {level}% confidence"
         sources.append(confidence.source)
+    cycle = duration(problem, limit.cycle / (problem.efficiency or 1)) + at_efficiency(problem)
+    room = duration(problem, problem.largest_crew * limit.cycle)
     if crew and crew.most > 1:
-        message += (
-            f", but {crew.most} operators have only {duration(problem, crew.most * limit.cycle)} "
-            f"in a cycle of {duration(problem, limit.cycle)}."
-        )
+        message += f", but {crew.most} operators have only {room} in a cycle of {cycle}."
         sources.append(crew.source)
+    elif at_efficiency(problem):
+        message += f", but an operator has only {room} in a cycle of {cycle}."
     else:
-        message += f", which is more than the cycle of {duration(problem, limit.cycle)}."
+        message += f", which is more than the cycle of {cycle}."
     hint = _mends(problem, limit, time, need)
     return about(sources, "task-too-long", "error", message, hint, problem.names([task]))
 
@@ -78,7 +78,7 @@ def _mends(problem: Problem, limit: CycleLimit, time: int, need: Value) -> str:
             n for n in range(problem.largest_crew, 0, -1) if n == 1 or time * n > need * (n - 1)
         )
         cycle = Fraction(need) / next(sizes)
-    hint = f"Raise the cycle to {duration(problem, rounded_up(problem, cycle))}"
+    hint = f"Raise the cycle to {stated_cycle(problem, cycle)}"
     if can_share:
         statement = f"operators per station {operators}"
         statement += " when needed" * problem.crews_when_needed

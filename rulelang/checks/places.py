@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from rulelang.checks.wording import statements_in
 from rulelang.findings import Location, Source
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.text import syntax
+from rulelang.text.syntax import statements_in
 
 
 class TaskPlaces:

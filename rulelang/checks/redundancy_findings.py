@@ -18,13 +18,13 @@ from rulelang.checks.wording import (
     quoted_formula,
     rule_names,
     sentence,
-    statements_in,
     task_names,
 )
 from rulelang.findings import Finding, Location, Source, about
 from rulelang.problem import Problem
 from rulelang.text import syntax
 from rulelang.text.printer import expression_text
+from rulelang.text.syntax import statements_in
 
 
 def cut_findings(problem: Problem, rules: RuleBase, cuts: list[Cut]) -> Iterator[Finding]:

@@ -1,28 +1,60 @@
-"""The fewest operators with which each station of a line is valid."""
+"""Each station's operators: what is stated, or else the fewest with which it is valid."""
 
-from collections.abc import Iterable
-from fractions import Fraction
-from math import ceil
+from collections.abc import Iterable, Mapping, Sequence
+from math import sqrt
+from statistics import multimode
+from typing import NamedTuple
 
 from rulelang.balance import Balance, Station
-from rulelang.constraints import Crew
-from rulelang.figures import Figures
+from rulelang.figures import Figures, Value
 from rulelang.problem import Problem
 
+StatedCrews = Mapping[int, Sequence[int]]
+"""For a station's number, the operators that each of its rows in a table gives it."""
 
-def staffed(problem: Problem, stations: Iterable[Iterable[int]]) -> Balance:
-    """A station that no crew can manage gets the largest."""
+
+class Staffing(NamedTuple):
+    """A station's operators, and how many of the rules on time and crew it breaks with them."""
+
+    faults: int
+    operators: int
+
+
+def need_of(problem: Problem, tasks: Iterable[int], load: int) -> Value:
+    """The load and the margin of a station with these tasks, reckoned as the verifier does."""
+    variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
+    return load + problem.z * sqrt(variance) if variance else load
+
+
+def staffing(problem: Problem, times: Mapping[int, int], stated: Sequence[int]) -> Staffing:
+    """For a station with these tasks and times. One that no crew can manage gets the largest."""
+    need = need_of(problem, times, sum(times.values()))
+    allowed: Sequence[int] = range(1, problem.largest_crew + 1)
+    if problem.crews_when_needed:
+        allowed = [problem.crew_needed(max(times.values(), default=0))]
+    is_stale = problem.crews_when_needed and len(set(stated)) > 1
+    options = []
+    for operators in sorted(multimode(stated)) if stated and not is_stale else allowed:
+        is_over = problem.cycle_limit is not None and need > operators * problem.cycle_limit
+        options.append(Staffing(is_over + (operators not in allowed), operators))
+        if not options[-1].faults:
+            break
+    return min(reversed(options), key=lambda option: option.faults)
+
+
+def staffed(
+    problem: Problem, stations: Iterable[Iterable[int]], stated: StatedCrews | None = None
+) -> Balance:
     balance = Balance.of(stations)
-    crew, cycle = problem.one(Crew), problem.cycle_limit
-    if crew is None or cycle is None:
+    if problem.largest_crew == 1 and not stated:
         return balance
-    figures = Figures(problem, balance)
-
-    def operators(index: int, tasks: tuple[int, ...]) -> int:
-        if crew.when_needed:
-            return problem.crew_needed(max((figures.times[task] for task in tasks), default=0))
-        return max(1, min(crew.most, ceil(Fraction(figures.needs[index]) / cycle)))
-
+    times, counts = Figures(problem, balance).times, stated or {}
     return Balance(
-        tuple(Station(s.tasks, operators(i, s.tasks)) for i, s in enumerate(balance.stations))
+        tuple(
+            Station(
+                s.tasks,
+                staffing(problem, {t: times[t] for t in s.tasks}, counts.get(n, ())).operators,
+            )
+            for n, s in enumerate(balance.stations, 1)
+        )
     )

@@ -11,6 +11,7 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.findings import Location, Source
 from rulelang.problem import Problem
+from rulelang.text.syntax import statements_in
 
 ASSUMED = Source(Location(""))
 """The source of what a question supposes. No finding names it, and no search drops it."""
@@ -31,6 +32,40 @@ def is_paced(constraint: kinds.Constraint) -> bool:
 def is_order_rule(constraint: kinds.Constraint) -> bool:
     """Precedence and choices say how the product is made, on whatever line."""
     return isinstance(constraint, kinds.Precedence | kinds.Choice)
+
+
+def bundle_parts(problem: Problem) -> list[Problem]:
+    """A bundle line's order of work, and its rules on who does what.
+
+    Its operators share operations anywhere along it. So the two parts do not bear on each other,
+    and its limits are no limits on stations.
+    """
+    rules = (c for c in problem.constraints if isinstance(c, kinds.TaskRule))
+    line = replace(problem, constraints=tuple(rules), bundle_rules=())
+    return [
+        loosened(line, lambda rule: not isinstance(rule, kinds.Placement | kinds.Preference)),
+        loosened(line, lambda rule: isinstance(rule, kinds.Placement | kinds.Preference)),
+    ]
+
+
+def of_today(problem: Problem) -> set[Source]:
+    """The `today` statement in force, which may limit the operators, and `moves`."""
+    statements = statements_in(problem.syntax) if problem.today else ()
+    stated = (statement.source for statement in statements if statement.body is problem.today)
+    return {*stated, *(limit.source for limit in problem.all(kinds.MoveLimit))}
+
+
+def among(problem: Problem, tasks: Sequence[int]) -> Problem:
+    """Just these tasks, without the tests that others might help to meet, as in `not A alone`."""
+
+    def needs_others(rule: kinds.Constraint) -> bool:
+        uses = logic.polarities(rule.test) if isinstance(rule, kinds.Placement) else ()
+        return any(isinstance(atom, logic.AboutOthers) and not wanted for atom, wanted in uses)
+
+    part = problem.restricted(tasks)
+    if len(tasks) == len(problem.tasks):
+        return part
+    return part.with_constraints(rule for rule in part.constraints if not needs_others(rule))
 
 
 def supposing(problem: Problem, case: Case) -> Problem:

@@ -1,6 +1,7 @@
 """Tasks, times, rules and formulas as messages name them."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from math import ceil
 from typing import assert_never
@@ -84,6 +85,18 @@ def rule_names(sources: Iterable[Source], last: str = "and") -> str:
     return listed(map(called, distinct), last, most=_MOST_RULES_LISTED)
 
 
+def members_concerned(problem: Problem) -> str:
+    """For each rule with groups, a sentence on the tasks that its copies here name."""
+    tasks: dict[Source, list[int]] = defaultdict(list)
+    for rule in problem.constraints:
+        if rule.source in problem.rules_with_groups:
+            tasks[rule.source] += rule.named_tasks()
+    return "".join(
+        f" In {called(source)}, that concerns {task_names(problem, sorted(own))}."
+        for source, own in tasks.items()
+    )
+
+
 def sentence(text: str) -> str:
     """With a capital letter where it starts with one of our words; names stay as they are."""
     return (
@@ -103,6 +116,17 @@ def rounded_up(problem: Problem, ticks: float | Fraction) -> Fraction:
     while 0 < length < 1000 * step and step > Fraction(1, 10**9):
         step /= 10
     return ceil(length / step) * step / problem.tick
+
+
+def stated_cycle(problem: Problem, limit: Fraction) -> str:
+    """The least `cycle` that gives this limit, once the efficiency is worked in."""
+    return duration(problem, rounded_up(problem, limit / (problem.efficiency or 1)))
+
+
+def at_efficiency(problem: Problem) -> str:
+    """What to put after a time that has the efficiency worked in; or nothing."""
+    share = problem.efficiency or 1
+    return f" at {shown(share * 100)}% efficiency" * (share != 1)
 
 
 def formula_text(problem: Problem, formula: logic.Formula) -> str:
@@ -151,12 +175,3 @@ def expression_of(problem: Problem, formula: logic.Formula) -> syntax.Expression
     if isinstance(formula, logic.AllOf):
         return syntax.Group("and", parts, _NOWHERE)
     return syntax.Group("or" if isinstance(formula, logic.AnyOf) else "xor", parts, _NOWHERE)
-
-
-def statements_in(document: syntax.Document) -> Iterator[syntax.Statement]:
-    """Every statement in reading order, with includes expanded in place."""
-    for statement in document.statements:
-        if not isinstance(statement.body, syntax.Include):
-            yield statement
-        elif statement.body.document:
-            yield from statements_in(statement.body.document)

@@ -1,6 +1,5 @@
 """Syntax tree to `Problem`: names resolved, settings merged, sugar gone, times in ticks."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from rulelang.constraints import Constraint
@@ -32,7 +31,7 @@ def resolve(document: syntax.Document) -> Problem:
     documents = list(syntax.documents_in(document))
     findings = [finding for each in documents for finding in each.findings]
     settings = merged_settings(document, findings)
-    placed = list(_in_place(document, None))
+    placed = list(syntax.statements_with_units(document))
     statements = [statement for statement, _ in placed]
 
     timebase = Timebase(placed, settings, findings)
@@ -70,19 +69,8 @@ def resolve(document: syntax.Document) -> Problem:
         today=today,
         stated_objectives=stated,
         bundle_rules=bundle_rules,
+        rules_with_groups=frozenset(rules.with_groups),
     )
-
-
-def _in_place(
-    document: syntax.Document, outer_unit: str | None
-) -> Iterator[tuple[syntax.Statement, str | None]]:
-    """Every statement with includes expanded, and the unit of its own file or an outer one."""
-    units = (s.body.unit for s in document.statements if isinstance(s.body, syntax.Unit))
-    unit = next(units, outer_unit)
-    for statement in document.statements:
-        yield statement, unit
-        if isinstance(statement.body, syntax.Include) and statement.body.document:
-            yield from _in_place(statement.body.document, unit)
 
 
 def _with_stations(declarations: Declarations, today: syntax.Today) -> tuple[Task, ...]:

@@ -23,6 +23,8 @@ _JOINED: dict[str, type[logic.AllOf | logic.AnyOf | logic.OneOf]] = {
 }
 # Stands in for a name that is no task; such a problem is never handed out.
 _UNKNOWN = -1
+# Toward the limit on rules, each copy of a long rule counts once more for so many names.
+_NAMES_OF_A_LONG_RULE = 20
 
 
 class RuleResolver:
@@ -50,6 +52,7 @@ class RuleResolver:
             if isinstance(s.body, syntax.Prefer)
         }
         self.weight_step = common_step([Fraction(1), *self._weights.values()])
+        self.with_groups: set[Source] = set()
 
     def constraints(self) -> list[kinds.Constraint]:
         constraints: list[kinds.Constraint] = []
@@ -81,37 +84,43 @@ class RuleResolver:
     def _copies(self, rule: syntax.Rule) -> list[kinds.Constraint]:
         """The constraints of a rule, once for each way to pick members of its groups."""
         names, zoning = list(syntax.names_in(rule)), _zoning_of(rule)
-        self._pick, size = {}, len(zoning.tasks) if zoning else 2
-        if zoning and size == 1:
-            size, names = len(self._groups.tasks(names[0], self._source)), []
-        self._room -= comb(size, 2) * self._groups.count_picks(names)
+        has_groups = any(name in self._groups for name in names)
+        self._pick, size = {}, 1 + has_groups * (len(names) // _NAMES_OF_A_LONG_RULE)
+        if zoning and len(names) == 1:
+            size, names = comb(len(self._groups.tasks(names[0], self._source)), 2), []
+        elif zoning:
+            size = comb(len(names), 2)
+        self._room -= size * self._groups.count_picks(names)
         if self._room < 0:
             raise limits.too_many_rules(self._source.location)
-        if not any(name in self._groups for name in names):
+        if not has_groups:
             return list(self._rule(rule))
         self._refuse_misplaced_group(rule)
+        self.with_groups.add(self._source)
         copies: list[kinds.Constraint] = []
         for self._pick in self._groups.picks(names):  # noqa: B020
+            known = len(self._findings)
             copies += self._rule(rule)
-        if not copies and self._groups.count_picks(names):
-            message = "This rule says nothing: its groups hold no tasks but those that it names."
+            if any(finding.severity == "error" for finding in self._findings[known:]):
+                break  # Each further copy would only repeat it.
+        if not copies and self._groups.count_picks(syntax.names_in(rule)):
+            message = "This rule says nothing: its groups hold too few tasks to give each name one."
             hint = "Add the tasks that were meant to a group, or remove the rule."
             self._findings.append(about([self._source], "unused-setting", "warning", message, hint))
         return copies if isinstance(rule, syntax.Prefer) else list(dict.fromkeys(copies))
 
     def _refuse_misplaced_group(self, rule: syntax.Rule) -> None:
-        """Each name is one member, so a test between a group and itself would say nothing."""
-        inner = rule.rule if isinstance(rule, syntax.Prefer) else rule
-        for test in syntax.walk(inner) if isinstance(inner, syntax.Expression) else ():
-            if not isinstance(
-                test, syntax.With | syntax.Within | syntax.Before | syntax.RightAfter
-            ):
-                continue
-            if test.task in self._groups and name_key(test.task.text) == name_key(test.other.text):
-                group = written(test.task.text)
+        """Each name is one member, so a group cannot be set against itself."""
+        for left, right in _sides(rule):
+            keys = {name_key(name.text) for name in syntax.names_in(left) if name in self._groups}
+            if again := [name for name in syntax.names_in(right) if name_key(name.text) in keys]:
+                group = written(again[0].text)
                 message = f"The group {group} stands for the same task on both sides."
-                hint = f"Among its members, write `together {group}` or `apart {group}`."
-                raise refusal("bad-group", message, hint, test.other.location)
+                hint = (
+                    f"Among its members, write `together {group}` or `apart {group}`. To order "
+                    "them, name the tasks, or make two groups."
+                )
+                raise refusal("bad-group", message, hint, again[0].location)
 
     def _rule(self, rule: syntax.Rule) -> Iterator[kinds.Constraint]:
         source = self._source
@@ -268,6 +277,29 @@ class RuleResolver:
         message = f"`{expression_text(test)}` stands bare in a rule of placement tests."
         hint = "Write each test in full (`A with B or A with C`), and precedence as its own rule."
         raise refusal("syntax", message, hint, test.location)
+
+
+def _sides(rule: syntax.Rule) -> Iterator[tuple[syntax.Expression, syntax.Expression]]:
+    """The parts of a rule that it sets against each other, and that cannot name one task."""
+    match rule:
+        case syntax.Prefer(wish):
+            yield from _sides(wish)
+        case syntax.Chain(links):
+            yield from pairwise(links)
+        case syntax.Between(task, after, before):
+            yield from ((after, task), (task, before))
+        case syntax.IfThen(condition, tasks) | syntax.Takes(condition, tasks) if not _has_test(
+            condition
+        ):
+            yield condition, tasks
+        case syntax.Zoning(_, names):
+            yield from combinations(names, 2)
+        case _ if isinstance(rule, syntax.Expression):
+            for test in syntax.walk(rule):
+                if isinstance(
+                    test, syntax.With | syntax.Within | syntax.Before | syntax.RightAfter
+                ):
+                    yield test.task, test.other
 
 
 def _has_test(expression: syntax.Expression) -> bool:

@@ -432,3 +432,20 @@ def documents_in(document: Document) -> Iterator[Document]:
     for statement in document.statements:
         if isinstance(statement.body, Include) and statement.body.document:
             yield from documents_in(statement.body.document)
+
+
+def statements_in(document: Document) -> Iterator[Statement]:
+    """Every statement in reading order, with includes expanded in place."""
+    return (s for s, _ in statements_with_units(document) if not isinstance(s.body, Include))
+
+
+def statements_with_units(
+    document: Document, outer_unit: str | None = None
+) -> Iterator[tuple[Statement, str | None]]:
+    """As `statements_in` with the includes kept, each with the unit of its file or an outer one."""
+    units = (s.body.unit for s in document.statements if isinstance(s.body, Unit))
+    unit = next(units, outer_unit)
+    for statement in document.statements:
+        yield statement, unit
+        if isinstance(statement.body, Include) and statement.body.document:
+            yield from statements_with_units(statement.body.document, unit)

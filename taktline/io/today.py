@@ -1,12 +1,16 @@
 """Reads the line that a `today` statement names."""
 
+import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from rulelang.findings import refusal
 from rulelang.problem import Problem
 from rulelang.text import syntax
-from taktline.io.balances import GivenBalance, read_balance
+from taktline.io.balances import IN_MEMORY, GivenBalance, read_balance
 from taktline.io.bundles.allocations import read_allocation
+from taktline.io.files import PathLike
 from taktline.io.rewriting import rewritten
 
 
@@ -30,3 +34,20 @@ def with_todays_line(problem: Problem, given: GivenBalance | None) -> syntax.Doc
     stations = tuple(replace(each, number=n) for n, each in enumerate(stations, 1))
     filled = replace(problem.today, stations=stations)
     return rewritten(problem.syntax, lambda body: filled if body is problem.today else body)
+
+
+def for_writing(document: syntax.Document, target: PathLike) -> syntax.Document:
+    """The document with a `today` that finds its file from the folder of `target`."""
+
+    def moved(body: syntax.Body) -> syntax.Body:
+        if not isinstance(body, syntax.Today) or Path(body.path.text).is_absolute():
+            return body
+        if body.path.text == IN_MEMORY:
+            message = f"Today's line is in no file, so {target} cannot name it."
+            raise refusal("unsupported", message, "Save it, and give `today` as that path.")
+        file = Path(todays_file(body)).absolute()
+        with suppress(ValueError):  # On Windows, no path leads to another drive.
+            file = Path(os.path.relpath(file, Path(target).parent))
+        return replace(body, path=replace(body.path, text=file.as_posix()))
+
+    return rewritten(document, moved)

@@ -4,21 +4,22 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpmodel.explain.loose_ends import loose_end_findings
 from cpmodel.explain.open_routes import dead_routes
 from cpmodel.explain.redundancy import implied_by_placement, reduced
+from rulelang.bundle_rules import BundleRule
 from rulelang.checks import SUPPORT
 from rulelang.checks.dead_routes import dead_route_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.idle_parts import isolated_task_findings, never_applying
 from rulelang.checks.open_questions import OPEN_QUESTION, open_question
 from rulelang.checks.redundancy_findings import cut_findings, implied_findings
-from rulelang.checks.subproblems import is_paced, without
+from rulelang.checks.subproblems import bundle_parts, is_paced, of_today, without
 from rulelang.checks.wording import rule_names
 from rulelang.constraints import Choice, TaskRule, TimeRule
-from rulelang.findings import Finding, Source
+from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
 from taktline.engine.explaining import Faults, find_faults
 from taktline.engine.interruption import interruptible
@@ -35,6 +36,10 @@ _SHARE_FOR_ROUTES = 0.4
 _SHARE_FOR_NOTES = 0.25
 # Errors must be mended first, so nobody should wait long for the warnings beside them.
 _SHARE_BESIDE_ERRORS = 0.1
+_BUNDLES = (
+    "This is a bundle line, so its rules were checked without its pace, skills and limits.",
+    "`taktline allocate` says whether it can be staffed.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +49,7 @@ class CheckReport:
     findings: tuple[Finding, ...]
     """Errors first, then warnings, then notes; each group in reading order."""
     feasible: bool | None
-    """Whether a valid balance exists; none where the time limit left that open."""
+    """Whether a valid balance exists; none where that is open, as for a sound bundle line."""
     complete: bool
     """Whether every question was settled. If not, an `open-question` finding says which."""
     seconds: float = field(default=0.0, compare=False)
@@ -111,20 +116,50 @@ def check(
     )
     problem = as_problem(problem, overrides)
     checked_options(time_limit, 1, 0, {})
-    SUPPORT.require(problem, "`check`")
+    SUPPORT.plus(BundleRule).require(problem, "`check`")
     return interruptible(partial(_report, problem), time_limit)
 
 
 def _report(problem: Problem, deadline: Deadline) -> CheckReport:
     started = monotonic()
+    findings = [*problem.findings, *isolated_task_findings(problem)]
+    if problem.bundle_rules:
+        order, zoning = bundle_parts(problem)
+        parts = [_judged(order, deadline.share(0.5)), _judged(zoning, deadline)]
+        feasible = False if any(part.feasible is False for part in parts) else None
+        findings.append(about([problem.bundle_rules[0].source], "bundle-line", "note", *_BUNDLES))
+    else:
+        parts = [_judged(problem, deadline)]
+        feasible = parts[0].feasible
+    findings += (finding for part in parts for finding in part.findings)
+    return CheckReport(
+        findings=in_order(findings, problem),
+        feasible=feasible,
+        complete=all(finding.code != OPEN_QUESTION for finding in findings),
+        seconds=monotonic() - started,
+        problem=problem,
+        _remains={source: left for part in parts for source, left in part.remains.items()},
+    )
+
+
+class _Judgement(NamedTuple):
+    """What was found in the rules of a line of stations."""
+
+    findings: list[Finding]
+    feasible: bool | None
+    remains: dict[Source, list[TaskRule]]
+
+
+def _judged(problem: Problem, deadline: Deadline) -> _Judgement:
     faults = find_faults(problem, deadline.share(_SHARE_FOR_FAULTS))
-    findings = [*problem.findings, *faults.findings, *isolated_task_findings(problem)]
+    findings = list(faults.findings)
     if is_faulty := any(finding.severity == "error" for finding in faults.findings):
         deadline = deadline.share(_SHARE_BESIDE_ERRORS)
     routes, suspects = _route_findings(problem, faults, deadline.share(_SHARE_FOR_ROUTES))
     findings += routes
 
-    sound = _sound_part(problem, suspects | faults.suspects(problem))
+    # Today's line will be another tomorrow, so it makes no rule redundant.
+    sound = _sound_part(problem, suspects | faults.suspects(problem) | of_today(problem))
     reduction = reduced(sound, deadline)
     findings += cut_findings(problem, reduction.rules, reduction.cuts)
     findings += (finding for _, finding in never_applying(sound))
@@ -139,14 +174,8 @@ def _report(problem: Problem, deadline: Deadline) -> CheckReport:
         mend_first = replace(finding, hint="Mend the errors and check again.")
         findings.append(mend_first if is_faulty else finding)
     changed = dict.fromkeys(cut.edit.source for cut in reduction.cuts)
-    return CheckReport(
-        findings=in_order(findings, problem),
-        feasible=False if is_faulty else True if faults.balance else None,
-        complete=all(finding.code != OPEN_QUESTION for finding in findings),
-        seconds=monotonic() - started,
-        problem=problem,
-        _remains={source: reduction.rules.rules_of(source) for source in changed},
-    )
+    remains = {source: reduction.rules.rules_of(source) for source in changed}
+    return _Judgement(findings, False if is_faulty else True if faults.balance else None, remains)
 
 
 def _route_findings(

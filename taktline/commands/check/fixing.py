@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from rulelang.checks.rewriting import rewritten
-from rulelang.checks.wording import statements_in
 from rulelang.constraints import TaskRule
 from rulelang.findings import InputError, Source, in_words, refusal
 from rulelang.problem import Problem
@@ -13,13 +12,15 @@ from rulelang.resolve import resolve
 from rulelang.text import syntax
 from rulelang.text.decoding import decode
 from rulelang.text.passages import Passage, passages, split_lines, without_comment
+from rulelang.text.syntax import statements_in
 from taktline.io.files import PathLike, read_bytes, require_writable, write_atomically
 from taktline.io.loading import input_files
+from taktline.io.today import for_writing
 from taktline.io.writers.rule_file import document_text
 
 FIXED_FORMATS = (".rules", ".csv", ".xlsx")
-# No cut depends on these two options, so the fixed file need not hold them.
-_WITHOUT_BEARING = {"--cycle", "--minimize"}
+# No cut depends on these options, so the fixed file need not hold them.
+_WITHOUT_BEARING = {"--cycle", "--demand", "--efficiency", "--minimize", "--today"}
 
 Replacements = dict[Source, list[syntax.Statement]]
 
@@ -41,7 +42,8 @@ def write_fixed(problem: Problem, remains: Mapping[Source, list[TaskRule]], path
     }
     document = _replaced(problem.syntax, replacements)
     if Path(path).suffix.lower() == ".rules":
-        text = _edited_in_place(problem, replacements, Path(path)) or document_text(document)
+        text = _edited_in_place(problem, replacements, Path(path))
+        text = text or document_text(for_writing(document, path))
         write_atomically(path, text.encode(), inputs)
     else:
         from taktline.commands.convert.converting import convert
@@ -70,6 +72,7 @@ def _edited_in_place(problem: Problem, replacements: Replacements, target: Path)
     is_moved = target.resolve().parent != Path(file).resolve().parent
     if (
         any(is_moved or other.startswith("--") for other in others)
+        or (is_moved and problem.today and problem.today.path.location.file == file)
         or any(source.location.file != file for source in replacements)
         or not (text := _text_of(file))
     ):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -17,6 +17,7 @@ from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem, input_files
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.options import ReadOptions
+from taktline.io.today import for_writing
 from taktline.io.writers.alb import alb_file, alb_notes
 from taktline.io.writers.dot import dot_file
 from taktline.io.writers.refusals import changed_by_writing, refuse_any
@@ -24,6 +25,7 @@ from taktline.io.writers.rule_file import document_text
 from taktline.io.writers.task_table import csv_file, xlsx_file
 
 SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
+_READ_BACK = (".rules", ".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,12 @@ def convert(source: Problem | PathLike, output: PathLike | Iterable[PathLike]) -
     inputs = input_files(problem)
     for path in outputs:
         require_writable(path, inputs)
-    contents = {path: _WRITERS[suffix](problem) for path, suffix in outputs.items()}
+    contents = {}
     for path, suffix in outputs.items():
-        if suffix in (".rules", ".csv", ".xlsx"):
+        stated = for_writing(problem.syntax, path) if suffix in _READ_BACK else problem.syntax
+        contents[path] = _WRITERS[suffix](replace(problem, syntax=stated))
+    for path, suffix in outputs.items():
+        if suffix in _READ_BACK:
             require_same_meaning(problem, contents[path], path)
     for path, content in contents.items():
         write_atomically(path, content, inputs)

@@ -23,6 +23,7 @@ from rulelang.checks.matching import Same
 from rulelang.checks.merging import merged
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.starting import Prerequisites
+from rulelang.checks.subproblems import bundle_parts
 from rulelang.checks.wording import (
     called,
     described,
@@ -106,12 +107,15 @@ def diff(
 def _difference(first: Problem, second: Problem, same: Same, deadline: Deadline) -> Difference:
     aligned = Alignment(first, second, same)
     pair = ProblemPair(first, aligned.second)
-    sides = [_Side(pair, 0, first, deadline), _Side(pair, 1, second, deadline)]
+    parts = [pair]
+    if first.bundle_rules or second.bundle_rules:
+        parts = list(map(ProblemPair, *map(bundle_parts, pair.problems)))
+    sides = [_Side(part, n, (first, second)[n], deadline) for part in parts for n in (0, 1)]
     findings = [*aligned.findings, *pair.lone_tasks(), *sides[0].times()]
-    findings += [*pair.attributes(), *pair.settings()]
+    findings += [*pair.attributes(), *pair.settings(), *pair.operators()]
     for side in sides:
         findings += side.rules()
-    findings += sides[0].preferences()
+    findings += sides[-2].preferences()
     unsettled = [source for side in sides for source in side.unsettled]
     if unsettled:
         findings.append(open_question(f"whether they agree on {rule_names(unsettled)}", unsettled))
@@ -217,7 +221,7 @@ class _Side:
             sources += own or [base.tasks[rule.task].source]
             return self._finding(code, message, sources, tasks, balance)
         if isinstance(rule, kinds.Placement):
-            code, allowed = "placement-differs", whereabouts(Figures(base, balance), tasks)
+            code, allowed = "placement-differs", whereabouts(Figures(base, balance), [rule.test])
         elif isinstance(rule, kinds.Choice):
             taken = [task for task in tasks if task in balance.position]
             performed = f"just {task_names(base, taken)}" if taken else "none"

@@ -1,18 +1,17 @@
 """`verify`: judge a balance that anyone made."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from math import sqrt
-from statistics import multimode
 from typing import Any
 
-from rulelang.balance import Balance, Station
+from rulelang.balance import Balance
 from rulelang.checks.breaches import breach_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.ordering import Ordering
+from rulelang.checks.staffing import StatedCrews, staffed
 from rulelang.checks.wording import described, listed
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding, InputError
@@ -116,8 +115,8 @@ def verify(
         return verify_allocation(problem, allocation, file)
     SUPPORT.require(problem, "`verify`")
     stated = read_balance(problem, balance, balance_sheet, encoding)
-    crews = _Crews(problem, stated)
-    given = judged = crews.balance(stated.stations)
+    crews = stated.operators
+    given = judged = staffed(problem, stated.stations, crews)
     is_settled = True
     if not stated.is_ordered and not is_valid(problem, given):
         judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
@@ -155,43 +154,8 @@ def loaded_for(
         return problem
 
 
-class _Crews:
-    """Each station's operators: what most of its rows state, or else the fewest that will do."""
-
-    def __init__(self, problem: Problem, stated: StatedBalance) -> None:
-        self._problem, self._counts = problem, stated.operators
-
-    def cost(self, index: int, tasks: Sequence[int], times: Sequence[int]) -> tuple[int, int]:
-        """How many of the rules on time and crew the station breaks, and its operators."""
-        problem, counts = self._problem, self._counts.get(index + 1, [])
-        variance = sum(problem.tasks[task].sd ** 2 for task in tasks) if problem.z else 0
-        need = sum(times) + problem.z * sqrt(variance) if variance else sum(times)
-        allowed: Sequence[int] = range(1, problem.largest_crew + 1)
-        if problem.crews_when_needed:
-            allowed = [problem.crew_needed(max(times, default=0))]
-        is_stale = problem.crews_when_needed and len(set(counts)) > 1
-        options = sorted(multimode(counts)) if counts and not is_stale else allowed
-
-        def faults(operators: int) -> int:
-            is_over = problem.cycle_limit is not None and need > operators * problem.cycle_limit
-            return is_over + (operators not in allowed)
-
-        least = min(map(faults, options))
-        equals = [operators for operators in options if faults(operators) == least]
-        return least, equals[-1 if least else 0]
-
-    def balance(self, stations: Sequence[Sequence[int]]) -> Balance:
-        times = Figures(self._problem, Balance.of(stations)).times
-        return Balance(
-            tuple(
-                Station(tuple(tasks), self.cost(index, tasks, [times[task] for task in tasks])[1])
-                for index, tasks in enumerate(stations)
-            )
-        )
-
-
 def _reordered(
-    problem: Problem, given: Balance, crews: _Crews, deadline: Deadline
+    problem: Problem, given: Balance, crews: StatedCrews, deadline: Deadline
 ) -> tuple[Balance, bool]:
     """The line in an order that works, if any does; and whether the search was finished."""
     # The verifier takes a repeated task to be where it last stands, so the others are set aside.
@@ -199,9 +163,9 @@ def _reordered(
     placed = [(index, task) for index, s in enumerate(given.stations) for task in s.tasks]
     for position, (index, task) in enumerate(placed):
         (last if given.position[task] == position else spare)[index].append(task)
-    ordering = Ordering(problem, Balance.of(last), crews.cost, deadline)
+    ordering = Ordering(problem, Balance.of(last), crews, deadline)
     stations = [[*extra, *tasks] for extra, tasks in zip(spare, ordering.stations(), strict=True)]
-    return crews.balance(stations), ordering.is_exhaustive
+    return staffed(problem, stations, crews), ordering.is_exhaustive
 
 
 def _notes(

@@ -1,6 +1,6 @@
 """A document as one rule file that stands alone, laid out for a person to edit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
@@ -36,8 +36,9 @@ def flattened(document: syntax.Document) -> list[syntax.Statement]:
     unit = next((s.body.unit for s in settings.values() if isinstance(s.body, syntax.Unit)), None)
     return [
         statement if own_unit in (None, unit) else _in_unit(statement, own_unit)
-        for statement, own_unit in _expanded(document, None)
-        if id(statement) in in_force or not isinstance(statement.body, syntax.Setting)
+        for statement, own_unit in syntax.statements_with_units(document)
+        if id(statement) in in_force
+        or not isinstance(statement.body, syntax.Setting | syntax.Include)
     ]
 
 
@@ -70,18 +71,6 @@ def _task_rows(statements: list[syntax.Statement]) -> list[list[str]]:
         for row in rows:
             row[1] = f"{Decimal(row[1]):.{decimals}f}"
     return rows
-
-
-def _expanded(
-    document: syntax.Document, outer_unit: str | None
-) -> Iterator[tuple[syntax.Statement, str | None]]:
-    units = (s.body.unit for s in document.statements if isinstance(s.body, syntax.Unit))
-    unit = next(units, outer_unit)
-    for statement in document.statements:
-        if not isinstance(statement.body, syntax.Include):
-            yield statement, unit
-        elif statement.body.document:
-            yield from _expanded(statement.body.document, unit)
 
 
 def _in_unit(statement: syntax.Statement, unit: str | None) -> syntax.Statement:

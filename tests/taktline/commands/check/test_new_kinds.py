@@ -144,7 +144,7 @@ def test_the_commands_refuse_what_they_do_not_know_by_name(rule):
         lambda: taktline.check(problem),
         lambda: taktline.diff(problem, plain),
         lambda: taktline.diff(plain, problem),
-        lambda: Ordering(problem, balance_of(problem, ["ABCD"]), None, Deadline(60)),
+        lambda: Ordering(problem, balance_of(problem, ["ABCD"]), {}, Deadline(60)),
     ):
         with pytest.raises(taktline.InputError, match="cannot honour New"):
             call()
