@@ -60,10 +60,9 @@ def _legend(comparison: Comparison) -> list[str]:
         return ["No method found a balance."]
     reached = ", ".join(f"{goal.name} {shown(goal.value or 0)}" for goal in goals_of(best_run))
     unit = f" Cycle and smoothness are in {problem.unit}." if problem.unit else ""
-    if best_run.output_per_hour:
-        reached += f"; {hourly(best_run.output_per_hour)}"
+    output = f" It makes {hourly(pieces)}." if (pieces := best_run.output_per_hour) else ""
     return [
-        f"Best: {in_words(comparison.best)} ({reached}).",
+        f"Best: {in_words(comparison.best)} ({reached}).{output}",
         "Balance is the balance efficiency. "
         f"The bound is what each method proved of {problem.objectives[0]}.{unit}",
     ]
