@@ -257,7 +257,8 @@ def _attribute_limit(
     else:
         owned = ({name_key(name): value for name, value in task.attributes} for task in tasks)
         values = [attributes.get(key, Fraction(0)) for attributes in owned]
-    for task in tasks:
+    # A table's reader has reported the very cell.
+    for task in (task for task in tasks if not task.source.location.cell):
         if named := [value for name, value in task.labels if name_key(name) == key]:
             message = f"Task {written(task.name)} has `{named[0]}` for `{key}`, which is no number."
             hint = "A limit per station adds up numbers. Write one, or keep tasks apart by groups."

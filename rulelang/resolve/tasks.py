@@ -88,13 +88,15 @@ class Declarations:
         groups = (s.body for s in settings.values() if isinstance(s.body, syntax.TaskGroup))
         picked = (group.members for group in groups if isinstance(group.members, syntax.Attribute))
         used = [*limited, *(name_key(attribute.name.text) for attribute in picked)]
+        holders = Counter(name_key(name) for task in self.tasks for name, _ in task.labels)
         for key, name in self._first_use.items():
+            if key in holders and name.location.cell:
+                continue  # A table may have any columns of text.
             if key not in used and (guess := did_you_mean(key, [*_BUILT_IN, *used])):
                 message = f"No statement uses the attribute `{name.text}`, so it has no effect."
                 place = (name.location,)
                 slip = Finding("unused-attribute", "warning", message, guess.strip(), (), (), place)
                 self._findings.append(slip)
-        holders = Counter(name_key(name) for task in self.tasks for name, _ in task.labels)
         for task in self.tasks:
             if task.labels and not task.description and not task.source.location.cell:
                 key = name_key(task.labels[0][0])

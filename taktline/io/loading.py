@@ -19,6 +19,7 @@ from taktline.io.bundles.ratings import Grades
 from taktline.io.bundles.skills import SkillsDocument, with_skills
 from taktline.io.files import PathLike, read_bytes
 from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.readers.columns import PLACEMENTS
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.grid import Grid, read_grid
 from taktline.io.readers.options import ReadDocument
@@ -26,6 +27,7 @@ from taktline.io.readers.options import ReadOptions as ReadOptions
 from taktline.io.readers.records import sheet_of
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.table import read_table
+from taktline.io.readers.vocabulary import key_of
 from taktline.io.today import todays_file, with_todays_line
 
 
@@ -194,20 +196,30 @@ class Loader:
         return _resolved(replace(whole, findings=findings), overrides.today)
 
     def _idle_options(self, document: syntax.Document) -> list[Finding]:
-        """An order of work that was asked for must not be dropped in silence."""
+        """Rules that were asked for must not be dropped in silence."""
         options = self._options
         statements = [s for each in syntax.documents_in(document) for s in each.statements]
-        if not (options.precedence or options.in_order) or any(
-            statement.source.location.cell for statement in statements
-        ):
+        if any(statement.source.location.cell for statement in statements):
             return []
-        option = "--precedence" if options.precedence else "--in-order"
-        message = f"{option} has no effect, as it applies only to tables."
         tasks = [written(s.body.name.text) for s in statements if isinstance(s.body, syntax.Task)]
         first, second, *_ = (*(name for name in tasks if '"' not in name), "A", "B")
-        hint = f'Leave it out, and state the order with rules, as in --rule "{first} -> {second}".'
+        idle = {}
+        if options.precedence or options.in_order:
+            option = "--precedence" if options.precedence else "--in-order"
+            idle[option] = "the order", f"{first} -> {second}"
+        for role in (key_of(str(role)) for role in options.columns or ()):
+            if role in PLACEMENTS:
+                rule = f"{first} at 1" if role == "at" else f"{role} {first}, {second}"
+                idle[f"--column {role}"] = "the places", rule
         return [
-            Finding("unused-setting", "warning", message, hint, (), (), (Location(document.file),))
+            Finding(
+                "unused-setting",
+                "warning",
+                f"{option} has no effect, as it applies only to tables.",
+                f'Leave it out, and state {what} with rules, as in --rule "{rule}".',
+                locations=(Location(document.file),),
+            )
+            for option, (what, rule) in idle.items()
         ]
 
     def read(self, path: PathLike, asked_at: Location | None = None) -> syntax.Document:
@@ -250,13 +262,7 @@ class Loader:
 
 
 def _resolved(document: syntax.Document, today: GivenBalance | None = None) -> Problem:
-    """A column that could not be read as numbers is an error once a rule limits its sum."""
-    documents = list(syntax.documents_in(document))
-    bodies = (statement.body for each in documents for statement in each.statements)
-    limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
-    unread = [pair for each in _read_in(document) for pair in each.unread_attributes]
-    faults = [fault for attribute, fault in unread if attribute in limited]
-    if faults:
+    if faults := _faults_of_used_columns(document):
         document = replace(document, findings=(*document.findings, *faults))
     try:
         problem = resolve(with_skills(document))
@@ -264,6 +270,17 @@ def _resolved(document: syntax.Document, today: GivenBalance | None = None) -> P
         return resolve(with_todays_line(problem, today)) if is_unread else problem
     except InputError as fault:
         raise InputError(gathered(fault.findings)) from None
+
+
+def _faults_of_used_columns(document: syntax.Document) -> list[Finding]:
+    """A column that could not be read is an error only once a limit or a group uses it."""
+    bodies = [s.body for each in syntax.documents_in(document) for s in each.statements]
+    limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
+    groups = (body.members for body in bodies if isinstance(body, syntax.TaskGroup))
+    picked = {name_key(each.name.text) for each in groups if isinstance(each, syntax.Attribute)}
+    tables = _read_in(document)
+    faults = [fault for each in tables for key, fault in each.unread_attributes if key in limited]
+    return faults + [fault for each in tables for key, fault in each.unread_labels if key in picked]
 
 
 def _read_in(document: syntax.Document) -> list[ReadDocument]:

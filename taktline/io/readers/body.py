@@ -29,6 +29,11 @@ class Row:
         number = column.number if column else 1
         return (self.cells.get(number) if column else None) or Cell(self.number, number)
 
+    def filled(self, columns: list[Column]) -> list[Cell]:
+        """A merged cell counts once, and as a cell of the task's own row."""
+        cells = (part.at(column) for part in (self, *self.more) for column in columns)
+        return [c._replace(row=max(c.row, self.number)) for c in dict.fromkeys(cells) if c.text]
+
 
 def body_rows(table: Table, roles: Roles, beside: set[int]) -> list[Row]:
     """`beside` are columns whose cells have nothing to do with the row that they stand in."""

@@ -16,9 +16,13 @@ from taktline.io.readers.vocabulary import is_no_work, key_of, words_of
 
 LINKS = ("predecessors", "successors")
 BOUNDS = ("flexibility_start", "flexibility_end")
+PLACEMENTS = ("at", "apart", "together")
+"""No heading gives these roles: only `--column` does."""
+LISTS = (*LINKS, "apart", "together")
+"""These may take several columns."""
 ROLES = (
     *("task", "time", *LINKS, "description", "machine", "sd", "line"),
-    *("flexibility", *BOUNDS, "settings"),
+    *("flexibility", *BOUNDS, *PLACEMENTS, "settings"),
 )
 _OTHER_NAMES = {"id": "task", "predecessor": "predecessors", "successor": "successors"}
 
@@ -74,7 +78,7 @@ def name_columns(table: Table, given: Mapping[str, str], arcs: set[int], side: s
             raise refusal("bad-value", message, "Give each role its own column.")
         roles.give(role, columns)
     for role in ROLES:
-        if role not in ("task", "description") and role not in given:
+        if role not in ("task", "description", *PLACEMENTS) and role not in given:
             roles.give(role, _found(table, role, roles))
     if not roles.all("time"):
         hint = time_options(table)
@@ -100,12 +104,12 @@ def _is_free(column: Column, roles: Roles) -> bool:
 
 
 def _given(table: Table, role: str, name: str) -> list[Column]:
-    found = table.listed(name) if role in (*LINKS, "time") else table.named(name)
+    found = table.listed(name) if role in (*LISTS, "time") else table.named(name)
     if not found and name.casefold() in ("", "none"):
         return []
     if not found:
         raise no_such_column(table, name)
-    if role not in LINKS and len(same := table.named(name)) > 1:
+    if role not in LISTS and len(same := table.named(name)) > 1:
         raise _rivals(table, role, same)
     return found
 

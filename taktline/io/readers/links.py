@@ -1,4 +1,4 @@
-"""Gathers the precedence rules of a table, each with the cell that states it."""
+"""Gathers the rules of a table, each with the cell that states it."""
 
 from rulelang import limits
 from rulelang.findings import Location, Source
@@ -12,7 +12,7 @@ from taktline.io.readers.sheets import Cell, Sheet
 
 
 class Links:
-    """The precedence rules that a table has stated so far."""
+    """The rules that a table has stated so far."""
 
     def __init__(self, ids: Ids, remarks: Remarks) -> None:
         self.ids, self.references = ids, References(ids)
@@ -31,6 +31,12 @@ class Links:
         if len(self.statements) >= limits.MAX_RULES:
             raise limits.too_many_rules(place)
         self.statements.append(syntax.Statement(Source(place, body_text(rule)), rule))
+
+    def notes(self) -> list[str]:
+        if not (ranges := self.references.ranges):
+            return []
+        more = f" and {len(ranges) - 1} more are" if ranges[1:] else " is"
+        return [f"{ranges[0]}{more} read as a range of tasks."]
 
     def tasks_in(self, sheet: Sheet, cell: Cell) -> list[syntax.Name]:
         """The later tasks that a cell lists, among which there can be no alternatives."""

@@ -34,6 +34,8 @@ class ReadDocument(syntax.Document):
 
     options: ReadOptions = field(default=ReadOptions(), compare=False)
     other_files: tuple[str, ...] = ()
+    unread_labels: tuple[tuple[str, Finding], ...] = ()
+    """Columns that are not even text: an error only once a group picks tasks by the attribute."""
     unread_attributes: tuple[tuple[str, Finding], ...] = ()
     """Columns with a cell that is no number: an error only once a rule limits the attribute."""
     plan: tuple[syntax.Statement, ...] = ()

@@ -56,15 +56,11 @@ class Ordering:
             self.remarks.warn("unused-setting", message, hint, self.table.place(self.roles.time))
         elif not is_stated:
             self._from_row_order()
-        if ranges := self.links.references.ranges:
-            more = f" and {len(ranges) - 1} more are" if ranges[1:] else " is"
-            self.remarks.notes.append(f"{ranges[0]}{more} read as a range of tasks.")
+        self.remarks.notes += self.links.notes()
         return self.links.statements
 
     def _cells(self, row: Row, role: str) -> list[Cell]:
-        """A merged cell counts once, and as a cell of the task's own row."""
-        cells = (part.at(column) for part in (row, *row.more) for column in self.roles.all(role))
-        return [c._replace(row=max(c.row, row.number)) for c in dict.fromkeys(cells) if c.text]
+        return row.filled(self.roles.all(role))
 
     def _is_filled(self, *roles: str) -> bool:
         return any(self._cells(row, role) for role in roles for row, _ in self.tasks)

@@ -10,13 +10,22 @@ from rulelang.text.parser import parse_document
 from taktline.io.readers.arcs import arcs_beside
 from taktline.io.readers.body import Row, body_rows, join_repeated, row_list
 from taktline.io.readers.choosing import choose_table
-from taktline.io.readers.columns import BOUNDS, LINKS, ROLES, Roles, given_roles, name_columns
+from taktline.io.readers.columns import (
+    BOUNDS,
+    LINKS,
+    LISTS,
+    ROLES,
+    Roles,
+    given_roles,
+    name_columns,
+)
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.layout import Table, find_table
 from taktline.io.readers.names import is_code
 from taktline.io.readers.numbers import cell_fault
 from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.io.readers.ordering import Ordering, may_run_on
+from taktline.io.readers.placements import placement_rules
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.row_kinds import given_kinds
 from taktline.io.readers.rows import refuse_too_many, task_rows
@@ -64,6 +73,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     reader = TaskReader(table, roles, rows, remarks)
     ordering = Ordering(table, roles, reader.named, options, remarks)
     rules = ordering.read(grid.sheets)
+    rules += placement_rules(table, roles, reader.named, remarks)
     settings = _settings(table, roles, remarks)
     if not any(isinstance(setting.body, syntax.Title) for setting in settings):
         settings += style_above(table)
@@ -78,6 +88,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         input_notes=(*grid.notes, *opening, *remarks.notes, *plan_notes),
         options=options,
         other_files=tuple(ordering.files),
+        unread_labels=tuple(reader.unread_labels),
         unread_attributes=tuple(reader.unread_attributes),
         plan=tuple(plan),
     )
@@ -135,7 +146,7 @@ def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: 
     unheaded = {c.number for c in table.columns if not c.label and c.number not in roles.taken}
     # A list runs on in some rows, and not in all.
     unheaded -= {n for n in unheaded if not table.header_row and all(n in r.cells for r in rows)}
-    after_lists = {c.number + 1: c for c in roles.all(*LINKS) if may_run_on(c, rows)}
+    after_lists = {c.number + 1: c for c in roles.all(*LISTS, "at") if may_run_on(c, rows)}
     for row, fields in zip(rows, widths, strict=True):
         with remarks.collecting():
             if width and fields > width and (is_regular or max(row.cells) > width):
@@ -148,10 +159,11 @@ def _refuse_spilled_cells(table: Table, roles: Roles, rows: list[Row], remarks: 
             for number in after_lists.keys() & unheaded & row.cells.keys():
                 if is_code(row.cells[number].text):
                     listed = after_lists[number]
-                    role = next(role for role in LINKS if listed in roles.all(role))
+                    role = next(role for role in ROLES if listed in roles.all(role))
                     both = f"{listed.letters},{replace(listed, number=number).letters}"
                     message = f"This cell has no heading, and may carry on the list in {listed}."
-                    hint = f"If so, give --column {role}={both}. If not, give it a heading."
+                    mend = f"give --column {role}={both}" if role in LISTS else "join the two cells"
+                    hint = f"If so, {mend}. If not, give it a heading."
                     raise cell_fault(sheet, row.cells[number], "ambiguous", message, hint)
 
 

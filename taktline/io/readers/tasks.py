@@ -9,7 +9,7 @@ from itertools import pairwise
 from statistics import median
 
 from rulelang.findings import Finding, InputError, Source, refusal
-from rulelang.names import name_key
+from rulelang.names import ORDER_WORDS, name_key
 from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from rulelang.units import SECONDS, rounded, shown
@@ -24,6 +24,8 @@ from taktline.io.readers.vocabulary import before_brackets, is_word, unit_word
 
 _NO_VALUE = re.compile(r"[-\u2013\u2014]*|n/a|nan", re.IGNORECASE)
 _DITTO_MARKS = re.compile(r"[- ]*(?:[\"“”„″〃]|''|,,)[- ]*")
+# In a rule file, text after these words means something else.
+_NO_LABELS = ("machine", "line", "sd", *ORDER_WORDS)
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 
@@ -39,6 +41,7 @@ class TaskReader:
         self.unreadable: list[str] = []
         self.attributes: list[Column] = []
         self.unread_attributes: list[tuple[str, Finding]] = []
+        self.unread_labels: list[tuple[str, Finding]] = []
 
     def statements(self) -> list[syntax.Statement]:
         """The unit, if the table gives one, and the tasks."""
@@ -51,7 +54,7 @@ class TaskReader:
         self._note_frequencies()
         self._remarks.notes += pace_note(self._table)
         attributes = [self._labels("machine"), self._deviations(stated), self._labels("line")]
-        attributes += self._numeric_attributes()
+        attributes += self._other_attributes()
         statements = []
         if self.unit:
             source = Source(self._table.place(self._roles.time), f"unit {self.unit}")
@@ -194,6 +197,9 @@ class TaskReader:
 
     def _labels(self, role: str) -> dict[int, syntax.Attribute]:
         column = self._roles.one(role)
+        return self._attribute(role, column, self._label_reader(role, column))
+
+    def _label_reader(self, name: str, column: Column | None) -> Callable[[Cell], syntax.Name]:
         texts, above = {}, ""
         for row in self._rows:
             cell = row.at(column)
@@ -203,11 +209,11 @@ class TaskReader:
         def label(cell: Cell) -> syntax.Name:
             require_value(self._sheet, cell)
             if _NO_VALUE.fullmatch(texts[cell.row]):
-                message = f"`{cell.text}` repeats the {role} above, but that row has none."
-                raise cell_fault(self._sheet, cell, "bad-value", message, f"Name the {role}.")
+                message = f"`{cell.text}` repeats the {name} above, but that row has none."
+                raise cell_fault(self._sheet, cell, "bad-value", message, f"Name the {name}.")
             return syntax.Name(texts[cell.row], self._sheet.location(cell))
 
-        return self._attribute(role, column, label)
+        return label
 
     def _deviations(self, time_unit: str | None) -> dict[int, syntax.Attribute]:
         if (column := self._roles.one("sd")) is None:
@@ -228,8 +234,8 @@ class TaskReader:
 
         return self._attribute("sd", column, deviation)
 
-    def _numeric_attributes(self) -> list[dict[int, syntax.Attribute]]:
-        """Every other column of numbers, named after its heading, for `per station` to limit."""
+    def _other_attributes(self) -> list[dict[int, syntax.Attribute]]:
+        """Every other column, named after its heading, for `per station` and `group` to use."""
         used = {number for row in self._rows for number in row.cells} - self._roles.taken
         columns = [c for c in self._table.columns if c.number in used and _attribute_name(c)]
         counts = Counter(name_key(_attribute_name(column)) for column in columns)
@@ -238,27 +244,37 @@ class TaskReader:
             name, place = _attribute_name(column), self._table.place(column)
             try:
                 if counts[name_key(name)] > 1:
-                    raise refusal(
-                        "ambiguous", f"Two columns are called `{name}`.", "Rename one.", place
-                    )
-                if values := self._numbers_of(name, column):
+                    message = f"Two columns are called `{name}`."
+                    raise refusal("ambiguous", message, "Rename one.", place)
+                if values := self._values_of(name, column):
                     found.append(values)
                     self.attributes.append(column)
             except InputError as fault:
                 self.unread_attributes.append((name_key(name), fault.findings[0]))
+                self.unread_labels.append((name_key(name), fault.findings[0]))
         return found
 
-    def _numbers_of(self, name: str, column: Column) -> dict[int, syntax.Attribute]:
+    def _values_of(self, name: str, column: Column) -> dict[int, syntax.Attribute]:
+        """Each cell's number or, failing that, its text."""
         cells = [row.at(column) for row in self._rows]
-        numbers = Numbers(self._sheet, cells)
-        label = syntax.Name(name, self._table.place(column))
-        values = {}
+        numbers, label = Numbers(self._sheet, cells), self._label_reader(name, column)
+        heading = syntax.Name(name, self._table.place(column))
+        values, first_fault = {}, None
         for row, cell in zip(self._rows, cells, strict=True):
-            if not _NO_VALUE.fullmatch(cell.text):
+            if _NO_VALUE.fullmatch(cell.text):
+                continue
+            try:
                 number = numbers.number(cell)
-                values[row.number] = syntax.Attribute(
-                    label, replace(number, amount=rounded(number.amount))
-                )
+                value = syntax.Attribute(heading, replace(number, amount=rounded(number.amount)))
+            except InputError as fault:
+                is_date = isinstance(cell.value, datetime.date)
+                if is_date or column == self.unit_column or name_key(name) in _NO_LABELS:
+                    raise
+                first_fault = first_fault or fault.findings[0]
+                value = syntax.Attribute(heading, label(cell))
+            values[row.number] = value
+        if first_fault:
+            self.unread_attributes.append((name_key(name), first_fault))
         return values
 
     def _attribute(

@@ -235,7 +235,7 @@ def test_machine_sd_line_and_numeric_attributes(load):
     )
     assert (second.sd, second.line, second.machine) == (0, "B", None)
     assert dict(first.attributes) == {"Strain": Fraction(5, 2), "Floor_space": 1}
-    assert "Columns not read: `Remark` (H)" in notes(problem)
+    assert (first.labels, second.labels) == ((("Remark", "new"),), ())
     assert len(taktline.solve(problem, method="cp").stations) == 2
 
 
