@@ -25,6 +25,8 @@ class Task:
     attributes: tuple[tuple[str, Fraction], ...] = ()
     labels: tuple[tuple[str, str], ...] = ()
     """The other attributes whose values are names, such as `zone paint`."""
+    groups: tuple[str, ...] = field(default=(), compare=False)
+    """The groups that hold it. They are for showing: their rules are already copied out."""
     handwork: str | None = None
     """What was written as its machine, where that is no machine."""
     today: int = 0

@@ -54,8 +54,9 @@ def resolve(document: syntax.Document) -> Problem:
     findings = _in_reading_order(findings, documents)
     if _has_error(findings):
         raise InputError(findings)
+    tasks = _with_stations(declarations, today) if today else declarations.tasks
     return Problem(
-        tasks=_with_stations(declarations, today) if today else declarations.tasks,
+        tasks=groups.with_their_groups(tasks),
         constraints=tuple(constraints),
         objectives=objectives(settings, stated),
         tick=timebase.tick,

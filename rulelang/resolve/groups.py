@@ -1,7 +1,8 @@
 """The groups of tasks, and the copies of itself that a rule with groups stands for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -12,6 +13,7 @@ from rulelang.graph import strongly_connected_components
 from rulelang.names import name_key, written
 from rulelang.resolve.settings import Settings
 from rulelang.resolve.tasks import Declarations
+from rulelang.task import Task
 from rulelang.text import syntax
 from rulelang.units import NUMBER, written_number
 
@@ -59,6 +61,16 @@ class Groups:
             return self._members[name_key(name.text)]
         number = self._declarations.number_of(name, source)
         return () if number is None else (number,)
+
+    def with_their_groups(self, tasks: Sequence[Task]) -> tuple[Task, ...]:
+        held: dict[int, list[str]] = defaultdict(list)
+        for name in self._declarations.group_names:
+            for member in self._members[name_key(name)]:
+                held[member].append(name)
+        return tuple(
+            replace(task, groups=tuple(held[n])) if n in held else task
+            for n, task in enumerate(tasks)
+        )
 
     def count_picks(self, names: Iterable[syntax.Name]) -> int:
         """At least as many as `picks` gives."""

@@ -54,8 +54,15 @@ def alb_notes(problem: Problem) -> Iterator[str]:
         yield "The tasks are numbered from 1, in the order of their declaration."
     if problem.unit:
         yield f"The format has no unit: the times are in {problem.unit}."
-    if any(t.description or t.machine or t.line or t.sd or t.attributes for t in problem.tasks):
+    if any(
+        t.description or t.machine or t.handwork or t.line or t.sd or t.attributes or t.labels
+        for t in problem.tasks
+    ):
         yield "Descriptions and attributes are left out."
+    if any(task.groups for task in problem.tasks):
+        yield "The format has no groups: their rules are written out for each member."
+    if problem.efficiency:
+        yield "The format has no `efficiency`: the cycle is in standard time, with it worked in."
     if problem.tick.denominator > 1:
         seconds = problem.tick * SECONDS.get(problem.unit or "", 0)
         whole = [unit for unit, size in SECONDS.items() if seconds and seconds % size == 0]
@@ -104,6 +111,8 @@ def _refuse_the_rest(problem: Problem) -> None:
     lost = [rule.source for rule in problem.constraints if not is_held(rule)]
     lost += [task.source for task in problem.tasks if not is_exact(Fraction(task.time))]
     settings = merged_settings(problem.syntax, [])
+    lost += [rule.source for rule in problem.bundle_rules]
+    lost += [settings["today"].source] if problem.today else []
     stated = settings.pop("minimize", None)
     if (
         stated

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any, cast
 
 from rulelang import logic
 from rulelang.constraints import CycleLimit, Precedence
@@ -30,16 +31,24 @@ def changed_by_writing(problem: Problem, read_back: Problem) -> Iterator[Source]
     """The statements whose meaning did not come back from the written file."""
     written = {meaning for meaning, _ in _meanings(read_back)}
     yield from (source for meaning, source in _meanings(problem) if meaning not in written)
+    for task, back in zip(problem.tasks, read_back.tasks, strict=False):
+        # A further column of text, such as one of remarks, changes nothing.
+        if not _named(task.labels) <= _named(back.labels):
+            yield task.source
     stated = {meaning for meaning, _ in _meanings(problem)}
     yield from (source for meaning, source in _meanings(read_back) if meaning not in stated)
+
+
+def _named(attributes: Iterable[tuple[str, Hashable]]) -> frozenset[tuple[str, Hashable]]:
+    return frozenset((name_key(name), value) for name, value in attributes)
 
 
 def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
     tick, anywhere = problem.tick, problem.tasks[0].source
     for number, task in enumerate(problem.tasks):
-        attributes = frozenset((name_key(name), value) for name, value in task.attributes)
+        held = task.machine, task.handwork, task.line, _named(task.attributes), task.today
         times = problem.unit, task.time * tick, task.sd * tick
-        yield (number, task.name, times, task.machine, task.line, attributes), task.source
+        yield (number, task.name, times, held, frozenset(task.groups)), task.source
     for constraint in problem.constraints:
         if isinstance(constraint, Precedence):
             for part in logic.conjuncts(constraint.condition):
@@ -49,4 +58,6 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
             yield constraint.cycle * tick, constraint.source
         else:
             yield replace(constraint, source=_NOWHERE), constraint.source
-    yield problem.objectives, anywhere
+    for rule in problem.bundle_rules:
+        yield replace(cast(Any, rule), source=_NOWHERE), rule.source
+    yield (problem.objectives, problem.efficiency), anywhere

@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 from rulelang import constraints as kinds
 from rulelang import logic
+from rulelang.bundle_rules import BundleRule
 from rulelang.names import RESERVED, name_key, quoted, written
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -24,6 +25,7 @@ SUPPORT = Support(
     kinds=(
         *(kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit),
         *(kinds.Crew, kinds.Confidence, kinds.SumLimit, kinds.LabelLimit),
+        *(kinds.OwnLimit, kinds.MoveLimit, BundleRule),
     ),
     objectives=tuple(Objective),  # `minimize` is copied as it is written.
 )

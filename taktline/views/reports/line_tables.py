@@ -42,7 +42,7 @@ def line_sheets(
     tables = [assignment(view), _stations(view), _blocks(view)] if view.figures else []
     if changes := view.changes:
         tables += [changes.figures(), changes.moves(), changes.stations()]
-    tables.append(findings_table(view.marks.findings))
+    tables += [_groups(view), findings_table(view.marks.findings)]
     return [summary, *(table for table in tables if table.rows)]
 
 
@@ -84,6 +84,14 @@ def _stations(view: LineView) -> Table:
         "Tasks": [", ".join(s.tasks) for s in stations],
     }
     return Table.of("Stations", columns).without_empty_columns()
+
+
+def _groups(view: LineView) -> Table:
+    rows = [
+        (name, ", ".join(view.problem.names(members)), view.stations_of(members))
+        for name, members in view.groups().items()
+    ]
+    return Table("Groups", ("Group", "Members", "At stations"), rows)
 
 
 def _blocks(view: LineView) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from math import inf
 
 from rulelang import constraints as kinds
 from rulelang.balance import Balance
@@ -189,6 +190,20 @@ class LineView:
             )
             for preference in figures.unmet_preferences
         ]
+
+    def groups(self) -> dict[str, list[int]]:
+        """Each group's members, in the order of work."""
+        position = self.figures.balance.position if self.figures else {}
+        members: dict[str, list[int]] = {}
+        for task in sorted(range(len(self.problem.tasks)), key=lambda t: position.get(t, inf)):
+            for group in self.problem.tasks[task].groups:
+                members.setdefault(group, []).append(task)
+        return members
+
+    def stations_of(self, tasks: Iterable[int]) -> str:
+        """`2, 3, 7`."""
+        station_of = self.figures.balance.station_of if self.figures else {}
+        return ", ".join(map(str, sorted({station_of[t] for t in tasks if t in station_of})))
 
     def routes(self) -> list[RuleRow]:
         """For each choice, the tasks performed and those skipped."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from rulelang.figures import Figures
-from rulelang.findings import Source
+from rulelang.findings import Source, in_words
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.views.marks import Marks
@@ -49,7 +49,9 @@ def _facts(problem: Problem, figures: Figures | None, number: int) -> list[str |
         place,
         f"time {timed(float(ticks * problem.tick), problem.unit)}{usual}",
         f"sd {shown(task.sd * problem.tick)}" if task.sd else None,
-        task.machine,
+        task.machine or task.handwork,
         task.line and f"line {task.line}",
         *(f"{name} {shown(amount)}" for name, amount in task.attributes),
+        *(f"{name} {value}" for name, value in task.labels),
+        f"in {in_words(task.groups)}" if task.groups else None,
     ]
