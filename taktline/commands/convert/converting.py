@@ -9,12 +9,12 @@ from typing import Any, Literal
 from rulelang.bundle_rules import BundleRule
 from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
-from rulelang.resolve import resolve
 from rulelang.support import WITH_LINE_LIMITS
 from rulelang.text import syntax
 from taktline.io.files import PathLike, require_writable, write_atomically
 from taktline.io.json_documents import JSON_FORMAT
-from taktline.io.loading import as_problem, input_files
+from taktline.io.loading import Loader, as_problem, input_files
+from taktline.io.overrides import Overrides
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.options import ReadOptions
 from taktline.io.today import for_writing
@@ -114,7 +114,8 @@ def require_same_meaning(problem: Problem, content: bytes, path: str) -> None:
     """Read the file back first: a task called `Total` would not survive a table."""
     hint = "It would be read back differently. Rename the task or attribute, or convert to .rules."
     try:
-        read_back = resolve(read_document(content, path, ReadOptions(encoding="utf-8")))
+        document = read_document(content, path, ReadOptions(encoding="utf-8"))
+        read_back = Loader(ReadOptions()).problem(document, Overrides())
     except InputError as fault:
         message = f"{path} would not read back: {fault.findings[0].message}"
         raise refusal(

@@ -84,7 +84,7 @@ def test_a_task_that_waits_for_rival_routes_is_told_to_merge_them(arcs):
 
 
 def test_fix_keeps_precedence_that_only_zoning_implies(tmp_path):
-    text = case("dishwasher.rules").read_text(encoding="utf-8")
+    text = case("dishwasher-in-pairs.rules").read_text(encoding="utf-8")
     assert "leak, hipot, racks, touchup, feet, label, manual -> pack" in fixed(text, tmp_path)
     (note,) = found(text, "implied-by-placement")
     assert (note.severity, note.tasks) == ("note", ("pack", "touchup"))
@@ -111,7 +111,7 @@ def test_fix_removes_nothing_on_the_word_of_a_rule_in_a_conflict_at_this_cycle(t
 
 
 def test_tasks_that_may_follow_the_end_are_noted_until_the_rule_is_added():
-    text = case("dishwasher.rules").read_text(encoding="utf-8")
+    text = case("dishwasher-in-pairs.rules").read_text(encoding="utf-8")
     (note,) = found(text, "loose-end")
     assert note.tasks == ("pump", "valve", "pcb", "heater", "pack")
     assert found(text + quotes(note.hint)[0], "loose-end") == []

@@ -11,14 +11,23 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 import taktline
+from rulelang.constraints import Precedence
 from rulelang.names import quoted
 from rulelang.verifier import is_valid
 from taktline.io.writers.cells import csv_text, from_csv_text
-from tests.brute_force import GARMENT_RULES, STATION_RULES, drafts, random_balance
+from tests.brute_force import (
+    EVERYTHING,
+    FACTORY_RULES,
+    GARMENT_RULES,
+    NEWER_RULES,
+    STATION_RULES,
+    drafts,
+    random_balance,
+)
 from tests.support import balance_of, case, run
 from tests.table_files import needs, times, write_table
 
-IN_A_TABLE = ("and", "or", "not", "xor", *STATION_RULES, *GARMENT_RULES)
+IN_A_TABLE = ("and", "or", "not", "xor", *STATION_RULES, *GARMENT_RULES, *FACTORY_RULES)
 
 
 def through(problem, *suffixes):
@@ -49,7 +58,7 @@ def test_rules_to_table_to_rules_keeps_the_meaning(draft, suffix, chance):
     assert_means(through(taktline.parse(draft.text), suffix, ".rules"), draft, chance)
 
 
-@given(drafts(), st.randoms(use_true_random=True))
+@given(drafts(EVERYTHING + NEWER_RULES + FACTORY_RULES), st.randoms(use_true_random=True))
 def test_every_statement_is_printed_with_its_meaning(draft, chance):
     assert_means(through(taktline.parse(draft.text), ".rules"), draft, chance)
 
@@ -138,20 +147,35 @@ def test_alb_holds_times_arcs_zoning_and_the_pace(tmp_path):
         ("operators 3", [".alb"]),
         ("minimize smoothness", [".alb"]),
         ("apart A, B", [".csv", ".xlsx"]),
+        ("A alone", [".alb", ".csv", ".xlsx"]),
+        ("A at last", [".alb", ".csv", ".xlsx"]),
+        ("A right after B", [".alb", ".csv", ".xlsx"]),
+        ("A at 2..", [".alb", ".csv", ".xlsx"]),
+        ("own 1 press", [".alb"]),
+        ("reach 3", [".alb"]),
         ("choose A xor B", [".alb", ".csv", ".xlsx"]),
         ("if A then B takes 9", [".alb", ".csv", ".xlsx"]),
         ("prefer A with B", [".alb", ".csv", ".xlsx"]),
     ],
 )
 def test_a_statement_that_does_not_fit_is_refused_by_name(tmp_path, statement, suffixes):
-    problem = taktline.parse(f"task A 1\ntask B 2\ntask C 3\n{statement}")
+    problem = taktline.parse(f"task A 1 machine press\ntask B 2\ntask C 3\n{statement}")
     for suffix in suffixes:
         with pytest.raises(taktline.InputError, match=f"cannot hold `{statement}`"):
             taktline.convert(problem, [tmp_path / "a.rules", tmp_path / f"a{suffix}"])
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("task", ["task Total 3", "task C 3 successors 1", "task C 3 time 1"])
+@pytest.mark.parametrize(
+    "task",
+    [
+        "task Total 3",
+        "task C 3 successors 1",
+        "task C 3 time 1",
+        'task C 3 zone "7"',
+        "task C 3 name x",
+    ],
+)
 def test_what_would_be_read_back_differently_is_refused(tmp_path, task):
     with pytest.raises(taktline.InputError, match="read back"):
         taktline.convert(taktline.parse(f"task 1 1\ntask 2 2\n{task}"), tmp_path / "a.csv")
@@ -211,3 +235,72 @@ def test_an_and_nested_in_an_alternative_fits_a_table(tmp_path):
     problem = taktline.parse(f"{tasks}if (A and (nothing and B and C)) or B then D")
     taktline.convert(problem, tmp_path / "a.csv")
     assert taktline.diff(problem, tmp_path / "a.csv").equal
+
+
+FACTORY = """
+cycle 20
+efficiency 80%
+handwork Manual
+own 1 press
+today "lines/now.csv"
+moves 2
+task A 3 machine press zone paint
+task B 4 machine Manual zone "Dry bay"
+task C 5 zone paint bay 2
+task D 6 bay east
+group painting = zone paint
+group early = painting, B
+early -> D
+"""
+
+
+@pytest.fixture
+def factory(tmp_path):
+    (tmp_path / "lines").mkdir()
+    (tmp_path / "out").mkdir()
+    (tmp_path / "lines" / "now.csv").write_text("Task,Station\nA,1\nB,2\nC,2\nD,3\n")
+    (tmp_path / "a.rules").write_text(FACTORY)
+    return tmp_path / "a.rules"
+
+
+@pytest.mark.parametrize("suffix", [".rules", ".csv", ".xlsx"])
+def test_groups_text_and_a_factorys_settings_come_back_in_another_folder(factory, suffix):
+    bundle = ["operator P1 painting 90%, B 80%", "operator P2 D 70%", "absent P2", "reach 2"]
+    taktline.convert(
+        taktline.load(factory, rules=bundle), path := factory.parent / f"out/b{suffix}"
+    )
+    back = taktline.load(path)
+    assert [(t.labels, t.groups, t.machine, t.handwork, t.today) for t in back.tasks] == [
+        ((("zone", "paint"),), ("painting", "early"), "press", None, 1),
+        ((("zone", "Dry bay"),), ("early",), None, "Manual", 2),
+        ((("zone", "paint"),), ("painting", "early"), None, None, 2),
+        ((("bay", "east"),), (), None, None, 3),
+    ]
+    assert (back.tasks[2].attributes, back.cycle_limit) == ((("bay", 2),), 16)
+    assert {"own 1 press", "moves 2"} <= {rule.source.text for rule in back.constraints}
+    assert sorted(rule.source.text for rule in back.bundle_rules) == sorted(bundle)
+    assert back.today.path.text == "../lines/now.csv"
+    assert {rule.named_tasks() for rule in back.all(Precedence)} in (
+        {(3, 0), (3, 1), (3, 2)},
+        {(3, 0, 2, 1)},
+    )
+
+
+def test_today_is_refused_where_it_would_be_lost(factory):
+    with pytest.raises(taktline.InputError, match=r"cannot hold `today \"lines/now\.csv\"`"):
+        taktline.convert(factory, factory.with_suffix(".alb"))
+    with pytest.raises(taktline.InputError, match="in no file"):
+        taktline.convert(taktline.load(factory, today=[[*"ABCD"]]), factory.with_name("b.rules"))
+
+
+def test_groups_are_copied_out_in_alb_and_told_in_dot(tmp_path):
+    tasks = "task A 3 zone x\ntask B 4 zone x\ntask C 5\n"
+    problem = taktline.parse(f"cycle 20\nefficiency 50%\n{tasks}group G = zone x\napart G, C")
+    notes = taktline.convert(problem, [tmp_path / "a.alb", tmp_path / "a.dot"]).notes
+    assert "<cycle time>\n10\n" in (alb := (tmp_path / "a.alb").read_text())
+    assert "<incompatible tasks>\n1,3\n2,3\n" in alb
+    assert all(any(word in note for note in notes) for word in ("attributes", "groups", "effic"))
+    dot = (tmp_path / "a.dot").read_text()
+    assert all(text in dot for text in ("group G = zone x", "apart G, C", "efficiency 50%"))
+    with pytest.raises(taktline.InputError, match="cannot hold `apart G, C`"):
+        taktline.convert(problem, tmp_path / "a.csv")

@@ -14,11 +14,63 @@ from hypothesis import strategies as st
 
 import taktline
 from taktline.engine.solving import run_method
-from tests.brute_force import EVERYTHING, Draft, drafts
+from tests.brute_force import (
+    EVERYTHING,
+    FACTORY_RULES,
+    NEWER_RULES,
+    Copy,
+    Draft,
+    copies,
+    drafts,
+    names_in,
+    placement_text,
+    random_draft,
+    renamed,
+    text_of,
+)
 
 LISTS = ("precedence", "placements")
-LIMITS = {"machines": None, "strain": None, "parallel": False}
+LIMITS = {"machines": None, "strain": None, "parallel": False, "moves": None}
 EXAMPLES = settings().max_examples
+
+
+class CopyOf(Copy):
+    """A copy that knows the statement that it stands for."""
+
+    statement = ""
+
+
+def grouped(draft, chance):
+    """The same draft, with groups in place of some tasks in some of its hard rules."""
+    names = list(draft.times)
+    draft.groups = {g: chance.sample(names, chance.randint(2, min(3, len(names)))) for g in "PQ"}
+    draft.placements += [(chance.choice(["apart", "together"]), "P")] * (chance.random() < 0.3)
+    for name in LISTS:
+        stated = []
+        for rule in getattr(draft, name):
+            node = ("if", *rule) if name == "precedence" else rule
+            tasks = sorted(names_in(node) & set(names))
+            picked = chance.sample(tasks, min(len(tasks), chance.choice([0, 1, 1, 2])))
+            node = renamed(node, dict(zip(picked, chance.sample("PQ", 2), strict=False)))
+            text = text_of(node)[1:-1] if name == "precedence" else placement_text(node)
+            each = copies(node, draft.groups) if names_in(node) & set("PQ") else []
+            if not each or text in draft.with_groups:
+                stated.append(rule)
+                continue
+            draft.with_groups.append(text)
+            for copy in each:
+                stated.append(CopyOf(copy[1:] if name == "precedence" else copy))
+                stated[-1].statement = text
+        setattr(draft, name, stated)
+    return draft
+
+
+def with_newer_rules(seed):
+    """The groups are drawn here, where each copy can be told its statement."""
+    chance = random.Random(seed)
+    others = tuple(kind for kind in NEWER_RULES if kind != "groups")
+    kinds = (*chance.sample(EVERYTHING, 4), "zoning", *others * 2, *FACTORY_RULES * 2)
+    return grouped(random_draft(chance, kinds, most_tasks=4), chance)
 
 
 class Variants:
@@ -28,8 +80,12 @@ class Variants:
         self.draft = draft
         self.optimum = cache(lambda lines: self.without(lines).optimum())
         lines = draft.text.splitlines()
-        keys = [(name, index) for name in LISTS for index in range(len(getattr(draft, name)))]
-        keys += [(name, 0) for name in LIMITS if getattr(draft, name)]
+        rules = ((name, n, rule) for name in LISTS for n, rule in enumerate(getattr(draft, name)))
+        keys = [(name, index) for name, index, rule in rules if not isinstance(rule, Copy)]
+        keys += [(name, 0) for name, none in LIMITS.items() if getattr(draft, name) is not none]
+        keys += [("with_groups", text) for text in draft.with_groups]
+        used = draft.machines_at(draft.times)
+        keys += [("own", machine) for machine in draft.own if machine in used]
         self.keys = {}
         for key in keys:
             (text,) = Counter(lines) - Counter(self._dropping([key]).text.splitlines())
@@ -41,9 +97,16 @@ class Variants:
 
     def _dropping(self, keys):
         changes = {name: LIMITS[name] for name, _ in keys if name in LIMITS}
+        changes["own"] = {m: most for m, most in self.draft.own.items() if ("own", m) not in keys}
+        kept = changes["with_groups"] = [
+            text for text in self.draft.with_groups if ("with_groups", text) not in keys
+        ]
         for name in LISTS:
-            rules = enumerate(getattr(self.draft, name))
-            changes[name] = [rule for index, rule in rules if (name, index) not in keys]
+            changes[name] = [
+                rule
+                for index, rule in enumerate(getattr(self.draft, name))
+                if (rule.statement in kept if isinstance(rule, Copy) else (name, index) not in keys)
+            ]
         return replace(self.draft, **changes)
 
     def gains(self, lines, depth=None):
@@ -102,6 +165,12 @@ def test_prices_agree_for_every_kind_of_rule(draft):
     assert_agrees(draft)
 
 
+@settings(max_examples=EXAMPLES // 3)
+@given(st.integers(0, 2**32).map(with_newer_rules))
+def test_prices_agree_for_groups_the_newer_tests_and_a_factorys_limits(draft):
+    assert_agrees(draft)
+
+
 def tangled(seed):
     """So many rules on so few tasks that often only several together cost anything."""
     chance = random.Random(seed)
@@ -113,7 +182,15 @@ def tangled(seed):
         draft.stations = chance.randint(1, 3)
         if chance.random() < 0.5:
             draft.cycle, draft.minimize = None, ("cycle", "preferences", "operators")
-    return draft
+    if chance.random() < 0.5:
+        return draft
+    draft.placements[:2] = [("alone", chance.choice("ABCD")), ("at last", chance.choice("ABCD"))]
+    draft.attributes["machine"], draft.own = (
+        dict.fromkeys("ABC", "m1"),
+        {"m1": chance.randint(1, 3)},
+    )
+    draft.today, draft.moves = [["A"], ["B"], ["C", "D"]], chance.choice([None, 0, 1])
+    return grouped(draft, chance)
 
 
 @settings(max_examples=EXAMPLES // 6)
@@ -123,7 +200,10 @@ def test_the_smallest_set_agrees_where_rules_back_each_other_up(draft):
 
 
 @settings(max_examples=EXAMPLES // 3)
-@given(drafts(EVERYTHING, most_tasks=4), st.integers(0, 5))
+@given(
+    drafts(EVERYTHING, most_tasks=4) | st.integers(0, 2**32).map(with_newer_rules),
+    st.integers(0, 5),
+)
 def test_an_answer_that_is_cut_short_claims_nothing_false(draft, runs):
     variants, calls = Variants(draft), count()
 

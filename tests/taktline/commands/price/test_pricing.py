@@ -190,3 +190,20 @@ def test_the_reports_hold_the_prices_and_keep_text_as_text(tmp_path):
     assert len(book["Summary"]._charts) == 1
     assert [row[0] for row in book["Balances"].values].count("R3") == 3
     assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
+
+
+def test_a_rule_with_groups_is_priced_as_it_is_written():
+    """No single pair of the four costs anything."""
+    tasks = "".join(f"task {name} 2\n" for name in "ABCD")
+    answer = price(f"cycle 8\n{tasks}group wet = A, B\ngroup dry = C, D\nR1: apart wet, dry")
+    (entry,) = answer.prices
+    assert (entry.rules, entry.values["operators"], answer.free) == (("R1",), 1, 0)
+
+
+def test_the_machines_owned_and_the_limit_on_moves_have_prices(tmp_path):
+    (tmp_path / "now.csv").write_text("Task,Station\nA,1\nB,2\nC,3\n")
+    tasks = "task A 5 machine press\ntask B 5 machine press\ntask C 1\n"
+    owned = price(f"stations 3\n{tasks}R1: own 1 press")
+    assert [(p.rules, p.values["cycle"]) for p in owned.prices] == [(("R1",), 5)]
+    moved = price(f'cycle 11\n{tasks}today "{tmp_path / "now.csv"}"\nR1: moves 1')
+    assert [(p.rules, p.values["operators"]) for p in moved.prices] == [(("R1",), 1)]

@@ -1,0 +1,34 @@
+"""The example of groups, beside the same line with a rule for each pair."""
+
+import openpyxl
+
+import taktline
+from tests.support import case
+
+GROUPED, IN_PAIRS = case("dishwasher.rules"), case("dishwasher-in-pairs.rules")
+
+
+def zoning_lines(path):
+    starts = ("apart", "group", "painting at", "prime at", "topcoat at", "touchup at")
+    return [line for line in path.read_text("utf-8").splitlines() if line.startswith(starts)]
+
+
+def test_five_lines_say_what_nineteen_did():
+    assert (len(zoning_lines(GROUPED)), len(zoning_lines(IN_PAIRS))) == (5, 19)
+    assert taktline.diff(GROUPED, IN_PAIRS).equal
+    fewer = taktline.load(GROUPED, rules="group wet = degrease, sump, leak")
+    assert not taktline.diff(fewer, IN_PAIRS).equal
+
+
+def test_the_reports_show_groups_and_named_attributes(tmp_path):
+    result = taktline.solve(GROUPED, minimize="operators", time_limit=120)
+    station = {task: each.number for each in result.stations for task in each.tasks}
+    painting = ", ".join(map(str, sorted({station[t] for t in ("prime", "topcoat", "touchup")})))
+    taktline.save(result, tmp_path / "line.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "line.xlsx")["Groups"].values)
+    assert ("painting", "prime, topcoat, touchup", painting) in rows
+    assert taktline.verify(GROUPED, tmp_path / "line.xlsx").valid
+    taktline.save(result, tmp_path / "line.html")
+    page = (tmp_path / "line.html").read_text("utf-8")
+    assert all(text in page for text in ('id="groups"', f"<td>{painting}</td>", "zone paint"))
+    assert "in electrical" in page
