@@ -219,7 +219,9 @@ def spelled_out(formula: Formula, performed: Iterable[int]) -> Formula:
             return atom
         named = tasks_in(atom)
         own = [Before(atom.other, atom.task)] if isinstance(atom, RightAfter) else []
-        return AllOf((*own, *(asked_of(atom, t) for t in performed if t not in named)))
+        parts = (*own, *(asked_of(atom, t) for t in performed if t not in named))
+        # Engines find a test by its tasks, so it must name one even where there is no other.
+        return AllOf(parts or (Within(atom.task, atom.task, 0),))
 
     return substituted(formula, by_pairs)
 

@@ -22,10 +22,18 @@ PLACE_RULES = ("zoning", "at", "placement", "prefer")
 WEIGHTS = ("heavy", "huge")
 STATION_RULES = ("machines", "strain", "limits")
 GARMENT_RULES = ("crew", "confidence", "lines")
-EVERYTHING = ORDER_RULES + PLACE_RULES + STATION_RULES + GARMENT_RULES + WEIGHTS
 NEWER_RULES = ("others", "groups")
 FACTORY_RULES = ("efficiency", "handwork", "own", "today")
+EVERYTHING = (
+    *(*ORDER_RULES, *PLACE_RULES, *STATION_RULES, *GARMENT_RULES, *WEIGHTS),
+    *(*NEWER_RULES, *FACTORY_RULES),
+)
+LINE_LIMITS = ("own", "today")
 _FILES = TemporaryDirectory()
+
+
+def all_but(*kinds):
+    return tuple(kind for kind in EVERYTHING if kind not in kinds)
 
 
 class Copy(tuple):

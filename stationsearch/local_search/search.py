@@ -192,9 +192,9 @@ class LocalSearch:
         """The cycle that smoothness is measured from, and the price of its squares."""
         needs = self.needs(start)
         paces = needs / start.crews[: len(needs)]
-        # Where the order or the routes change the work, a higher level may be a smoother one.
-        lift = 1 + self._chance.random() ** 3 * (aim.objective == Objective.SMOOTHNESS)
-        level = aim.settled.get(Objective.CYCLE, min(lift * paces.max(), aim.room[1]))
+        # Where the order or the routes change the work, another level may be a smoother one.
+        factor = 2 ** (self._chance.uniform(-1, 1) ** 3 * (aim.objective == Objective.SMOOTHNESS))
+        level = aim.settled.get(Objective.CYCLE, min(factor * paces.max(), aim.room[1]))
         spread = sqrt(np.square(paces.max() - paces).sum() / len(start.crews))
         return level, 1 / (self._mean_time * (1 + min(spread, self._mean_time)))
 

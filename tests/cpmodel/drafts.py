@@ -7,9 +7,9 @@ from fractions import Fraction
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from tests.brute_force import EVERYTHING, OBJECTIVES, Draft, random_draft
+from tests.brute_force import OBJECTIVES, Draft, all_but, random_draft
 
-LINEAR_RULES = tuple(kind for kind in EVERYTHING if kind not in ("confidence", "huge"))
+LINEAR_RULES = all_but("confidence", "huge")
 LINEAR_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "smoothness")
 
 # Each example runs a solver, so these tests take a share of the usual number.
@@ -92,6 +92,7 @@ def huge_ticks(chance, objectives=OBJECTIVES):
         times={name: grown(time) for name, time in draft.times.items()},
         takes=[(condition, task, grown(time)) for condition, task, time in draft.takes],
         cycle=draft.cycle and Fraction(grown(draft.cycle)),
+        efficiency=None,
     )
     return Huge(**vars(changed))
 

@@ -7,10 +7,17 @@ from ga import classic, flexible
 from ga.crossover import order_crossover
 from stationsearch.run.method import Options
 from taktline import InputError, PenaltyEvaluator
-from tests.brute_force import EVERYTHING, GARMENT_RULES, STATION_RULES, drafts, judge
+from tests.brute_force import (
+    GARMENT_RULES,
+    LINE_LIMITS,
+    STATION_RULES,
+    all_but,
+    drafts,
+    judge,
+)
 from tests.support import case
 
-CLASSIC_RULES = tuple(kind for kind in EVERYTHING if kind not in ("routes", "prefer"))
+CLASSIC_RULES = all_but("routes", "prefer", *LINE_LIMITS)
 
 
 def test_order_crossover_keeps_a_stretch_and_fills_in_from_the_left():

@@ -9,7 +9,7 @@ from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.result import Result
-from tests.brute_force import drafts, judge, random_draft
+from tests.brute_force import LINE_LIMITS, all_but, drafts, judge, random_draft
 from tests.stationsearch.published.direct import run_directly
 
 CHAIN = "cycle 10\n" + "".join(f"task {name} 3\n" for name in "ABCDEF") + "A -> B -> C -> D -> E\n"
@@ -26,7 +26,7 @@ def test_it_is_valid_and_claims_nothing_false(draft):
     judge(draft, first_balance(taktline.parse(draft.text)), exact=False)
 
 
-@given(drafts(most_tasks=8))
+@given(drafts(all_but(*LINE_LIMITS), most_tasks=8))
 def test_it_is_never_worse_than_the_published_rules(draft):
     problem = taktline.parse(draft.text)
     first = first_balance(problem)

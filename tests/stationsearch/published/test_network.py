@@ -5,10 +5,11 @@ from hypothesis import given
 
 import taktline
 from stationsearch.published.task_sets import TaskSets
-from tests.brute_force import OBJECTIVES, PLACE_RULES, drafts, judge
+from tests.brute_force import LINE_LIMITS, OBJECTIVES, PLACE_RULES, all_but, drafts, judge
 from tests.stationsearch.published.direct import run_directly
 from tests.support import case
 
+RULES = all_but("others", *LINE_LIMITS)
 PROVABLE = tuple(name for name in OBJECTIVES if name != "smoothness")
 EXPECTED = json.loads(case("expected.json").read_text())
 
@@ -17,7 +18,7 @@ def solved(draft):
     return run_directly(taktline.parse(draft.text), "network")
 
 
-@given(drafts(objectives=PROVABLE, most_tasks=4))
+@given(drafts(RULES, PROVABLE, most_tasks=4))
 def test_it_is_exact_under_every_kind_of_rule(draft):
     judge(draft, solved(draft))
 
@@ -27,7 +28,7 @@ def test_it_is_exact_under_many_placement_rules(draft):
     judge(draft, solved(draft))
 
 
-@given(drafts(objectives=("smoothness", "operators"), most_tasks=4))
+@given(drafts(RULES, ("smoothness", "operators"), most_tasks=4))
 def test_it_claims_nothing_false_about_smoothness(draft):
     result = solved(draft)
     assert result.status != "unknown"

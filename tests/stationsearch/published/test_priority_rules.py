@@ -4,7 +4,7 @@ from hypothesis import given
 import taktline
 from stationsearch.greedy.task_rules import TaskRules
 from stationsearch.greedy.weights import positional_weights
-from tests.brute_force import drafts, judge
+from tests.brute_force import LINE_LIMITS, all_but, drafts, judge
 from tests.stationsearch.published.direct import run_directly
 
 METHODS = ["rpw", "largest"]
@@ -23,7 +23,7 @@ def weights(text):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@given(draft=drafts(most_tasks=4))
+@given(draft=drafts(all_but(*LINE_LIMITS), most_tasks=4))
 def test_a_balance_is_valid_and_claims_nothing_false(method, draft):
     judge(draft, run_directly(taktline.parse(draft.text), method), exact=False)
 

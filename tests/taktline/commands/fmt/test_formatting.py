@@ -49,10 +49,15 @@ def test_spacing_and_keywords_are_tidied_and_names_numbers_and_comments_stay():
     assert tidied("\n \n") == ""
 
 
+def in_any_case(match, chance):
+    """A word in capitals or not. A file's name stays."""
+    return chance.choice([match[0], match[0].upper()]) if match[1] else match[0]
+
+
 def roughened(text, chance):
     lines = []
     for line in text.splitlines():
-        line = re.sub(r"\b[a-z]+\b", lambda word: chance.choice([word[0], word[0].upper()]), line)
+        line = re.sub(r'".*"|\b([a-z]+)\b', lambda word: in_any_case(word, chance), line)
         line = re.sub(" ", lambda _: chance.choice([" ", " ", "  ", "\t", "\xa0"]), line)
         line = re.sub(r"\(", lambda _: chance.choice(["(", "( ", "(\n", "( # in (\n\n"]), line)
         lines += [chance.choice(["", " "]) + line + chance.choice(["", "", f' #"{len(lines)} '])]

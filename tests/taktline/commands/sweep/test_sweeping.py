@@ -11,7 +11,7 @@ from rulelang.verifier import is_valid
 from stationsearch.published import network, next_fit
 from taktline.io.loading import overridden
 from taktline.io.overrides import Overrides
-from tests.brute_force import drafts
+from tests.brute_force import LINE_LIMITS, all_but, drafts
 from tests.stationsearch.published.direct import run_directly
 from tests.support import case, run
 
@@ -59,12 +59,13 @@ def test_next_fit_gives_table_2_of_the_paper():
 
 
 @FEWER
-@given(drafts(most_tasks=4, needs_cycle=True))
+@given(drafts(all_but("others", *LINE_LIMITS), most_tasks=4, needs_cycle=True))
 def test_each_quantity_gets_the_optimum_of_brute_force(draft):
     problem = taktline.parse(draft.text)
     sweep = taktline.sweep(problem, range(5, 28, 2), working_time=60, method="network")
     for row in sweep.rows:
-        alone = replace(draft, cycle=Fraction(60, row.demand), minimize=("operators",))
+        cycle = Fraction(60, row.demand) * Fraction(draft.efficiency or 100, 100)
+        alone = replace(draft, cycle=cycle, minimize=("operators",))
         assert row.proved
         assert [row.operators] == (alone.optimum() or [None])
         if row.balance:
