@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import pytest
-
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.findings import Location, Source
@@ -26,4 +24,3 @@ UNKNOWN_RULES = [
     kinds.Placement(logic.Not(UnknownAtom(0)), NEW),
     kinds.Preference((UnknownAtom(0),), 1, NEW),
 ]
-each_unknown_rule = pytest.mark.parametrize("rule", UNKNOWN_RULES, ids=["setting", "test", "preference"])

@@ -1,12 +1,14 @@
 """A made-up kind of rule is refused by name, or whatever meets it leaves itself out."""
 
 import inspect
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import taktline
 from cpmodel.export import export_model
 from rulelang.objectives import Objective
+from rulelang.problem import Problem
 from stationsearch.bounds import LowerBounds
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
@@ -15,7 +17,7 @@ from taktline.engine.methods import METHODS
 from taktline.io.writers.alb import alb_file
 from taktline.io.writers.dot import dot_file
 from taktline.io.writers.task_table import csv_file, xlsx_file
-from tests.made_up_kinds import each_unknown_rule
+from tests.made_up_kinds import UNKNOWN_RULES
 
 COMMANDS = {
     "PenaltyEvaluator": lambda line, _: taktline.PenaltyEvaluator(line),
@@ -38,9 +40,17 @@ def plain(more=""):
     return taktline.parse("task A 4 machine m\ntask B 4\ntask C 4\nA -> B\ncycle 5\n" + more)
 
 
-def with_rule(rule, more=""):
-    problem = plain(more)
-    return problem.with_constraints([*problem.constraints, rule])
+@pytest.fixture(params=UNKNOWN_RULES, ids=["setting", "test", "preference"])
+def with_rule(request, monkeypatch):
+    """Makes a line in which the statement `New` resolves to the made-up rule, however often."""
+
+    def problem(**fields):
+        made = Problem(**fields)
+        rules = [request.param if c.source.label == "New" else c for c in made.constraints]
+        return made.with_constraints(rules)
+
+    monkeypatch.setattr("rulelang.resolve.Problem", problem)
+    return lambda more="": plain(f"New: A with C\n{more}")
 
 
 def refusing():
@@ -52,29 +62,27 @@ def test_every_public_function_is_in_the_list():
     assert functions - TAKE_NO_PROBLEM == COMMANDS.keys() - {"PenaltyEvaluator"}
 
 
-@each_unknown_rule
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_command_refuses_it(command, rule, tmp_path):
+def test_each_command_refuses_it(command, with_rule, tmp_path):
     with refusing():
-        COMMANDS[command](with_rule(rule), tmp_path)
+        COMMANDS[command](with_rule(), tmp_path)
     assert not list(tmp_path.iterdir())
 
 
-@each_unknown_rule
-def test_among_many_lines_only_the_one_with_it_is_refused(rule):
-    refused, solved = taktline.solve_many([with_rule(rule), plain()], jobs=1).to_dict()["models"]
+def test_among_many_lines_only_the_one_with_it_is_refused(with_rule):
+    refused, solved = taktline.solve_many([with_rule(), plain()], ThreadPoolExecutor(1)).to_dict()[
+        "models"
+    ]
     assert "`a new rule`" in refused["findings"][0]["message"]
     assert solved["status"] == "optimal"
 
 
-@each_unknown_rule
 @pytest.mark.parametrize("method", METHODS)
-def test_each_method_refuses_it(method, rule):
+def test_each_method_refuses_it(method, with_rule):
     with refusing():
-        taktline.solve(with_rule(rule), method=method)
+        taktline.solve(with_rule(), method=method)
 
 
-@each_unknown_rule
 @pytest.mark.parametrize(
     "writer",
     [
@@ -83,23 +91,21 @@ def test_each_method_refuses_it(method, rule):
         lambda line: export_model(line, "mps"),
     ],
 )
-def test_each_writer_refuses_it(writer, rule):
+def test_each_writer_refuses_it(writer, with_rule):
     assert writer(plain())
     with refusing():
-        writer(with_rule(rule))
+        writer(with_rule())
 
 
-@each_unknown_rule
 @pytest.mark.parametrize("objective", ["stations", "operators", "cycle", "machines"])
-def test_the_bounds_leave_themselves_out(objective, rule):
+def test_the_bounds_leave_themselves_out(objective, with_rule):
     goal = f"minimize {Objective(objective)}"
     assert LowerBounds(plain(goal)).after(()) > 0
-    assert LowerBounds(with_rule(rule, goal)).after(()) == 0
+    assert LowerBounds(with_rule(goal)).after(()) == 0
 
 
-@each_unknown_rule
-def test_the_first_balance_leaves_itself_out(rule):
-    for problem, is_made in ((plain(), True), (with_rule(rule), False)):
+def test_the_first_balance_leaves_itself_out(with_rule):
+    for problem, is_made in ((plain(), True), (with_rule(), False)):
         incumbent = Incumbent(problem, Clock(60))
         offer_first_balance(incumbent, "test")
         assert (incumbent.best is not None) == is_made

@@ -215,6 +215,14 @@ def test_the_ids_are_the_column_that_the_predecessors_name(load):
     assert (needs(problem), problem.tasks[2].description) == ({"K2": "K1", "M1": "K2"}, "Wash")
 
 
+def test_a_column_with_a_name_like_that_of_ids_is_still_an_attribute(load):
+    problem = load("Task,Time,step_id,Pred\nHem,5,7,\nCuff,4,9,Hem\n")
+    assert [(task.name, dict(task.attributes)) for task in problem.tasks] == [
+        ("Hem", {"step_id": 7}),
+        ("Cuff", {"step_id": 9}),
+    ]
+
+
 def test_a_column_of_numbers_is_not_taken_for_the_ids_by_chance(load):
     problem = load("Name,Time,Strain,Pred\nHem,5,2,\nCuff,4,1,1\nPack,2,3,2\n")
     assert needs(problem) == {"2": "1", "3": "2"}
