@@ -40,7 +40,7 @@ def counting_files(total: int) -> Iterator[Callable[[FileResult], None]]:
 
 def print_many(screen: Console, many: ManyResults) -> None:
     for number, entry in enumerate(many.results, 1):
-        screen.print(plain(f"Model {number}: {entry.file}", "bold cyan"), soft_wrap=True)
+        screen.print(plain(f"File {number}: {entry.file}", "bold cyan"), soft_wrap=True)
         if entry.result:
             print_result(screen, entry.result)
             screen.print()
