@@ -71,7 +71,7 @@ def test_each_command_refuses_it(command, with_rule, tmp_path):
 
 def test_among_many_lines_only_the_one_with_it_is_refused(with_rule):
     refused, solved = taktline.solve_many([with_rule(), plain()], ThreadPoolExecutor(1)).to_dict()[
-        "models"
+        "results"
     ]
     assert "`a new rule`" in refused["findings"][0]["message"]
     assert solved["status"] == "optimal"
