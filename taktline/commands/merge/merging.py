@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import cast, get_args
 
 from rulelang import logic
+from rulelang.bundle_rules import BundleRule
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.deadlocks import deadlock_finding, deadlocks
 from rulelang.checks.matching import Same, labels_of, same_pairs
@@ -21,6 +22,7 @@ from rulelang.merging.tables import Tables
 from rulelang.merging.voting import Keep, Wait
 from rulelang.merging.wording import clash_finding, cut_finding
 from rulelang.problem import Problem
+from rulelang.support import WITH_LINE_LIMITS
 from taktline.commands.merge.answer import Cost, Merge
 from taktline.commands.merge.costs import costs
 from taktline.commands.merge.declarations import Declarations
@@ -35,6 +37,8 @@ from taktline.io.loading import load
 from taktline.io.overrides import Figure, Overrides, Time
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
+
+SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
 
 _MOST_TABLES = 9
 _SEVERITIES = ("error", "warning", "note")
@@ -118,6 +122,8 @@ class Request:
         return interruptible(partial(self._merged, overrides, workers), time_limit)
 
     def _merged(self, overrides: Overrides, workers: int | None, deadline: Deadline) -> Merge:
+        for each in self.problems:
+            SUPPORT.require(each, "`merge`")
         tables = Tables(self.problems, self._labels, self._same)
         _refuse_what_has_no_vote(tables, self._keep)
         declarations = Declarations(tables)
