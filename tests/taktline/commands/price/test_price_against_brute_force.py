@@ -15,11 +15,11 @@ from hypothesis import strategies as st
 import taktline
 from taktline.engine.solving import run_method
 from tests.brute_force import (
-    EVERYTHING,
     FACTORY_RULES,
     NEWER_RULES,
     Copy,
     Draft,
+    all_but,
     copies,
     drafts,
     names_in,
@@ -29,6 +29,7 @@ from tests.brute_force import (
     text_of,
 )
 
+WITHOUT_GROUPS = all_but("groups")
 LISTS = ("precedence", "placements")
 LIMITS = {"machines": None, "strain": None, "parallel": False, "moves": None}
 EXAMPLES = settings().max_examples
@@ -69,7 +70,7 @@ def with_newer_rules(seed):
     """The groups are drawn here, where each copy can be told its statement."""
     chance = random.Random(seed)
     others = tuple(kind for kind in NEWER_RULES if kind != "groups")
-    kinds = (*chance.sample(EVERYTHING, 4), "zoning", *others * 2, *FACTORY_RULES * 2)
+    kinds = (*chance.sample(WITHOUT_GROUPS, 4), "zoning", *others * 2, *FACTORY_RULES * 2)
     return grouped(random_draft(chance, kinds, most_tasks=4), chance)
 
 
@@ -160,7 +161,7 @@ def assert_agrees(draft):
 
 
 @settings(max_examples=EXAMPLES // 3)
-@given(drafts(EVERYTHING, most_tasks=4))
+@given(drafts(WITHOUT_GROUPS, most_tasks=4))
 def test_prices_agree_for_every_kind_of_rule(draft):
     assert_agrees(draft)
 
@@ -201,7 +202,7 @@ def test_the_smallest_set_agrees_where_rules_back_each_other_up(draft):
 
 @settings(max_examples=EXAMPLES // 3)
 @given(
-    drafts(EVERYTHING, most_tasks=4) | st.integers(0, 2**32).map(with_newer_rules),
+    drafts(WITHOUT_GROUPS, most_tasks=4) | st.integers(0, 2**32).map(with_newer_rules),
     st.integers(0, 5),
 )
 def test_an_answer_that_is_cut_short_claims_nothing_false(draft, runs):
