@@ -57,6 +57,8 @@ class Constraints:
                 pass  # These act together, through the modes and the capacities.
             case kinds.Preference():
                 pass  # It forbids nothing: see the objective.
+            case kinds.ULine() | kinds.TwoSided():
+                pass  # A layout shapes the variables.
             case _:
                 assert_never(constraint)
 

@@ -82,6 +82,8 @@ class Section:
                 return None
             case kinds.CycleLimit() | kinds.Crew() | kinds.Confidence() | kinds.ContentLimit():
                 return constraint
+            case kinds.ULine() | kinds.TwoSided():
+                raise TypeError("Only a straight line has sections.")
             case _:
                 assert_never(constraint)
 

@@ -203,6 +203,23 @@ class MoveLimit(Setting):
     source: Source
 
 
+# ---- Layouts other than the straight line. Each is a primitive.
+
+
+@dataclass(frozen=True, slots=True)
+class ULine(Setting):
+    """The line turns back, so that each station has an entry leg and an exit leg."""
+
+    source: Source
+
+
+@dataclass(frozen=True, slots=True)
+class TwoSided(Setting):
+    """Each station has a left and a right operator, who work on the same piece at once."""
+
+    source: Source
+
+
 # ---- Limits on what a station holds, and the two primitives that they lower to.
 
 
@@ -288,6 +305,7 @@ TaskRule = Precedence | Choice | TimeRule | Placement | Preference
 Staffing = CycleLimit | StationLimit | OperatorLimit | Crew | Confidence
 AnyContentLimit = MachineLimit | AttributeLimit | ParallelLines
 LineLimit = OwnLimit | MoveLimit
+Layout = ULine | TwoSided
 
-Constraint = TaskRule | Staffing | AnyContentLimit | LineLimit
-Primitive = TaskRule | Staffing | SumLimit | LabelLimit | LineLimit
+Constraint = TaskRule | Staffing | AnyContentLimit | LineLimit | Layout
+Primitive = TaskRule | Staffing | SumLimit | LabelLimit | LineLimit | Layout

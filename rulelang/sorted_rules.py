@@ -94,6 +94,8 @@ class SortedRules:
                 self.own_limits.append((primitive, rule))
             case kinds.Crew() | kinds.Confidence() | kinds.MoveLimit():
                 self.settings[type(primitive)] = rule
+            case kinds.ULine() | kinds.TwoSided():
+                self.settings[type(primitive)] = rule
             case _:
                 assert_never(primitive)
 

@@ -75,6 +75,8 @@ def breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violati
                 yield Violation(constraint, tuple(figures.moved))
         case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             pass  # These shape the figures and forbid nothing by themselves.
+        case kinds.ULine() | kinds.TwoSided():
+            pass  # A layout says how the other rules read a balance.
         case kinds.CycleLimit() | kinds.Crew() | kinds.ContentLimit():
             for index, station in enumerate(balance.stations):
                 if not _station_obeys(constraint, figures, index):

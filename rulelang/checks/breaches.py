@@ -168,6 +168,8 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
             how, hint = found.fact, found.hint
         case kinds.Placement() | kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             raise TypeError(f"{rule} has no finding of its own")
+        case kinds.ULine() | kinds.TwoSided():
+            raise TypeError(f"{rule} has no finding of its own")
         case _:
             assert_never(rule)
     return f"station {violation.station} {how}", hint

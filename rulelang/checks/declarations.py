@@ -208,6 +208,10 @@ class ProblemPair:
                     stated[f"own {name_key(machine)}"] = most, str(most), source
                 case kinds.MoveLimit(most):
                     stated["moves"] = most, str(most), source
+                case kinds.ULine():
+                    stated["layout"] = "U", "U", source
+                case kinds.TwoSided():
+                    stated["layout"] = "two-sided", "two-sided", source
                 case kinds.ParallelLines(lines):
                     keys = tuple(map(name_key, lines))
                     stated["parallel lines"] = min(keys, keys[::-1]), ", ".join(lines), source

@@ -39,6 +39,7 @@ _KEYS: dict[type, str] = {
     syntax.Efficiency: "efficiency",
     syntax.Today: "today",
     syntax.Moves: "moves",
+    syntax.Layout: "layout",
     syntax.LeastShare: "least share",
     syntax.Reach: "reach",
     syntax.Tolerance: "tolerance",
@@ -183,6 +184,10 @@ def setting_constraints(
                     if "today" not in settings:
                         raise _bad_setting(source, *_NO_TODAY)
                     yield kinds.MoveLimit(most, source)
+                case syntax.Layout("U"):
+                    yield kinds.ULine(source)
+                case syntax.Layout("two-sided"):
+                    yield kinds.TwoSided(source)
         except InputError as fault:
             findings += fault.findings
 

@@ -81,6 +81,8 @@ def _setting_text(setting: syntax.Setting) -> str:
             return f"today {quoted(path.text)}"
         case syntax.Moves(count):
             return f"moves {count}"
+        case syntax.Layout(layout):
+            return f"layout {layout}"
         case syntax.Operator(name, ratings):
             rated = (f"{written(r.subject.text)} {written_number(r.percent)}%" for r in ratings)
             return f"operator {written(name.text)} {', '.join(rated)}".rstrip()

@@ -39,6 +39,7 @@ _PART = re.compile("|".join(_PARTS))
 _LABEL = re.compile(r"[\w.-]+ ?: ?")
 _SETTINGS = (
     "unit|demand|overtime|confidence|minimi[sz]e|parallel lines|efficiency|handwork|moves|absent|"
+    "layout|"
     "reach|tolerance|least share|[\\w ]+ per (?:station|operator)"
 )
 _SIGNS = {

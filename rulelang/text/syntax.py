@@ -293,6 +293,14 @@ class Moves:
     most: int
 
 
+LayoutName = Literal["straight", "U", "two-sided"]
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    name: LayoutName
+
+
 # ---- Settings of a bundle line
 
 
@@ -354,6 +362,7 @@ Setting = (
     | Own
     | Today
     | Moves
+    | Layout
     | BundleSetting
 )
 

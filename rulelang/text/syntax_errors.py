@@ -29,6 +29,7 @@ _FORMS = {
     "own": "own 4 overlock",
     "today": 'today "line.xlsx"',
     "moves": "moves 5",
+    "layout": "layout U",
     "operator": "operator P01 lockstitch 90%, overlock 75%",
     "skills": 'skills "matrix.xlsx"',
     "absent": "absent P07, P12",

@@ -4,7 +4,7 @@ import re
 from collections import deque
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from lark import Token, Tree
 
@@ -27,6 +27,7 @@ _PER_OPERATOR: dict[str, Literal["operations", "machines"]] = {
     "task": "operations",
     "machine": "machines",
 }
+_LAYOUTS: dict[str, syntax.LayoutName] = {name_key(n): n for n in get_args(syntax.LayoutName)}
 _NUMBER_AND_UNIT = re.compile(rf"({NUMBER.pattern})([^\W\d]+)")
 Node = Tree[Token]
 
@@ -111,6 +112,14 @@ class TreeBuilder:
 
     def moves(self, _: Token, most: Token) -> syntax.Moves:
         return syntax.Moves(self._whole_number(most, least=0))
+
+    def layout(self, _: Token, *words: Token) -> syntax.Layout:
+        text = " ".join(map(unquoted, words))
+        if (name := _LAYOUTS.get(name_key(text).replace(" ", "-"))) is None:
+            guess = did_you_mean(text, _LAYOUTS.values())
+            hint = f"{guess}Write `layout straight`, `layout U` or `layout two-sided`."
+            raise refusal("bad-value", f"`{text}` is not a layout.", hint, self._place(words[0]))
+        return syntax.Layout(name)
 
     # ---- Settings of a bundle line
 

@@ -46,6 +46,7 @@ class Reading:
     cycle: Annotated[str | None, _option("T", 'The longest cycle, such as 2 or "75 s".')] = None
     demand: Annotated[str | None, _option("Q", 'The pace as a demand: "120 per hour".')] = None
     efficiency: Annotated[str | None, _option("P", "The planned efficiency, such as 65%.")] = None
+    layout: Annotated[str | None, _option("L", "straight, U or two-sided.")] = None
     plan_from_sheet: Annotated[
         bool, Option("--plan-from-sheet", help="Use the title block's target and efficiency.")
     ] = False

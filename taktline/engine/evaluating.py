@@ -208,6 +208,8 @@ def _unit(problem: Problem, constraint: kinds.Constraint) -> str:
             return "stations"
         case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             return ""  # These forbid nothing.
+        case kinds.ULine() | kinds.TwoSided():
+            return ""
         case _:
             assert_never(constraint)
 

@@ -60,6 +60,7 @@ def solve(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -75,7 +76,7 @@ def solve(
         method: `auto`, or one method by its name, such as `cp` or `rpw`.
         time_limit: Seconds of wall time.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet: Likewise.
         workers: Threads; by default one for each core.
         seed: With one worker, the same seed repeats a run.
         progress: Called about ten times a second with how the run stands.
@@ -89,6 +90,7 @@ def solve(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
     )

@@ -41,6 +41,7 @@ def load(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -64,6 +65,7 @@ def load(
         stations, operators: The most that the line may have. Like `cycle`, they win over the file.
         demand: In place of `cycle`: `"120 per hour"`, or a quantity in the file's working time.
         efficiency: The planned efficiency: `"65%"`, 65 or 0.65.
+        layout: The shape of the line: `"straight"`, `"U"` or `"two-sided"`.
         today: The present line, as a file or in any other form that `verify` takes.
         plan_from_sheet: Take the demand and the efficiency from the table's title block.
         skills: The skill matrix of a bundle line, in place of any that the file names.
@@ -86,6 +88,7 @@ def load(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
         skills=skills,
@@ -105,6 +108,7 @@ def from_table(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -123,7 +127,7 @@ def from_table(
     Args:
         table: A DataFrame, a list of dicts or a dict of lists.
         rules, cycle, stations, operators, minimize: Settings and further rules, as in `load`.
-        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet, skills, grades, absent: Likewise.
         columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
         file: What messages call the table.
     """
@@ -137,6 +141,7 @@ def from_table(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
         skills=skills,

@@ -41,6 +41,7 @@ class Overrides:
     _: KW_ONLY
     demand: Figure | None = None
     efficiency: Figure | None = None
+    layout: str | None = None
     today: GivenBalance | None = None
     plan_from_sheet: bool = False
     skills: PathLike | None = None
@@ -74,6 +75,7 @@ class Overrides:
             "cycle": self.cycle,
             "demand": None if self.demand is None else _demand(as_text(self.demand), under),
             "efficiency": None if self.efficiency is None else _percent(as_text(self.efficiency)),
+            "layout": self.layout,
             "stations": self.stations,
             "operators": self.operators,
             "minimize": goals if goals is None or isinstance(goals, str) else ", ".join(goals),

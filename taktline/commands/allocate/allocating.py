@@ -53,6 +53,7 @@ def allocate(
     cycle: Time | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     plan_from_sheet: bool = False,
     operators: int | None = None,
     today: GivenBalance | None = None,
@@ -69,7 +70,7 @@ def allocate(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds of wall time.
         minimize, cycle, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, plan_from_sheet, today, skills, grades, absent: Likewise.
+        demand, efficiency, layout, plan_from_sheet, today, skills, grades, absent: Likewise.
         seed: Changes the search's random choices.
         progress: Is told how the run stands, many times a second.
     """
@@ -80,6 +81,7 @@ def allocate(
         rules=rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         plan_from_sheet=plan_from_sheet,
         today=today,
         skills=skills,

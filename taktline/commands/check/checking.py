@@ -91,6 +91,7 @@ def check(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -101,7 +102,7 @@ def check(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet: Likewise.
     """
     overrides = Overrides(
         cycle,
@@ -111,6 +112,7 @@ def check(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
     )

@@ -104,6 +104,7 @@ def compare(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -119,7 +120,7 @@ def compare(
         methods: Their names; by default all.
         time_limit: Seconds for each method.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet: Likewise.
         progress: Called with the name of the method and how its run stands.
         workers, seed, parameters: As in `solve`.
     """
@@ -131,6 +132,7 @@ def compare(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
     )

@@ -22,7 +22,7 @@ Answers = Annotated[
     str | None, Option(metavar="FILE", help="The workbook, with its Answer column filled in.")
 ]
 _FOR_THE_RESULT = (
-    *("cycle", "demand", "efficiency", "today", "skills", "grades", "absent"),
+    *("cycle", "demand", "efficiency", "layout", "today", "skills", "grades", "absent"),
     *("stations", "operators", "minimize", "rules"),
 )
 

@@ -59,6 +59,7 @@ def merge(
     rules: str | Iterable[str] = (),
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     time_limit: float = 10,
     workers: int | None = None,
 ) -> Merge:
@@ -78,7 +79,7 @@ def merge(
         operators: The most operators of the result.
         minimize: The result's objectives, in which the costs are counted.
         rules: More statements for the result, with its ids.
-        demand, efficiency: The result's pace, as in `load`.
+        demand, efficiency, layout: The result's pace and shape, as in `load`.
         time_limit: Seconds for the costs, and for proving that the rules hold and are shortest.
         workers: Threads for the costs. The default is all cores.
 
@@ -86,7 +87,14 @@ def merge(
         InputError: A table or an answer cannot be read, or a table is of another product.
     """
     overrides = Overrides(
-        cycle, stations, operators, minimize, rules, demand=demand, efficiency=efficiency
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        layout=layout,
     )
     request = Request(problems, keep, same, read_replies(answers), in_order, load)
     return request.merged(overrides, time_limit, workers)

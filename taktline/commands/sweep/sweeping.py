@@ -58,6 +58,7 @@ def sweep(
     stations: int | None = None,
     operators: int | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -76,7 +77,7 @@ def sweep(
         min_efficiency: Keep only the rows with this many percent or more.
         time_limit: Seconds for all the quantities together.
         stations, operators, rules: Changes to the problem for this call, as in `load`.
-        efficiency, today, plan_from_sheet: Likewise.
+        efficiency, layout, today, plan_from_sheet: Likewise.
         method, workers, seed, progress, parameters: As in `solve`.
     """
     quantities = checked_quantities(demand, step)
@@ -85,7 +86,8 @@ def sweep(
     rules = [rules] if isinstance(rules, str) else list(rules)
     rules += pace_rules(quantities[0], working_time, overtime)
     changes: dict[str, Any] = {"stations": stations, "operators": operators, "rules": rules}
-    changes |= {"efficiency": efficiency, "today": today, "plan_from_sheet": plan_from_sheet}
+    changes |= {"efficiency": efficiency, "layout": layout}
+    changes |= {"today": today, "plan_from_sheet": plan_from_sheet}
     if isinstance(problem, Problem):
         problem = overridden(problem, Overrides(**changes))
     else:

@@ -70,6 +70,7 @@ def verify(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -88,7 +89,7 @@ def verify(
             A bundle line is judged from what `allocate` gave, or a table of operator and task.
         time_limit: Seconds for the search for such an order.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet, skills, grades, absent: Likewise.
         balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
     overrides = Overrides(
@@ -99,6 +100,7 @@ def verify(
         rules,
         demand=demand,
         efficiency=efficiency,
+        layout=layout,
         today=today,
         plan_from_sheet=plan_from_sheet,
         skills=skills,
