@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import ceil, gcd, inf, lcm
 from typing import assert_never
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from bundleline.floor import Floor, Measure
 from bundleline.jobs import NOISE, Floats, Jobs, marked
+from bundleline.shortfalls import Shortfalls
 
 _HALVINGS = 45
 _TOO_MANY = 10**6
@@ -20,15 +22,18 @@ class Counting:
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
         times = np.where(jobs.able, jobs.times, inf)
-        self._fastest = times.min(axis=0, initial=inf)
         with np.errstate(divide="ignore"):
-            self._rates = 1 / times
-        self._best_rates = np.sort(self._rates, axis=0)[::-1].cumsum(axis=0)
+            rates = 1 / times
+        self._best_rates = np.sort(rates, axis=0)[::-1].cumsum(axis=0)
         operations = jobs.floor.operations
         self._machine_work = {
             machine: sum(self._least_time(job, machine) for job in marked(jobs.at_machine(machine)))
             for machine in {each.machine for each in operations if each.machine is not None}
         }
+
+    @cached_property
+    def shortfalls(self) -> Shortfalls:
+        return Shortfalls(self._jobs)
 
     def sharers(self, takt: float) -> Floats:
         """The fewest operators of each job."""
@@ -55,16 +60,15 @@ class Counting:
         match measure:
             case "operators":
                 return max(
-                    _takts(self._fastest.sum(), takt),
+                    _takts(jobs.fastest.sum(), takt),
                     ceil(sharers @ jobs.sizes / floor.most_operations),
                     ceil(sum(self.machines(takt).values()) / max(1, floor.most_machines)),
                     int(sharers.max()),
                 )
             case "moves":
-                stayers = jobs.able & (jobs.moves == 0)
-                rates = np.where(stayers, self._rates, 0).sum(axis=0)
-                is_short = (rates == 0) | (rates < (1 - NOISE) / (takt or NOISE))
-                return int(np.maximum(sharers - stayers.sum(axis=0), is_short).sum())
+                each = (sharers - jobs.stays.sum(axis=0)).clip(0)
+                more = (team.moves - each[team.jobs].sum() for team in self.shortfalls.at(takt))
+                return int(each.sum() + sum(max(0, moves) for moves in more))
             case "assignments":
                 operators = self.least("operators", floor, takt)
                 linked = jobs.count + operators - self._most_teams(floor, operators, staff)
@@ -100,7 +104,7 @@ class Counting:
         """At most what the job's work at this type of machine takes."""
         jobs = self._jobs
         is_all = all(jobs.floor.operations[o].machine == machine for o in jobs.operations[job])
-        return float(self._fastest[job]) if is_all else 0.0
+        return float(jobs.fastest[job]) if is_all else 0.0
 
     def _most_teams(self, floor: Floor, operators: int, staff: int) -> int:
         """The most teams that share no job. The pairs are at least jobs + operators - teams.

@@ -60,7 +60,10 @@ class Jobs:
         self.able &= np.array([self.suit_one_operator([job]) for job in range(self.count)])
         self.times = self._by_job(times) * self.able
         """What a whole job takes each operator; 0 for one who is not able."""
+        self.fastest: Floats = np.where(self.able, self.times, np.inf).min(axis=0, initial=np.inf)
         self.moves = self._by_job(is_new)
+        self.stays: Plan = self.able & (self.moves == 0)
+        """Today's pairs."""
         self.machine_times = {
             machine: self._by_job(times * [each.machine == machine for each in floor.operations])
             for machine in floor.owned

@@ -96,8 +96,7 @@ class LocalSearch:
         jobs = self._jobs
         if "moves" not in self.floor.limits or self._random.random() < 0.5:
             return jobs.able
-        stays: Plan = jobs.able & (jobs.moves == 0)
-        return stays | ~stays.any(axis=0)
+        return jobs.stays | ~jobs.stays.any(axis=0)
 
     def _exchange(self, _: Plan) -> Plan | None:
         assert self._at

@@ -18,6 +18,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[im
 from bundleline.bounds import Counting
 from bundleline.floor import Floor, Measure
 from bundleline.jobs import Jobs, Plan, marked, pairs_of
+from bundleline.shortfalls import Shortfall
 from rulelang.checks.deadline import Deadline
 from stationsearch.run.watching import watched
 
@@ -84,6 +85,8 @@ class Program:
         self._fill_no_more_than_the_hour()
         self._limit_machines(counting.machines(counted_at))
         self._keep_jobs_apart()
+        if aside is None and "moves" in (*floor.limits, *floor.objectives) and floor.today:
+            self._make_up(counting.shortfalls.at(takts[1]))
         for measure, most in floor.limits.items():
             if measure != "takt":
                 self._row(self._count(measure), most=float(most))
@@ -177,6 +180,12 @@ class Program:
                     places = range(jobs.last[job] - reach, jobs.first[job] + 1)
                     covers = {starts[place]: -1.0 for place in places if place in starts}
                     self._row({self._does[operator, job]: 1} | covers, most=0)
+
+    def _make_up(self, shortfalls: Iterable[Shortfall]) -> None:
+        """The other rows imply these, but let a small part of a move do for a whole one."""
+        for team in shortfalls:
+            pairs = ((who, team.jobs[place]) for who, place in pairs_of(team.helpful))
+            self._row({self._does[p]: 1 for p in pairs if p in self._does}, least=team.moves)
 
     def _count(self, measure: Measure) -> Terms:
         if measure not in self._counts:

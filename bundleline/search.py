@@ -13,6 +13,7 @@ from bundleline.floor import Floor, Measure
 from bundleline.incumbent import Incumbent
 from bundleline.jobs import NOISE, Jobs, Plan
 from bundleline.local_search import LocalSearch, Tools
+from bundleline.mending import Mending
 from bundleline.program import Program
 from bundleline.relaxation import Relaxation
 from bundleline.wrap_around import WrapAround
@@ -34,7 +35,10 @@ _MOST_PAIRS_FOR_THE_WHOLE = 30_000
 """Where nothing else has found an allocation."""
 _STEPS_BEFORE_THE_WHOLE = 25
 """Steps in a row that find nothing better, unless a third of the time goes first."""
-_SHARE_FOR_WRAPPING = 0.4
+_PART_FOR_WRAPPING = 0.7
+"""Of the time, against 1 for the local search."""
+_PART_FOR_MENDING = 4.0
+_STEPS_AT_ONE_AIM = 6
 _FIRST_BOLDNESS = 0.97
 _STEPS_WHILE_BOLD = 4
 _WIDEST_BEAM = 400
@@ -127,16 +131,44 @@ class _Stage:
 
     def _steps(self, deadline: Deadline) -> Iterator[bool]:
         """Endless steps of the searches that apply. Each says whether it got further."""
-        walking, wrapping = self._walking(deadline), self._wrapping(deadline)
-        start, wrapped = monotonic(), 0.0
+        parts = {}
+        has_few_moves = self._floor.limits.get("moves", inf) < self._jobs.count
+        if self._objective == "moves" or (self._objective == "takt" and has_few_moves):
+            parts[self._mending(deadline)] = _PART_FOR_MENDING
+        elif self._jobs.are_alike:
+            parts[self._wrapping(deadline)] = _PART_FOR_WRAPPING
+        parts[self._walking(deadline)] = 1
+        seconds = dict.fromkeys(parts, 0.0)
         while True:
-            before = monotonic()
-            if self._jobs.are_alike and wrapped <= _SHARE_FOR_WRAPPING * (before - start) + 0.1:
-                is_better = next(wrapping)
-                wrapped += (monotonic() - before) * (0.3 if is_better else 1)
-                yield is_better
-            else:
-                yield next(walking)
+            way, start = min(parts, key=lambda way: seconds[way] / parts[way]), monotonic()
+            is_better = next(way)
+            seconds[way] += (monotonic() - start) * (0.3 if is_better else 1)
+            yield is_better
+
+    def _mending(self, deadline: Deadline) -> Iterator[bool]:
+        """Aims at one move fewer than the best, or at a takt between the best and the bound."""
+        jobs, random = self._jobs, self._tools.random
+        mending = Mending(jobs, self._floor, random, deadline)
+        relaxation = Relaxation(jobs, most_staff(self._floor), deadline)
+        while True:
+            goal, takt, moves = self._incumbent.goal, self._longest, self._floor.limits.get("moves", inf)
+            if goal.value is not None and self._objective == "moves":
+                moves = goal.value - 1
+            elif goal.value is not None:
+                best, bound = goal.value / jobs.unit, goal.bound / jobs.unit * (1 + 1e-6)
+                takt = best - (best - bound) * min(1, 1.3 * random.random()) ** 2
+            is_better = False
+            for _ in range(_STEPS_AT_ONE_AIM):
+                if mending.step(takt, moves) or deadline.has_passed:
+                    break
+            if self._objective == "takt" or mending.lacking < 1e-8:
+                relaxed = relaxation.solve(mending.plan, mending.plan)
+                is_promising = relaxed and (self._objective == "moves" or goal.value is None or relaxed.takt * jobs.unit < goal.value * (1 - NOISE))
+                is_better = bool(is_promising) and self._offer(mending.plan)
+                if not is_better and (mending.lacking < 1e-8 or random.random() < 0.3):
+                    best = self._incumbent.best
+                    mending.restart(best.plan if best and random.random() < 0.7 else None)
+            yield is_better
 
     def _walking(self, deadline: Deadline) -> Iterator[bool]:
         """Fewer operators are sought as a short enough takt for a smaller staff."""
