@@ -1,6 +1,6 @@
 """A floor as the search reads it. A *job* is an operation, or several that go `together`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import assert_never
@@ -135,3 +135,13 @@ def marked(row: NDArray[np.bool_]) -> list[int]:
 
 def pairs_of(plan: Plan) -> list[tuple[int, int]]:
     return [(operator, job) for operator, job in np.argwhere(plan).tolist()]
+
+
+def teams(pairs: Collection[tuple[int, int]]) -> list[list[tuple[int, int]]]:
+    """The pairs, in groups that have no operator and no job in common."""
+    groups = connected_groups((operator, ~job) for operator, job in pairs)
+    number = {member: index for index, group in enumerate(groups) for member in group}
+    found: list[list[tuple[int, int]]] = [[] for _ in groups]
+    for pair in pairs:
+        found[number[pair[0]]].append(pair)
+    return found

@@ -14,14 +14,14 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[im
 
 from bundleline.bounds import most_staff
 from bundleline.floor import Floor
-from bundleline.jobs import NOISE, Floats, Jobs, Plan, marked, pairs_of
+from bundleline.jobs import NOISE, Floats, Jobs, Plan, marked, pairs_of, teams
 from rulelang.checks.deadline import Deadline
-from rulelang.graph import connected_groups
 
 _NOTHING = 1e-8
 _MOVES_TRIED = 8
 _PAIRS_LOOKED_AT = 400
-_MOST_TAKEN_BACK = 3
+_TAKEN_BACK = 2.5
+_MOST_DETOURS = 1
 _MOST_COLUMNS = 2.5
 """For each operator and job. Past that the program is started afresh."""
 _SETTINGS = "use_preprocessing: false use_scaling: false"
@@ -38,7 +38,8 @@ class _Covered(NamedTuple):
 
     def gains(self, jobs: Jobs) -> Floats:
         """What each pair would make up with a whole job, at these prices."""
-        return self.job_prices - self.operator_prices[:, None] * jobs.times
+        gains: Floats = self.job_prices - self.operator_prices[:, None] * jobs.times
+        return gains
 
 
 class Mending:
@@ -50,13 +51,22 @@ class Mending:
         self._jobs, self._floor, self._random, self._deadline = jobs, floor, random, deadline
         self._program = _Covering(jobs)
         self.plan = self._with_todays(np.zeros_like(jobs.able))
-        self.lacking = inf
+
+    def start_from(self, shares: Floats) -> None:
+        """From the longest of these shares that the rules allow."""
+        times = shares * self._jobs.times
+        pairs = sorted(pairs_of(shares > NOISE), key=times.__getitem__, reverse=True)
+        self.plan = self._with(np.zeros_like(self.plan), pairs)
 
     def restart(self, plan: Plan | None) -> None:
-        self.plan = self._with_todays(np.zeros_like(self.plan) if plan is None else self._taken_back(plan))
+        self.plan = self._with_todays(
+            np.zeros_like(self.plan) if plan is None else self._taken_back(plan)
+        )
 
     def step(self, takt: float, most_moves: float) -> bool:
         """Take some moves back, and make others. Whether the plan now lacks nothing."""
+        if self._deadline.has_passed:
+            return False
         now = self._program.solve(self._within(self.plan, takt, most_moves), takt)
         found = self._filled(now, takt, most_moves)
         if found.lacking >= now.lacking > _NOTHING:
@@ -64,8 +74,8 @@ class Mending:
             found = self._filled(fewer, takt, most_moves)
         # A plan that is a little worse is taken too, to leave a dead end.
         is_taken = found.lacking <= now.lacking * (1 + self._random.exponential(0.1)) + _NOTHING
-        self.plan, self.lacking = (found if is_taken else now)[:2]
-        return self.lacking <= _NOTHING
+        self.plan = found.plan if is_taken else now.plan
+        return found.lacking <= _NOTHING
 
     def _within(self, plan: Plan, takt: float, most_moves: float) -> Plan:
         """Without the moves that carry least, where there are too many."""
@@ -78,18 +88,25 @@ class Mending:
         return plan
 
     def _taken_back(self, plan: Plan) -> Plan:
+        """Without a few moves, and now and then without all the work of an operator."""
         new, plan = pairs_of(plan & ~self._jobs.stays), plan.copy()
-        for number in self._random.permutation(len(new))[: self._random.integers(_MOST_TAKEN_BACK) + 1]:
+        for number in self._random.permutation(len(new))[: self._random.geometric(1 / _TAKEN_BACK)]:
             plan[new[number]] = False
-        if plan.any(axis=1).sum() >= most_staff(self._floor) < len(plan) and self._random.random() < 0.3:
+        if (
+            plan.any(axis=1).sum() >= most_staff(self._floor) < len(plan)
+            and self._random.random() < 0.3
+        ):
             plan[self._random.integers(len(plan))] = False
         return self._with_todays(plan)
 
     def _with_todays(self, plan: Plan) -> Plan:
         """With as many of today's pairs as the rules allow, since those cost nothing."""
-        plan, missing = plan.copy(), pairs_of(self._jobs.stays & ~plan)
-        for number in self._random.permutation(len(missing)):
-            operator, job = missing[number]
+        missing = pairs_of(self._jobs.stays & ~plan)
+        return self._with(plan, [missing[n] for n in self._random.permutation(len(missing))])
+
+    def _with(self, plan: Plan, pairs: list[tuple[int, int]]) -> Plan:
+        plan = plan.copy()
+        for operator, job in pairs:
             if self._may_do(plan, operator, [*marked(plan[operator]), job]):
                 plan[operator, job] = True
         return plan
@@ -105,13 +122,17 @@ class Mending:
         return all(plan[:, jobs.at_machine(m)].any(axis=1).sum() < floor.owned[m] for m in more)
 
     def _filled(self, now: _Covered, takt: float, most_moves: float) -> _Covered:
+        detours = 0
         while now.lacking > _NOTHING and not self._deadline.has_passed:
             now = self._lightened(now, takt)
             if now.lacking <= _NOTHING or self._jobs.counted("moves", now.plan) >= most_moves:
                 break
             tried = [(self._program.lacking(plan, takt), plan) for plan in self._moves(now, takt)]
             lacking, plan = min(tried, key=lambda each: round(each[0], 7), default=(inf, now.plan))
-            if lacking > now.lacking - _NOTHING or self._jobs.counted("moves", plan) > most_moves:
+            # A move that gains nothing may free the hands that the next one needs.
+            detours = 0 if lacking < now.lacking - _NOTHING else detours + 1
+            is_over = self._jobs.counted("moves", plan) > most_moves
+            if is_over or lacking > now.lacking + _NOTHING or detours > _MOST_DETOURS:
                 break
             now = self._program.solve(plan, takt)
         return now
@@ -121,6 +142,8 @@ class Mending:
         for pair in pairs_of(now.plan & (now.gains(self._jobs) < -_NOTHING)):
             plan = now.plan.copy()
             plan[pair] = False
+            if self._deadline.has_passed:
+                break
             if self._program.lacking(plan, takt) < now.lacking - _NOTHING:
                 now = self._program.solve(plan, takt)
         return now
@@ -148,13 +171,12 @@ class Mending:
 
     def _gains(self, now: _Covered, takt: float) -> Floats:
         """A blurred guess at what each pair would make up: its price, for what the teams allow."""
-        jobs, count = self._jobs, len(now.plan)
+        jobs = self._jobs
         times = now.shares * jobs.times
         spare = takt - times.sum(axis=1)
         needed = (1 - now.shares.sum(axis=0)) * jobs.fastest
-        for team in connected_groups([(who, count + job) for who, job in pairs_of(now.plan)]):
-            operators = [each for each in team if each < count]
-            held = [each - count for each in team if each >= count]
+        for team in teams(pairs_of(now.plan)):
+            operators, held = (list(set(side)) for side in zip(*team, strict=True))
             spare[operators], needed[held] = spare[operators].sum(), needed[held].sum()
         is_shared = now.plan.sum(axis=0) > 1
         free = np.minimum(spare + 0.1 * takt, takt - 0.9 * (times * ~is_shared).sum(axis=1))
@@ -184,7 +206,9 @@ class _Covering:
                 share = self._columns[pair] = solver.NumVar(0, 0, "")
                 self._wholes[pair[1]].SetCoefficient(share, 1)
                 self._loads[pair[0]].SetCoefficient(share, self._jobs.times[pair])
-            self._columns[pair].SetBounds(*((self._jobs.least_share, inf) if plan[pair] else (0, 0)))
+            self._columns[pair].SetBounds(
+                *((self._jobs.least_share, inf) if plan[pair] else (0, 0))
+            )
         self._plan = plan
         return float(solver.Objective().Value()) if solver.Solve() == solver.OPTIMAL else inf
 
@@ -196,7 +220,9 @@ class _Covering:
         if lacking < inf:
             response = linear_solver_pb2.MPSolutionResponse()
             self._solver.FillSolutionResponseProto(response)
-            shares.flat[[who * count + job for who, job in self._columns]] = response.variable_value[count:]
+            shares.flat[[who * count + job for who, job in self._columns]] = (
+                response.variable_value[count:]
+            )
             prices[:] = response.dual_value
         return _Covered(plan, lacking, shares, -prices[count:], prices[:count])
 
@@ -210,4 +236,5 @@ class _Covering:
             whole.SetCoefficient(undone, 1)
             solver.Objective().SetCoefficient(undone, max(time, 1e-3))
         self._columns: dict[tuple[int, int], pywraplp.Variable] = {}
-        self._plan, self._takt = np.zeros_like(self._jobs.able), 0.0
+        self._plan: Plan = np.zeros_like(self._jobs.able)
+        self._takt: float = 0

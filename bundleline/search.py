@@ -35,9 +35,11 @@ _MOST_PAIRS_FOR_THE_WHOLE = 30_000
 """Where nothing else has found an allocation."""
 _STEPS_BEFORE_THE_WHOLE = 25
 """Steps in a row that find nothing better, unless a third of the time goes first."""
-_PART_FOR_WRAPPING = 0.7
-"""Of the time, against 1 for the local search."""
-_PART_FOR_MENDING = 4.0
+_FAVOUR = 3
+"""The search that last found a better allocation gets so many times the time of another."""
+_MANY_JOBS = 160
+"""Past so many, a dive is too slow to start with."""
+_RESTARTS = 0.3
 _STEPS_AT_ONE_AIM = 6
 _FIRST_BOLDNESS = 0.97
 _STEPS_WHILE_BOLD = 4
@@ -131,44 +133,60 @@ class _Stage:
 
     def _steps(self, deadline: Deadline) -> Iterator[bool]:
         """Endless steps of the searches that apply. Each says whether it got further."""
-        parts = {}
-        has_few_moves = self._floor.limits.get("moves", inf) < self._jobs.count
-        if self._objective == "moves" or (self._objective == "takt" and has_few_moves):
-            parts[self._mending(deadline)] = _PART_FOR_MENDING
-        elif self._jobs.are_alike:
-            parts[self._wrapping(deadline)] = _PART_FOR_WRAPPING
-        parts[self._walking(deadline)] = 1
-        seconds = dict.fromkeys(parts, 0.0)
+        jobs, objective = self._jobs, self._objective
+        has_few_moves = self._floor.limits.get("moves", inf) < jobs.count
+        seconds = {}
+        if objective == "moves" or (
+            objective == "takt" and (has_few_moves or jobs.count > _MANY_JOBS)
+        ):
+            seconds[self._mending(deadline)] = 0.0
+        if jobs.are_alike and objective != "moves" and not has_few_moves:
+            seconds[self._wrapping(deadline)] = 0.0
+        # One step of the local search takes long on a large floor, so the others go first.
+        seconds[self._walking(deadline)] = 0.1 + (jobs.count / _MANY_JOBS) ** 2
+        favourite = next(iter(seconds))
         while True:
-            way, start = min(parts, key=lambda way: seconds[way] / parts[way]), monotonic()
+            way = min(seconds, key=seconds.__getitem__)
+            start, before = monotonic(), self._incumbent.goal.value
             is_better = next(way)
-            seconds[way] += (monotonic() - start) * (0.3 if is_better else 1)
+            favourite = way if self._incumbent.goal.value != before else favourite
+            seconds[way] += (monotonic() - start) / (_FAVOUR if way is favourite else 1)
             yield is_better
 
     def _mending(self, deadline: Deadline) -> Iterator[bool]:
-        """Aims at one move fewer than the best, or at a takt between the best and the bound."""
         jobs, random = self._jobs, self._tools.random
         mending = Mending(jobs, self._floor, random, deadline)
         relaxation = Relaxation(jobs, most_staff(self._floor), deadline)
+        is_from_today = self._objective == "moves" or "moves" in self._floor.limits
+        if not is_from_today and (root := relaxation.solve(jobs.able)):
+            mending.start_from(root.shares)
         while True:
-            goal, takt, moves = self._incumbent.goal, self._longest, self._floor.limits.get("moves", inf)
-            if goal.value is not None and self._objective == "moves":
-                moves = goal.value - 1
-            elif goal.value is not None:
-                best, bound = goal.value / jobs.unit, goal.bound / jobs.unit * (1 + 1e-6)
-                takt = best - (best - bound) * min(1, 1.3 * random.random()) ** 2
-            is_better = False
-            for _ in range(_STEPS_AT_ONE_AIM):
-                if mending.step(takt, moves) or deadline.has_passed:
-                    break
-            if self._objective == "takt" or mending.lacking < 1e-8:
-                relaxed = relaxation.solve(mending.plan, mending.plan)
-                is_promising = relaxed and (self._objective == "moves" or goal.value is None or relaxed.takt * jobs.unit < goal.value * (1 - NOISE))
-                is_better = bool(is_promising) and self._offer(mending.plan)
-                if not is_better and (mending.lacking < 1e-8 or random.random() < 0.3):
-                    best = self._incumbent.best
-                    mending.restart(best.plan if best and random.random() < 0.7 else None)
+            takt, moves = self._aim()
+            is_whole = any(mending.step(takt, moves) for _ in range(_STEPS_AT_ONE_AIM))
+            is_better = (is_whole or self._is_shorter(relaxation, mending.plan)) and self._offer(
+                mending.plan
+            )
+            if is_from_today and not is_better and (is_whole or random.random() < _RESTARTS):
+                best = self._incumbent.best
+                mending.restart(best.plan if best and random.random() > _RESTARTS else None)
             yield is_better
+
+    def _aim(self) -> tuple[float, float]:
+        """A takt and moves: one move fewer than the best, or a takt between it and the bound."""
+        goal, moves = self._incumbent.goal, float(self._floor.limits.get("moves", inf))
+        if self._objective == "moves":
+            return self._longest, moves if goal.value is None else goal.value - 1
+        bound, part = goal.bound / self._jobs.unit * (1 + 1e-6), self._tools.random.random()
+        if goal.value is None:
+            return min(self._longest, bound * (1.1 + part**4)), moves
+        best = goal.value / self._jobs.unit
+        return best - (best - bound) * min(1, 1.3 * part) ** 2, moves
+
+    def _is_shorter(self, relaxation: Relaxation, plan: Plan) -> bool:
+        """Whether the plan would be a new best takt. This is far quicker than an offer."""
+        relaxed = self._objective == "takt" and relaxation.solve(plan, plan)
+        best = self._incumbent.goal.value or inf
+        return relaxed.takt * self._jobs.unit < best * (1 - NOISE) if relaxed else False
 
     def _walking(self, deadline: Deadline) -> Iterator[bool]:
         """Fewer operators are sought as a short enough takt for a smaller staff."""

@@ -4,7 +4,7 @@ A linear program finds the corner in floats. The equations that hold there are t
 so a line that just meets its takt is not lost to rounding.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping
 from fractions import Fraction
 from heapq import heappop, heappush
@@ -12,11 +12,13 @@ from heapq import heappop, heappush
 from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from bundleline.floor import Allocation, Floor, Pair
-from bundleline.jobs import NOISE, Jobs, Plan, pairs_of
+from bundleline.jobs import NOISE, Jobs, Plan, pairs_of, teams
 
 Range = tuple[Fraction, Fraction]
 """The least and the most that a share may be."""
 
+_MOST_PAIRS_LEVELLED = 3_000
+"""Summed over the rounds of levelling, which would else take seconds on the largest floors."""
 _TAKT = (-1, -1)
 _Equation = tuple[dict[Pair, Fraction], Fraction]
 
@@ -43,15 +45,19 @@ def best_shares(
     """
     shares: dict[Pair, Fraction] = {}
     settled: dict[int, Fraction] = defaultdict(Fraction)
-    while left := {pair: time for pair, time in times.items() if pair not in shares}:
-        if (corner := _corner(left, ranges, settled)) is None:
+    waiting, budget = deque(teams(times)), _MOST_PAIRS_LEVELLED * evenly
+    while waiting:
+        team = waiting.popleft()
+        if (corner := _corner({pair: times[pair] for pair in team}, ranges, settled)) is None:
             return None
         found, busiest = corner
-        done = {job for operator, job in left if operator in busiest or not (evenly and busiest)}
-        for pair in left:
+        goes_on = busiest and (budget := budget - len(team)) > 0
+        done = {job for operator, job in team if operator in busiest or not goes_on}
+        for pair in team:
             if pair[1] in done:
                 shares[pair] = found[pair]
                 settled[pair[0]] += found[pair] * times[pair]
+        waiting += teams([pair for pair in team if pair not in shares])
     return {pair: share for pair, share in shares.items() if share}
 
 

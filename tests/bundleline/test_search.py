@@ -2,14 +2,17 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from bundleline import verifier
 from bundleline.bounds import Counting, most_staff
 from bundleline.floor import Floor, Operation, Operator
-from bundleline.incumbent import Incumbent
+from bundleline.incumbent import Incumbent, verified
 from bundleline.jobs import Jobs
+from bundleline.mending import Mending
 from bundleline.relaxation import Relaxation
 from bundleline.search import search
 from rulelang.checks.deadline import Deadline
@@ -52,6 +55,37 @@ def test_no_bound_cuts_off_the_optimum(floor):
     assert Counting(jobs).is_possible(floor, takt)
     assert Counting(jobs).least_takt(floor) <= takt
     assert Relaxation(jobs, most_staff(floor), Deadline(60)).solve(jobs.able).bound <= takt
+
+
+@given(floors(), st.sampled_from([1, 1.05, 1.3]))
+def test_no_bound_cuts_off_the_fewest_moves(floor, slack):
+    floor = replace(floor, objectives=("takt",), limits={}, tolerance=Fraction(0))
+    if not floor.today or (shortest := optimum(floor)) is None:
+        return
+    takt = Fraction(shortest[0] * slack * (1 + 1e-6))
+    floor = replace(floor, objectives=("moves",), limits={"takt": takt})
+    jobs = Jobs(floor)
+    assert Counting(jobs).least("moves", floor, takt / jobs.unit) <= optimum(floor)[0]
+
+
+def test_each_slow_team_needs_a_move_of_its_own():
+    today = frozenset({(0, 0), (0, 1), (1, 2), (1, 3), (2, 4), (3, 5)})
+    floor = alike([2, 2, 2, 2, 1, 1], 4, today=today)
+    jobs = Jobs(floor)
+    assert [Counting(jobs).least("moves", floor, takt / jobs.unit) for takt in (4, 3)] == [0, 2]
+
+
+def test_mending_makes_up_for_the_absent_with_few_moves():
+    """One operator an operation, and three of the sixty have gone."""
+    random = Random(60)
+    times = [random.randint(40, 100) for _ in range(60)]
+    floor = alike(times, 57, today=frozenset((n, n) for n in range(57)))
+    jobs = Jobs(floor)
+    mending = Mending(jobs, floor, np.random.default_rng(0), Deadline(600))
+    assert any(mending.step(100 / jobs.unit, 6) for _ in range(30))
+    found = verified(jobs, floor, mending.plan)
+    assert found.measures["takt"] <= 100
+    assert found.measures["moves"] <= 6
 
 
 def test_a_takt_that_is_met_exactly_is_not_lost_to_rounding():

@@ -142,7 +142,7 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     fields: dict[str, Any] = {
         "problem": problem,
         "unit": problem.unit,
-        "takt_limit": limit and float(limit),
+        "takt_limit": _as_float(limit),
         "absent": tuple(absent(problem)),
         "today": _today(line) if problem.today else None,
     }
@@ -153,7 +153,7 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     assignments = []
     for (number, place), share in sorted(allocation.items()):
         operator, operation = floor.operators[number], floor.operations[place]
-        busy = float(share * operation.time / operator.ratings[place]) / takt if takt else None
+        busy = float(share * operation.time / operator.ratings[place] / takt) if takt else None
         is_new = bool(problem.today) and (number, place) not in floor.today
         pieces = output and output * float(share)
         assignments.append(
@@ -163,7 +163,7 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     machines = dict.fromkeys(each.machine for each in floor.operations if each.machine in needed)
     return fields | {
         "operators": len(work),
-        "takt": takt,
+        "takt": _as_float(takt),
         "output_per_hour": output,
         "machines_needed": {machine: needed[machine] for machine in machines if machine},
         "allocation": tuple(assignments),
@@ -179,9 +179,13 @@ def per_hour(problem: Problem, takt: Fraction | float | None) -> float | None:
     return float(SECONDS["h"] / SECONDS[problem.unit] / takt) if problem.unit and takt else None
 
 
-def _takt(floor: Floor, allocation: Allocation) -> float | None:
+def _as_float(time: Fraction | int | None) -> float | None:
+    return None if time is None else float(time)
+
+
+def _takt(floor: Floor, allocation: Allocation) -> Fraction | None:
     is_made = not any(b.rule in ("shares", "skill") for b in verifier.breaches(floor, allocation))
-    return float(verifier.measures(floor, allocation)["takt"]) if is_made else None
+    return Fraction(verifier.measures(floor, allocation)["takt"]) if is_made else None
 
 
 def _today(line: BundleLine) -> Today:
@@ -190,4 +194,4 @@ def _today(line: BundleLine) -> Today:
     line = with_today(line.with_operators(list(todays_work(line.problem))))
     allocation = completed(line.floor, dict.fromkeys(todays_pairs(line)))
     takt = _takt(line.floor, allocation)
-    return Today(len(line.floor.operators), takt, per_hour(line.problem, takt))
+    return Today(len(line.floor.operators), _as_float(takt), per_hour(line.problem, takt))

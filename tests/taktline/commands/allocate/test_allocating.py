@@ -174,6 +174,19 @@ def test_the_polo_needs_thirty_seven_operators():
     assert result.output_per_hour >= 120
 
 
+def test_the_polo_gains_a_tenth_with_three_moves():
+    options = {"today": TODAY, "efficiency": "65%", "operators": 24, "demand": "57.2 per hour"}
+    result = taktline.allocate(POLO, time_limit=60, minimize="moves", **options)
+    assert (result.status, result.moves, result.today.output_per_hour) == ("optimal", 3, 52)
+
+
+def test_four_moves_make_up_for_two_absent_and_more():
+    options = {"today": TODAY, "efficiency": "65%", "absent": "P07, P12", "rules": "moves 4"}
+    result = taktline.allocate(POLO, time_limit=60, minimize="takt", **options)
+    assert (result.status, result.operators) == ("optimal", 22)
+    assert result.output_per_hour == pytest.approx(60 * 0.65 / 0.7)
+
+
 def test_ctrl_c_keeps_the_best_so_far():
     heard = []
 
