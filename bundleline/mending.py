@@ -195,6 +195,19 @@ class _Covering:
         self._jobs = jobs
         self._start()
 
+    def _start(self) -> None:
+        solver = self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        solver.SetSolverSpecificParametersAsString(_SETTINGS)
+        self._wholes = [solver.Constraint(1, 1) for _ in range(self._jobs.count)]
+        self._loads = [solver.Constraint(-inf, 0) for _ in self._jobs.able]
+        for whole, time in zip(self._wholes, self._jobs.fastest, strict=True):
+            undone = solver.NumVar(0, inf, "")
+            whole.SetCoefficient(undone, 1)
+            solver.Objective().SetCoefficient(undone, max(time, 1e-3))
+        self._columns: dict[tuple[int, int], pywraplp.Variable] = {}
+        self._plan: Plan = np.zeros_like(self._jobs.able)
+        self._takt: float = 0
+
     def lacking(self, plan: Plan, takt: float) -> float:
         solver = self._solver
         if takt != self._takt:
@@ -225,16 +238,3 @@ class _Covering:
             )
             prices[:] = response.dual_value
         return _Covered(plan, lacking, shares, -prices[count:], prices[:count])
-
-    def _start(self) -> None:
-        solver = self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetSolverSpecificParametersAsString(_SETTINGS)
-        self._wholes = [solver.Constraint(1, 1) for _ in range(self._jobs.count)]
-        self._loads = [solver.Constraint(-inf, 0) for _ in self._jobs.able]
-        for whole, time in zip(self._wholes, self._jobs.fastest, strict=True):
-            undone = solver.NumVar(0, inf, "")
-            whole.SetCoefficient(undone, 1)
-            solver.Objective().SetCoefficient(undone, max(time, 1e-3))
-        self._columns: dict[tuple[int, int], pywraplp.Variable] = {}
-        self._plan: Plan = np.zeros_like(self._jobs.able)
-        self._takt: float = 0
