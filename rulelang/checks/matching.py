@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from itertools import combinations, count, product
+from itertools import chain, combinations, count, product
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -93,12 +93,10 @@ class Matching:
         return [Entry(*pair) for pair in sorted(self._group[entry].items())]
 
     def names(self) -> list[str]:
-        """For each group, its first id. One that is taken gets its table's name in front."""
+        """For each group, its first table's id, unless an earlier group has that."""
         taken: dict[str, str] = {}
         for first, *_ in self.groups():
-            name, label = self.task(first).name, self.labels[first.table].replace(" ", "")
-            tries = (name if n == 0 else f"{label}-{name}{f'-{n}' * (n > 1)}" for n in count())
-            name = next(each for each in tries if name_key(each) not in taken)
+            name = free_name(self.task(first).name, self.labels[first.table], taken)
             taken[name_key(name)] = name
         return list(taken.values())
 
@@ -262,6 +260,13 @@ class Matching:
             elif len(holders := self._holders.get((table, text_key(name)), [])) == 1:
                 found += holders
         return found
+
+
+def free_name(name: str, label: str, taken: Container[str]) -> str:
+    """The name; or, if its key is taken, with its table's label in front, as in `b-4`."""
+    marked = f"{label.replace(' ', '')}-{name}"
+    tries = chain([name, marked], (f"{marked}-{number}" for number in count(2)))
+    return next(each for each in tries if name_key(each) not in taken)
 
 
 def same_pairs(same: Same) -> list[str]:

@@ -36,13 +36,20 @@ class Settlement:
         self.orders = self._orders(self.settled)
         self.refuted: set[Wait] = set()
         """Questions with no answer, to which the other answers leave only a no."""
+        self.implied: set[Wait] = set()
+        """Those to which they leave only a yes."""
         self.clashes = list(self._clashes(self.orders, self.settled))
         self.is_consistent = not self.clashes
         """Whether what is settled can hold, whatever becomes of the open questions."""
         if self.clashes:
             return
         unanswered = [wait for wait in disputes.disputed if wait not in answers]
-        self.refuted = set(filter(self._is_refuted, unanswered)) if answers else set()
+        if answers:
+            self.refuted = set(filter(self._is_refuted, unanswered))
+            agreed = self._orders(self._agreed)
+            self.implied = {
+                w for w in unanswered if self.orders.implies(*w) and not agreed.implies(*w)
+            }
         voters = list(map(self._overruled, disputes.voters))
         voted = [kept(voters, task, keep) for task in range(self._count)]
         self.orders = Orders(

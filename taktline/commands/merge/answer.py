@@ -101,7 +101,7 @@ class Merge:
     _links: tuple[Link, ...] = field(repr=False)
     _options: tuple[tuple[str, str], ...] = field(repr=False)
     """What a workbook records, so that its answers can be applied with no other argument."""
-    _answer_file: str | None = field(repr=False)
+    _inputs: tuple[str, ...] = field(repr=False)
 
     @property
     def ok(self) -> bool:

@@ -9,10 +9,11 @@ from rulelang.checks.matching import Entry
 from rulelang.checks.merging import merged
 from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence
-from rulelang.findings import Finding, Location, Source, about
-from rulelang.merging.renaming import renamed
+from rulelang.findings import Finding, InputError, Location, Source, about
+from rulelang.merging.renaming import Renaming
 from rulelang.merging.tables import WIDE_SPREAD, Tables
 from rulelang.names import name_key, written
+from rulelang.resolve.aliases import with_declared_names
 from rulelang.resolve.settings import setting_key
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, quantity_text
@@ -29,6 +30,7 @@ class Declarations:
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
+        self._renaming = Renaming(tables)
         self._own = [self._statements_of(table) for table in range(len(tables.problems))]
         self._declared = {
             Entry(table, number): statement.body
@@ -36,9 +38,13 @@ class Declarations:
             for number, statement in enumerate(s for s in statements if _is_task(s))
             if isinstance(statement.body, syntax.Task)
         }
-        self.findings = [*self._time_findings(), *self._unit_findings()]
+        self.findings = [*self._time_findings(), *self._unit_findings(), *self._renaming.findings]
         self.whose: dict[Source, list[int]] = {}
+        self._attribute_findings: dict[str, list[Finding]] = {}
         self.statements = [*map(self._task, tables.in_order()), *self._others()]
+        for key, findings in self._attribute_findings.items():
+            message = f"The `{key}` differs for tasks {listed(f.tasks[0] for f in findings)}."
+            self.findings += merged(findings, message, _FIRST_WINS)
 
     def time(self, task: int) -> Fraction:
         return rounded(median(map(self._tables.time, self._tables.groups[task])))
@@ -46,8 +52,9 @@ class Declarations:
     def _statements_of(self, table: int) -> list[syntax.Statement]:
         """With the result's names, and each time marked where its unit is not the result's."""
         tables, problem = self._tables, self._tables.problems[table]
-        names = [tables.names[task] for task in tables.numbering(table).values()]
-        statements = renamed(problem, flattened(problem.syntax), names)
+        statements = self._renaming.statements(
+            table, flattened(with_declared_names(problem.syntax))
+        )
         document = syntax.Document(problem.syntax.file, tuple(statements))
         units = [syntax.Unit(tables.unit)] if tables.unit else []
         layer = syntax.Document("", tuple(syntax.Statement(Source(_NOWHERE), u) for u in units))
@@ -79,7 +86,7 @@ class Declarations:
                     )
                     sources = (Source(each.value.location) for each in (attribute, first))
                     names = [tables.names[task]]
-                    self.findings.append(
+                    self._attribute_findings.setdefault(key, []).append(
                         about(sources, "attribute-differs", "warning", message, _FIRST_WINS, names)
                     )
         return (attribute for _, attribute in found.values())
@@ -97,13 +104,15 @@ class Declarations:
                 text = body_text(body)
                 key = setting_key(body) if isinstance(body, syntax.Setting) else name_key(text)
                 if key not in kept:
+                    if refusal := self._renaming.refusal(table, source):
+                        raise InputError([refusal])
                     label = None if name_key(source.label or "") in labels else source.label
                     labels.add(name_key(label or ""))
                     kept[key] = syntax.Statement(Source(source.location, text, label), body)
                     self.whose[kept[key].source] = []
                     yield kept[key]
                 first = kept[key].source
-                if name_key(first.text) == name_key(text):
+                if name_key(first.text) == name_key(text) or isinstance(body, syntax.TaskGroup):
                     self.whose[first].append(table)
                 elif not isinstance(body, syntax.Title):
                     message = (

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import PurePath
 from typing import cast, get_args
 
@@ -13,6 +14,7 @@ from rulelang.checks.deadline import Deadline
 from rulelang.checks.deadlocks import deadlock_finding, deadlocks
 from rulelang.checks.matching import Same, labels_of, same_pairs
 from rulelang.checks.open_questions import open_question
+from rulelang.checks.subproblems import bundle_parts
 from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence
 from rulelang.findings import Finding, InputError, about, did_you_mean, in_words, refusal
@@ -28,12 +30,13 @@ from taktline.commands.merge.costs import costs
 from taktline.commands.merge.declarations import Declarations
 from taktline.commands.merge.drafting import Draft
 from taktline.commands.merge.listing import links_of, questions_of, tasks_of
+from taktline.commands.merge.options import FOR_THE_RESULT, Options, as_rows, with_recorded
 from taktline.commands.merge.replies import Answered, Answers, Replies, read_replies
 from taktline.engine.explaining import find_faults
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
-from taktline.io.loading import load
+from taktline.io.loading import input_files, load
 from taktline.io.overrides import Figure, Overrides, Time
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
@@ -86,63 +89,66 @@ def merge(
     Raises:
         InputError: A table or an answer cannot be read, or a table is of another product.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-    )
-    request = Request(problems, keep, same, read_replies(answers), in_order, load)
-    return request.merged(overrides, time_limit, workers)
+    options = {
+        "keep": keep,
+        "same": same_pairs(same),
+        "in_order": in_order,
+        "cycle": cycle,
+        "demand": demand,
+        "efficiency": efficiency,
+        "layout": layout,
+        "stations": stations,
+        "operators": operators,
+        "minimize": minimize if minimize is None or isinstance(minimize, str) else list(minimize),
+        "rules": [rules] if isinstance(rules, str) else list(rules),
+    }
+    return Request(problems, read_replies(answers), options).merged(time_limit, workers)
 
 
 class Request:
-    """The tables, read, and how to merge them. What is not given is as the workbook records it."""
+    """The tables, read, and how to merge them. With no tables, all is as the workbook records."""
 
-    def __init__(
-        self,
-        inputs: Inputs,
-        keep: str | None,
-        same: Same,
-        replies: Replies,
-        in_order: bool,
-        read: Callable[..., Problem],
-    ) -> None:
+    def __init__(self, inputs: Inputs, replies: Replies, options: Options) -> None:
         if isinstance(inputs, str | os.PathLike | Problem):
             inputs = [inputs]
         given = list(inputs.values() if isinstance(inputs, Mapping) else inputs)
-        self.replies, self._same, self._in_order = replies, same_pairs(same), in_order
         if not given:
-            given, self._same = [*replies.tables()], [*replies.recorded("--same"), *self._same]
-            keep = keep or next(iter(replies.recorded("--keep")), None)
-            self._in_order |= bool(replies.recorded("--in-order"))
-        self._keep = _checked(keep or "all")
-        self.problems = _loaded(given, partial(read, in_order=self._in_order))
+            given, options = (
+                [*replies.tables()],
+                with_recorded(options, replies.options, replies.find),
+            )
+        self._replies, self._options, reading = replies, options, dict(options)
+        self._keep, self._same = _checked(reading.pop("keep") or "all"), reading.pop("same")
+        self._overrides = Overrides(**{n: reading.pop(n) for n in FOR_THE_RESULT if n in reading})
+        self._problems = _loaded(given, partial(load, **reading))
         self._labels = list(map(str, inputs)) if isinstance(inputs, Mapping) else []
-        self._labels = self._labels or labels_of(self.problems)
+        self._labels = self._labels or labels_of(self._problems)
+        files = [replies.file, options.get("today"), options.get("skills")]
+        files += (file for problem in self._problems for file in input_files(problem))
+        self.inputs = tuple(filter(None, files))
+        """The files that may not be written over."""
 
-    def merged(self, overrides: Overrides, time_limit: float, workers: int | None) -> Merge:
+    def merged(self, time_limit: float, workers: int | None) -> Merge:
         checked_options(time_limit, workers, 0, {})
-        return interruptible(partial(self._merged, overrides, workers), time_limit)
+        return interruptible(partial(self._merged, workers), time_limit)
 
-    def _merged(self, overrides: Overrides, workers: int | None, deadline: Deadline) -> Merge:
-        for each in self.problems:
+    def _merged(self, workers: int | None, deadline: Deadline) -> Merge:
+        for each in self._problems:
             SUPPORT.require(each, "`merge`")
-        tables = Tables(self.problems, self._labels, self._same)
+        tables = Tables(self._problems, self._labels, self._same)
         _refuse_what_has_no_vote(tables, self._keep)
         declarations = Declarations(tables)
-        draft = Draft(tables, declarations, overrides)
+        draft = Draft(tables, declarations, self._overrides)
+        SUPPORT.require(draft.outline, "`merge`")
         disputes = Disputes(tables.voters)
-        answered = Answered(self.replies, tables, disputes.disputed)
+        answered = Answered(self._replies, tables, disputes.disputed)
         # An order that was really built settles that its tasks need not wait for later ones.
-        asked = [] if self._in_order and self._keep == "common" else disputes.disputed
+        disputed = asked = (
+            [] if self._options["in_order"] and self._keep == "common" else disputes.disputed
+        )
         findings = [*_deadlock_findings(tables, deadline), *answered.conflicts]
 
-        problem, settlement, priced = None, None, {}
+        problem, settlement, priced = None, None, dict[Wait, Cost | None]()
         if not _has_error(findings):
             settlement = Settlement(disputes, self._keep, answered.answers)
             findings += _answer_findings(tables, disputes, settlement, answered)
@@ -153,12 +159,13 @@ class Request:
         if _has_error(findings):
             problem = None
         if settlement and settlement.is_consistent:
+            following = settlement.refuted | settlement.implied
+            asked = [wait for wait in asked if wait not in following]
             unanswered = [wait for wait in asked if wait not in answered.answers]
-            priced = _costs(draft, settlement, unanswered, deadline, workers)
-            if missed := sum(cost is None for cost in priced.values()):
-                findings.append(open_question(f"what {missed:,} of the questions cost"))
-        findings += [f for each in self.problems for f in each.findings]
-        findings += [*tables.findings(), *declarations.findings]
+            priced, remarks = _costs(draft, settlement, unanswered, deadline, workers)
+            findings += remarks
+        findings += [f for each in self._problems for f in each.findings]
+        findings += [*answered.findings, *tables.findings(), *declarations.findings]
         orders = settlement.orders if settlement and problem else None
         return Merge(
             problem=problem,
@@ -166,18 +173,12 @@ class Request:
             questions=questions_of(tables, disputes, asked, answered.answers, orders, priced),
             findings=tuple(sorted(findings, key=lambda f: _SEVERITIES.index(f.severity))),
             keep=self._keep,
-            tables=dict(zip(self._labels, self.problems, strict=True)),
+            tables=dict(zip(self._labels, self._problems, strict=True)),
             _origins=draft.origins,
-            _links=links_of(tables, disputes, asked, answered.answers, orders) if orders else (),
-            _options=tuple(self._options()),
-            _answer_file=self.replies.file,
+            _links=links_of(tables, disputes, disputed, answered.answers, orders) if orders else (),
+            _options=tuple(as_rows(self._options)),
+            _inputs=self.inputs,
         )
-
-    def _options(self) -> Iterator[tuple[str, str]]:
-        yield "--keep", self._keep
-        yield from (("--same", pair) for pair in self._same)
-        if self._in_order:
-            yield "--in-order", "yes"
 
 
 def _checked(keep: str) -> Keep:
@@ -254,7 +255,9 @@ def _faults(problem: Problem, draft: Draft, deadline: Deadline) -> Iterator[Find
     """Why the result has no balance, where it has rules that were not voted on."""
     if not draft.outline.constraints:
         return
-    for finding in find_faults(problem, deadline.share(_SHARE_FOR_A_STEP)).findings:
+    parts = bundle_parts(problem) if problem.bundle_rules else [problem]
+    found = (find_faults(part, deadline.share(_SHARE_FOR_A_STEP)).findings for part in parts)
+    for finding in chain.from_iterable(found):
         origins = (o for s, o in draft.origins.items() if s.location in finding.locations)
         whose = in_words(sorted({label for origin in origins for label in origin}))
         told = f" These rules are from {whose}." if whose and finding.severity == "error" else ""
@@ -263,11 +266,18 @@ def _faults(problem: Problem, draft: Draft, deadline: Deadline) -> Iterator[Find
 
 def _costs(
     draft: Draft, settlement: Settlement, asked: list[Wait], deadline: Deadline, workers: int | None
-) -> dict[Wait, Cost | None]:
+) -> tuple[dict[Wait, Cost | None], list[Finding]]:
+    """The questions' costs, and a finding that says why any is missing."""
     outline = draft.outline
     if not asked or (outline.cycle_limit is None and outline.most_stations is None):
-        return {}
+        return {}, []
+    if sources := [rule.source for rule in outline.bundle_rules]:
+        message = f"The questions have no costs, as `{sources[0].text}` is about a bundle line."
+        hint = "Try each rule with `taktline allocate --rule`."
+        return {}, [about(sources[:1], "unsupported", "note", message, hint)]
     settled: Iterator[Precedence] = map(draft.constraint, settlement.settled)
     base = outline.with_constraints([*outline.constraints, *settled])
     found = costs(base, list(map(draft.constraint, asked)), deadline, workers)
-    return dict(zip(asked, found, strict=False))
+    missed = found.count(None)
+    remarks = [open_question(f"what {missed:,} of the questions cost")] if missed else []
+    return dict(zip(asked, found, strict=False)), remarks

@@ -1,6 +1,7 @@
 """The answers to the questions, from a workbook or from plain data."""
 
 import os
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ Answers = PathLike | Mapping[tuple[str, str], Any] | Iterable[Mapping[str, Any]]
 
 QUESTION, ANSWER = "Question", "Answer"
 OPTION_HEADINGS = ("Argument", "Value")
+TABLE, TASKS_SHEET, CHECKSUM = "table", "Tasks", "checksum of Tasks"
 _TICKS = "\N{CHECK MARK}\N{HEAVY CHECK MARK}"
 _LOWEST_HEADER = 20
 
@@ -40,15 +42,15 @@ class Replies:
     file: str | None = None
     options: tuple[tuple[str, str], ...] = ()
     """How the workbook was made: its tables and its options."""
-
-    def recorded(self, option: str) -> list[str]:
-        return [value for name, value in self.options if name == option]
+    findings: tuple[Finding, ...] = ()
 
     def tables(self) -> list[str]:
-        """Each where it was when the workbook was written, or else beside the workbook."""
-        folder = Path(self.file or "").parent
-        places = ([p, folder / p, folder / p.name] for p in map(Path, self.recorded("table")))
-        return [str(next(filter(os.path.isfile, each), each[0])) for each in places]
+        return [self.find(value) for name, value in self.options if name == TABLE]
+
+    def find(self, file: str) -> str:
+        """A recorded file: seen from the workbook, as it was named, or beside the workbook."""
+        folder, path = Path(self.file or "").parent, Path(file.replace("\\", "/"))
+        return str(next(filter(os.path.isfile, [folder / path, path, folder / path.name]), file))
 
 
 def read_replies(answers: Answers | None, encoding: str | None = None) -> Replies:
@@ -82,12 +84,29 @@ def _from_file(file: str, encoding: str | None) -> Replies:
         for sheet, rows in found
         for question, answer in rows
     )
-    options = (
+    options = tuple(
         (name.text, value.text)
         for sheet in sheets
         for name, value in _under(sheet, *OPTION_HEADINGS) or ()
     )
-    return Replies(tuple(replies), file, tuple(options))
+    return Replies(tuple(replies), file, options, tuple(_edits(sheets, dict(options))))
+
+
+def checksum(texts: Iterable[str]) -> str:
+    """Of the letters and digits of a sheet's cells, which saving it again does not change."""
+    return f"{zlib.crc32(' '.join(filter(None, map(text_key, texts))).encode()):09_x}"
+
+
+def _edits(sheets: Iterable[Sheet], recorded: Mapping[str, str]) -> Iterator[Finding]:
+    """The table is made afresh, so a correction that was typed into the old one would be lost."""
+    for sheet in sheets:
+        if sheet.name == TASKS_SHEET and CHECKSUM in recorded:
+            cells = (cell for row in sheet.rows.values() for cell in row.values())
+            if checksum(cell.text for cell in cells) != recorded[CHECKSUM]:
+                message = f"The sheet `{TASKS_SHEET}` was edited, but only the answers are read."
+                hint = "Make the change in the workers' tables, or again in the result."
+                place = (Location(sheet.file),)
+                yield Finding("sheet-passed-over", "warning", message, hint, locations=place)
 
 
 def _under(sheet: Sheet, *headings: str) -> list[list[Any]] | None:
@@ -118,6 +137,12 @@ class Answered:
         self.conflicts: list[Finding] = []
         if faults := list(self._read(replies.replies)):
             raise InputError(faults)
+        self.findings = list(replies.findings)
+        if replies.file and self._asked and not self.answers:
+            message = f"{replies.file} has no answers."
+            hint = f"Write yes or no in the column `{ANSWER}`, and save the file."
+            place = (Location(replies.file),)
+            self.findings.append(Finding("no-answers", "warning", message, hint, locations=place))
 
     def _read(self, replies: Iterable[Reply]) -> Iterator[Finding]:
         for question, given, place in replies:

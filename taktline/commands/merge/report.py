@@ -4,7 +4,6 @@ from rulelang.findings import in_words
 from taktline.commands.merge import writing
 from taktline.commands.merge.answer import Link, Merge
 from taktline.commands.merge.summary import questions_table, verdict_of
-from taktline.io.loading import input_files
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import DrawnArc, Kind
 from taktline.views.drawing.diagram import Diagram
@@ -73,10 +72,5 @@ def _agreed_table(merge: Merge) -> Table:
     return Table("Agreed table", headings, rows).without_empty_columns()
 
 
-def _inputs(merge: Merge) -> list[str]:
-    files = [file for problem in merge.tables.values() for file in input_files(problem)]
-    return [*files, *filter(None, [merge._answer_file])]
-
-
 _TABLES = {".xlsx": writing.workbook, ".csv": writing.csv_file, ".rules": writing.rule_file}
-REPORT = Report("merge", Merge, _inputs, page, picture, files=_TABLES)
+REPORT = Report("merge", Merge, lambda merge: merge._inputs, page, picture, files=_TABLES)

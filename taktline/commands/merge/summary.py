@@ -57,8 +57,8 @@ def questions_table(merge: Merge) -> Table:
     columns: dict[str, Sequence[Cell]] = {
         "#": range(1, len(questions) + 1),
         QUESTION: [question.text for question in questions],
-        "Who says yes": [", ".join(question.yes) for question in questions],
-        "Who says no": [", ".join(question.no) for question in questions],
+        "Yes from": [", ".join(question.yes) for question in questions],
+        "No from": [", ".join(question.no) for question in questions],
         "A yes costs": [cost_text(merge, question.cost) for question in questions],
         "For now": [_YES_OR_NO[q.kept if q.answer is None else None] for q in questions],
     }

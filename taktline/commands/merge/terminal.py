@@ -1,5 +1,7 @@
 """A merge on the terminal: the findings, then the questions."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
 
 from taktline.commands.merge.answer import Merge
@@ -10,7 +12,7 @@ from taktline.views.terminal.screen import plain, toned
 _MOST_QUESTIONS = 30
 
 
-def print_merge(screen: Console, merge: Merge) -> None:
+def print_merge(screen: Console, merge: Merge, written: Sequence[str]) -> None:
     print_notes(screen, merge.input_notes)
     print_findings(screen, merge.findings)
     questions = merge.open_questions
@@ -25,8 +27,16 @@ def print_merge(screen: Console, merge: Merge) -> None:
     verdict = verdict_of(merge)
     heading = toned(f"{verdict.heading}. ", verdict.tone)
     screen.print(heading + plain(verdict.detail), soft_wrap=True)
-    if questions and merge.ok:
-        hint = (
-            "A workbook from `-o NAME.xlsx` has the questions; `--answers NAME.xlsx` reads it back."
+    if merge.ok and (step := _next_step(bool(questions), written)):
+        screen.print(plain(step), soft_wrap=True)
+
+
+def _next_step(has_questions: bool, written: Sequence[str]) -> str:
+    if not has_questions:
+        return "" if written else "To write the agreed table, give `-o final.xlsx`."
+    if book := next((path for path in written if path.lower().endswith(".xlsx")), None):
+        named = f'"{book}"' if " " in book else book
+        return (
+            f"Fill in the sheet Questions, and run `taktline merge --answers {named} -o NEW.xlsx`."
         )
-        screen.print(hint, soft_wrap=True)
+    return "To take the questions to the floor, give `-o questions.xlsx`."

@@ -40,6 +40,7 @@ from taktline.io.readers.time_doubts import (
     refuse_words,
 )
 from taktline.io.readers.title_block import plan_above, style_above
+from taktline.io.readers.vocabulary import is_word
 
 
 def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
@@ -178,15 +179,18 @@ def _warn_of_hidden(table: Table, rows: list[Row], remarks: Remarks) -> None:
 
 
 def _settings(table: Table, roles: Roles, remarks: Remarks) -> list[syntax.Statement]:
-    """The column in which `convert` keeps the cycle and the like, one setting a cell."""
-    statements = []
-    for cell in (cell for column in roles.all("settings") for cell in table.filled(column)):
+    """The column in which `convert` keeps settings, and `merge` rules too, one to a cell."""
+    statements, column = [], roles.one("settings")
+    has_rules = column and is_word(column.label, "with_rules")
+    for cell in table.filled(column) if column else ():
         place = table.sheet.location(cell)
         document = parse_document(cell.text, table.sheet.file, cell.row)
         remarks.findings += [replace(fault, locations=(place,)) for fault in document.findings]
         for statement in document.statements:
-            if isinstance(statement.body, syntax.Setting):
-                statements.append(replace(statement, source=Source(place, statement.source.text)))
+            body, source = statement.body, statement.source
+            source = Source(place, source.text, source.label if has_rules else None)
+            if isinstance(body, syntax.Setting) or (has_rules and isinstance(body, syntax.Rule)):
+                statements.append(replace(statement, source=source))
             else:
                 hint = "Give it with --rule, or in a rule file that includes this table."
                 remarks.findings.append(error("syntax", "This is not a setting.", hint, place))

@@ -298,7 +298,8 @@ def _text(cell: Cell) -> str:
 
 def _attribute_name(column: Column) -> str:
     """`Strain (kg)` is the attribute `Strain`, and `Floor space` is `Floor_space`."""
-    return "_".join(before_brackets(column.label).split())
+    label = "" if is_word(column.label, "says_who") else column.label
+    return "_".join(before_brackets(label).split())
 
 
 def _unit_of_cells(times: list[syntax.Quantity]) -> str | None:

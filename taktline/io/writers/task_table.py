@@ -31,6 +31,7 @@ SUPPORT = Support(
 )
 
 Entry = str | Decimal | None
+SETTINGS_HEADING = "Taktline settings"
 _NO_TASK = "\N{EM DASH}"
 _TEXT_COLUMNS = ("Task", "Predecessors")
 
@@ -92,7 +93,7 @@ def table_rows(problem: Problem) -> list[tuple[Entry, ...]]:
         ["Predecessors", *_predecessors(problem)],
         *_attributes(tasks, problem.unit),
         [
-            "Taktline settings",
+            SETTINGS_HEADING,
             *(
                 body_text(s)
                 for s in statements

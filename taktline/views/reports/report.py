@@ -33,12 +33,12 @@ class Report(Generic[SomeAnswer]):
     picture: Callable[[SomeAnswer], str] | None = None
     sheets: Callable[[SomeAnswer], list[Table]] | None = None
     table: Callable[[SomeAnswer], Table] | None = None
-    files: Mapping[str, Callable[[SomeAnswer], bytes]] = field(default_factory=dict)
-    """By extension, the writers of files that are more than a report."""
+    files: Mapping[str, Callable[[SomeAnswer, str], bytes]] = field(default_factory=dict)
+    """By extension, the writers of files that are more than a report. They get the path too."""
 
     def require(self, paths: Iterable[PathLike] | None, inputs: Iterable[PathLike]) -> None:
         """Refuse, before any work, what could not be written afterwards."""
-        inputs, writers = list(inputs), self._writers()
+        inputs, writers = list(inputs), [*self._writers(), *self.files]
         for path in paths or ():
             if Path(path).suffix.lower() not in writers:
                 hint = f"End the file's name in {in_words(writers, 'or')}."
@@ -48,7 +48,10 @@ class Report(Generic[SomeAnswer]):
     def save(self, answer: SomeAnswer, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         inputs = [*inputs, *self.inputs(answer)]
         self.require([path], inputs)
-        write_atomically(path, self._writers()[Path(path).suffix.lower()](answer), inputs)
+        suffix = Path(path).suffix.lower()
+        write = self.files.get(suffix)
+        content = write(answer, str(path)) if write else self._writers()[suffix](answer)
+        write_atomically(path, content, inputs)
 
     def _writers(self) -> dict[str, Callable[[SomeAnswer], bytes]]:
         page, picture, sheets, table = self.page, self.picture, self.sheets, self.table
@@ -59,6 +62,4 @@ class Report(Generic[SomeAnswer]):
             ".csv": (lambda answer: as_csv(table(answer))) if table else None,
             ".json": lambda answer: f"{json_text(answer.to_dict())}\n".encode(),
         }
-        return {
-            extension: write for extension, write in (writers | dict(self.files)).items() if write
-        }
+        return {extension: write for extension, write in writers.items() if write}

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 import shutil
 
 import pytest
@@ -7,6 +8,7 @@ from openpyxl import load_workbook
 
 import taktline
 from benchmarks.merge import pairs_of, random_order
+from rulelang.constraints import Placement
 from tests.support import case, run
 
 LAMP = [case(f"workers/{name}.csv") for name in "abc"]
@@ -89,6 +91,31 @@ def test_the_workbook_finds_its_tables_and_options_after_a_move(folder):
     assert (merge.keep, list(merge.tables)) == ("common", ["a", "c"])
 
 
+def test_the_workbook_repeats_the_options_unless_others_are_given(folder):
+    for name in "ac":
+        text = (folder / f"{name}.csv").read_text().replace("Time (s)", "Wert (s),Time (s)")
+        lines = text.replace("Wire plug", "Plug" if name == "c" else "Wire plug").splitlines()
+        rows = [re.sub(r",(\d+),", r",\1,99,", line, count=1) for line in lines]
+        (folder / f"{name}.csv").write_text("\n".join(rows))
+    options = "--column", "time=Wert (s)", "--same", "8=Plug", "--rule", "8 alone", "--cycle", "70"
+    run("merge", "a.csv", "c.csv", *options, "--time-limit", "0", "-o", "ask.xlsx", "-o", "1.rules")
+    taktline.save(taktline.merge(answers="ask.xlsx", time_limit=0), "2.rules")
+    assert (folder / "2.rules").read_text() == (folder / "1.rules").read_text()
+    assert "task 8  30" in (folder / "2.rules").read_text()
+    other = taktline.merge(answers="ask.xlsx", demand="45 per hour", rules="1 at 1", time_limit=0)
+    assert (other.problem.cycle_limit, len(other.problem.all(Placement))) == (80, 2)
+
+
+@pytest.mark.parametrize(("time", "warnings"), [(20.0, 0), (2, 1)])
+def test_a_correction_in_the_old_table_is_not_lost_in_silence(folder, time, warnings):
+    run("merge", "a.csv", "c.csv", "-o", "ask.xlsx")
+    book = load_workbook("ask.xlsx")
+    book["Tasks"]["C2"] = time
+    book.save("ask.xlsx")
+    codes = [finding.code for finding in taktline.merge(answers="ask.xlsx").findings]
+    assert codes == ["sheet-passed-over"] * warnings + ["no-answers"]
+
+
 def test_each_written_rule_says_whom_it_came_from(tmp_path):
     merge = taktline.merge(LAMP, answers={("5", "3"): True, ("2", "4"): False})
     for name in ("m.rules", "m.csv"):
@@ -113,6 +140,13 @@ def test_answers_that_contradict_each_other_are_shown_and_nothing_is_written(fol
 def test_a_yes_settles_the_opposite_question():
     merge = taktline.merge(LAMP, answers=[{"first": 9, "then": 10, "answer": "yes"}])
     assert (waits(merge)["9"], waits(merge)["10"]) == ("7", "9")
+    assert [question.then for question in merge.open_questions] == ["3", "4", "7"]
+
+
+def test_what_follows_from_two_answers_is_no_longer_asked():
+    tables = ABC + "1 -> 2 -> 3", ABC + "1 -> 3", ABC
+    assert len(merged(*tables, answers={("1", "2"): True}).open_questions) == 2
+    assert merged(*tables, answers={("1", "2"): True, ("2", "3"): True}).open_questions == ()
 
 
 def test_a_no_that_other_rules_still_imply_names_them():
@@ -298,11 +332,6 @@ def test_other_statements_are_kept_under_the_first_ids(tmp_path):
         "if 2 then 3 takes 2 # from b"
     )
     assert "`cycle 3` in b" in only(merge, "setting-differs").message
-
-
-def test_a_statement_that_other_ids_would_change_is_refused():
-    other = "task cut 1 line cut\ntask hem 1 line x\ntask sew 1 line x\nparallel lines cut, x"
-    assert refusal(ABC, other).code == "unsupported"
 
 
 @pytest.mark.parametrize("name", ["routes.rules", "xor-after-then.rules", "xor-in-condition.rules"])
