@@ -14,6 +14,7 @@ from taktline.commands.price.report import REPORT as PRICE
 from taktline.commands.solve.many.report import REPORT as SOLVE_MANY
 from taktline.commands.solve.report import REPORT as SOLVE
 from taktline.commands.sweep.report import REPORT as SWEEP
+from taktline.commands.sweep.trade_off.report import REPORT as TRADE_OFF
 from taktline.commands.verify.report import REPORT as VERIFY
 from taktline.io.files import PathLike
 from taktline.views.reports.report import Answer, Report
@@ -29,6 +30,7 @@ REPORTS: tuple[Report[Any], ...] = (
     SOLVE,
     SOLVE_MANY,
     SWEEP,
+    TRADE_OFF,
     VERIFY,
     VERIFY_ALLOCATION,
 )

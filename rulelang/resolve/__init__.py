@@ -44,6 +44,7 @@ def resolve(document: syntax.Document) -> Problem:
     stated = stated_objectives(settings, findings)
     bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))
     title, today = setting(settings, syntax.Title), setting(settings, syntax.Today)
+    findings += today.findings if today else ()
     findings += doubts_about_names(declarations.tasks)
     declarations.warn_of_slips(settings)
     findings += timebase.rounding_notes()
@@ -65,7 +66,10 @@ def resolve(document: syntax.Document) -> Problem:
         name=title.text if title else None,
         syntax=document,
         findings=tuple(findings),
-        input_notes=tuple(note for each in documents for note in each.input_notes),
+        input_notes=(
+            *(note for each in documents for note in each.input_notes),
+            *(today.notes if today else ()),
+        ),
         efficiency=efficiency(settings),
         today=today,
         stated_objectives=stated,

@@ -264,6 +264,9 @@ class TodayStation:
     tasks: tuple[str, ...]
     operators: int = 1
     label: str = ""
+    """The operator, where the file names operators."""
+    name: str = ""
+    """The station, where the file gives it a name and no number."""
     number: int = 0
     """As its file numbers it, which may be with gaps."""
 
@@ -274,6 +277,8 @@ class Today:
 
     path: Name
     stations: tuple[TodayStation, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def crews(self) -> tuple[TodayStation, ...]:

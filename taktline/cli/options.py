@@ -89,6 +89,13 @@ class Reading:
         rules = arguments.pop("rule") or ()
         return arguments | {"rules": rules, "columns": columns or None, "rows": rows or None}
 
+    def files(self) -> list[str]:
+        """Those that the options name. No output may replace one, even if reading fails."""
+        from taktline.io.today import file_and_sheet
+
+        today = self.today and file_and_sheet(self.today)[0]
+        return [file for file in (today, self.skills, self.precedence) if file]
+
     def load(self, file: str, needs_order: bool = True) -> "Problem":
         from taktline.io.loading import as_problem
         from taktline.io.overrides import Overrides

@@ -198,7 +198,7 @@ class Loader:
     def problem(self, document: syntax.Document, overrides: Overrides) -> Problem:
         whole = overrides.laid_over(document, self.with_includes)
         findings = (*whole.findings, *self._idle_options(whole))
-        return _resolved(replace(whole, findings=findings), overrides.today)
+        return _resolved(replace(whole, findings=findings), overrides.today, self._options.encoding)
 
     def _idle_options(self, document: syntax.Document) -> list[Finding]:
         """Rules that were asked for must not be dropped in silence."""
@@ -266,13 +266,13 @@ class Loader:
         return replace(document, statements=tuple(statements), findings=tuple(findings))
 
 
-def _resolved(document: syntax.Document, today: GivenBalance | None = None) -> Problem:
+def _resolved(document: syntax.Document, today: GivenBalance | None = None, encoding: str | None = None) -> Problem:
     if faults := _faults_of_used_columns(document):
         document = replace(document, findings=(*document.findings, *faults))
     try:
         problem = resolve(with_skills(document))
         is_unread = problem.today and not problem.today.stations
-        return resolve(with_todays_line(problem, today)) if is_unread else problem
+        return resolve(with_todays_line(problem, today, encoding)) if is_unread else problem
     except InputError as fault:
         raise InputError(gathered(fault.findings)) from None
 

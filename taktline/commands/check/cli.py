@@ -65,7 +65,7 @@ def _load(file: str, reading: Reading, workbooks: list[str]) -> "Problem":
     except InputError as fault:
         places = [place for finding in fault.findings for place in finding.locations]
         if any(place.cell and place.file == file for place in places):
-            inputs = [*(place.file for place in places), *filter(None, [reading.precedence])]
+            inputs = [*(place.file for place in places), *reading.files()]
             try:
                 for path in workbooks:
                     _write_marked(file, reading, fault.findings, path, inputs)

@@ -40,12 +40,12 @@ def command(
     if len(files) > 1:
         from taktline.commands.solve.many import report, terminal
 
-        side_by_side = Delivery(report.REPORT, output, files)
+        side_by_side = Delivery(report.REPORT, output, [*files, *reading.files()])
         many = _solve_many(files, reading, running, method, scheduler)
         statuses = {each.status for each in many.results}
         status = next((code for name, code in _WORST_FIRST.items() if name in statuses), DONE)
         return side_by_side.finish(many, terminal.print_many, json) or status
-    delivery = Delivery(REPORT, output, files)
+    delivery = Delivery(REPORT, output, [*files, *reading.files()])
     if scheduler is None:
         from taktline.cli.progress import ProgressLine
         from taktline.engine.solving import solve

@@ -26,6 +26,10 @@ class SweepRow:
     idle_per_operator: float | None = None
     """In the whole working time."""
     efficiency_at_limit: float | None = None
+    cycle: float | None = None
+    """That of the balance found, as are `takt` and `output_per_hour`. It need not be the least."""
+    takt: float | None = None
+    output_per_hour: float | None = None
     balance: Balance | None = field(default=None, repr=False)
 
     @property
@@ -43,6 +47,9 @@ class SweepRow:
             "stations": self.stations,
             "cycle_limit": self.cycle_limit,
             "idle_per_operator": self.idle_per_operator,
+            "cycle": self.cycle,
+            "takt": self.takt,
+            "output_per_hour": self.output_per_hour,
         }
 
 
@@ -65,6 +72,10 @@ class Sweep:
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)
     problem: Problem = field(repr=False)
+
+    @property
+    def planned_efficiency(self) -> float | None:
+        return None if self.problem.efficiency is None else float(self.problem.efficiency)
 
     @property
     def best(self) -> SweepRow | None:
@@ -90,6 +101,7 @@ class Sweep:
             "method": self.method,
             "unit": self.problem.unit,
             "working_time": self.working_time,
+            "planned_efficiency": self.planned_efficiency,
             "min_efficiency": self.min_efficiency,
             "best_demand": best.demand if best else None,
             "rows": [row.to_dict() for row in self.rows],

@@ -1,7 +1,7 @@
 """`taktline sweep`."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -9,12 +9,19 @@ from taktline.cli.answering import EXIT_STATUS
 from taktline.cli.options import File, Json, Method, Outputs, Reading, Running
 
 
+def _range(help_text: str) -> Any:
+    return Option(metavar="A..B", help=help_text, show_default=False)
+
+
 def command(
     file: File,
-    demand: Annotated[str, Option(metavar="A..B", help="The quantities, such as 100..800.")],
+    *,
+    demand: Annotated[str | None, _range("The quantities, such as 100..800.")] = None,
+    moves: Annotated[str | None, _range("Or limits on the moves from --today: 0..10.")] = None,
+    operators: Annotated[str | None, _range("Or limits on operators: 18..26.")] = None,
     reading: Reading,
     running: Running,
-    step: Annotated[int, Option(metavar="N", help="Take every Nth quantity.")] = 1,
+    step: Annotated[int, Option(metavar="N", help="Take every Nth value.")] = 1,
     working_time: Annotated[
         str | None, Option(metavar="T", help='Such as "540 min". Default: that of the file.')
     ] = None,
@@ -26,30 +33,43 @@ def command(
     json: Json = False,
     output: Outputs = None,
 ) -> int:
-    """The fewest operators for each quantity. The time limit is for the whole range."""
-    from rulelang.findings import refusal
+    """The fewest operators for each quantity, or the best line for each limit.
+
+    One of --demand, --moves and --operators is the range. The time limit is for all of it.
+    """
     from taktline.cli.delivery import Delivery
     from taktline.cli.progress import ProgressLine
-    from taktline.commands.sweep.report import REPORT
-    from taktline.commands.sweep.sweeping import checked_quantities, pace_rules, sweep
-    from taktline.commands.sweep.terminal import print_sweep
+    from taktline.commands.sweep import report, terminal
+    from taktline.commands.sweep.sweeping import Question, sweep
+    from taktline.commands.sweep.trade_off.report import REPORT as TRADE_OFF
+    from taktline.commands.sweep.trade_off.terminal import print_trade_off
     from taktline.io.loading import input_files
 
-    if reading.cycle is not None or reading.minimize is not None:
-        message = "A sweep finds the fewest operators, at the cycle that each quantity gives."
-        raise refusal("bad-value", message, "Leave out --cycle and --minimize.")
-    quantities = checked_quantities(demand, step)
-    # While the file is read, since a table has no demand and `when needed` asks for one.
-    rules = [*(reading.rule or ()), *pace_rules(quantities[0], working_time, overtime)]
-    problem = replace(reading, rule=rules).load(file)
-    delivery = Delivery(REPORT, output, input_files(problem))
+    asked = Question.of(
+        demand=demand,
+        moves=moves,
+        operators=operators,
+        step=step,
+        working_time=working_time,
+        overtime=overtime,
+        min_efficiency=min_efficiency,
+        minimize=reading.minimize,
+        cycle=reading.cycle,
+    )
+    rules = [*(reading.rule or ()), *asked.rules]
+    problem = replace(reading, rule=rules, **asked.settings).load(file)
+    views: tuple[Any, Any] = (
+        (report.REPORT, terminal.print_sweep)
+        if asked.swept == "demand"
+        else (TRADE_OFF, print_trade_off)
+    )
+    delivery = Delivery(views[0], output, input_files(problem))
     with ProgressLine() as progress:
         answer = sweep(
             problem,
-            quantities,
             min_efficiency=min_efficiency,
             method=method,
             progress=progress,
-            **vars(running),
+            **vars(running) | {asked.swept: asked.values},
         )
-    return delivery.finish(answer, print_sweep, json) or EXIT_STATUS[answer.status]
+    return delivery.finish(answer, views[1], json) or EXIT_STATUS[answer.status]

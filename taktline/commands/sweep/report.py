@@ -40,12 +40,12 @@ def picture(sweep: Sweep) -> str:
 def table(sweep: Sweep) -> Table:
     headings = (
         *("Demand", "Operators", "Efficiency at the limit", "Status", "Lower bound", "Stations"),
-        *("Cycle limit", "Idle per operator"),
+        *("Cycle limit", "Idle per operator", "Pieces an hour"),
     )
     rows = [
         (
             *(row.demand, row.operators, share(row.efficiency_at_limit), row.status, row.bound),
-            *(row.stations, row.cycle_limit, row.idle_per_operator),
+            *(row.stations, row.cycle_limit, row.idle_per_operator, row.output_per_hour),
         )
         for row in sweep.rows
     ]
@@ -89,10 +89,12 @@ def _tiles(sweep: Sweep) -> list[Tile]:
         staff = counted(best.operators or 0, "operator")
         tiles[:0] = [
             Tile("Most efficient demand", f"{best.demand:,}", f"with {staff}"),
-            Tile("Its efficiency", percent(best.efficiency_at_limit), "at the cycle limit"),
+            Tile("Its balance efficiency", percent(best.efficiency_at_limit), "at the cycle limit"),
         ]
+    if planned := sweep.planned_efficiency:
+        tiles.append(Tile("Planned efficiency", percent(planned), "of standard pace"))
     if sweep.min_efficiency is not None:
-        tiles.append(Tile("Shown", f"from {shown(sweep.min_efficiency)}%", "efficiency"))
+        tiles.append(Tile("Shown", f"from {shown(sweep.min_efficiency)}%", "balance efficiency"))
     return tiles
 
 
@@ -107,7 +109,7 @@ def _plots(sweep: Sweep) -> list[Plot]:
     peak = best.demand, 100 * (best.efficiency_at_limit or 0)
     return [
         Plot(
-            "Efficiency at the cycle limit",
+            "Balance efficiency at the cycle limit",
             "Demand",
             [Series("Efficiency", efficiency)],
             span,
@@ -140,7 +142,7 @@ def staffing(sweep: Sweep) -> Table:
         **ends("Demand", lambda row: row.demand),
         "Operators": [run[0].operators for run in runs],
         **ends(f"Idle each ({unit})" if unit else "Idle each", idle),
-        **ends("Efficiency", lambda row: share(row.efficiency_at_limit)),
+        **ends("Balance efficiency", lambda row: share(row.efficiency_at_limit)),
         "Fewest?": [_standing(run) for run in runs],
         "Best": ["best" * any(row is best for row in run) for run in runs],
     }

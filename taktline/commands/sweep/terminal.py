@@ -11,14 +11,16 @@ from taktline.views.tables import Cell, Table, cell_text
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain, took
 from taktline.views.terminal.tables import grid
-from taktline.views.text import counted
+from taktline.views.text import counted, percent
 
 
 def print_sweep(screen: Console, sweep: Sweep) -> None:
     print_opening(screen, sweep.problem, sweep.findings)
     heading = f"Working time {_span(sweep, sweep.working_time)}"
+    if planned := sweep.planned_efficiency:
+        heading += f", planned efficiency {percent(planned)}"
     if sweep.min_efficiency:
-        heading += f"; only quantities with an efficiency of {shown(sweep.min_efficiency)}% or more"
+        heading += f"; only quantities with a balance efficiency of {shown(sweep.min_efficiency)}% or more"
     screen.print(heading, soft_wrap=True)
     if sweep.rows:
         screen.print(_staffing(sweep))
@@ -26,7 +28,7 @@ def print_sweep(screen: Console, sweep: Sweep) -> None:
         screen.print(
             plain("Best: ", "bold")
             + f"{best.demand} with {counted(best.operators or 0, 'operator')}, "
-            f"efficiency {best.efficiency_at_limit:.1%}, "
+            f"balance efficiency {best.efficiency_at_limit:.1%}, "
             f"idle {_span(sweep, best.idle_per_operator or 0)} each.",
             soft_wrap=True,
         )

@@ -26,11 +26,16 @@ _JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
 
 
 def read_balance(
-    problem: Problem, given: GivenBalance, sheet: str | None = None, encoding: str | None = None
+    problem: Problem,
+    given: GivenBalance,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    is_today: bool = False,
 ) -> StatedBalance:
+    """Today's line may lack tasks, and hold some that the problem lacks."""
     if not isinstance(given, str | os.PathLike):
         return from_document(
-            problem, given.to_dict() if isinstance(given, Answer) else given, IN_MEMORY
+            problem, given.to_dict() if isinstance(given, Answer) else given, IN_MEMORY, is_today
         )
     from taktline.io.balances.tables import from_table
     from taktline.io.readers.grid import is_workbook, read_grid
@@ -39,8 +44,8 @@ def read_balance(
     if not is_workbook(data):
         text = decode(data, file, encoding).text
         if is_json(text, file):
-            return from_json(problem, text, file)
-    return from_table(problem, read_grid(data, file, encoding), sheet)
+            return from_json(problem, text, file, is_today)
+    return from_table(problem, read_grid(data, file, encoding), sheet, is_today)
 
 
 def is_json(text: str, file: str) -> bool:

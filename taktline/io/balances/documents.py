@@ -12,7 +12,7 @@ from taktline.io.json_documents import JSON_FORMAT
 _SHAPE = 'Write it as {"stations": [{"tasks": ["1", "2"]}, {"tasks": ["3"]}]}.'
 
 
-def from_json(problem: Problem, text: str, file: str) -> StatedBalance:
+def from_json(problem: Problem, text: str, file: str, is_today: bool) -> StatedBalance:
     try:
         # A task called 2.10 must not turn into 2.1.
         document = json.loads(text, parse_float=str)
@@ -23,10 +23,10 @@ def from_json(problem: Problem, text: str, file: str) -> StatedBalance:
         raise refusal("syntax", message, "Correct it, or save the balance again.", place) from None
     except (RecursionError, ValueError):
         raise refusal("syntax", "This JSON cannot be read.", _SHAPE, Location(file)) from None
-    return from_document(problem, document, file)
+    return from_document(problem, document, file, is_today)
 
 
-def from_document(problem: Problem, document: object, file: str) -> StatedBalance:
+def from_document(problem: Problem, document: object, file: str, is_today: bool) -> StatedBalance:
     place, stated = Location(file), StatedBalance(is_ordered=True)
     unknown: list[Finding] = []
     number = 0
@@ -38,10 +38,12 @@ def from_document(problem: Problem, document: object, file: str) -> StatedBalanc
             raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
         stated.tasks[number] = []
         for name in map(str, names):
-            if (task := _task(problem, name)) is None:
-                unknown.append(unknown_task(problem, name, place, len(unknown)))
-            else:
+            if (task := _task(problem, name)) is not None:
                 stated.tasks[number].append(task)
+            elif is_today:
+                stated.dropped[number].append((name, place))
+            else:
+                unknown.append(unknown_task(problem, name, place, len(unknown)))
         if (written := entry.get("operators")) is not None:
             if (operators := _whole(written)) is None or not is_crew(operators):
                 message = f"Station {number} cannot have {str(written)[:40]} operators."

@@ -49,7 +49,7 @@ class BalanceTable:
 
 
 def find_table(
-    sheets: Sequence[Sheet], wanted: str | None, names_tasks: Callable[[str], bool]
+    sheets: Sequence[Sheet], wanted: str | None, names_tasks: Callable[[str], bool], is_today: bool
 ) -> BalanceTable:
     place = Location(sheets[0].file)
     named = [s for s in sheets if s.name and key_of(s.name) == key_of(wanted or _OUR_SHEET)]
@@ -67,15 +67,25 @@ def find_table(
         raise refusal("syntax", message, hint, place)
     if len(tables) > 1:
         message = f"The sheets {in_words(t.sheet.name or '' for t in tables)} each hold a balance."
-        raise refusal("ambiguous", message, "Name one with --balance-sheet.", place)
+        how = (
+            f'as --today "{place.file}!{tables[0].sheet.name}"'
+            if is_today
+            else "with --balance-sheet"
+        )
+        raise refusal("ambiguous", message, f"Name one {how}.", place)
     return tables[0]
+
+
+def has_stations(sheet: Sheet) -> bool:
+    rows = islice(sheet.rows.values(), _ROWS_SEARCHED)
+    return any({_role(cell.text) for cell in row.values()} >= {"station", "task"} for row in rows)
 
 
 def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> BalanceTable | None:
     for row, cells in islice(sheet.rows.items(), _ROWS_SEARCHED):
         found: dict[str, list[Cell]] = {}
         for cell in cells.values():
-            if role := role_of(cell.text):
+            if role := _role(cell.text):
                 found.setdefault(role, []).append(cell)
         if "station" not in found or "task" not in found:
             continue
@@ -89,7 +99,7 @@ def _table(sheet: Sheet, names_tasks: Callable[[str], bool]) -> BalanceTable | N
     return None
 
 
-def role_of(text: str) -> str | None:
+def _role(text: str) -> str | None:
     role = _ROLES.get(key_of(text))
     is_task = role == "tasks" or (not role and heading(text).roles & {"id", "task", "description"})
     return "task" if is_task else role

@@ -1,11 +1,13 @@
 """A balance as it was given, before any order or crew is worked out."""
 
+import os
 from collections import defaultdict
 from dataclasses import dataclass, field
 
 from rulelang import limits
 from rulelang.findings import Finding, Location, did_you_mean
 from rulelang.problem import Problem
+from taktline.io.readers.sheets import Sheet
 
 # Looking for a close name reads every name, so a balance of another line gets only so many.
 _MOST_GUESSES = 30
@@ -22,11 +24,27 @@ class StatedBalance:
     operators: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     """By station number: the count that each of its rows states."""
     places: dict[int, list[Location]] = field(default_factory=lambda: defaultdict(list))
+    dropped: dict[int, list[tuple[str, Location]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    """By station number: the names in today's line that are no tasks."""
+    names: dict[int, str] = field(default_factory=dict)
+    """By station number, where stations have only names."""
     notes: list[str] = field(default_factory=list)
 
     @property
     def stations(self) -> list[list[int]]:
         return [self.tasks.get(n, []) for n in range(1, max(self.tasks, default=0) + 1)]
+
+
+def rows_of_tasks(problem: Problem, sheet: Sheet) -> dict[int, int]:
+    """Where this is the sheet that the tasks were read from: the task of each row."""
+    places = [task.source.location for task in problem.tasks]
+    files = {place.file for place in places if place.cell and place.sheet == sheet.name}
+    same = {file for file in files if os.path.realpath(file) == os.path.realpath(sheet.file)}
+    here = [n for n, place in enumerate(places) if place.file in same and place.sheet == sheet.name]
+    rows = {places[task].line: task for task in here}
+    return rows if len(rows) == len(here) else {}
 
 
 def unknown_task(problem: Problem, name: str, place: Location, faults: int) -> Finding:

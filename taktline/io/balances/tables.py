@@ -2,9 +2,10 @@
 
 import datetime
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 
 from rulelang.checks.wording import listed
@@ -12,10 +13,17 @@ from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.io.balances.headings import BalanceTable, find_table
-from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
+from taktline.io.balances.stated import (
+    StatedBalance,
+    is_crew,
+    is_station_number,
+    rows_of_tasks,
+    unknown_task,
+)
 from taktline.io.readers.grid import Grid
+from taktline.io.readers.names import is_code
 from taktline.io.readers.sheets import Cell, Unreadable
-from taktline.io.readers.vocabulary import is_word
+from taktline.io.readers.vocabulary import is_word, key_of
 
 _NUMBER = re.compile(r"\d{1,15}(?:[.,]\d{1,15})?")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
@@ -23,10 +31,10 @@ _NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
 _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 
 
-def from_table(problem: Problem, grid: Grid, sheet: str | None) -> StatedBalance:
+def from_table(problem: Problem, grid: Grid, sheet: str | None, is_today: bool) -> StatedBalance:
     names = TaskNames(problem)
-    table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)))
-    stated = _Rows(problem, table, names).stated()
+    table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)), is_today)
+    stated = _Rows(problem, table, names, is_today).stated()
     stated.notes[:0] = [*grid.notes, table.note]
     return stated
 
@@ -55,6 +63,16 @@ class TaskNames:
             return parts
         return [quoted.replace('""', '"') or bare for quoted, bare in _ITEM.findall(text)]
 
+    def described(self, text: str) -> list[int]:
+        """The one task that has this description, if there is just one."""
+        return self._by_description.get(key_of(text), [])
+
+    @cached_property
+    def _by_description(self) -> dict[str, list[int]]:
+        keys = [key_of(task.description) for task in self._problem.tasks]
+        counts = Counter(keys)
+        return {key: [task] for task, key in enumerate(keys) if key and counts[key] == 1}
+
     @cached_property
     def _by_value(self) -> dict[Decimal, list[int]]:
         tasks = defaultdict(list)
@@ -67,9 +85,11 @@ class TaskNames:
 class _Rows:
     """The rows of a balance's table, and the faults in them."""
 
-    def __init__(self, problem: Problem, table: BalanceTable, names: TaskNames) -> None:
+    def __init__(
+        self, problem: Problem, table: BalanceTable, names: TaskNames, is_today: bool
+    ) -> None:
         self._problem, self._table, self._names = problem, table, names
-        self._sheet = table.sheet
+        self._sheet, self._is_today = table.sheet, is_today
         self._faults: list[Finding] = []
         self._merged = {
             (row, area.left): self._sheet.cell(area.top, area.left)
@@ -78,17 +98,31 @@ class _Rows:
             for row in range(area.top, min(area.bottom, max(self._sheet.rows)) + 1)
         }
 
+    @cached_property
+    def _own_rows(self) -> dict[int, int]:
+        """In the tasks' own table, descriptions may repeat, and the row tells them apart."""
+        rows, tasks = rows_of_tasks(self._problem, self._sheet), self._problem.tasks
+        texts = {row: " ".join(self._cell(row, "task").text.split()) for row in rows}
+        is_own = any(texts.values()) and all(texts[r] == tasks[rows[r]].description for r in rows)
+        return rows if is_own else {}
+
     def stated(self) -> StatedBalance:
         stated = StatedBalance(is_ordered=False)
         rows, passed = list[int](), list[int]()
         for row in self._sheet.rows:
             if row > self._table.header:
                 (rows if self._is_entry(row) else passed).append(row)
+        if self._is_today:
+            rows = self._without_new_tasks(rows)
         numbers = self._station_numbers([self._cell(row, "station") for row in rows], stated)
         for row in sorted(rows, key=self._rank):
-            tasks, cell = self._tasks(self._cell(row, "task")), self._cell(row, "station")
+            work, cell = self._cell(row, "task"), self._cell(row, "station")
+            (tasks, unknown), place = self._tasks(work), self._sheet.location(work)
+            for name in () if self._is_today else unknown:
+                self._faults.append(unknown_task(self._problem, name, place, len(self._faults)))
             if cell not in numbers:
                 continue
+            stated.dropped[numbers[cell]] += [(name, place) for name in unknown]
             stated.tasks[numbers[cell]] += tasks
             for task in tasks:
                 stated.places[task].append(self._sheet.location(cell))
@@ -96,7 +130,7 @@ class _Rows:
                 stated.operators[numbers[cell]].append(operators)
         if self._faults:
             raise InputError(sorted(self._faults, key=lambda fault: fault.locations[0].line))
-        if not any(stated.tasks.values()):
+        if not any([*stated.tasks.values(), *stated.dropped.values()]):
             place = self._sheet.location(self._cell(self._table.header, "task"))
             raise refusal("bad-value", "This table holds no tasks.", "Add a row for each.", place)
         if passed:
@@ -115,8 +149,7 @@ class _Rows:
     def _is_entry(self, row: int) -> bool:
         """Not a total, a remark, a repeated header, or a task of a route that is not taken."""
         task, station = self._cell(row, "task").text, self._cell(row, "station").text
-        readings = self._names.readings(task)
-        has_station = bool(re.search(r"\w", station)) and not is_word(station, "none")
+        readings, has_station = self._readings(self._cell(row, "task")), _names_a_station(station)
         if readings:
             return has_station or not self._problem.optional_tasks.issuperset(readings[0])
         if task == self._cell(self._table.header, "task").text:
@@ -125,6 +158,27 @@ class _Rows:
             return False
         return has_station and bool(task or _WHOLE.fullmatch(station))
 
+    def _without_new_tasks(self, rows: list[int]) -> list[int]:
+        """A task with no station is new, unless a blank may stand for the station above."""
+        cells = {row: self._cell(row, "station") for row in rows}
+        placed = [
+            row
+            for row in rows
+            if _names_a_station(cells[row].text) or isinstance(cells[row].value, Unreadable)
+        ]
+        placed = [row for row in placed if not is_word(cells[row].text, "new")]
+        if placed and all(a != b for a, b in pairwise(cells[row].text for row in placed)):
+            for row in (row for row in rows if row > placed[0] and not cells[row].text):
+                message = "This task has no station. It may be new, or at the station above."
+                self._fault(cells[row], message, "Write its station, or `new`.", "ambiguous")
+        return placed
+
+    def _readings(self, cell: Cell) -> list[list[int]]:
+        if cell.row in self._own_rows:
+            return [[self._own_rows[cell.row]]]
+        described = self._names.described(cell.text)
+        return self._names.readings(cell.text) or [described] * bool(described)
+
     def _station_numbers(self, cells: list[Cell], stated: StatedBalance) -> dict[Cell, int]:
         """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
         numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(cell.text))}
@@ -132,6 +186,7 @@ class _Rows:
             spellings = {name_key(cell.text): cell.text for cell in cells}
             order = {key: number for number, key in enumerate(spellings, 1)}
             stated.notes.append(f"The stations are taken as listed: {listed(spellings.values())}.")
+            stated.names = dict(enumerate(spellings.values(), 1))
             return {cell: order[name_key(cell.text)] for cell in cells}
         numbers, prefixes = {}, dict[str, None]()
         for cell in dict.fromkeys(cells):
@@ -155,21 +210,28 @@ class _Rows:
         text = self._cell(row, "order").text
         return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else inf
 
-    def _tasks(self, cell: Cell) -> list[int]:
-        readings = self._names.readings(cell.text)
+    def _tasks(self, cell: Cell) -> tuple[list[int], list[str]]:
+        """Those that the cell names, and its names that are no task."""
+        readings = self._readings(cell)
         if len(readings) == 1 or not re.search(r"\w", cell.text):
-            return readings[0] if readings else []
+            return readings[0] if readings else [], []
         if readings or isinstance(cell.value, datetime.date | Unreadable):
             message = f"`{cell.text}` does not name one task; a spreadsheet may have changed it."
             hint = "Format the column as text, and type the task's name again."
             self._fault(cell, message, hint, "ambiguous")
-            return []
-        items = self._names.items(cell.text)
-        unknown = [item for item in items if self._problem.task_named(item) is None]
-        for name in unknown if 0 < len(unknown) < len(items) else [cell.text]:
-            place = self._sheet.location(cell)
-            self._faults.append(unknown_task(self._problem, name, place, len(self._faults)))
-        return []
+            return [], []
+        found = {item: self._problem.task_named(item) for item in self._names.items(cell.text)}
+        tasks = [task for task in found.values() if task is not None]
+        unknown = [name for name, task in found.items() if task is None]
+        # `Sew 2 sleeves` is no list that holds task 2.
+        is_list = all(map(is_code, unknown)) or (
+            tasks and not all(map(is_code, found.keys() - unknown))
+        )
+        return (
+            (tasks, unknown)
+            if is_list or (tasks and re.search("[,;]", cell.text))
+            else ([], [cell.text])
+        )
 
     def _operators(self, cell: Cell) -> int | None:
         if (match := _WHOLE.fullmatch(cell.text)) and is_crew(int(match[1])):
@@ -178,3 +240,7 @@ class _Rows:
             hint = "Write the operators of the whole station, or leave it blank."
             self._fault(cell, f"`{cell.text}` is not a number of operators.", hint)
         return None
+
+
+def _names_a_station(text: str) -> bool:
+    return bool(re.search(r"\w", text)) and not is_word(text, "none")

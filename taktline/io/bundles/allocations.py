@@ -4,11 +4,9 @@ import datetime
 import json
 import os
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from itertools import islice
 from numbers import Real
 from typing import NamedTuple
@@ -21,7 +19,7 @@ from rulelang.text import syntax
 from rulelang.text.decoding import decode
 from taktline.io.balances import Answer, GivenBalance, is_json
 from taktline.io.balances.documents import require_known_format
-from taktline.io.balances.headings import role_of
+from taktline.io.balances.headings import has_stations
 from taktline.io.balances.stated import unknown_task
 from taktline.io.balances.tables import TaskNames
 from taktline.io.bundles import words
@@ -73,7 +71,10 @@ class StatedAllocation:
             work[operator].append(problem.tasks[task].name)
         for operator, name, _ in self.unknown_tasks:
             work[operator].append(name)
-        return tuple(syntax.TodayStation(tuple(tasks), label=name) for name, tasks in work.items())
+        return tuple(
+            syntax.TodayStation(tuple(work[name]), label=name, number=number)
+            for number, name in enumerate(work, 1)
+        )
 
     def require_known_tasks(self, problem: Problem) -> None:
         unknown = enumerate(self.unknown_tasks)
@@ -123,7 +124,7 @@ def _from_grid(problem: Problem, grid: Grid, wanted: str | None) -> StatedAlloca
     named = [s for s in grid.sheets if key_of(s.name or "") == key_of(wanted or OUR_SHEET)]
     sheets = named if named or wanted else [sheet for sheet in grid.sheets if not sheet.hidden]
     # A table of stations may name their operators too. It is a balance, unless the rules say not.
-    if not problem.bundle_rules and any(map(_has_stations, sheets if wanted else grid.sheets)):
+    if not problem.bundle_rules and any(map(has_stations, sheets if wanted else grid.sheets)):
         return None
     names = TaskNames(problem)
     tables = [table for sheet in sheets if (table := _table(sheet, names))]
@@ -150,11 +151,6 @@ class _Table(NamedTuple):
         used = (f"{role} in {column_letters(cell.column)}" for role, cell in heads if cell)
         sheet = f"sheet {self.sheet.name}, " if self.sheet.name else ""
         return f"{self.sheet.file}: {sheet}header in row {self.task.row}, {in_words(used)}."
-
-
-def _has_stations(sheet: Sheet) -> bool:
-    rows = islice(sheet.rows.values(), _ROWS_SEARCHED)
-    return any({role_of(cell.text) for cell in row.values()} >= {"station", "task"} for row in rows)
 
 
 def _table(sheet: Sheet, names: TaskNames) -> _Table | None:
@@ -245,20 +241,13 @@ class _Rows:
             message = f"`{cell.text}` does not name one task; a spreadsheet may have changed it."
             hint = "Format the column as text, and type the operations again."
             raise cell_fault(self._sheet, cell, "ambiguous", message, hint)
-        if described := self._described.get(key_of(cell.text)):
+        if described := self._names.described(cell.text):
             return described, []
         items = self._names.items(re.sub(r"[+&/]", ",", cell.text))
         found = {item: self._problem.task_named(item) for item in items}
         tasks = [task for task in found.values() if task is not None]
         unknown = [name for name, task in found.items() if task is None]
         return (tasks, unknown) if all(map(is_code, unknown)) else ([], [cell.text])
-
-    @cached_property
-    def _described(self) -> dict[str, list[int]]:
-        """The tasks whose description is theirs alone."""
-        keys = [key_of(task.description) for task in self._problem.tasks]
-        counts = Counter(keys)
-        return {key: [task] for task, key in enumerate(keys) if key and counts[key] == 1}
 
     def _share(self, cell: Cell) -> Fraction | None:
         if not cell.text:

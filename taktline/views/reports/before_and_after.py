@@ -13,6 +13,7 @@ from taktline.views.line_figures import LineFigures, StationFigures, TodaysLine,
 from taktline.views.tables import Cell, Table, share
 from taktline.views.text import counted
 
+MOVE_HEADINGS = ("Task", "Description", "From today's station", "To new station")
 _MOST_NAMED = 12
 
 
@@ -22,7 +23,9 @@ class BeforeAndAfter:
     def __init__(self, problem: Problem, line: LineFigures, today: TodaysLine) -> None:
         self._problem, self.line, self.today = problem, line, today
         self._todays = {station.number: station for station in today.stations}
-        self._labels = {s.number: s.label for s in problem.today.crews} if problem.today else {}
+        self._labels = (
+            {s.number: s.name or s.label for s in problem.today.crews} if problem.today else {}
+        )
         self.origins = dict.fromkeys(today.new_tasks, "new task") | {
             move.task: f"from today's {self.name_today(move.from_station)}" for move in line.moved
         }
@@ -91,8 +94,7 @@ class BeforeAndAfter:
                     f"{move.to_station}{was * (self.name_today(origin) != str(move.to_station))}",
                 )
             )
-        headings = ("Task", "Description", "From today's station", "To new station")
-        return Table("Moves", headings, rows).without_empty_columns()
+        return Table("Moves", MOVE_HEADINGS, rows)
 
     def remarks(self) -> Iterator[tuple[str, str]]:
         """What the two lines differ in besides the moves."""

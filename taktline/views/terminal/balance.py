@@ -34,7 +34,7 @@ def print_changes(screen: Console, view: LineView) -> None:
     changed = replace(stations, rows=[row for row in stations.rows if row[-1]])
     for table in (changed.only("Today", "Load today", "New", "Load", "Change"), changes.moves()):
         if table.rows:
-            screen.print(grid(table))
+            screen.print(grid(table.without_empty_columns()))
     _print_rows(screen, list(changes.remarks()))
 
 

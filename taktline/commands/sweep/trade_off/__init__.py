@@ -1,0 +1,1 @@
+"""`sweep` over a limit on moves or on operators."""
