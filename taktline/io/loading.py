@@ -266,7 +266,9 @@ class Loader:
         return replace(document, statements=tuple(statements), findings=tuple(findings))
 
 
-def _resolved(document: syntax.Document, today: GivenBalance | None = None, encoding: str | None = None) -> Problem:
+def _resolved(
+    document: syntax.Document, today: GivenBalance | None = None, encoding: str | None = None
+) -> Problem:
     if faults := _faults_of_used_columns(document):
         document = replace(document, findings=(*document.findings, *faults))
     try:

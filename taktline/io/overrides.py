@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from rulelang.findings import Location, Source, in_words, refusal
+from rulelang.findings import InputError, Location, Source, in_words, refusal
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
 from rulelang.text.passages import split_lines
@@ -134,8 +134,10 @@ def _percent(text: str) -> str:
 
 
 def _plan(document: syntax.Document) -> syntax.Document:
-    tables = (each for each in syntax.documents_in(document) if isinstance(each, ReadDocument))
-    plans = [table.plan for table in tables if table.plan]
+    tables = [each for each in syntax.documents_in(document) if isinstance(each, ReadDocument)]
+    if faults := [fault for table in tables for fault in table.plan.faults]:
+        raise InputError(faults)
+    plans = [table.plan.settings for table in tables if table.plan.settings]
     if not plans:
         message = "--plan-from-sheet finds no target an hour and no efficiency above the table."
         hint = (

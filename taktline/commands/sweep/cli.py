@@ -64,12 +64,13 @@ def command(
         else (TRADE_OFF, print_trade_off)
     )
     delivery = Delivery(views[0], output, input_files(problem))
+    settings: dict[str, Any] = {asked.swept: asked.values, **vars(running)}
     with ProgressLine() as progress:
         answer = sweep(
             problem,
             min_efficiency=min_efficiency,
             method=method,
             progress=progress,
-            **vars(running) | {asked.swept: asked.values},
+            **settings,
         )
     return delivery.finish(answer, views[1], json) or EXIT_STATUS[answer.status]

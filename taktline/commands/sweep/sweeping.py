@@ -97,7 +97,9 @@ def sweep(
     running = method, options, Clock(time_limit), progress
     if asked.swept == "demand":
         return over_demand(problem, asked.values, min_efficiency, *running)
-    return trade_off(problem, "moves" if asked.swept == "moves" else "operators", asked.values, *running)
+    return trade_off(
+        problem, "moves" if asked.swept == "moves" else "operators", asked.values, *running
+    )
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,9 @@ class Question:
     def of(cls, step: int, **given: Any) -> "Question":
         name = swept({name: given[name] for name in ("moves", "demand", "operators")})
         finds, idle = _WITHOUT_BEARING[name]
-        if options := [f"--{each.replace('_', '-')}" for each in idle.split() if given[each] is not None]:
+        if options := [
+            f"--{each.replace('_', '-')}" for each in idle.split() if given[each] is not None
+        ]:
             message = f"A sweep over {name} finds {finds}."
             raise refusal("bad-value", message, f"Leave out {in_words(options)}.")
         values = checked_values(name, given[name], step)

@@ -20,7 +20,9 @@ def print_sweep(screen: Console, sweep: Sweep) -> None:
     if planned := sweep.planned_efficiency:
         heading += f", planned efficiency {percent(planned)}"
     if sweep.min_efficiency:
-        heading += f"; only quantities with a balance efficiency of {shown(sweep.min_efficiency)}% or more"
+        heading += (
+            f"; only quantities with a balance efficiency of {shown(sweep.min_efficiency)}% or more"
+        )
     screen.print(heading, soft_wrap=True)
     if sweep.rows:
         screen.print(_staffing(sweep))

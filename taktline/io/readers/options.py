@@ -28,6 +28,14 @@ class ReadOptions:
     """False for a bundle line, whose operations stand as the rows do where no order is stated."""
 
 
+@dataclass(frozen=True)
+class Plan:
+    """The settings of a title block, and its faults. Both count only with --plan-from-sheet."""
+
+    settings: tuple[syntax.Statement, ...] = ()
+    faults: tuple[Finding, ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class ReadDocument(syntax.Document):
     """A document, with what rules that are laid over it later need to know."""
@@ -38,8 +46,7 @@ class ReadDocument(syntax.Document):
     """Columns that are not even text: an error only once a group picks tasks by the attribute."""
     unread_attributes: tuple[tuple[str, Finding], ...] = ()
     """Columns with a cell that is no number: an error only once a rule limits the attribute."""
-    plan: tuple[syntax.Statement, ...] = ()
-    """The settings of the title block, which count only with --plan-from-sheet."""
+    plan: Plan = field(default=Plan())
 
 
 @dataclass

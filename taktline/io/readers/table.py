@@ -91,7 +91,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         other_files=tuple(ordering.files),
         unread_labels=tuple(reader.unread_labels),
         unread_attributes=tuple(reader.unread_attributes),
-        plan=tuple(plan),
+        plan=plan,
     )
 
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rulelang.findings import InputError, Location, Source, in_words
+from rulelang.findings import Finding, InputError, Location, Source, error, in_words
 from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from rulelang.units import as_percent, shown
 from taktline.io.readers.layout import Table
 from taktline.io.readers.numbers import Numbers
-from taktline.io.readers.sheets import Cell
+from taktline.io.readers.options import Plan
+from taktline.io.readers.sheets import Cell, Unreadable
 from taktline.io.readers.vocabulary import (
     before_brackets,
     heading,
@@ -69,9 +70,10 @@ def style_above(table: Table) -> list[syntax.Statement]:
     return []
 
 
-def plan_above(table: Table) -> tuple[list[syntax.Statement], list[str]]:
+def plan_above(table: Table) -> tuple[Plan, list[str]]:
     """The `demand` and the `efficiency` that the title block plans, and a note on its figures."""
-    figures, plan, said = _figures(table), [], []
+    doubts: list[Finding] = []
+    figures, plan, said = _figures(table, doubts), [], []
     target, hours = figures.get("hourly"), Fraction(1)
     if not target and "daily" in figures and "working_hours" in figures:
         target, hours = figures["daily"], figures["working_hours"].amount
@@ -86,27 +88,40 @@ def plan_above(table: Table) -> tuple[list[syntax.Statement], list[str]]:
         said.append(f"a planned efficiency of {percent} in {cell} (--efficiency {percent})")
     if (crew := figures.get("operators")) and crew.amount.denominator == 1:
         said.append(f"{crew.amount} operators in {crew.place.cell} (--operators {crew.amount})")
-    if not said:
-        return [], []
     planned = in_words(["the target"] * bool(target) + ["the efficiency"] * bool(efficiency))
     offer = f"; --plan-from-sheet takes {planned}" if plan else ""
-    return plan, [f"The title block has {in_words(said)}. Each counts only if asked for{offer}."]
+    note = f"The title block has {in_words(said)}. Each counts only if asked for{offer}."
+    return Plan(tuple(plan), tuple(doubts)), [note] * bool(said)
 
 
 def _statement(body: syntax.Setting, place: Location) -> syntax.Statement:
     return syntax.Statement(Source(place, body_text(body)), body)
 
 
-def _figures(table: Table) -> dict[str, _Figure]:
-    """By kind. One that is stated twice with different values is left out."""
-    found: dict[str, dict[Fraction, _Figure]] = {}
+def _figures(table: Table, doubts: list[Finding]) -> dict[str, _Figure]:
+    """By kind. One that is no single number, or is stated twice with two values, is left out."""
+    found: dict[str, dict[Fraction | None, Location]] = {}
     for cell, label, value in _parameters(table):
         if kind := _kind_of(label):
-            below = table.sheet.cell(cell.row + 1, cell.column)
-            is_heading = below.row < table.header_row and not re.match(r"[.,]?\d", value.text)
-            if figure := _figure(table, below if is_heading else value, kind):
-                found.setdefault(kind, {}).setdefault(figure.amount, figure)
-    return {kind: next(iter(each.values())) for kind, each in found.items() if len(each) == 1}
+            if cell.row + 1 < table.header_row and not _is_figure(value):
+                value = table.sheet.cell(cell.row + 1, cell.column)
+            if _is_figure(value):
+                place = table.sheet.location(value)
+                found.setdefault(kind, {}).setdefault(_amount(table, value, kind), place)
+    figures = {}
+    for kind, places in found.items():
+        (amount, place), *others = places.items()
+        if amount and not others:
+            figures[kind] = _Figure(amount, place)
+        elif name := {"hourly": "target an hour", "efficiency": "efficiency"}.get(kind):
+            message = f"The title block gives no clear {name}."
+            hint = "Write one number, or give --demand and --efficiency and no --plan-from-sheet."
+            doubts.append(error("ambiguous", message, hint, *places.values()))
+    return figures
+
+
+def _is_figure(cell: Cell) -> bool:
+    return bool(re.match(r"[\W_]*\d", cell.text)) or isinstance(cell.value, Unreadable)
 
 
 def _kind_of(label: str) -> str | None:
@@ -120,7 +135,7 @@ def _kind_of(label: str) -> str | None:
     return next((kind for kind in kinds if "".join(rest) in keys_of(kind)), None)
 
 
-def _figure(table: Table, cell: Cell, kind: str) -> _Figure | None:
+def _amount(table: Table, cell: Cell, kind: str) -> Fraction | None:
     match = _FIGURE.fullmatch(cell.text)
     if not match or (match[2] == "%" and kind != "efficiency"):
         return None
@@ -130,9 +145,7 @@ def _figure(table: Table, cell: Cell, kind: str) -> _Figure | None:
         amount = Numbers(table.sheet, [number, Cell(0, 0, "100")]).number(number).amount
     except InputError:
         return None
-    if kind == "efficiency" and not match[2]:
-        amount = as_percent(amount)
-    return _Figure(amount, table.sheet.location(cell)) if amount else None
+    return as_percent(amount) if kind == "efficiency" and not match[2] else amount
 
 
 def _parameters(table: Table) -> Iterator[tuple[Cell, str, Cell]]:

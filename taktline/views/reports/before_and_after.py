@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from rulelang.constraints import Crew
 from rulelang.findings import in_words
 from rulelang.names import written
 from rulelang.problem import Problem
@@ -98,13 +99,18 @@ class BeforeAndAfter:
 
     def remarks(self) -> Iterator[tuple[str, str]]:
         """What the two lines differ in besides the moves."""
-        pairs, today = self.line.station_pairs, self.today
+        pairs = self.line.station_pairs
         if opened := [str(pair.new) for pair in pairs if pair.change == "opened"]:
             yield "Opened", f"new {_stations(opened)}"
         if closed := [self.name_today(pair.today) for pair in pairs if pair.change == "closed"]:
             yield "Closed", f"today's {_stations(closed)}"
         if restaffed := [str(pair.new) for pair in pairs if pair.change == "restaffed"]:
             yield "Restaffed", f"new {_stations(restaffed)}"
+        yield from self.remarks_on_today()
+
+    def remarks_on_today(self) -> Iterator[tuple[str, str]]:
+        """What today's figures leave out, and why today's line cannot stay as it is."""
+        today, crew = self.today, max(station.operators for station in self.today.stations)
         for heading, tasks, remark in (
             ("New tasks", today.new_tasks, "today's figures leave them out"),
             ("Dropped tasks", today.dropped_tasks, "today's figures leave them out"),
@@ -114,6 +120,9 @@ class BeforeAndAfter:
                 yield heading, f"{_few(list(map(written, tasks)))}; {remark}"
         if today.broken:
             yield "Today breaks", _few([f"`{source.text}`" for source in today.broken])
+        if crew > 1 and not self._problem.one(Crew):
+            option = f'--rule "operators per station {crew}"'
+            yield "Crews", f"today's line has shared stations; to allow them, add {option}"
 
     def _change(self, pair: StationPair) -> str:
         old, new = self.stations_of(pair)

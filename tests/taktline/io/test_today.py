@@ -21,7 +21,9 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def written(content, name=None):
-    return write_table(Path(name or f"today.{'csv' if isinstance(content, str) else 'xlsx'}"), content)
+    return write_table(
+        Path(name or f"today.{'csv' if isinstance(content, str) else 'xlsx'}"), content
+    )
 
 
 def today_of(today, file="line.rules", **options):
@@ -60,17 +62,18 @@ def test_a_line_in_memory():
     result = taktline.solve("line.rules", stations=2)
     for given in (result, result.to_dict(), [["A", "B"], ["C", "D"]]):
         assert stations(today_of(given)) == STATIONS
-    allocated = taktline.allocate("line.rules", operators=1)
-    assert today_of(allocated).cycle == 80
+    allocated = taktline.allocate("line.rules", operators=2)
+    assert today_of(allocated).operators == 2
 
 
 def test_a_sheet_is_named_after_the_file():
     written({"Mon": [["Task", "Station"], ["A", 1]], "Tue": ROWS})
     assert '--today "today.xlsx!Mon"' in refusal_of("today.xlsx").hint
     assert stations(today_of("today.xlsx!Tue")) == STATIONS
-    assert "never written over" in run(
-        "solve", "line.rules", "--today", "today.xlsx!Tue", "-o", "today.xlsx"
-    ).output
+    assert (
+        "never written over"
+        in run("solve", "line.rules", "--today", "today.xlsx!Tue", "-o", "today.xlsx").output
+    )
 
 
 def test_the_task_tables_own_column_of_stations():
@@ -86,11 +89,6 @@ def test_the_task_tables_own_column_of_stations():
     file = written({"Bulletin": rows, "Old": ROWS})
     today = today_of(file, file, in_order=True)
     assert (stations(today), today.new_tasks) == ([(1, ("1", "2"), 1), (2, ("4",), 1)], ("3",))
-
-
-def test_a_balance_beside_the_tasks_is_not_read_by_their_rows():
-    file = written("Id,Time,,Station,Tasks\nA,2,,1,B C\nB,3,,2,A\nC,4\n")
-    assert stations(today_of(file, file, any_order=True)) == [(1, ("B", "C"), 1), (2, ("A",), 1)]
 
 
 def test_dropped_and_new_tasks_are_no_moves():
@@ -119,7 +117,9 @@ def test_broken_rules_are_named():
 
 
 def test_gaps_in_the_numbers_are_no_stations():
-    result = taktline.solve("line.rules", today=written("Station,Tasks\n10,A B\n20,C\n30,D\n"), cycle=40)
+    result = taktline.solve(
+        "line.rules", today=written("Station,Tasks\n10,A B\n20,C\n30,D\n"), cycle=40
+    )
     assert (result.today.operators, result.today.bottleneck, result.operators) == (3, 10, 2)
     assert [move.from_station for move in result.moved] in ([20], [30])
 

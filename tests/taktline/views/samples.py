@@ -14,6 +14,8 @@ from stationsearch.run.incumbent import Incumbent
 from taktline.commands.compare.comparing import Comparison, ComparisonRow
 from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.engine.result import Result
+from taktline.io.loading import overridden
+from taktline.io.overrides import Overrides
 from tests.support import balance_of, case
 
 JEANS = [["2", "4", "10"], ["1", "3", "5"], ["6", "9", "7"], ["8", "11", "12"]]
@@ -104,8 +106,11 @@ def every_answer(problem):
     """By kind, each about this problem, which has a `demand`."""
     result = result_of(problem)
     backwards = [[task.name for task in reversed(problem.tasks)]]
+    today = [[task.name] for task in reversed(problem.tasks)] + [["<i>dropped"]]
     return {
         "solve": result,
+        "rebalance": result_of(overridden(problem, Overrides(today=today))),
+        "trade-off": taktline.sweep(problem, operators="1..2", today=today, method="largest"),
         "many": many_of(result),
         "check": taktline.check(problem),
         "verify": taktline.verify(problem, backwards),

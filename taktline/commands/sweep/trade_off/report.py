@@ -30,6 +30,7 @@ def page(answer: TradeOff) -> str:
         plots=_plots(answer),
         rows=table(answer).without_empty_columns(),
         moves=moves(answer),
+        remarks=remarks(answer),
         marks=Marks(answer.problem, answer.findings),
         answer=answer,
     )
@@ -45,7 +46,9 @@ def table(answer: TradeOff) -> Table:
     columns: dict[str, list[Cell]] = {
         answer.limited.capitalize(): [*answer.limits],
         "Used": [row.used for row in answer.rows],
-        other[answer.limited].capitalize(): [getattr(r, other[answer.limited]) for r in answer.rows],
+        other[answer.limited].capitalize(): [
+            getattr(r, other[answer.limited]) for r in answer.rows
+        ],
         "Stations": [len(line.stations) or None for line in lines],
         "Cycle": [line.cycle for line in lines],
         "Pieces an hour": [rounded_output(line) for line in lines],
@@ -74,6 +77,7 @@ def sheets(answer: TradeOff) -> list[Table]:
             ("Method", answer.method),
             ("Unit", answer.problem.unit),
             *((tile.name, str(tile)) for tile in tiles(answer)),
+            *remarks(answer),
         ]
     )
     shown = "Pieces an hour" if answer.problem.unit else "Cycle"
@@ -91,7 +95,9 @@ def verdict(answer: TradeOff) -> Verdict:
         return Verdict("bad", "Infeasible", "No row has a line that keeps every rule.")
     unproved = sum(not row.proved for row in answer.rows)
     heading = "Valid, not all proved" if answer.status == "feasible" else "No balance found"
-    return Verdict("open", heading, f"No proof for {unproved} of the {len(answer.rows)} rows.{stopped}")
+    return Verdict(
+        "open", heading, f"No proof for {unproved} of the {len(answer.rows)} rows.{stopped}"
+    )
 
 
 def tiles(answer: TradeOff) -> list[Tile]:
@@ -104,6 +110,14 @@ def tiles(answer: TradeOff) -> list[Tile]:
     if planned := answer.problem.efficiency:
         found.append(Tile("Planned efficiency", percent(float(planned)), "of standard pace"))
     return found
+
+
+def remarks(answer: TradeOff) -> list[tuple[str, str]]:
+    if answer.today is None:
+        return []
+    return list(
+        BeforeAndAfter(answer.problem, answer.rows[0].result, answer.today).remarks_on_today()
+    )
 
 
 def _saves_operators(answer: TradeOff) -> bool:
@@ -123,8 +137,12 @@ def _plots(answer: TradeOff) -> list[Plot]:
         return []
     span = answer.limits[0], answer.limits[-1]
 
-    def plot(heading: str, figure: Callable[[LineFigures], float | None], whole: bool = False) -> Plot:
-        series = [Series("Best line", [[(n, figure(line) or 0) for n, line in lines.items()]], True)]
+    def plot(
+        heading: str, figure: Callable[[LineFigures], float | None], whole: bool = False
+    ) -> Plot:
+        series = [
+            Series("Best line", [[(n, figure(line) or 0) for n, line in lines.items()]], True)
+        ]
         if answer.today and (level := figure(answer.today)):
             series.append(Series("Today", [[(end, level) for end in span]]))
         return Plot(heading, f"{answer.limited.capitalize()} allowed", series, span, whole=whole)

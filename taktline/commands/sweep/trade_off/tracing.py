@@ -99,7 +99,9 @@ def _for_operators(problem: Problem, findings: list[Finding]) -> Problem:
 def _with_limit(problem: Problem, limited: Limited, limit: int) -> Problem:
     source = Source(Location(f"--{limited}"), f"{limited} {limit}")
     rule = (kinds.MoveLimit if limited == "moves" else kinds.OperatorLimit)(limit, source)
-    return problem.with_constraints([*(c for c in problem.constraints if type(c) is not type(rule)), rule])
+    return problem.with_constraints(
+        [*(c for c in problem.constraints if type(c) is not type(rule)), rule]
+    )
 
 
 @dataclass(eq=False)

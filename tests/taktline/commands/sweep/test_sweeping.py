@@ -90,6 +90,9 @@ def test_a_rows_figures():
     assert row.efficiency_at_limit == pytest.approx(519 * 598 / (6 * 54000))
     assert row.idle_per_operator == pytest.approx(54000 - 519 * 598 / 6)
     assert taktline.sweep(BOUNDED, 519, method="next-fit").rows[0].to_dict() == {
+        "cycle": 102,
+        "takt": 102,
+        "output_per_hour": pytest.approx(6000 / 102),
         "demand": 519,
         "operators": 7,
         "efficiency_at_limit": pytest.approx(519 * 598 / (7 * 54000)),
