@@ -6,6 +6,7 @@ from statistics import median_low
 
 import numpy as np
 
+from bundleline.bounds import most_staff
 from bundleline.diving import Dive
 from bundleline.floor import Floor, Operator
 from bundleline.incumbent import TAKT_GAP, Verified, verified
@@ -27,6 +28,8 @@ class Training:
     operation: int
     rating: Fraction
     takt: Fraction
+    takt_without: Fraction | int
+    """The shortest that was found with no training. Earlier objectives may have kept it off."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,12 @@ class Bottlenecks:
 
 
 def bottlenecks(floor: Floor, best: Verified, deadline: Deadline) -> Bottlenecks:
-    """Read from the relaxation's prices, for as many operators as the allocation has."""
-    floor = floor.unlimited("takt").limited("operators", best.measures["operators"])
-    jobs, staff = Jobs(floor), int(best.measures["operators"])
-    relaxed = Relaxation(jobs, staff, deadline).solve(jobs.able)
+    """Read from the relaxation's prices. Where operators are minimised, none is added."""
+    floor = floor.unlimited("takt")
+    if "operators" in floor.objectives:
+        floor = floor.limited("operators", best.measures["operators"])
+    jobs = Jobs(floor)
+    relaxed = Relaxation(jobs, most_staff(floor), deadline).solve(jobs.able)
     if relaxed is None:
         return Bottlenecks()
     machines = tuple(name for name, price in relaxed.machine_prices.items() if price > NOISE)
@@ -72,7 +77,8 @@ def _best_training(
     gains *= (_standard_times(jobs) / relaxed.takt).clip(max=1)
     # Where training is not what gains, as under a `tolerance`, it must not get the credit.
     untrained = _dived(jobs, best, None, best.measures["takt"], random, deadline)
-    takt = (untrained or best.measures["takt"]) / (1 + Fraction(TAKT_GAP))
+    untrained = untrained or best.measures["takt"]
+    takt = untrained / (1 + Fraction(TAKT_GAP))
     training = None
     for place in (-gains).argsort(axis=None, kind="stable")[:_MOST_TRIED].tolist():
         operator, job = divmod(place, jobs.count)
@@ -89,7 +95,7 @@ def _best_training(
         trained = Jobs(replace(floor, operators=tuple(operators)))
         if shorter := _dived(trained, best, (operator, job), takt, random, deadline):
             takt = Fraction(shorter)
-            training = Training(operator, missing[0], usual[operator], takt)
+            training = Training(operator, missing[0], usual[operator], takt, untrained)
     return training
 
 
@@ -102,7 +108,7 @@ def _dived(
     deadline: Deadline,
 ) -> Fraction | int | None:
     """A verified takt below `to_beat`, of an allocation that has the pair."""
-    relaxation = Relaxation(jobs, int(best.measures["operators"]), deadline)
+    relaxation = Relaxation(jobs, most_staff(jobs.floor), deadline)
     allowed = best.plan.copy()
     if pair:
         allowed[pair] = True

@@ -154,11 +154,13 @@ class _Run:
         allocation = _along_the_line(incumbent.best.allocation, named) if incumbent.best else None
         if allocation and verifier.breaches(self._line.floor, allocation):
             raise RuntimeError("an allocation that was to be shown breaks a rule")
+        figures = figures_of(self._line, allocation, named)
+        if own := figures.get("bottlenecks"):
+            figures["bottlenecks"] = replace(self._bottlenecks, slowest=own.slowest)
         return AllocationResult(
-            **figures_of(self._line, allocation, named),
+            **figures,
             status=status,
             objectives=tuple(objectives),
-            bottlenecks=self._bottlenecks,
             findings=(*problem.findings, *self._findings),
             input_notes=problem.input_notes,
             seconds=monotonic() - self._start,
@@ -170,11 +172,13 @@ class _Run:
         floor = self._line.floor
         found = bottlenecks(floor, self._incumbent.best, deadline)
         tasks = tuple(floor.operations[place].name for place in found.operations)
-        self._bottlenecks = Bottlenecks(tasks, found.machines)
+        self._bottlenecks = Bottlenecks(tasks=tasks, machines=found.machines)
         if best := found.training:
             who, what = floor.operators[best.operator].name, floor.operations[best.operation].name
             output = per_hour(self._line.problem, best.takt)
-            training = Training(who, what, float(best.rating), float(best.takt), output)
+            training = Training(
+                who, what, float(best.rating), float(best.takt), output, float(best.takt_without)
+            )
             self._bottlenecks = replace(self._bottlenecks, training=training)
 
 

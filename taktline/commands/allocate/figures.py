@@ -15,6 +15,8 @@ from taktline.commands.allocate.staff import absent, todays_pairs, todays_work, 
 from taktline.engine.result import ObjectiveResult, Status
 from taktline.io.json_documents import json_document
 
+_MOST_SLOWEST = 8
+
 
 @dataclass(frozen=True, slots=True)
 class Assignment:
@@ -48,13 +50,18 @@ class Training:
     rating: float
     takt: float
     output_per_hour: float | None
+    takt_without: float
+    """The shortest with no training. It is below the answer's where that gave some up."""
 
 
 @dataclass(frozen=True, slots=True)
 class Bottlenecks:
     """What holds the output back."""
 
+    slowest: tuple[str, ...] = ()
+    """The operations that set this allocation's takt, where they are few."""
     tasks: tuple[str, ...] = ()
+    """Those that too few can do."""
     machines: tuple[str, ...] = ()
     training: Training | None = None
 
@@ -75,6 +82,8 @@ class AllocationFigures:
     spare: tuple[str, ...] = field(default=(), repr=False)
     """Named operators who are there, and have no work."""
     moves: int | None = field(default=None, repr=False)
+    given_up: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """Today's pairs of operator and task that are gone, though the operator is there."""
     today: Today | None = field(default=None, repr=False)
     bottlenecks: Bottlenecks = field(default=Bottlenecks(), repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)
@@ -93,6 +102,7 @@ class AllocationFigures:
             "absent": list(self.absent),
             "spare": list(self.spare),
             "bottlenecks": {
+                "slowest": list(self.bottlenecks.slowest),
                 "tasks": list(self.bottlenecks.tasks),
                 "machines": list(self.bottlenecks.machines),
                 "training": self.bottlenecks.training and asdict(self.bottlenecks.training),
@@ -101,7 +111,9 @@ class AllocationFigures:
         if self.today:
             new = (each for each in self.allocation if each.is_new)
             moved = [{"operator": each.operator, "task": each.task} for each in new]
-            fields |= {"moves": self.moves, "moved": moved, "today": asdict(self.today)}
+            gone = [{"operator": operator, "task": task} for operator, task in self.given_up]
+            fields |= {"moves": self.moves, "moved": moved, "given_up": gone}
+            fields["today"] = asdict(self.today)
         return json_document(fields, self.findings, self.input_notes)
 
 
@@ -170,6 +182,11 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
         "spare": tuple(
             each.name for n, each in enumerate(floor.operators[:named]) if n not in work
         ),
+        "given_up": tuple(
+            (floor.operators[number].name, floor.operations[place].name)
+            for number, place in sorted(floor.today - allocation.keys())
+        ),
+        "bottlenecks": Bottlenecks(_slowest(floor, allocation) if takt else ()),
         "moves": sum(each.is_new for each in assignments) if problem.today else None,
     }
 
@@ -186,6 +203,14 @@ def _as_float(time: Fraction | int | None) -> float | None:
 def _takt(floor: Floor, allocation: Allocation) -> Fraction | None:
     is_made = not any(b.rule in ("shares", "skill") for b in verifier.breaches(floor, allocation))
     return Fraction(verifier.measures(floor, allocation)["takt"]) if is_made else None
+
+
+def _slowest(floor: Floor, allocation: Allocation) -> tuple[str, ...]:
+    loads = verifier.loads(floor, allocation)
+    takt = max(loads.values())
+    places = sorted({place for operator, place in allocation if loads[operator] == takt})
+    is_telling = len(places) <= min(_MOST_SLOWEST, len(floor.operations) - 1)
+    return tuple(floor.operations[place].name for place in places) if is_telling else ()
 
 
 def _today(line: BundleLine) -> Today:

@@ -104,7 +104,7 @@ def _newcomers(line: BundleLine, known: list[str]) -> list[str]:
         raise refusal(
             "bad-value",
             "Nothing limits how many operators this line may have.",
-            'Give --demand "120 per 1 h" to get the fewest operators, or --operators 24 or '
+            'Give --demand "120 per hour" to get the fewest operators, or --operators 24 or '
             "--skills MATRIX to get the most output.",
             Location(problem.syntax.file),
         )

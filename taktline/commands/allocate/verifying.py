@@ -9,7 +9,7 @@ from rulelang.findings import Finding, Location, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.commands.allocate.causes import breach_findings
-from taktline.commands.allocate.figures import AllocationVerification, Bottlenecks, figures_of
+from taktline.commands.allocate.figures import AllocationVerification, figures_of
 from taktline.commands.allocate.floors import bundle_line
 from taktline.commands.allocate.staff import absent, spelt_as_stated, with_today
 from taktline.io.bundles.allocations import StatedAllocation
@@ -45,17 +45,12 @@ def verify_allocation(
     ]
     figures = figures_of(line, allocation, named=len(names))
     measures = verifier.measures(floor, allocation)
-    loads, work = verifier.loads(floor, allocation), verifier.work_of(allocation)
-    busiest = {place for who in loads if loads[who] == measures["takt"] for place in work[who]}
-    slowest = tuple(floor.operations[place].name for place in sorted(busiest))
-    is_telling = figures["takt"] and len(slowest) < len(floor.operations)
     return AllocationVerification(
         **figures,
         valid=not findings,
         measures={
             m: figures["takt"] if m == "takt" else int(measures[m]) for m in floor.objectives
         },
-        bottlenecks=Bottlenecks(slowest if is_telling else ()),
         findings=(*problem.findings, *findings),
         input_notes=(*problem.input_notes, *stated.notes),
         allocation_file=file,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 from rulelang.checks.wording import listed, task_names
 from rulelang.task import Task
@@ -19,6 +20,7 @@ from taktline.views.text import percent, timed
 from taktline.views.verdicts import Verdict, tally, verdict_on
 
 AnyAllocation = AllocationResult | AllocationVerification
+_SAME_TAKT = 1.001
 
 
 @dataclass(frozen=True)
@@ -105,12 +107,14 @@ class AllocationView:
 
     def operations(self) -> Table:
         """A row for each operation, with who does it."""
-        tasks = self._problem.tasks
+        tasks, unit = self._problem.tasks, self._problem.unit
         columns: dict[str, Sequence[Cell]] = {
             "Operation": [task.name for task in tasks],
             "Description": [task.description for task in tasks],
             "Machine": [task.machine or task.handwork or "" for task in tasks],
-            "Standard time": [float(task.time * self._problem.tick) for task in tasks],
+            f"Standard time{f' ({unit})' if unit else ''}": [
+                float(task.time * self._problem.tick) for task in tasks
+            ],
             "Done by": [
                 ", ".join(map(_part, self.by_task[task.name])) or "nobody" for task in tasks
             ],
@@ -154,30 +158,39 @@ class AllocationView:
         yield "Absent", ", ".join(answer.absent)
         yield "Spare", ", ".join(answer.spare)
         if answer.today:
-            new = [
-                f"{each.operator} takes up {each.task}" for each in answer.allocation if each.is_new
-            ]
-            yield "Moves", f"{len(new)}: {', '.join(new)}" if new else "none"
+            new = [(each.operator, each.task) for each in answer.allocation if each.is_new]
+            yield "Moves", f"{len(new)}: {_by_operator(new, 'takes up')}" if new else "none"
+            yield "Given up", _by_operator(answer.given_up, "leaves")
 
     def advice(self) -> Iterator[tuple[str, str]]:
         """What holds the output back."""
         found = self.answer.bottlenecks
-        if found.tasks and isinstance(self.answer, AllocationVerification):
-            yield "Bottleneck", self._named(found.tasks)
-        elif found.tasks:
+        if found.slowest and set(found.slowest) != set(found.tasks):
+            yield "Bottleneck", self._named(found.slowest)
+        if found.tasks:
             yield "Too few can do", self._named(found.tasks)
         yield "Too few machines", listed(found.machines)
         if best := found.training:
-            output, unit = best.output_per_hour, self.answer.unit
-            gain = (
-                f"{output:.1f} pieces an hour" if output else f"a takt of {timed(best.takt, unit)}"
+            text = (
+                f"{best.operator} on {self._named([best.task])}: at {best.rating:.0%} that gives "
             )
-            lesson = f"{best.operator} on {self._named([best.task])}"
-            yield "Best training", f"{lesson}: at {best.rating:.0%} that gives {gain}"
+            text += self._pace(best.takt)
+            if best.takt_without * _SAME_TAKT < (self.answer.takt or 0):
+                text += f", where sharing out the work anew gives {self._pace(best.takt_without)}"
+            yield "Best training", text
+
+    def _pace(self, takt: float) -> str:
+        output = per_hour(self._problem, takt)
+        return f"{output:.1f} an hour" if output else f"a takt of {timed(takt, None)}"
 
     def _named(self, names: Iterable[str]) -> str:
         tasks = map(self._problem.task_named, names)
         return task_names(self._problem, (task for task in tasks if task is not None))
+
+
+def _by_operator(pairs: Iterable[tuple[str, str]], verb: str) -> str:
+    groups = groupby(pairs, key=lambda pair: pair[0])
+    return "; ".join(f"{who} {verb} {listed(task for _, task in own)}" for who, own in groups)
 
 
 def _part(assignment: Assignment) -> str:

@@ -68,6 +68,23 @@ def test_skills_name_what_holds_the_output_back_and_the_training():
     assert training.takt == pytest.approx(trained.takt)
 
 
+def test_training_gets_no_credit_for_what_moves_alone_would_gain():
+    options = {"skills": case("polo-skills.csv"), "today": TODAY, "minimize": "moves"}
+    result = taktline.allocate(POLO, time_limit=60, **options)
+    assert (result.moves, result.bottlenecks.slowest) == (0, ("11", "12"))
+    training = result.bottlenecks.training
+    assert training.takt < training.takt_without == pytest.approx(0.28 / 0.7 + 0.3 / 0.65)
+    assert training.takt_without < result.takt
+
+
+def test_what_an_operator_gives_up_is_listed(tmp_path):
+    today = tmp_path / "today.csv"
+    today.write_text("Operator,Operations\nAna,A + B\nBo,B\nCy,C\n")
+    rules = f"{SMALL}operations per operator 1"
+    document = allocated(rules, today=today, minimize="moves").to_dict()
+    assert (document["moves"], document["given_up"]) == (0, [{"operator": "Ana", "task": "B"}])
+
+
 def test_too_few_machines_are_named():
     result = allocated(f"{SMALL}operators 4\nown 1 flatlock")
     assert (result.takt, result.bottlenecks.machines) == (pytest.approx(0.9), ("flatlock",))

@@ -36,7 +36,7 @@ def test_the_polo_as_the_factory_keeps_it():
     document = json.loads(answer.stdout)
     assert (answer.exit_code, document["valid"], document["operators"]) == (0, True, 24)
     assert document["output_per_hour"] == pytest.approx(60 * 0.65 / 0.75)
-    assert document["bottlenecks"]["tasks"] == ["15", "21"]
+    assert document["bottlenecks"]["slowest"] == ["15", "21"]
     assert [each["share"] for each in document["allocation"] if each["task"] == "24"] == [0.5, 0.5]
     assert "52.0 pieces an hour" in run("verify", *arguments).stdout
 

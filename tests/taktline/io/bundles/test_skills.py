@@ -209,6 +209,18 @@ def test_more_than_five_hundred_operators_are_refused(load):
     assert fault(load, rows).code == "limit"
 
 
+def test_the_options_replace_and_complete_a_rule_file(tmp_path):
+    write_table(tmp_path / "m.csv", delimited([["Operator", "SNLS", 1], ["Cy", "A", "A"]]))
+    rules = write_table(tmp_path / "a.rules", f'{RULES}skills "m.csv"\n')
+    assert taktline.allocate(rules, grades="A=120").takt == pytest.approx(1)
+    other = write_table(tmp_path / "n.csv", delimited(DOWN))
+    assert ratings(taktline.load(rules, skills=other)) == EXPECTED
+    plain = write_table(tmp_path / "b.rules", RULES)
+    assert [each.code for each in taktline.load(plain, grades="A=90").findings] == [
+        "unused-setting"
+    ]
+
+
 def test_a_rule_file_names_its_matrix_and_may_correct_it(tmp_path):
     matrix = write_table(tmp_path / "m.csv", delimited(DOWN))
     rules = write_table(tmp_path / "a.rules", f'{RULES}skills "m.csv"\noperator Bo 1 50%\n')
