@@ -68,7 +68,13 @@ def with_fewest_copies(conflict: Problem, deadline: Deadline) -> Problem:
     def having(kept: Sequence[kinds.Constraint]) -> Problem:
         return conflict.with_constraints([*others, *kept])
 
-    return having(_quick_xplain(copies, having, deadline)[0]) if copies else conflict
+    if not copies:
+        return conflict
+    # Mostly the other rules name the members at fault, which leaves few copies to search.
+    named = {task for rule in others for task in rule.named_tasks()}
+    near = [rule for rule in copies if rule.names_only(named)]
+    is_enough = ask(having(near), deadline.share(_SHARE_FOR_A_QUESTION)).is_infeasible
+    return having(_quick_xplain(near if is_enough else copies, having, deadline)[0])
 
 
 def _quick_xplain(

@@ -52,6 +52,11 @@ class Guess:
         self.groups = {task: group for group in connected_groups(self._together) for task in group}
         """For a task that must share its station: all that must be there."""
         self.last = self._last_station()
+        self.not_next = {(t.other, t.task) for t in self._denied if isinstance(t, logic.RightAfter)}
+        # With no cycle one station can do all the work, and that needs the fewest machines.
+        is_sparing = problem.cycle_limit and seed % 2 == 0
+        self.scarce = {limit.machine for limit in problem.all(kinds.OwnLimit) if is_sparing}
+        """The machine types whose tasks wait, so that few stations get them all."""
 
     @cached_property
     def fit(self) -> StationFit:
@@ -128,6 +133,8 @@ class Guess:
         is_next = isinstance(test, logic.RightAfter)
         earlier = test.other if isinstance(test, logic.RightAfter) else task
         order = needs.start(self.performed - {task} if is_next else self.performed)
+        if earlier not in order:
+            return
         if others := sorted(set(order).difference(needs.ancestry([earlier], order))):
             self._order(earlier, other := self._chance.choice(others))
             if is_next:
@@ -144,6 +151,9 @@ class Guess:
             last = set(self.performed).difference(self.needs.start(self.performed - wanted))
             wanted = {mate for task in last for mate in self.groups.get(task, [task])}
         return last
+
+    def scarce_for(self, tasks: list[int]) -> set[str]:
+        return self.scarce.intersection(self.problem.tasks[task].machine for task in tasks)
 
     def rank(self, task: int) -> int:
         """Of the tasks that can start, the lowest is next."""

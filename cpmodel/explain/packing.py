@@ -40,6 +40,8 @@ class OpenStation:
         apart, tasks = self._guess.apart, self.tasks + block
         if len(tasks) > 1 and not self._guess.alone.isdisjoint(tasks):
             return False
+        if self.tasks and self._guess.scarce_for(block) - self._guess.scarce_for(self.tasks):
+            return False
         return all(apart[task].isdisjoint(tasks) for task in block if task in apart)
 
 
@@ -62,26 +64,27 @@ def packed(guess: Guess, blocks: list[list[int]]) -> list[list[int]]:
             last[index] = min(last[index], last[follower])
             is_spare[index] &= is_spare[follower]
     loads = [sum(guess.problem.tasks[task].time for task in block) for block in blocks]
+    waits = [bool(guess.scarce_for(block)) for block in blocks]
 
     early = sorted((first[i], i) for i in range(len(blocks)) if not (waiting_for[i] or is_spare[i]))
-    ready: list[tuple[float, int, int]] = []
+    ready: list[tuple[float, bool, int, int]] = []
     stations = [OpenStation(guess)] if early else []
     while early or ready:
         while early and early[0][0] <= len(stations):
             index = heappop(early)[1]
-            insort(ready, (last[index], -loads[index], index))
+            insort(ready, (last[index], waits[index], -loads[index], index))
         station = stations[-1]
         # Short blocks stand last, and are the ones that still fit a full station.
         places = chain(
             range(len(ready))[:_MOST_TRIES], range(len(ready))[_MOST_TRIES:][-_MOST_TRIES:]
         )
         place = next(
-            (p for p in places if station.take(blocks[ready[p][2]], not station.tasks)), None
+            (p for p in places if station.take(blocks[ready[p][-1]], not station.tasks)), None
         )
         if place is None:
             stations.append(OpenStation(guess))
             continue
-        for follower in followers[ready.pop(place)[2]]:
+        for follower in followers[ready.pop(place)[-1]]:
             waiting_for[follower] -= 1
             if not (waiting_for[follower] or is_spare[follower]):
                 heappush(early, (first[follower], follower))

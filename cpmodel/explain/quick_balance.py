@@ -64,12 +64,15 @@ def _parted(guess: Guess, station: list[int]) -> list[list[int]]:
 
 def _blocks(guess: Guess) -> list[list[int]]:
     """The tasks before the last station, in order, each by itself unless it must share one."""
-    needs, blocks, tasks = guess.needs, [], guess.performed - guess.last
+    needs, blocks, tasks = guess.needs, list[list[int]](), guess.performed - guess.last
     done: set[int] = set()
+    put_off: list[int] = []
     unmet = {task: list(needs.of[task]) for task in tasks}
     pending = sorted(tasks, reverse=True)
     while len(done) < len(tasks):
-        if not pending:
+        if not pending and put_off:
+            block = [put_off.pop()]
+        elif not pending:
             block = _with_tasks_between(guess, done)
         elif (task := pending.pop()) in done or task not in tasks:
             continue
@@ -84,8 +87,13 @@ def _blocks(guess: Guess) -> list[list[int]]:
                 waiting.pop()
             if waiting:
                 continue
+            if blocks and (blocks[-1][-1], task) in guess.not_next:
+                put_off.append(task)
+                continue
             block = [task]
         blocks.append(block)
+        pending += put_off
+        put_off.clear()
         for task in block:
             done.add(task)
             pending += needs.successors[task]

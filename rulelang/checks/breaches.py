@@ -157,7 +157,7 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
         case kinds.MoveLimit(most):
             count = len(violation.tasks)
             how = f"{task_names(problem, violation.tasks)} move{'s' * (count == 1)}"
-            return how, f"Leave {count - most} more where they are today, or write `moves {count}`."
+            return how, f"Undo {count - most} of the moves, or write `moves {count}`."
         case kinds.CycleLimit(cycle):
             how, hint = _overloaded(figures, index, cycle)
         case kinds.Crew():

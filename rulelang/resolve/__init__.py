@@ -40,7 +40,7 @@ def resolve(document: syntax.Document) -> Problem:
     rules = RuleResolver(statements, declarations, groups, timebase, findings)
     constraints: list[Constraint] = rules.constraints()
     constraints += setting_constraints(settings, declarations.tasks, timebase, findings)
-    constraints += own_limits(settings, declarations.tasks, findings)
+    constraints += own_limits(settings, declarations.tasks, groups, findings)
     stated = stated_objectives(settings, findings)
     bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))
     title, today = setting(settings, syntax.Title), setting(settings, syntax.Today)

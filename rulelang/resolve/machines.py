@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from rulelang.constraints import OwnLimit
 from rulelang.findings import Finding, about, did_you_mean, error, in_words
 from rulelang.names import name_key, written
+from rulelang.resolve.groups import Groups
 from rulelang.resolve.settings import Settings
 from rulelang.task import Task
 from rulelang.text import syntax
@@ -18,7 +19,7 @@ _MOST_TYPES_SHOWN = 12
 
 
 def own_limits(
-    settings: Settings, tasks: tuple[Task, ...], findings: list[Finding]
+    settings: Settings, tasks: tuple[Task, ...], groups: Groups, findings: list[Finding]
 ) -> Iterator[OwnLimit]:
     """Also reports a `handwork` or an `own` that names no type of any task."""
     machines = {name_key(task.machine): task.machine for task in tasks if task.machine}
@@ -32,10 +33,12 @@ def own_limits(
                 hint = "Remove this, or take the name out of `handwork`."
                 findings.append(error("bad-value", message, hint, name.location))
             case syntax.Own(_, name):
-                findings.append(_unknown_type(name, list(machines.values())))
+                findings.append(_unknown_type(name, list(machines.values()), groups))
             case syntax.Handwork(names):
                 unknown = (name for name in names if name_key(name.text) not in handwork)
-                findings += [_unknown_type(name, list(machines.values())) for name in unknown]
+                findings += [
+                    _unknown_type(name, list(machines.values()), groups) for name in unknown
+                ]
 
 
 def doubts_about_names(tasks: tuple[Task, ...]) -> Iterator[Finding]:
@@ -58,8 +61,12 @@ def doubts_about_names(tasks: tuple[Task, ...]) -> Iterator[Finding]:
         yield about([first_users[manual[0]].source], "handwork", "note", message, hint)
 
 
-def _unknown_type(name: syntax.Name, known: list[str]) -> Finding:
-    """A warning, since a factory's list of machines serves many products."""
+def _unknown_type(name: syntax.Name, known: list[str], groups: Groups) -> Finding:
+    """Mostly a warning, since a factory's list of machines serves many products."""
+    if name in groups:
+        message = f"The group {written(name.text)} cannot stand here: this names a machine type."
+        hint = f"Name the type, or give the group's tasks `machine {written(name.text)}`."
+        return error("bad-group", message, hint, name.location)
     message = f"No task uses the machine `{name.text}`, so naming it has no effect."
     types = in_words(map(written, known[:_MOST_TYPES_SHOWN]))
     hint = did_you_mean(name.text, known) + (f"The tasks use {types}." if known else "Remove it.")
