@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 from rulelang.checks.deadline import Deadline
@@ -10,6 +12,14 @@ from rulelang.checks.deadline import Deadline
 Returned = TypeVar("Returned")
 
 _POLL_SECONDS = 0.05
+
+STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
+"""For a thread that no keyboard reaches: an event that counts as Ctrl-C."""
+
+
+def hear_stop() -> None:
+    if (stop := STOP.get()) and stop.is_set():
+        raise KeyboardInterrupt
 
 
 def interruptible(
@@ -28,6 +38,7 @@ def interruptible(
             answer = pool.submit(work, deadline)
             with suppress(KeyboardInterrupt):
                 while wait([answer], _POLL_SECONDS).not_done:
+                    hear_stop()
                     if meanwhile:
                         meanwhile()
         finally:

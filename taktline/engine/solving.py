@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from math import isnan
 from numbers import Integral, Real
 
@@ -47,6 +47,8 @@ class Progress:
     value: float | None
     bound: float
     compiling: bool
+    paces: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
+    """Each station's need per operator, in the best balance so far."""
 
 
 def solve(
@@ -265,13 +267,14 @@ def _lines_alone(
 
 
 def _progress(incumbent: Incumbent) -> Progress:
-    goal, problem = incumbent.goal(), incumbent.problem
+    goal, problem, best = incumbent.goal(), incumbent.problem, incumbent.best
     return Progress(
         seconds=incumbent.clock.elapsed,
         objective=goal.objective,
         value=None if goal.value is None else in_user_terms(problem, goal.objective, goal.value),
         bound=in_user_terms(problem, goal.objective, goal.bound),
         compiling=COMPILING.is_running,
+        paces=tuple(float(pace * problem.tick) for pace in best.paces) if best else (),
     )
 
 

@@ -1,11 +1,13 @@
 """Reading and writing users' files, with errors that say what to do."""
 
+import errno
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from rulelang import limits
@@ -18,6 +20,34 @@ _LOCK_FILE = re.compile(r"~\$.*\.(?:xl[a-z]+|od[st]|doc[a-z]?|csv)|\.~lock\..*#"
 _LOCK_FILE_BYTES = 1024
 
 
+def from_disk(file: Path) -> bytes:
+    """The file's content, up to one byte past the limit."""
+    with file.open("rb") as stream:
+        return stream.read(limits.MAX_FILE_BYTES + 1)
+
+
+_SOURCE: ContextVar[Callable[[Path], bytes]] = ContextVar("source", default=from_disk)
+
+
+@contextmanager
+def reading_from(source: Callable[[Path], bytes]) -> Iterator[None]:
+    """Take every file from `source` in place of the disk. It refuses one by an `OSError`."""
+    token = _SOURCE.set(source)
+    try:
+        yield
+    finally:
+        _SOURCE.reset(token)
+
+
+def name_inside(folder: Path, path: PathLike) -> str:
+    """The path from the folder. One that leads out of it, even by a link, raises `OSError`."""
+    try:
+        return (folder / path).resolve().relative_to(folder.resolve()).as_posix()
+    except (ValueError, RuntimeError):
+        reason = "it is neither in the folder of the opened file nor among the uploads"
+        raise PermissionError(errno.EACCES, reason) from None
+
+
 def read_bytes(path: PathLike, asked_at: Location | None = None) -> bytes:
     """The file's content. Errors point at `asked_at`, such as the `include` that names it."""
     file = Path(path)
@@ -26,21 +56,25 @@ def read_bytes(path: PathLike, asked_at: Location | None = None) -> bytes:
         message = f"{file} is no table: a spreadsheet program keeps it while a workbook is open."
         raise refusal("file", message, "Name the workbook itself.", place)
     try:
-        with file.open("rb") as stream:
-            data = stream.read(limits.MAX_FILE_BYTES + 1)
+        data = _SOURCE.get()(file)
     except FileNotFoundError:
         guess = ""
         with suppress(OSError):
-            guess = did_you_mean(file.name, (other.name for other in file.parent.iterdir()))
+            others = file.parent.iterdir() if _SOURCE.get() is from_disk else ()
+            guess = did_you_mean(file.name, (other.name for other in others))
         hint = f"{guess}Check the name and the folder."
         raise refusal("file", f"There is no file {file}.", hint, place) from None
     except (OSError, ValueError) as fault:
         message = f"{file} cannot be read: {_reason(fault)}."
         raise refusal("file", message, "Name a file that you may read.", place) from None
+    require_size(data, place)
+    return data
+
+
+def require_size(data: bytes, place: Location) -> None:
     if len(data) > limits.MAX_FILE_BYTES:
         hint = "Remove what is not about this line."
         raise limits.past_limit(limits.MAX_FILE_BYTES // 10**6, "MB for a file", hint, place)
-    return data
 
 
 def is_lock_file(path: PathLike) -> bool:

@@ -17,12 +17,17 @@ from taktline.commands.allocate.floors import BundleLine, stated
 def staffed(line: BundleLine) -> BundleLine:
     """The line with everyone who is there, and with what they do today."""
     problem = line.problem
-    named = [operator.name for operator in stated(problem, settings.Operator)]
-    known = named or list(todays_work(problem))
+    known = crew(problem)
     names = [name for name in known if name not in absent(problem)]
-    if not named:
+    if not stated(problem, settings.Operator):
         names += _newcomers(line, known)
     return with_today(line.with_operators(names))
+
+
+def crew(problem: Problem) -> list[str]:
+    """The operators that the rules name, or else those of today's line; absent or not."""
+    named = [operator.name for operator in stated(problem, settings.Operator)]
+    return named or list(todays_work(problem))
 
 
 def absent(problem: Problem) -> list[str]:

@@ -21,7 +21,7 @@ from rulelang.checks.wording import rule_names
 from rulelang.constraints import Choice, TaskRule, TimeRule
 from rulelang.findings import Finding, Source, about
 from rulelang.problem import Problem
-from taktline.engine.explaining import Faults, find_faults
+from taktline.engine.explaining import Faults, find_faults, quick_findings
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance
@@ -120,6 +120,11 @@ def check(
     checked_options(time_limit, 1, 0, {})
     SUPPORT.plus(BundleRule).require(problem, "`check`")
     return interruptible(partial(_report, problem), time_limit)
+
+
+def quick_check(problem: Problem) -> tuple[Finding, ...]:
+    """The findings that need no solver and no noticeable time, as for a text being typed."""
+    return in_order([*problem.findings, *quick_findings(problem)], problem)
 
 
 def _report(problem: Problem, deadline: Deadline) -> CheckReport:

@@ -60,6 +60,19 @@ def read_document(data: bytes, file: str, options: ReadOptions) -> ReadDocument:
     )
 
 
+def is_rule_file(data: bytes, file: str) -> bool:
+    """Whether `read_document` takes it for one, faulty or not."""
+    if is_workbook(data) or PurePath(file).suffix.lower() in _WORKBOOKS:
+        return False
+    try:
+        text = decode(data, file).text
+        if is_dot(text) or is_text_table(text, file, ReadOptions()) or read_benchmark(text, file):
+            return False
+    except InputError:
+        return False
+    return file.lower().endswith(".rules") or _may_be_rules(text, file)
+
+
 def is_text_table(text: str, file: str, options: ReadOptions) -> bool:
     """By its content, as far as that says; a `.txt` file may be anything."""
     suffix, sample = PurePath(file).suffix.lower(), text[:_SAMPLE]

@@ -44,11 +44,17 @@ def prose(message: str) -> Markup:
 def render(module_file: str, **values: object) -> str:
     """Fill the template beside a module: `report.html` for the `__file__` of `report.py`."""
     template = Path(module_file).with_suffix(".html").read_text(encoding="utf-8")
-    return _environment().from_string(template).render(values)
+    return report_environment().from_string(template).render(values)
+
+
+def body_of(page: str) -> Markup:
+    """A report without its title and footer, to be shown inside another page."""
+    return Markup(page.partition("</h1>")[2].rpartition("<footer>")[0].replace("</header>", ""))
 
 
 @cache
-def _environment() -> "Environment":
+def report_environment() -> "Environment":
+    """The reports' templates, with their filters, styles and script."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(

@@ -38,7 +38,7 @@ class Report(Generic[SomeAnswer]):
 
     def require(self, paths: Iterable[PathLike] | None, inputs: Iterable[PathLike]) -> None:
         """Refuse, before any work, what could not be written afterwards."""
-        inputs, writers = list(inputs), [*self._writers(), *self.files]
+        inputs, writers = list(inputs), self.formats
         for path in paths or ():
             if Path(path).suffix.lower() not in writers:
                 hint = f"End the file's name in {in_words(writers, 'or')}."
@@ -48,10 +48,17 @@ class Report(Generic[SomeAnswer]):
     def save(self, answer: SomeAnswer, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         inputs = [*inputs, *self.inputs(answer)]
         self.require([path], inputs)
+        write_atomically(path, self.content(answer, path), inputs)
+
+    @property
+    def formats(self) -> list[str]:
+        return [*self._writers(), *self.files]
+
+    def content(self, answer: SomeAnswer, path: PathLike) -> bytes:
+        """What `save` would write there."""
         suffix = Path(path).suffix.lower()
         write = self.files.get(suffix)
-        content = write(answer, str(path)) if write else self._writers()[suffix](answer)
-        write_atomically(path, content, inputs)
+        return write(answer, str(path)) if write else self._writers()[suffix](answer)
 
     def _writers(self) -> dict[str, Callable[[SomeAnswer], bytes]]:
         page, picture, sheets, table = self.page, self.picture, self.sheets, self.table
