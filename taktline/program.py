@@ -106,6 +106,7 @@ class _Command(TyperCommand):
             raise typer.Exit(UNREADABLE) from None
 
 
-for _name in COMMANDS:
-    _command = import_module(f"taktline.commands.{_name}.cli").command
+_MODULES = {"open": "taktline.page.cli"} | {n: f"taktline.commands.{n}.cli" for n in COMMANDS}
+for _name, _module in _MODULES.items():
+    _command = import_module(_module).command
     app.command(_name, cls=_Command)(_exiting(with_option_groups(_command)))

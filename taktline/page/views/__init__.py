@@ -1,0 +1,1 @@
+"""One module and one template for each view: the values that it shows, and its actions."""

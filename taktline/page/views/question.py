@@ -1,0 +1,174 @@
+"""Question: the settings as a form. It writes them into the rules, and solves."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from rulelang.drafts import with_statement, without_settings
+from rulelang.findings import InputError, refusal
+from rulelang.names import written
+from rulelang.objectives import Objective
+from rulelang.resolve.settings import Settings, merged_settings
+from rulelang.text import syntax
+from rulelang.text.printer import quantity_text
+from rulelang.units import SECONDS, written_number
+from taktline.page.project import Project
+from taktline.page.session import Tab
+from taktline.page.views.actions import action
+from taktline.page.views.rules import findings_of
+from taktline.page.work import Line
+from taktline.views.text import counted
+from taktline.views.verdicts import verdict_on
+
+if TYPE_CHECKING:
+    from taktline.engine.result import Result
+
+_MOST_SECONDS = 86_400
+_AIMS = {
+    "operators": "Fewest operators",
+    "stations": "Fewest stations",
+    "cycle": "Shortest cycle",
+    "preferences": "Most preferences met",
+    "smoothness": "Most even loads",
+    "machines": "Fewest machines",
+    "moves": "Fewest moves from today",
+}
+
+
+def values(tab: Tab) -> dict[str, Any]:
+    project, problem = tab.project, tab.project.loaded.problem
+    settings = _settings(project)
+    fields: dict[str, str] = {}
+    for key, statement in settings.items():
+        fields |= _fields(key, statement.body)
+    stated = problem.stated_objectives if problem else ()
+    return {
+        "fields": fields,
+        "problem": problem,
+        "asks_unit": "unit" not in settings or _is_own(tab, settings["unit"]),
+        "units": list(SECONDS),
+        "aims": {aim: _AIMS.get(aim, aim) for aim in Objective},
+        "stated": [*stated, *[""] * max(1, 3 - len(stated))],
+        "notes": [n for n in problem.input_notes if "--demand" in n] if problem else [],
+        "findings": [f for f in findings_of(project) if f.severity == "error"],
+    }
+
+
+def _is_own(tab: Tab, statement: syntax.Statement) -> bool:
+    return statement.source.location.file == tab.work.file
+
+
+def _settings(project: Project) -> Settings:
+    problem = project.loaded.problem
+    return merged_settings(
+        problem.syntax if problem else syntax.Document("", project.statements), []
+    )
+
+
+@contextmanager
+def _entering(tab: Tab, field: str) -> Iterator[None]:
+    """A field that was refused still shows its entry, so nothing is solved until it is mended."""
+    tab.refused_entries.pop(field, None)
+    try:
+        yield
+    except InputError as fault:
+        tab.refused_entries[field] = fault
+        raise
+
+
+def _fields(key: str, setting: object) -> dict[str, str]:
+    """What the form shows of a setting."""
+    match setting:
+        case syntax.Demand(pieces, period):
+            return {"pieces": written_number(pieces), "period": quantity_text(period)}
+        case syntax.Cycle(amount) | syntax.PerStation(_, amount):
+            when_needed = " when needed" * getattr(setting, "when_needed", False)
+            return {key: quantity_text(amount) + when_needed}
+        case syntax.Unit(unit):
+            return {key: unit}
+        case syntax.Efficiency(percent):
+            return {key: written_number(percent)}
+        case syntax.LineLimit(_, most) | syntax.Moves(most):
+            return {key: str(most)}
+    return {}
+
+
+@action
+def set_setting(tab: Tab, key: str, value: str) -> None:
+    """An empty field takes the setting out."""
+    work, value = tab.work, value.strip()
+    if key == "efficiency" and value:
+        value = f"{value.rstrip('% ')}%"
+    with _entering(tab, key):
+        if value:
+            work.text = with_statement(work.text, f"{key} {value}")
+        elif (stated := _settings(tab.project).get(key)) and not _is_own(tab, stated):
+            message, hint = (
+                "An included file states this.",
+                "Give another value, or remove it there.",
+            )
+            raise refusal("bad-value", message, hint, stated.source.location)
+        else:
+            work.text = without_settings(work.text, key)
+
+
+@action
+def set_demand(tab: Tab, pieces: str, period: str) -> None:
+    stated = _settings(tab.project).get("cycle")
+    with _entering(tab, "demand"):
+        if pieces.strip():
+            tab.work.text = with_statement(tab.work.text, f"demand {pieces} per {period or '1 h'}")
+    if stated and isinstance(stated.body, syntax.Demand) and not pieces.strip():
+        set_setting(tab, "cycle", "")
+
+
+@action
+def set_aims(tab: Tab, **aims: str) -> None:
+    set_setting(tab, "minimize", ", ".join(dict.fromkeys(filter(None, aims.values()))))
+
+
+@action
+def set_time_limit(tab: Tab, value: str) -> None:
+    with _entering(tab, "time limit"):
+        if not value.strip().replace(".", "", 1).isdecimal() or float(value) > _MOST_SECONDS:
+            message = f"`{value}` is not a time limit."
+            raise refusal("bad-value", message, "Give seconds, such as 10.")
+    tab.work.time_limit = float(value)
+
+
+def pin_rules(project: Project) -> list[str]:
+    """A rule for each pinned task, which holds it at its station."""
+    problem, line = project.problem, project.work.line
+    placed = line.balance(problem).station_of.items()
+    pinned = set(map(problem.task_named, line.pins))
+    return [f"{written(problem.tasks[t].name)} at {number}" for t, number in placed if t in pinned]
+
+
+@action
+def solve_line(tab: Tab) -> None:
+    from taktline.engine.solving import solve
+
+    for fault in tab.refused_entries.values():
+        raise fault
+    project, line = tab.project, tab.work.line
+    problem, digest, rules = project.problem, project.digest, pin_rules(project)
+    seconds = tab.work.time_limit
+
+    def take(result: "Result") -> None:
+        verdict = verdict_on(result.status, result.interrupted)
+        if rules:
+            verdict = replace(
+                verdict, heading=f"{verdict.heading}, with {counted(len(rules), 'pin')}"
+            )
+        if result.balance:
+            found = Line(pins=line.pins).changed_to(problem, result.balance)
+            project.set_line(replace(found, proof=(digest, verdict)))
+        project.keep("solve", (digest, project.work.line), (result, verdict))
+
+    tab.start(
+        "Solving",
+        lambda job: solve(problem, rules=rules, time_limit=seconds, progress=job.report),
+        take,
+    )
+    tab.show("board")
