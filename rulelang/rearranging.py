@@ -10,7 +10,11 @@ from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
+from rulelang.support import WITH_LINE_LIMITS
 from rulelang.verifier import breaches
+
+SUPPORT = WITH_LINE_LIMITS
+"""Straight, one-sided lines: a task's place is its station, and its turn there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +135,8 @@ class _Judge:
                 pass  # Where the task stands does not bear on these.
             case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
                 pass  # These forbid nothing by themselves.
+            case kinds.ULine() | kinds.TwoSided():
+                raise TypeError(f"{rule} is not in `SUPPORT`")
             case _:
                 assert_never(rule)
 

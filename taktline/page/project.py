@@ -6,6 +6,7 @@ from hashlib import sha256
 from pathlib import Path, PurePath
 from typing import Any, TypeVar, cast
 
+from rulelang import rearranging
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.names import quoted
 from rulelang.problem import Problem
@@ -91,6 +92,12 @@ class Project:
         if not (problem := self.loaded.problem):
             raise refusal("bad-value", "The rules cannot be read.", "Mend their errors first.")
         return problem
+
+    @property
+    def problem_for_the_board(self) -> Problem:
+        """A `Line` could not hold the balance of any other."""
+        rearranging.SUPPORT.require(self.problem, "The board")
+        return self.problem
 
     @property
     def statements(self) -> tuple[syntax.Statement, ...]:

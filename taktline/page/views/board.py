@@ -26,7 +26,7 @@ def verified(
     from taktline.commands.verify.verifying import verify
 
     def judge() -> "Verification":
-        problem = project.problem
+        problem = project.problem_for_the_board
         today = beside.document(problem) if beside else None
         return cast("Verification", verify(problem, line.document(problem), today=today))
 
@@ -38,7 +38,11 @@ def values(tab: Tab) -> dict[str, Any]:
 
     project, line = tab.project, tab.work.line
     result, verdict = project.kept("solve", (project.digest, line)) or (None, None)
-    common: dict[str, Any] = {"problem": project.problem, "failure": None, "view": None}
+    common: dict[str, Any] = {
+        "problem": project.problem_for_the_board,
+        "failure": None,
+        "view": None,
+    }
     if result and not result.balance:
         common["failure"] = (
             verdict,

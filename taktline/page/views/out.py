@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from rulelang import rearranging
 from rulelang.findings import InputError, refusal
 from rulelang.units import shown
 from taktline.cli.hints import Option
@@ -48,7 +49,8 @@ class Output(NamedTuple):
 def outputs_of(project: Project) -> dict[str, Output]:
     """Only answers to the question as it now stands."""
     work, digest, found = project.work, project.digest, {}
-    if project.loaded.problem and work.line.stations:
+    problem = project.loaded.problem
+    if problem and work.line.stations and rearranging.SUPPORT.covers(problem):
         result, _ = project.kept("solve", (digest, work.line)) or (None, None)
         # A report does not tell of pins, so it must not carry a proof that rests on them.
         if result and result.balance and not work.line.pins:

@@ -152,7 +152,7 @@ def solve_line(tab: Tab) -> None:
     for fault in tab.refused_entries.values():
         raise fault
     project, line = tab.project, tab.work.line
-    problem, digest, rules = project.problem, project.digest, pin_rules(project)
+    problem, digest, rules = project.problem_for_the_board, project.digest, pin_rules(project)
     seconds = tab.work.time_limit
 
     def take(result: "Result") -> None:

@@ -114,3 +114,11 @@ def test_stored_work_of_format_1_opens_and_what_cannot_be_read_is_left_alone(fol
     # The proof was for other rules.
     assert ("Solve the rest" in view, "Optimal" in view) == (True, False)
     assert [(store.folder(n) / "work.json").read_text() for n in (2, 3)] == contents[1:]
+
+
+def test_the_board_refuses_by_name_a_line_that_it_cannot_hold(folder):
+    tab = opened(folder / "tasks.csv")
+    do(tab, "set_text", text=f"{tab.work.text}cycle 9\nlayout u")
+    assert "The board cannot honour tasks.rules:3 (`layout u`)" in do(tab, "solve_line")
+    tab.show("board")
+    assert "The board cannot honour" in frame_of(tab).view
