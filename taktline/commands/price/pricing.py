@@ -22,9 +22,10 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.methods import method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, run_method
+from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Time
 
 SUPPORT = cpmodel.SUPPORT
 """That of `auto`, which solves the variants. All that pricing adds is that rules only forbid."""
@@ -51,6 +52,10 @@ def price(
     cycle: Time | None = None,
     stations: int | None = None,
     operators: int | None = None,
+    demand: Figure | None = None,
+    efficiency: Figure | None = None,
+    today: GivenBalance | None = None,
+    plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
     workers: int | None = None,
     seed: int = 0,
@@ -65,10 +70,22 @@ def price(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds for all the statements together.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
+        demand, efficiency, today, plan_from_sheet: Likewise.
         progress: Called about ten times a second. It may raise `KeyboardInterrupt`, as Ctrl-C.
         workers, seed, parameters: As in `solve`.
     """
-    problem = as_problem(problem, Overrides(cycle, stations, operators, minimize, rules))
+    overrides = Overrides(
+        cycle,
+        stations,
+        operators,
+        minimize,
+        rules,
+        demand=demand,
+        efficiency=efficiency,
+        today=today,
+        plan_from_sheet=plan_from_sheet,
+    )
+    problem = as_problem(problem, overrides)
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     SUPPORT.require(problem, "`price`")

@@ -148,6 +148,8 @@ def _tiles(pricing: Pricing) -> list[Tile]:
     ]
     dear = sum(bool(price.saves) for price in pricing.prices)
     rules = counted(pricing.free + len(pricing.prices), "rule")
+    if undecided := len(pricing.prices) - dear:
+        rules += f"; {undecided:,} open"
     return [*tiles, Tile("Proved to cost something", f"{dear:,}", f"of {rules}")] if tiles else []
 
 
@@ -173,7 +175,10 @@ def _savings_chart(pricing: Pricing, objective: str) -> list[svg.Drawing]:
     rows = [bar(price) for price in prices[:_MOST_BARS]]
     if rest := prices[_MOST_BARS:]:
         most = wording.figure(pricing, objective, wording.saving(pricing, rest[0]) or 0)
-        rows.append(Bar(f"and {len(rest):,} more", None, f"up to {most} each"))
+        doubt = ", or more where not proved" * any(
+            objective not in p.proved_objectives for p in rest
+        )
+        rows.append(Bar(f"and {len(rest):,} more", None, f"up to {most} each{doubt}"))
     return bars(f"{_saving_heading(objective)}, without the rule", rows)
 
 

@@ -11,7 +11,7 @@ from taktline.commands.price.answer import Price, Pricing
 from taktline.views.text import counted, rule_name, rule_text, timed
 from taktline.views.verdicts import Verdict
 
-_NOUNS = {"operators": "operator", "stations": "station", "machines": "machine"}
+_NOUNS = {"operators": "operator", "stations": "station", "machines": "machine", "moves": "move"}
 
 
 def objectives_shown(pricing: Pricing) -> list[str]:
@@ -49,7 +49,7 @@ def amount(pricing: Pricing, objective: str, value: float) -> str:
 
 def gain(pricing: Pricing, objective: str, *, singular: bool = False) -> str:
     """`save an operator`; `singular` makes it `saves`."""
-    if not whole_values(pricing):
+    if pricing.status == "infeasible":
         verb, what = "allow", "a balance"
     elif objective in _NOUNS:
         verb, what = "save", f"{'an' if objective == 'operators' else 'a'} {_NOUNS[objective]}"

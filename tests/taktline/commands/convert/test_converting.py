@@ -280,10 +280,8 @@ def test_groups_text_and_a_factorys_settings_come_back_in_another_folder(factory
     assert {"own 1 press", "moves 2"} <= {rule.source.text for rule in back.constraints}
     assert sorted(rule.source.text for rule in back.bundle_rules) == sorted(bundle)
     assert back.today.path.text == "../lines/now.csv"
-    assert {rule.named_tasks() for rule in back.all(Precedence)} in (
-        {(3, 0), (3, 1), (3, 2)},
-        {(3, 0, 2, 1)},
-    )
+    arcs = {(t, rule.task) for rule in back.all(Precedence) for t in rule.named_tasks()[1:]}
+    assert arcs == {(0, 3), (1, 3), (2, 3)}
 
 
 def test_today_is_refused_where_it_would_be_lost(factory):

@@ -71,7 +71,12 @@ def with_newer_rules(seed):
     chance = random.Random(seed)
     others = tuple(kind for kind in NEWER_RULES if kind != "groups")
     kinds = (*chance.sample(WITHOUT_GROUPS, 4), "zoning", *others * 2, *FACTORY_RULES * 2)
-    return grouped(random_draft(chance, kinds, most_tasks=4), chance)
+    draft = random_draft(chance, kinds, most_tasks=4)
+    # Else most would be infeasible, and `own` would seldom cost anything.
+    draft.placements = draft.placements[-chance.randint(1, 2) :]
+    for machine in list(draft.own)[:1]:
+        draft.attributes["machine"] |= dict.fromkeys("ABC", machine)
+    return grouped(draft, chance)
 
 
 class Variants:

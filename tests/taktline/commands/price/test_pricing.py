@@ -8,7 +8,7 @@ import pytest
 import taktline
 from rulelang.verifier import is_valid
 from stationsearch.run.incumbent import EngineError
-from taktline.commands.price import pricing, variants
+from taktline.commands.price import pricing, variants, wording
 from tests.support import case, run
 
 PUMP = """
@@ -200,10 +200,17 @@ def test_a_rule_with_groups_is_priced_as_it_is_written():
     assert (entry.rules, entry.values["operators"], answer.free) == (("R1",), 1, 0)
 
 
-def test_the_machines_owned_and_the_limit_on_moves_have_prices(tmp_path):
-    (tmp_path / "now.csv").write_text("Task,Station\nA,1\nB,2\nC,3\n")
+def test_the_machines_owned_and_the_limit_on_moves_have_prices():
     tasks = "task A 5 machine press\ntask B 5 machine press\ntask C 1\n"
     owned = price(f"stations 3\n{tasks}R1: own 1 press")
     assert [(p.rules, p.values["cycle"]) for p in owned.prices] == [(("R1",), 5)]
-    moved = price(f'cycle 11\n{tasks}today "{tmp_path / "now.csv"}"\nR1: moves 1')
+    moved = price(f"cycle 11\n{tasks}", today=[["A"], ["B"], ["C"]], rules="R1: moves 1")
     assert [(p.rules, p.values["operators"]) for p in moved.prices] == [(("R1",), 1)]
+    assert wording.effect(moved, moved.prices[0]).startswith("1 operator instead of 2, 2 moves")
+
+
+def test_with_no_time_every_price_is_open_and_the_file_is_not_called_infeasible(monkeypatch):
+    monkeypatch.setattr(pricing, "run_method", lambda *_: True)
+    answer = price(PUMP)
+    assert (answer.status, answer.free, len(answer.prices)) == ("unknown", 0, 7)
+    assert wording.about_the_smallest_set(answer).endswith("saves an operator is open.")
