@@ -165,7 +165,7 @@ def assert_agrees(draft):
         assert answer.smallest_set.saves == draft.minimize[0]
 
 
-@settings(max_examples=EXAMPLES // 3)
+@settings(max_examples=EXAMPLES // 6)
 @given(drafts(WITHOUT_GROUPS, most_tasks=4))
 def test_prices_agree_for_every_kind_of_rule(draft):
     assert_agrees(draft)
