@@ -16,10 +16,8 @@ from rulelang.names import quoted
 from rulelang.verifier import is_valid
 from taktline.io.writers.cells import csv_text, from_csv_text
 from tests.brute_force import (
-    EVERYTHING,
     FACTORY_RULES,
     GARMENT_RULES,
-    NEWER_RULES,
     STATION_RULES,
     drafts,
     random_balance,
@@ -58,7 +56,7 @@ def test_rules_to_table_to_rules_keeps_the_meaning(draft, suffix, chance):
     assert_means(through(taktline.parse(draft.text), suffix, ".rules"), draft, chance)
 
 
-@given(drafts(EVERYTHING + NEWER_RULES + FACTORY_RULES), st.randoms(use_true_random=True))
+@given(drafts(), st.randoms(use_true_random=True))
 def test_every_statement_is_printed_with_its_meaning(draft, chance):
     assert_means(through(taktline.parse(draft.text), ".rules"), draft, chance)
 
