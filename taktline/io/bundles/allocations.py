@@ -175,6 +175,7 @@ class _Rows:
     def __init__(self, problem: Problem, table: _Table, names: TaskNames) -> None:
         self._problem, self._table, self._names, self._sheet = problem, table, names, table.sheet
         self._rows = [row for row in self._sheet.rows if row > table.task.row]
+        self._spellings = words.Spellings()
         self._merged = {
             (row, area.left): self._sheet.cell(area.top, area.left)
             for area in self._sheet.merged
@@ -192,7 +193,7 @@ class _Rows:
         stated, remarks, table = StatedAllocation(), Remarks(), self._table
         for row in self._rows:
             who, work = self._cell(row, table.operator), self._cell(row, table.task)
-            is_remark = not work.text and len(who.text.split()) > 4
+            is_remark = not work.text and not 0 < len(re.findall(r"\w+", who.text)) <= 4
             is_total_row = any(
                 is_total(cell.text) for cell in (who, work)
             ) and not self._names.readings(work.text)
@@ -220,6 +221,7 @@ class _Rows:
             raise cell_fault(self._sheet, who, "bad-value", "This work has no operator.", hint)
         place = self._sheet.location(work)
         operator = stated.operator(words.operator_name(who), self._sheet.location(who))
+        self._spellings.require_one(operator, self._sheet.location(who))
         tasks, unknown = self._tasks(work) if has_work else ([], [])
         stated.unknown_tasks += [(operator, name, place) for name in unknown]
         if shared.text and len(tasks) > 1:

@@ -15,6 +15,7 @@ from taktline.io.readers.vocabulary import heading, is_figure, is_total, key_of
 
 _LINES_SEARCHED = 50
 _NUMBERED = re.compile(r"(?:(?:op|operation|task)\W*)?(\w*\d\w*)(?:[\s.:)-]+(.+))?", re.I | re.S)
+_RATING = re.compile(r"[\d.,% ]+|\S")
 
 Lines = dict[int, dict[int, Cell]]
 """A sheet's rows, or its columns."""
@@ -31,6 +32,8 @@ class Subjects:
         for text, name in [*((m, m) for m in machines), *((t.description, t.name) for t in tasks)]:
             if key_of(text) and name not in self._loosely[key_of(text)]:
                 self._loosely[key_of(text)].append(name)
+        self.columns = {key_of(name) for t in tasks for name, _ in (*t.attributes, *t.labels)}
+        """The further columns of the table of tasks, which a matrix may have been copied from."""
         self.known = [*self._ids.names, *(task.description for task in tasks if task.description)]
 
     def named_by(self, text: str) -> list[str]:
@@ -117,7 +120,7 @@ def _list_of_pairs(sheet: Sheet) -> Matrix | None:
             if is_data and who.text != name.text and not is_total(who.text):
                 there = attendance and sheet.cell(below, attendance.column)
                 matrix.entries.append(Entry(who, [(subject, value)], there))
-        return matrix
+        return matrix if matrix.entries else None
     return None
 
 
@@ -146,10 +149,12 @@ class _Way:
             for place, cell in others.items()
             if place > names and place != attendance and not _tells_of_the_person(cell.text)
         ]
-        for line in (each for each in self._lines if each > header):
+        for line in self._lines:
             name = self._cell(line, names)
             pairs = [(heads[place], self._cell(line, place)) for place in rated]
-            if self._is_an_operator(line, name, pairs):
+            is_in_table = line > header or (line < header and self._is_to_the_left(name, pairs))
+            is_copied = self._is_turned and key_of(name.text) in subjects.columns
+            if is_in_table and not is_copied and self._is_an_operator(line, name, pairs):
                 there = self._cell(line, attendance) if attendance else None
                 matrix.entries.append(Entry(name, pairs, there))
         return matrix if matrix.entries else None
@@ -171,6 +176,10 @@ class _Way:
                 if counts.get(best):
                     return best
         fitting = [line for line, count in counts.items() if 3 * count >= len(self._lines[line])]
+        if self._is_turned and (
+            headed := [n for n in fitting if words.heads_tasks(self._first(n))]
+        ):
+            fitting = headed
         # A count of the rows looks like ids, but yields to names beside it.
         if fitting[1:] and words.is_serial(self._first(fitting[0])) and self._is_text(fitting[1]):
             return fitting[1]
@@ -186,18 +195,24 @@ class _Way:
         for is_it in words.heads_operators, words.may_head_operators:
             if labelled := [place for place, cell in heads.items() if is_it(cell.text)]:
                 return labelled[0]
-        below = [cells for line, cells in self._lines.items() if line > header]
+        below = [cells for line, cells in self._lines.items() if line > header or self._is_turned]
         filled = (p for p in range(1, first_rated) if 2 * sum(p in c for c in below) > len(below))
         counted = (
             p for p in filled if self._is_turned or not words.is_serial(self._cell(header, p).text)
         )
         return next(counted, None)
 
+    def _is_to_the_left(self, name: Cell, pairs: list[tuple[Cell, Cell]]) -> bool:
+        """Whether a column before that of the operations holds an operator's ratings."""
+        texts = [value.text for _, value in pairs if value.text]
+        is_named = self._is_turned and name.text and not words.is_serial(name.text)
+        return bool(is_named and texts) and all(map(_RATING.fullmatch, texts))
+
     def _is_an_operator(self, line: int, name: Cell, pairs: list[tuple[Cell, Cell]]) -> bool:
         """Not a total, a remark, a repeated header, or more about the operations."""
         if is_figure(name.text) or is_total(name.text) or is_total(self._first(line)):
             return False
-        is_a_heading = heading(name.text).roles or _is_a_side_heading(name.text)
+        is_a_heading = _tells_of_the_person(name.text) or _heads_attendance(name.text)
         if is_a_heading and len(name.text) > 2 and not re.search(r"\d", name.text):
             return False
         is_rated = any(value.text for _, value in pairs)

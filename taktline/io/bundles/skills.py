@@ -14,7 +14,7 @@ from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from taktline.io.bundles.matrix_layout import Entry, Matrix, Subjects, find_matrix
 from taktline.io.bundles.ratings import Attendance, Grades, Ratings, read_grades
-from taktline.io.bundles.words import heads, operator_name
+from taktline.io.bundles.words import Spellings, heads, operator_name
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.numbers import cell_fault, require_value
 from taktline.io.readers.options import Remarks
@@ -140,6 +140,7 @@ class _Reader:
 
     def _by_operator(self) -> list[list[Entry]]:
         operators: dict[str, list[Entry]] = {}
+        spellings = Spellings()
         is_list, key = self._matrix.has_a_row_for_each_pair, ""
         for entry in self._matrix.entries:
             with self.remarks.collecting():
@@ -153,6 +154,10 @@ class _Reader:
                     places = map(self._sheet.location, (entry.name, operators[key][0].name))
                     message = f"The operator `{entry.name.text}` is listed twice."
                     raise refusal("ambiguous", message, "Keep one, or tell them apart.", *places)
+                if is_list and entry.name.text:
+                    spellings.require_one(
+                        self._name(entry.name).text, self._sheet.location(entry.name)
+                    )
                 operators.setdefault(key, []).append(entry)
                 if len(operators) > limits.MAX_BUNDLE_SIZE:
                     place, hint = self._sheet.location(entry.name), "List one line's operators."

@@ -3,6 +3,8 @@
 import unicodedata
 from functools import cache
 
+from rulelang.findings import Location, refusal
+from rulelang.names import name_key
 from taktline.io.readers.sheets import Cell
 from taktline.io.readers.vocabulary import before_brackets, heading, is_word, key_of, keys_of
 
@@ -41,6 +43,22 @@ def is_serial(text: str) -> bool:
 def operator_name(cell: Cell) -> str:
     """As the sheet shows it, on one line."""
     return " ".join((cell.padded or cell.text).split())
+
+
+class Spellings:
+    """The operators of a table where a name may stand on several rows."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, tuple[str, Location]] = {}
+
+    def require_one(self, name: str, place: Location) -> None:
+        """A slip in one row would else add an operator who does not exist."""
+        letters = key_of(unicodedata.normalize("NFKC", name))
+        first, first_place = self._first.setdefault(letters, (name, place))
+        if name_key(first) != name_key(name) and any(map(str.isalpha, letters)):
+            message = f"`{name}` and `{first}` may be one operator."
+            hint = "Spell them alike, or make them differ in a letter or a number."
+            raise refusal("ambiguous", message, hint, place, first_place)
 
 
 def without_percent(cell: Cell) -> Cell:

@@ -108,6 +108,7 @@ def test_each_broken_rule_is_named(judge, rows, rules, code, words):
     [
         ('Ana,"A, D"', "", "unknown-task", "B2"),
         ("Anna,A", "operator Ana A 90%", "unknown-operator", "A2"),
+        ("Ana,A\nAna.,B", "", "ambiguous", "A3"),
         (",A", "", "bad-value", "A2"),
         ("Ana,A,140%", "", "bad-value", "C2"),
         ("Ana,A B,50%", "", "ambiguous", "C2"),

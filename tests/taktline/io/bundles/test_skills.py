@@ -80,6 +80,18 @@ LAYOUTS = {
         ["", "Join shoulder", "Attach collar", "Bottom hem"],
         *DOWN[1:],
     ],
+    "across, with the operations in the middle, and remarks": [
+        ["Section", "Ana", "Operation", "Bo", "Remarks"],
+        ["Front", 0.85, 1, "", "checked"],
+        ["Front", "x", 2, 1.1, ""],
+        ["Back", "", 3, 0.7, "checked"],
+    ],
+    "across, with the operations last": [
+        ["Ana", "Bo", "Operation"],
+        [0.85, "", 1],
+        [0.6, 1.1, 2],
+        ["", 0.7, 3],
+    ],
     "pairs": [
         ["Operator", "Operation", "Efficiency (%)"],
         ["Ana", 1, 85],
@@ -191,6 +203,21 @@ def test_an_unknown_absentee_is_named_with_the_nearest(load):
 @pytest.mark.parametrize("name", ["ana", ""])
 def test_a_row_needs_a_name_of_its_own(load, name):
     assert fault(load, [*DOWN, [name, 50, 50, 50]]).locations[0].cell == "A4"
+
+
+@pytest.mark.parametrize("slip", ["Ana.", "Ａｎａ", "A na"])
+def test_a_slip_in_a_list_adds_no_operator(load, slip):
+    found = fault(load, [["Operator", "Operation", "Rating"], ["Ana", 1, 85], [slip, 2, 60]])
+    assert (found.code, found.locations[0].cell) == ("ambiguous", "A3")
+
+
+def test_an_empty_list_does_not_make_operators_alike(load):
+    assert fault(load, [["Operator", "Operation", "Rating"]]).code == "syntax"
+
+
+def test_a_column_of_the_bulletin_is_no_operator(load):
+    rows = [["Operation", "Need", "Ana"], [1, 0.77, 0.85], [2, 0.62, 0.6]]
+    assert ratings(load(rows, rules="task 4 0.1 need 0.5")) == {"Ana": EXPECTED["Ana"]}
 
 
 def test_hidden_operators_are_read_with_a_warning(load):
