@@ -15,6 +15,8 @@ import taktline
 from bundleline.floor import Floor
 from taktline.commands.allocate.floors import bundle_line
 from taktline.commands.allocate.staff import staffed
+from taktline.io.loading import overridden
+from taktline.io.overrides import Overrides
 
 # How often each type of machine occurs in a bulletin.
 MACHINES = {
@@ -34,6 +36,7 @@ def main() -> None:
     parser.add_argument("--generate", default="", help="numbers of operations, with commas between")
     parser.add_argument("--count", type=int, default=1, help="generated floors of each size")
     parser.add_argument("--alike", action="store_true", help="generate operators who are all alike")
+    parser.add_argument("--moves", type=int, help="the most moves from a plan, with three absent")
     parser.add_argument("--time-limit", type=float, default=10)
     given = parser.parse_args()
     problems = {file.stem: taktline.load(file) for file in given.files}
@@ -45,15 +48,24 @@ def main() -> None:
 
     print("floor              allocate: takt   bound    gap  seconds   plain: takt    gap  seconds")
     for name, problem in problems.items():
+        if given.moves is not None:
+            problem = with_three_absent(problem, given.moves)
         ours = taktline.allocate(problem, time_limit=given.time_limit)
         takt, bound = ours.takt or inf, ours.objectives[0].bound
         floor, start = staffed(bundle_line(problem, "")).floor, perf_counter()
         plain_takt, plain_bound = plain_program(floor, given.time_limit)
         print(
-            f"{name:24} {takt:8.5f} {bound:7.5f} {takt / bound - 1:6.2%} {ours.seconds:8.1f} "
-            f"{plain_takt:13.5f} {plain_takt / plain_bound - 1:6.2%} {perf_counter() - start:8.1f}",
+            f"{name:24} {takt:8.6f} {bound:8.6f} {takt / bound - 1:6.2%} {ours.seconds:8.1f} "
+            f"{plain_takt:13.6f} {min(99, plain_takt / plain_bound - 1):6.2%} {perf_counter() - start:8.1f}",
             flush=True,
         )
+
+
+def with_three_absent(problem: taktline.Problem, moves: int) -> taktline.Problem:
+    """Today's line is a simple one, within 6% of the best takt."""
+    today = taktline.allocate(problem, rules="tolerance 6%", time_limit=3)
+    absent = Random(1).sample(sorted({each.operator for each in today.allocation}), 3)
+    return overridden(problem, Overrides(rules=f"moves {moves}", today=today, absent=absent))
 
 
 def generated(size: int, seed: int, are_alike: bool) -> str:
@@ -86,7 +98,8 @@ def plain_program(floor: Floor, seconds: float) -> tuple[float, float]:
     solver = pywraplp.Solver.CreateSolver("SCIP")
     takt = solver.NumVar(0, inf, "")
     shares: list[list[pywraplp.Variable]] = [[] for _ in floor.operations]
-    for operator in floor.operators:
+    moves = []
+    for who, operator in enumerate(floor.operators):
         load, does_any, uses = [], [], {}
         for number, rating in operator.ratings.items():
             operation = floor.operations[number]
@@ -100,11 +113,14 @@ def plain_program(floor: Floor, seconds: float) -> tuple[float, float]:
             shares[number].append(share)
             load.append(float(operation.time / rating) * share)
             does_any.append(does)
+            moves += [does] * ((who, number) not in floor.today)
         solver.Add(solver.Sum(load) <= takt)
         solver.Add(solver.Sum(does_any) <= floor.most_operations)
         solver.Add(solver.Sum(uses.values()) <= floor.most_machines)
     for parts in shares:
         solver.Add(solver.Sum(parts) == 1)
+    if "moves" in floor.limits:
+        solver.Add(solver.Sum(moves) <= floor.limits["moves"])
     solver.Minimize(takt)
     solver.SetTimeLimit(round(1000 * seconds))
     if solver.Solve() not in (solver.OPTIMAL, solver.FEASIBLE):

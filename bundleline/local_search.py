@@ -18,6 +18,8 @@ from bundleline.relaxation import Relaxation, Relaxed
 from rulelang.checks.deadline import Deadline
 
 _FIRST_SIZE = 10
+_LEAST_GAIN = 1e-6
+"""In the takt, for a part. Less would be lost in SCIP's tolerance."""
 _SECONDS_FOR_A_PART = 0.25
 """The parts grow or shrink until SCIP takes about so long."""
 _COST_OF_A_COUNT = 0.02
@@ -154,7 +156,10 @@ class LocalSearch:
             allowed = plan | (allowed & plan[free].any(axis=0))
         is_too_slow = self._rank[0] > 0
         objective: Measure = "takt" if is_too_slow else self._objective
-        takts = self.root.bound, self.takt * (1 - 1e-5) if objective == "takt" else self._target
+        takts = (
+            self.root.bound,
+            self.takt * (1 - _LEAST_GAIN) if objective == "takt" else self._target,
+        )
         kept = plan & ~free[:, None]
         # Teams that the part does not reach cannot get faster, and must not hide its progress.
         aside = neighbourhoods.out_of_reach(plan, allowed, free) & (objective == "takt")

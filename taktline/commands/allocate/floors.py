@@ -10,7 +10,7 @@ from rulelang import bundle_rules as settings
 from rulelang import constraints as kinds
 from rulelang import limits, logic
 from rulelang.checks.wording import task_names
-from rulelang.findings import InputError, Location, Source, about, error
+from rulelang.findings import InputError, Location, about, error
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.support import Support, refused
@@ -34,6 +34,7 @@ _MEASURES: dict[str, Measure] = {
     "distance": "distance",
 }
 _LEAVE_IT_OUT = "A bundle line has no stations. Leave it out, or use `taktline solve`."
+_MOST_STEPS_FOR_AN_ORDER = 200_000
 
 Setting = TypeVar("Setting", bound=settings.BundleRule)
 
@@ -157,20 +158,37 @@ def _objectives(problem: Problem) -> tuple[Measure, ...]:
 
 
 def _order(problem: Problem) -> list[int]:
-    """Each time, the first task of the file that precedence lets come next."""
+    """Each time, the first task of the file that precedence lets come next.
+
+    Under `xor` and `not` that may shut out a later task. The choice is then taken back.
+    """
     rules: list[list[kinds.Precedence]] = [[] for _ in problem.tasks]
     for rule in problem.all(kinds.Precedence):
         rules[rule.task].append(rule)
     done: dict[int, None] = {}
+    dead_ends: set[frozenset[int]] = set()
+    waiting: list[kinds.Precedence] = []
 
     def holds(rule: kinds.Precedence) -> bool:
         return logic.holds(rule.condition, lambda atom: atom.task in done)
 
     while left := [task for task in range(len(rules)) if task not in done]:
-        if (task := next((t for t in left if all(map(holds, rules[t]))), None)) is None:
-            waiting: list[Source] = [r.source for t in left for r in rules[t] if not holds(r)]
-            message = f"No order was found in which {task_names(problem, left)} can stand."
-            hint = "`taktline check` looks for the cause."
-            raise InputError([about(waiting, "unsupported", "error", message, hint)])
-        done[task] = None
+        ready = (task for task in left if all(map(holds, rules[task])))
+        if (
+            task := next((t for t in ready if frozenset((*done, t)) not in dead_ends), None)
+        ) is not None:
+            done[task] = None
+            continue
+        waiting = waiting or [rule for task in left for rule in rules[task] if not holds(rule)]
+        if not done or len(dead_ends) * len(rules) > _MOST_STEPS_FOR_AN_ORDER:
+            stuck = task_names(problem, (rule.task for rule in waiting))
+            message, hint = (
+                f"No order was found in which {stuck} can stand.",
+                "`taktline check` looks for the cause.",
+            )
+            raise InputError(
+                [about((r.source for r in waiting), "unsupported", "error", message, hint)]
+            )
+        dead_ends.add(frozenset(done))
+        done.popitem()
     return list(done)

@@ -63,7 +63,7 @@ def find_table(
         tables = [table for sheet in visible if (table := _table(sheet, names_tasks))]
     if not tables:
         message = f"{place.file} has no table with a column of tasks and a column of stations."
-        hint = "Head two columns `Task` and `Station`, or give the JSON that `solve` writes."
+        hint = "Head two columns `Task` and `Station` or `Operator`, or give the JSON of `solve`."
         raise refusal("syntax", message, hint, place)
     if len(tables) > 1:
         message = f"The sheets {in_words(t.sheet.name or '' for t in tables)} each hold a balance."

@@ -106,6 +106,11 @@ def test_precedence_sets_the_places_that_reach_counts():
     assert pairs(allocated(f"{rules}C -> B")) == {("P01", "A"), ("P01", "C"), ("P02", "B")}
 
 
+def test_the_order_of_the_file_yields_where_it_would_shut_a_task_out():
+    result = allocated(f"{SMALL}operators 1\nmachines per operator 3\nA xor B -> C")
+    assert [each.task for each in result.allocation] == ["A", "C", "B"]
+
+
 def test_apart():
     assert allocated(f"{SMALL}operators 2\napart A, C\nleast share 50%").takt == pytest.approx(1.05)
 
