@@ -4,7 +4,7 @@ python benchmarks/allocate.py FLOORS/*.rules --generate 30,60,120 --count 2
 """
 
 import argparse
-from math import inf
+from math import inf, nan
 from pathlib import Path
 from random import Random
 from time import perf_counter
@@ -56,7 +56,7 @@ def main() -> None:
         plain_takt, plain_bound = plain_program(floor, given.time_limit)
         print(
             f"{name:24} {takt:8.6f} {bound:8.6f} {takt / bound - 1:6.2%} {ours.seconds:8.1f} "
-            f"{plain_takt:13.6f} {min(99, plain_takt / plain_bound - 1):6.2%} {perf_counter() - start:8.1f}",
+            f"{plain_takt:13.6f} {plain_takt / plain_bound - 1:6.2%} {perf_counter() - start:8.1f}",
             flush=True,
         )
 
@@ -125,7 +125,7 @@ def plain_program(floor: Floor, seconds: float) -> tuple[float, float]:
     solver.SetTimeLimit(round(1000 * seconds))
     if solver.Solve() not in (solver.OPTIMAL, solver.FEASIBLE):
         return inf, 1
-    return solver.Objective().Value(), solver.Objective().BestBound() or 1e-9
+    return solver.Objective().Value(), solver.Objective().BestBound() or nan
 
 
 if __name__ == "__main__":
