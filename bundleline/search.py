@@ -52,8 +52,11 @@ def search(incumbent: Incumbent, deadline: Deadline, seed: int = 0) -> None:
     jobs = Jobs(incumbent.floor)
     tools = Tools(jobs, Counting(jobs), np.random.default_rng(seed))
     objectives = incumbent.floor.objectives
+    weights = dict(_WEIGHTS)
+    if "moves" in incumbent.floor.limits and objectives[0] != "moves":
+        weights["moves"] = 1  # The objective before it will have used nearly all that are allowed.
     for number, objective in enumerate(objectives):
-        share = _WEIGHTS[objective] / sum(_WEIGHTS[each] for each in objectives[number:])
+        share = weights[objective] / sum(weights[each] for each in objectives[number:])
         _Stage(incumbent, tools).run(deadline.share(share))
         while incumbent.best is None and not (incumbent.is_infeasible or deadline.has_passed):
             _Stage(incumbent, tools).run(deadline.share(0.9 if deadline.remaining > 1 else 1))
