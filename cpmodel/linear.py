@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel
 
-from cpmodel import SUPPORT
 from rulelang.constraints import Confidence, Preference
 from rulelang.findings import Finding, Location, about, error
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.support import WITH_LINE_LIMITS
 
 # Solvers take a number within a millionth of a whole one for whole. Times a larger coefficient
 # than this, that could hide a whole step.
@@ -46,7 +46,7 @@ class Program:
 
 def not_linear(problem: Problem, who: str, hint: str) -> list[Finding]:
     """A refusal of each statement that an integer program cannot hold."""
-    findings = SUPPORT.refusals(problem, who, hint)
+    findings = WITH_LINE_LIMITS.refusals(problem, who, hint)
     if problem.z:
         source = problem.all(Confidence)[0].source
         message = f"{who} cannot honour {source.name} (`{source.text}`): it needs a square root."

@@ -10,10 +10,14 @@ from cpmodel.cuts import Cut, add_cut
 from cpmodel.objective import Objectives
 from cpmodel.style import Style
 from cpmodel.target import Target
+from cpmodel.two_sided import SidedConditions, SidedConstraints, SidedObjectives, SidedVariables
 from cpmodel.variables import Variables
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
 from rulelang.problem import Problem
+
+_PLAIN = Variables, Conditions, Constraints, Objectives
+_TWO_SIDED = SidedVariables, SidedConditions, SidedConstraints, SidedObjectives
 
 
 class LineModel:
@@ -31,10 +35,11 @@ class LineModel:
         SUPPORT.require(problem, "The model")
         self.builder = Builder(start is not None, is_abandoned)
         hinted = Figures(problem, start or Balance(()))
-        self.variables = Variables(self.builder, problem, target, hinted, style)
-        self.conditions = Conditions(self.variables)
-        self.constraints = Constraints(self.variables, self.conditions)
-        self.objectives = Objectives(self.variables, self.conditions)
+        variables, conditions, constraints, objectives = _TWO_SIDED if problem.two_sided else _PLAIN
+        self.variables = variables(self.builder, problem, target, hinted, style)
+        self.conditions = conditions(self.variables)
+        self.constraints = constraints(self.variables, self.conditions)
+        self.objectives = objectives(self.variables, self.conditions)
         self.constraints.add_all()
         self.objectives.add_all()
 
@@ -49,6 +54,8 @@ class LineModel:
         def value(variable: Literal) -> int:
             return variable if isinstance(variable, bool) else values[variable.index]
 
+        if isinstance(variables, SidedVariables):
+            return variables.balance(value)
         tasks_at: dict[int, list[int]] = {}
         for component in variables.components:
             for task in sorted(component, key=lambda t: value(variables.rank.get(t, False))):

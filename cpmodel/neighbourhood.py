@@ -141,7 +141,9 @@ class _Walk:
         if Objective.SMOOTHNESS in most:
             paces = self.current.paces
             least[Objective.CYCLE] = max(paces[:start] + paces[end:], default=0)
-            most[Objective.SMOOTHNESS] = sum((self.current.cycle - pace) ** 2 for pace in now.paces)
+            most[Objective.SMOOTHNESS] = sum(
+                (self.current.cycle - pace) ** 2 for pace in now.busy_times
+            )
         return Target(goal.objective, most, least)
 
 
@@ -151,7 +153,7 @@ def _gather_idle_time(model: LineModel, objective: Objective, is_forwards: bool)
     value, weight = model.objectives.variable(objective), capacities[-1] + 1
     if value.domain.max() * weight > _LARGEST_OBJECTIVE:
         return
-    front = variables.horizon if is_forwards else 1
+    front = len(variables.stations) if is_forwards else 1
     room = variables.room(front) if objective == Objective.OPERATORS else capacities[-1]
     model.builder.model.minimize(weight * value - room + variables.needs[front])
 

@@ -76,7 +76,7 @@ class Objectives:
 
     def _operators(self) -> IntVar:
         variables = self._variables
-        most = variables.horizon * self._grid.largest_crew
+        most = len(variables.stations) * self._grid.largest_crew
         return self._above(
             Objective.OPERATORS, variables.operators, most, variables.start.balance.operators
         )
@@ -135,7 +135,7 @@ class Objectives:
     def _share_work(self, cycle: IntVar) -> None:
         """Implied: all the operators together have time for all the work."""
         variables, grid = self._variables, self._grid
-        operators = variables.horizon * grid.largest_crew
+        operators = len(variables.stations) * grid.largest_crew
         operators = smallest(operators, self._target.most_operators(variables.problem)) or 0
         work = total(time * mode.is_chosen for mode, time in variables.times.items())
         self._builder.add(grid.parts * work <= operators * (cycle + (not grid.is_exact)))

@@ -39,7 +39,8 @@ class Section:
         middle = tuple(_renumbered(s, self._tasks.__getitem__) for s in balance.stations)
         yield Balance(before + middle + after)
         if after and (spare := self._end - self._start - len(middle)):
-            yield Balance(before + middle + (Station(()),) * spare + after)
+            empty = Station((), 0 if self.problem.two_sided else 1)
+            yield Balance(before + middle + (empty,) * spare + after)
 
     def _with_today_inside(self) -> tuple[Task, ...]:
         """The tasks, knowing only those stations of today that the section can pair with."""
@@ -82,8 +83,10 @@ class Section:
                 return None
             case kinds.CycleLimit() | kinds.Crew() | kinds.Confidence() | kinds.ContentLimit():
                 return constraint
-            case kinds.ULine() | kinds.TwoSided():
-                raise TypeError("Only a straight line has sections.")
+            case kinds.TwoSided():
+                return constraint
+            case kinds.ULine():
+                raise TypeError("A U-line has no sections.")
             case _:
                 assert_never(constraint)
 
@@ -120,4 +123,4 @@ class Section:
 
 
 def _renumbered(station: Station, number: Callable[[int], int]) -> Station:
-    return Station(tuple(map(number, station.tasks)), station.operators)
+    return replace(station, tasks=tuple(map(number, station.tasks)))

@@ -50,6 +50,10 @@ class Target:
 
     def horizon(self, problem: Problem) -> int:
         """How many stations the model needs."""
+        if problem.two_sided:
+            enough = station_horizon(problem, self.most_steps(Objective.OPERATORS))
+            needed = max(enough, self.least_steps(Objective.STATIONS))
+            return smallest(needed, self.most_steps(Objective.STATIONS)) or 0
         counts = self.most_steps(Objective.STATIONS), self.most_steps(Objective.OPERATORS)
         known = self.least_steps(Objective.STATIONS), self.least_steps(Objective.OPERATORS)
         return smallest(max(station_horizon(problem), *known), *counts) or 0

@@ -26,6 +26,9 @@ from rulelang.task import NO_LABEL
 class Variables:
     """Each task's station, modes and rank, and each station's operators and sums."""
 
+    sides = 1
+    """How many capacities a station has."""
+
     def __init__(
         self, builder: Builder, problem: Problem, target: Target, start: Figures, style: Style
     ) -> None:
@@ -40,7 +43,12 @@ class Variables:
         self.sizes = [self.grid.steps(shortest) for shortest, _ in problem.time_ranges]
         required = always_performed(problem)
         self.windows = station_windows(
-            problem, required, self.sizes, self.grid.capacity, self.horizon, builder.check
+            problem,
+            required,
+            self.sizes,
+            self.sides * self.grid.capacity,
+            self.horizon,
+            builder.check,
         )
         self._tasks = range(len(problem.tasks))
         self.is_performed: list[Literal] = [
@@ -162,7 +170,7 @@ class Variables:
                 moves.append(total([self.is_performed[task]]) - is_staying)
             # Implied: what stays fits one station.
             load = total(self.sizes[task] * is_staying for task, is_staying in stays.items())
-            builder.add(load <= self.grid.capacity * is_paired)
+            builder.add(load <= self.sides * self.grid.capacity * is_paired)
             earlier = new
         builder.add(earlier <= self.count)
         return total(moves)

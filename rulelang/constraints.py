@@ -218,6 +218,11 @@ class TwoSided(Setting):
     """Each station has a left and a right operator, who work on the same piece at once."""
 
     source: Source
+    sides: tuple[int, ...]
+    """For each task `LEFT`, `RIGHT` or `EITHER`."""
+
+    def renumbered(self, number: Numbering) -> Self:
+        return replace(self, sides=tuple(self.sides[task] for task in number))
 
 
 # ---- Limits on what a station holds, and the two primitives that they lower to.

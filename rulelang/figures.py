@@ -8,7 +8,7 @@ from math import sqrt
 from typing import assert_never
 
 from rulelang import logic
-from rulelang.balance import Balance
+from rulelang.balance import Balance, Slot
 from rulelang.constraints import Preference, TimeRule
 from rulelang.moves import station_pairs
 from rulelang.objectives import Objective
@@ -28,7 +28,28 @@ class Figures:
     def true_at_start(self, condition: logic.Formula, task: int) -> bool:
         position = self.balance.position
         start = position[task]
+        if self.slots:
+            return logic.holds(condition, lambda atom: self.has_ended(atom.task, task))
         return logic.holds(condition, lambda atom: position.get(atom.task, start) < start)
+
+    def has_ended(self, other: int, task: int) -> bool:
+        """On a two-sided line: whether the other task is finished as this one starts."""
+        position, station = self.balance.position, self.balance.station_of
+        if position.get(other, position[task]) >= position[task]:
+            return False
+        return station[other] < station[task] or self.end_of(other) <= self.start_of(task)
+
+    def start_of(self, task: int) -> int | Fraction:
+        return self.slots[task].start if task in self.slots else 0
+
+    def end_of(self, task: int) -> int | Fraction:
+        return self.start_of(task) + self.problem.tasks[task].time
+
+    @cached_property
+    def slots(self) -> dict[int, Slot]:
+        """Each task's side and start, on a two-sided line."""
+        stations = self.balance.stations if self.problem.two_sided else ()
+        return {t: slot for s in stations for t, slot in zip(s.tasks, s.slots, strict=False)}
 
     def breaks(self, test: logic.Formula) -> bool:
         """Whether the placement test applies and is false."""
@@ -73,7 +94,9 @@ class Figures:
 
     @cached_property
     def needs(self) -> list[Value]:
-        """What each station must fit into its operators' time."""
+        """What each station must fit into its operators' time; with two sides, its latest end."""
+        if self.problem.two_sided:
+            return [max(map(self.end_of, s.tasks), default=0) for s in self.balance.stations]
         if not self.problem.z:
             return list(self.loads)
         return [
@@ -84,10 +107,20 @@ class Figures:
     @cached_property
     def paces(self) -> list[Value]:
         """Each station's need per operator."""
+        if self.problem.two_sided:
+            return self.needs
         return [
             need if station.operators <= 1 else need / Fraction(station.operators)
             for need, station in zip(self.needs, self.balance.stations, strict=True)
         ]
+
+    @cached_property
+    def busy_times(self) -> list[Value]:
+        """What `smoothness` holds against the cycle: the paces, or the load of each side used."""
+        if not self.problem.two_sided:
+            return self.paces
+        sides = (tasks for station in self.balance.stations for tasks in station.workplaces)
+        return [sum(self.times[task] for task in tasks) for tasks in sides if tasks]
 
     @cached_property
     def cycle(self) -> Value:
@@ -95,10 +128,14 @@ class Figures:
 
     @cached_property
     def machines(self) -> list[tuple[str, ...]]:
-        """The distinct machine types of each station."""
+        """The distinct machine types of each station. One that both its sides use comes twice."""
         tasks = self.problem.tasks
         return [
-            tuple(dict.fromkeys(filter(None, (tasks[task].machine for task in station.tasks))))
+            tuple(
+                machine
+                for workplace in station.workplaces
+                for machine in dict.fromkeys(filter(None, (tasks[t].machine for t in workplace)))
+            )
             for station in self.balance.stations
         ]
 
@@ -107,7 +144,7 @@ class Figures:
         """For each type, its machines: each operator needs one of every type at the station."""
         needed: Counter[str] = Counter()
         for station, types in zip(self.balance.stations, self.machines, strict=True):
-            needed.update(dict.fromkeys(types, station.operators))
+            needed.update(types if station.slots else dict.fromkeys(types, station.operators))
         return needed
 
     @cached_property
@@ -141,7 +178,7 @@ class Figures:
             case Objective.PREFERENCES:
                 return sum(preference.weight for preference in self.unmet_preferences)
             case Objective.SMOOTHNESS:
-                return sum((self.cycle - pace) ** 2 for pace in self.paces)
+                return sum((self.cycle - pace) ** 2 for pace in self.busy_times)
             case Objective.MACHINES:
                 return sum(map(len, self.machines))
             case Objective.MOVES:

@@ -22,6 +22,7 @@ from rulelang.constraints import (
     Primitive,
     StationLimit,
     TimeRule,
+    TwoSided,
 )
 from rulelang.findings import Finding, Source
 from rulelang.names import name_key
@@ -120,6 +121,10 @@ class Problem:
         return limit.cycle if (limit := self.one(CycleLimit)) else None
 
     @cached_property
+    def two_sided(self) -> TwoSided | None:
+        return self.one(TwoSided)
+
+    @cached_property
     def largest_crew(self) -> int:
         return crew.most if (crew := self.one(Crew)) else 1
 
@@ -136,6 +141,8 @@ class Problem:
     def most_stations(self) -> int | None:
         """The stated limit on stations, or on operators, of whom each station has one."""
         limits = [limit.most for limit in self.all(StationLimit)]
+        if self.two_sided:  # There an empty station has no operator.
+            return min(limits, default=None)
         return min(limits + [limit.most for limit in self.all(OperatorLimit)], default=None)
 
     @cached_property

@@ -99,6 +99,9 @@ CHECKS_WITH_LINE_LIMITS = BASIC_CHECKS.plus(
 WITH_EVERY_TEST = BASIC.plus(logic.RightAfter, logic.AtLast, logic.Alone)
 WITH_LINE_LIMITS = WITH_EVERY_TEST.plus(kinds.OwnLimit, kinds.MoveLimit, Objective.MOVES)
 
+WITH_TWO_SIDES = WITH_LINE_LIMITS.plus(kinds.TwoSided)
+"""The rules that a two-sided line cannot take are refused as it is read."""
+
 
 def refused(who: str, sources: Iterable[Source], reason: str, hint: str) -> list[Finding]:
     """One refusal that names all the statements, or none if there are none."""

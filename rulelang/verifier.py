@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 from typing import assert_never
 
 from rulelang import constraints as kinds
@@ -10,6 +11,7 @@ from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.figures import Figures
 from rulelang.problem import Problem
+from rulelang.sides import EITHER
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +43,10 @@ def _flaws(figures: Figures) -> Iterator[Violation]:
         if count[task] == 0 and task not in problem.optional_tasks:
             yield Violation(None, (task,), flaw="missing-task")
     for number, station in enumerate(balance.stations, 1):
-        if station.operators < 1 or (station.operators > 1 and not problem.one(kinds.Crew)):
+        if problem.two_sided:
+            if station.operators != len({slot.side for slot in station.slots}):
+                yield Violation(None, station.tasks, number, flaw="staffing")
+        elif station.operators < 1 or (station.operators > 1 and not problem.one(kinds.Crew)):
             yield Violation(None, station.tasks, number, flaw="staffing")
     if balance.stations and not balance.stations[-1].tasks:
         yield Violation(None, (), len(balance.stations), flaw="empty-last-station")
@@ -75,7 +80,15 @@ def breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violati
                 yield Violation(constraint, tuple(figures.moved))
         case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             pass  # These shape the figures and forbid nothing by themselves.
-        case kinds.ULine() | kinds.TwoSided():
+        case kinds.TwoSided():
+            yield from _clashes(constraint, figures)
+        case kinds.ContentLimit() if figures.problem.two_sided:
+            for index, station in enumerate(balance.stations):
+                for tasks in station.workplaces:
+                    side = Figures(figures.problem, Balance.of([tasks]))
+                    if not _station_obeys(constraint, side, 0):
+                        yield Violation(constraint, tasks, index + 1)
+        case kinds.ULine():
             pass  # A layout says how the other rules read a balance.
         case kinds.CycleLimit() | kinds.Crew() | kinds.ContentLimit():
             for index, station in enumerate(balance.stations):
@@ -85,11 +98,25 @@ def breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violati
             assert_never(constraint)
 
 
+def _clashes(layout: kinds.TwoSided, figures: Figures) -> Iterator[Violation]:
+    """Single tasks that are not on their side, and pairs that one side does at once."""
+    for number, station in enumerate(figures.balance.stations, 1):
+        for task, slot in zip_longest(station.tasks, station.slots):
+            if not slot or slot.start < 0 or layout.sides[task] not in (slot.side, EITHER):
+                yield Violation(layout, (task,), number)
+        for tasks in station.workplaces if station.slots else ():
+            for task, following in pairwise(tasks):
+                if task != following and figures.end_of(task) > figures.start_of(following):
+                    yield Violation(layout, (task, following), number)
+
+
 def _station_obeys(
     constraint: kinds.CycleLimit | kinds.Crew | kinds.AnyContentLimit, figures: Figures, index: int
 ) -> bool:
     station = figures.balance.stations[index]
     match constraint:
+        case kinds.CycleLimit(cycle) if figures.problem.two_sided:
+            return figures.needs[index] <= cycle
         case kinds.CycleLimit(cycle):
             return figures.needs[index] <= station.operators * cycle
         case kinds.Crew(most, when_needed):

@@ -5,11 +5,12 @@ from rulelang.constraints import Placement, Preference
 from rulelang.problem import Problem
 
 
-def station_horizon(problem: Problem) -> int:
+def station_horizon(problem: Problem, operators: int | None = None) -> int:
     """If there is a valid balance, there is one as good on every objective with no more stations.
 
     Each task can fill a station. An empty one can be closed, unless a task after it must reach a
-    station number, or it keeps two tasks just far enough apart.
+    station number, or it keeps two tasks just far enough apart. On a two-sided line the
+    empty ones have no operator, and there are at most `operators` others.
     """
     tests = [placement.test for placement in problem.all(Placement)]
     tests += [test for preference in problem.all(Preference) for test in preference.tests]
@@ -19,5 +20,8 @@ def station_horizon(problem: Problem) -> int:
             leading = max(leading, atom.stations_ahead(wanted))
         elif isinstance(atom, logic.Within) and not wanted:
             gaps += atom.distance
-    horizon = leading + gaps + len(problem.tasks)
+    filled = len(problem.tasks)
+    if problem.two_sided:
+        filled = min(n for n in (filled, operators, problem.most_operators) if n is not None)
+    horizon = leading + gaps + filled
     return min(horizon, problem.most_stations or horizon)

@@ -55,6 +55,22 @@ def random_routes(problem: Problem, chance: random.Random) -> frozenset[int] | N
     return None if skipped is None else frozenset(range(len(problem.tasks))) - skipped
 
 
+def every_set_of_routes(problem: Problem, most: int) -> list[frozenset[int]] | None:
+    """Each set of tasks that the choices allow; none if they are more than `most`."""
+    ways: list[tuple[Route, Route]] = [(frozenset(), frozenset())]
+    for choice in problem.all(Choice):
+        named = choice.tasks
+        ways = [
+            (taken | route, skipped | named - route)
+            for taken, skipped in ways
+            for route in choice.routes
+            if skipped.isdisjoint(route) and taken & named <= route
+        ]
+        if len(ways) > most:
+            return None
+    return [frozenset(range(len(problem.tasks))) - skipped for _, skipped in ways]
+
+
 def _skipped(
     choices: Iterable[Choice], pick: Callable[[list[Route], set[int]], Route]
 ) -> frozenset[int] | None:

@@ -9,6 +9,7 @@ from rulelang.findings import Finding
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
+from rulelang.support import WITH_TWO_SIDES
 from rulelang.text.parser import parse_document
 from stationsearch import local_search
 from stationsearch.greedy.first_balance import offer_first_balance
@@ -19,6 +20,8 @@ from stationsearch.run.portfolio import Portfolio, Searcher
 
 
 def refusals(problem: Problem) -> list[Finding]:
+    if problem.two_sided:
+        return unsupported("search", WITH_TWO_SIDES, problem)
     found = unsupported("search", local_search.SUPPORT, problem)
     if found or problem.objectives[0] in (Objective.OPERATORS, Objective.CYCLE):
         return found
@@ -29,7 +32,7 @@ def refusals(problem: Problem) -> list[Finding]:
 def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "search")
     if not incumbent.is_over:
-        if not is_compiled():
+        if not incumbent.problem.two_sided and not is_compiled():
             compile_kernels()
         Portfolio(incumbent, searchers(incumbent, options)).run(options.workers)
 
@@ -66,6 +69,10 @@ def compile_kernels() -> None:
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     """Enough to keep the workers busy, each with a seed of its own."""
+    if incumbent.problem.two_sided:
+        from stationsearch.two_sided.searcher import sided_beams
+
+        return sided_beams(incumbent, options)
     from stationsearch.beam.pricing import Pricing
     from stationsearch.beam.searcher import Beam
     from stationsearch.context import SearchContext

@@ -27,9 +27,10 @@ from rulelang.checks.subproblems import (
 from rulelang.figures import Figures
 from rulelang.findings import Source
 from rulelang.problem import Problem
+from rulelang.resolve.two_sided import tests_the_order
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule, kinds.TwoSided)
 """A bundle line is compared in its `bundle_parts`."""
 _SHARE_FOR_A_QUESTION = 0.25
 
@@ -146,7 +147,9 @@ class Comparison:
         return None
 
     def _in_base(self, rules: Iterable[Kind]) -> list[Kind]:
-        return [rule.renumbered(self.number) for rule in rules if rule.names_only(self.number)]
+        """What a two-sided base cannot be asked is passed over: the layouts differ already."""
+        asked = (rule for rule in rules if not (self.base.two_sided and tests_the_order(rule)))
+        return [rule.renumbered(self.number) for rule in asked if rule.names_only(self.number)]
 
     def _find(self, cases: Iterable[Case], source: Source) -> Balance | None:
         is_open = False

@@ -13,7 +13,7 @@ from rulelang.checks.scenarios import finishable_without
 from rulelang.checks.starting import Prerequisites
 from rulelang.checks.subproblems import ASSUMED, supposing, whatever_the_cycle
 from rulelang.checks.wording import described, task_name, task_names
-from rulelang.constraints import Placement, Precedence
+from rulelang.constraints import Precedence
 from rulelang.findings import Finding, about
 from rulelang.graph import postorder
 from rulelang.problem import Problem
@@ -84,5 +84,5 @@ def _may_follow(problem: Problem, task: int, end: int, deadline: Deadline) -> bo
     free = whatever_the_cycle(problem)
     if only_order_matters(free):
         return True
-    late = supposing(free, [Placement(logic.Before(end, task), ASSUMED)])
+    late = supposing(free, [Precedence(task, logic.Finished(end), ASSUMED)])
     return ask(late, deadline.share(0.25)).is_feasible

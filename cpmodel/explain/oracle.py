@@ -20,10 +20,10 @@ from rulelang.findings import Source
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.verifier import is_valid
-from stationsearch.bounds import LowerBounds
 from stationsearch.routes import short_routes
+from stationsearch.sided_bounds import bounds_of
 
-_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS
+_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided)
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
 _MOST_ROUTES_CHANGED = 3
@@ -98,7 +98,7 @@ def balance_like(problem: Problem, like: Balance) -> Balance | None:
 
 
 def statements_of(problem: Problem) -> tuple[Source, ...]:
-    binding = (c for c in problem.constraints if not isinstance(c, kinds.Preference))
+    binding = (c for c in problem.constraints if not isinstance(c, kinds.Preference | kinds.Layout))
     return tuple(dict.fromkeys(c.source for c in binding if c.source is not ASSUMED))
 
 
@@ -133,7 +133,7 @@ def _refuted(problem: Problem, suspects: list[int]) -> tuple[Source, ...] | None
     unordered = problem.with_constraints(
         c for c in problem.constraints if not isinstance(c, kinds.Precedence)
     )
-    if LowerBounds(unordered).rule_out_every_balance():
+    if bounds_of(unordered).rule_out_every_balance():
         return statements_of(unordered)
     parts = (among(problem, tasks) for tasks in _neighbourhoods(problem, suspects))
     small = takewhile(lambda part: len(part.tasks) <= _LARGEST_FOR_A_CAUSE, parts)

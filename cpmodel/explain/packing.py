@@ -48,7 +48,12 @@ class OpenStation:
 def is_tight(guess: Guess) -> bool:
     """Whether a limit counts the stations, or what each further one would need."""
     problem = guess.problem
-    return bool(problem.most_stations or problem.all(OwnLimit) or problem.all(MoveLimit))
+    return bool(
+        problem.most_stations
+        or problem.most_operators
+        or problem.all(OwnLimit)
+        or problem.all(MoveLimit)
+    )
 
 
 def packed(guess: Guess, blocks: list[list[int]]) -> list[list[int]]:

@@ -11,6 +11,7 @@ from rulelang import logic
 from rulelang.checks.content_limits import excess
 from rulelang.checks.merging import merged
 from rulelang.checks.starting import pieces
+from rulelang.checks.two_sided import clash, late_end, workplace
 from rulelang.checks.wording import (
     at_efficiency,
     called,
@@ -53,7 +54,7 @@ def breach_findings(figures: Figures, places: Places) -> Iterator[Finding]:
             copies[rule.source].append(rule)
         elif rule:
             finding = _broken(problem, rule.source, *_how(figures, rule, violation), tasks)
-            is_about_tasks = isinstance(rule, kinds.Precedence | kinds.LineLimit)
+            is_about_tasks = isinstance(rule, kinds.Precedence | kinds.LineLimit | kinds.TwoSided)
             yield _also_at(finding, tasks if is_about_tasks else [], places)
         elif violation.flaw != "missing-task":
             yield _flaw(figures, violation, places)
@@ -158,6 +159,10 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
             count = len(violation.tasks)
             how = f"{task_names(problem, violation.tasks)} move{'s' * (count == 1)}"
             return how, f"Undo {count - most} of the moves, or write `moves {count}`."
+        case kinds.TwoSided():
+            return clash(figures, rule, violation)
+        case kinds.CycleLimit() if problem.two_sided:
+            return late_end(figures, violation)
         case kinds.CycleLimit(cycle):
             how, hint = _overloaded(figures, index, cycle)
         case kinds.Crew():
@@ -168,11 +173,11 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
             how, hint = found.fact, found.hint
         case kinds.Placement() | kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
             raise TypeError(f"{rule} has no finding of its own")
-        case kinds.ULine() | kinds.TwoSided():
+        case kinds.ULine():
             raise TypeError(f"{rule} has no finding of its own")
         case _:
             assert_never(rule)
-    return f"station {violation.station} {how}", hint
+    return f"{workplace(figures, violation)} {how}", hint
 
 
 def _too_many_machines(figures: Figures, machine: str) -> tuple[str, str]:
@@ -180,6 +185,7 @@ def _too_many_machines(figures: Figures, machine: str) -> tuple[str, str]:
     users = [index for index, types in enumerate(figures.machines) if machine in types]
     where = f"station{'s' * (len(users) > 1)} {listed(str(index + 1) for index in users)}"
     each = ", one for each operator" * any(stations[index].operators > 1 for index in users)
+    each = ", one for each side that uses it" if figures.slots else each
     hint = f"Give its tasks to fewer operators, or write `own {needed} {written(machine)}`."
     return f"the line needs {needed}, at {where}{each}", hint
 
@@ -193,9 +199,18 @@ def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
     def standing(task: int) -> str:
         if task not in balance.position:
             return "is not performed"
-        if balance.position[task] < balance.position[rule.task]:
+        if figures.true_at_start(logic.Finished(task), rule.task):
             return "is finished"
         there = balance.station_of[task]
+        if (
+            there == station
+            and figures.end_of(task) > figures.start_of(rule.task)
+            and figures.slots
+        ):
+            start, end = figures.start_of(rule.task), figures.end_of(task)
+            return (
+                f"ends at {duration(problem, end)}, after its start at {duration(problem, start)}"
+            )
         return "comes after it there" if there == station else f"is in station {there}"
 
     is_plain = logic.is_monotone(unmet)

@@ -1,6 +1,6 @@
 """The usual reasons why rules cannot all hold, in words. Each is a proof that needs no solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
@@ -12,12 +12,13 @@ from rulelang.checks.long_tasks import least_need
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable_without
 from rulelang.checks.starting import Prerequisites
+from rulelang.checks.two_sided import overload_of_sides, too_few_sides
 from rulelang.checks.wording import at_efficiency, described, duration, listed, sentence, task_names
 from rulelang.graph import as_bits, connected_groups, members
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided)
 
 
 def cause(conflict: Problem) -> str:
@@ -25,10 +26,13 @@ def cause(conflict: Problem) -> str:
     if not _SUPPORT.covers(conflict):
         return ""
     causes = _Causes(conflict)
-    reasons = (
+    reasons: tuple[Callable[[], Iterator[str]], ...] = (
         *(causes.against_the_order, causes.not_next, causes.overfull, causes.ends_the_line),
         *(causes.too_early, causes.too_much_work, causes.too_few_machines),
     )
+    if conflict.two_sided:
+        true_of_sides = causes.against_the_order, causes.overfull, causes.too_few_machines
+        reasons = (*true_of_sides, lambda: too_few_sides(conflict, always_performed(conflict)))
     found = next((text for reason in reasons for text in reason()), None)
     return f" {sentence(found)}." if found else ""
 
@@ -139,6 +143,8 @@ class _Causes:
 
     def _overload(self, tasks: set[int]) -> str | None:
         problem = self._problem
+        if problem.two_sided:
+            return overload_of_sides(problem, tasks)
         need = least_need(problem, list(tasks))
         if problem.cycle_limit and need > (room := problem.largest_crew * problem.cycle_limit):
             has = duration(problem, room) + at_efficiency(problem)

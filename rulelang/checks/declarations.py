@@ -14,13 +14,14 @@ from rulelang.findings import Finding, Severity, Source, about
 from rulelang.names import name_key, quoted, written
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings
+from rulelang.sides import SIDE_NAMES
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.task import Task
 from rulelang.text import syntax
 from rulelang.text.syntax import statements_in
 from rulelang.units import SECONDS, shown
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule, kinds.TwoSided)
 SETTLE_HINT = "Settle which is right, and correct the other."
 
 Stated = dict[str, tuple[object, str, Source | None]]
@@ -82,11 +83,25 @@ class ProblemPair:
                     )
             message = f"The `{key}` differs for {task_names(self.problems[0], tasks)}."
             yield from merged(findings, message, SETTLE_HINT)
+        yield from self._sides()
         yield from self._labels()
         for side in (0, 1):
             for key in sorted(known[side].keys() - set(compared)):
                 message = f"Only {self.files[side]} gives the tasks a `{key}`, which no rule uses."
                 yield Finding("attribute-differs", "note", message)
+
+    def _sides(self) -> Iterator[Finding]:
+        first, second = (problem.two_sided for problem in self.problems)
+        for own, other in self.shared:
+            if first and second and first.sides[own] != second.sides[other]:
+                message = (
+                    f"{sentence(task_names(self.problems[0], [own]))} has "
+                    f"`side {SIDE_NAMES[first.sides[own]]}` in {self.files[0]} and "
+                    f"`side {SIDE_NAMES[second.sides[other]]}` in {self.files[1]}."
+                )
+                places = (self.places[n].attribute(t, "side") for n, t in enumerate((own, other)))
+                names = self.problems[0].names([own])
+                yield about(places, "attribute-differs", "error", message, SETTLE_HINT, names)
 
     def _labels(self) -> Iterator[Finding]:
         """Only warnings: a name such as a zone counts through the rules, which are compared too."""
@@ -95,6 +110,8 @@ class ProblemPair:
             for p in self.problems
         ]
         known = [{key for own in side for key in own} for side in labels]
+        if all(problem.two_sided for problem in self.problems):
+            known[0].discard("side")
         for key in sorted(known[0] & known[1]):
             pairs = [
                 (a, b) for a, b in self.shared if labels[0][a].get(key) != labels[1][b].get(key)

@@ -17,6 +17,7 @@ from rulelang.support import BASIC_CHECKS
 
 _ORDER_SUPPORT = BASIC_CHECKS.plus(logic.RightAfter, logic.AtLast, logic.Alone, kinds.OwnLimit)
 _STATION_SUPPORT = _ORDER_SUPPORT
+_ORDER_SUPPORT = _ORDER_SUPPORT.plus(kinds.TwoSided)
 
 Requirement = tuple[int, logic.Formula]
 """A task, and a condition that it might start without."""
@@ -33,7 +34,9 @@ def only_order_matters(problem: Problem) -> bool:
 def stations_matter(problem: Problem) -> bool:
     """Whether a rule about stations could forbid an order of work, whatever the cycle."""
     limits_contents = any(isinstance(rule, kinds.ContentLimit) for rule in problem.constraints)
-    is_crowded = limits_contents and bool(problem.most_stations or problem.all(kinds.OwnLimit))
+    is_crowded = limits_contents and bool(
+        problem.most_stations or problem.most_operators or problem.all(kinds.OwnLimit)
+    )
     return is_crowded or bool(problem.all(kinds.Placement)) or not _ORDER_SUPPORT.covers(problem)
 
 

@@ -8,7 +8,7 @@ from rulelang.checks.places import TaskPlaces
 from rulelang.checks.routes import always_performed
 from rulelang.checks.staffing import need_of
 from rulelang.checks.wording import at_efficiency, described, duration, stated_cycle
-from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule
+from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule, TwoSided
 from rulelang.figures import Value
 from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
@@ -16,7 +16,7 @@ from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.units import shown
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided)
 
 
 def least_need(problem: Problem, tasks: list[int]) -> Value:
@@ -70,7 +70,7 @@ def _finding(
 def _mends(problem: Problem, limit: CycleLimit, time: int, need: Value) -> str:
     operators = ceil(Fraction(need) / limit.cycle)
     cycle = Fraction(need) / problem.largest_crew
-    can_share = operators <= MAX_CREW
+    can_share = operators <= MAX_CREW and not problem.two_sided
     if problem.crews_when_needed and need != time:
         # The crew follows the time without its margin, so a longer cycle may also shrink the crew.
         can_share &= ceil(time / limit.cycle) >= operators

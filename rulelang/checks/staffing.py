@@ -8,6 +8,8 @@ from typing import NamedTuple
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures, Value
 from rulelang.problem import Problem
+from rulelang.schedules import scheduled
+from rulelang.sides import EITHER
 
 StatedCrews = Mapping[int, Sequence[int]]
 """For a station's number, the operators that each of its rows in a table gives it."""
@@ -45,6 +47,8 @@ def staffing(problem: Problem, times: Mapping[int, int], stated: Sequence[int]) 
 def staffed(
     problem: Problem, stations: Iterable[Iterable[int]], stated: StatedCrews | None = None
 ) -> Balance:
+    if problem.two_sided:
+        return scheduled(problem, ([(task, EITHER) for task in tasks] for tasks in stations))
     balance = Balance.of(stations)
     if problem.largest_crew == 1 and not stated:
         return balance

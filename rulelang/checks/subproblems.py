@@ -141,7 +141,11 @@ def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> P
     # Under `when needed` a shorter task can cost its station an operator, so times must stay.
     times_stay = problem.crews_when_needed and any(map(is_kept, problem.all(kinds.Crew)))
     for constraint in problem.constraints:
-        if constraint.source is ASSUMED or is_kept(constraint):
+        if (
+            constraint.source is ASSUMED
+            or is_kept(constraint)
+            or isinstance(constraint, kinds.Layout)
+        ):
             constraints.append(constraint)
         elif isinstance(constraint, kinds.Choice):
             freed |= constraint.tasks

@@ -21,6 +21,7 @@ from rulelang.resolve.settings import (
 )
 from rulelang.resolve.tasks import Declarations
 from rulelang.resolve.timebase import Timebase
+from rulelang.resolve.two_sided import side_findings
 from rulelang.task import Task
 from rulelang.text import syntax
 
@@ -41,6 +42,7 @@ def resolve(document: syntax.Document) -> Problem:
     constraints: list[Constraint] = rules.constraints()
     constraints += setting_constraints(settings, declarations.tasks, timebase, findings)
     constraints += own_limits(settings, declarations.tasks, groups, findings)
+    findings += side_findings(constraints, declarations.tasks, "layout" in settings)
     stated = stated_objectives(settings, findings)
     bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))
     title, today = setting(settings, syntax.Title), setting(settings, syntax.Today)

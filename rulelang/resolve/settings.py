@@ -10,6 +10,7 @@ from rulelang.findings import Finding, InputError, Source, about, did_you_mean, 
 from rulelang.names import name_key, written
 from rulelang.objectives import Objective
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
+from rulelang.resolve.two_sided import two_sided
 from rulelang.task import Task
 from rulelang.text import syntax
 from rulelang.text.printer import body_text
@@ -130,6 +131,8 @@ def objectives(settings: Settings, stated: tuple[str, ...]) -> tuple[Objective, 
     if chosen := tuple(Objective(word) for word in words if word in list(Objective)):
         return chosen
     middle = [Objective.PREFERENCES, *[Objective.MOVES] * ("today" in settings)]
+    if "cycle" in settings and setting(settings, syntax.Layout) == syntax.Layout("two-sided"):
+        return (Objective.OPERATORS, Objective.STATIONS, *middle, Objective.CYCLE)
     if "cycle" in settings:
         return (Objective.OPERATORS, *middle, Objective.CYCLE)
     if settings.keys() & {"stations", "operators", "today"}:
@@ -187,7 +190,7 @@ def setting_constraints(
                 case syntax.Layout("U"):
                     yield kinds.ULine(source)
                 case syntax.Layout("two-sided"):
-                    yield kinds.TwoSided(source)
+                    yield two_sided(source, tasks, findings)
         except InputError as fault:
             findings += fault.findings
 

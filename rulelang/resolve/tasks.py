@@ -87,7 +87,7 @@ class Declarations:
         self._warn_of_orders(limited)
         groups = (s.body for s in settings.values() if isinstance(s.body, syntax.TaskGroup))
         picked = (group.members for group in groups if isinstance(group.members, syntax.Attribute))
-        used = [*limited, *(name_key(attribute.name.text) for attribute in picked)]
+        used = ["side", *limited, *(name_key(attribute.name.text) for attribute in picked)]
         holders = Counter(name_key(name) for task in self.tasks for name, _ in task.labels)
         for key, name in self._first_use.items():
             if key in holders and name.location.cell:

@@ -269,6 +269,8 @@ class TodayStation:
     """The station, where the file gives it a name and no number."""
     number: int = 0
     """As its file numbers it, which may be with gaps."""
+    sides: tuple[int, ...] = ()
+    """On a two-sided line, that of each task that still exists."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,11 +2,14 @@
 
 import random
 
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.checks.staffing import staffed
+from rulelang.support import WITH_LINE_LIMITS, WITH_TWO_SIDES
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
+from stationsearch.greedy.two_sided import offer_sided_balance, without_sides
 from stationsearch.greedy.weights import positional_weights, task_times
 from stationsearch.routes import random_routes
+from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.todays_line import todays_line
 
@@ -21,6 +24,8 @@ _TASKS_IN_RESTARTS = 3_000
 
 def offer_first_balance(incumbent: Incumbent, method: str) -> None:
     """Fill stations greedily. On a small line this is never worse than `rpw` or `largest`."""
+    if incumbent.problem.two_sided and WITH_TWO_SIDES.covers(incumbent.problem):
+        _offer_for_two_sides(incumbent, method)
     # Filling knows nothing of limits on the line, so its balances may be turned down for them.
     if not WITH_LINE_LIMITS.covers(incumbent.problem):
         return
@@ -40,3 +45,15 @@ def offer_first_balance(incumbent: Incumbent, method: str) -> None:
         if incumbent.best is None and not incumbent.is_over:
             performed = random_routes(incumbent.problem, chance)
             offer_by_priority(incumbent, method, random_weights, performed=performed, hurry=True)
+
+
+def _offer_for_two_sides(incumbent: Incumbent, method: str) -> None:
+    """Failing its own filling, that of a straight line, which knows the placement rules."""
+    offer_sided_balance(incumbent, method)
+    straight = without_sides(incumbent.problem)
+    if incumbent.best is None and (straight.cycle_limit or straight.most_stations):
+        trial = Incumbent(straight, Clock(incumbent.clock.remaining))
+        offer_first_balance(trial, method)
+        if trial.best:
+            stations = (station.tasks for station in trial.best.balance.stations)
+            incumbent.offer_if_valid(staffed(incumbent.problem, stations), method)

@@ -9,9 +9,9 @@ from rulelang.figures import Figures, Value
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.verifier import violations
-from stationsearch.bounds import LowerBounds
 from stationsearch.run.clock import Clock
 from stationsearch.run.tuning import TUNING
+from stationsearch.sided_bounds import bounds_of
 
 # With `confidence`, times are not whole ticks, and count as optimal this close, in the unit.
 TOLERANCE = 0.001
@@ -59,7 +59,7 @@ class Incumbent:
         self.is_infeasible = False
         self._lock = threading.RLock()
         self.stopped = threading.Event()
-        self._formulas = LowerBounds(problem)
+        self._formulas = bounds_of(problem)
         self._bounds: dict[Settled, Value] = {}
         self._leave_at: dict[int, float] = {}
         self._trusts_proofs = True

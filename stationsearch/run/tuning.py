@@ -35,6 +35,8 @@ class Tuning:
     covering_share: float = 1.5
     most_tasks_a_station_for_covering: float = 4.2
     """With more, there are too many possible stations to weigh."""
+    blind_sided_beam_share: float = 0.1
+    """On a two-sided line, where moves or smoothness count: the beam cannot steer by those."""
 
     # ---- The local search
     mending_share: float = 0.5

@@ -36,7 +36,7 @@ def run(incumbent: Incumbent, options: Options) -> None:
         _settle_feasibility(incumbent)
     if incumbent.is_over:
         return
-    if not search.is_compiled():
+    if not incumbent.problem.two_sided and not search.is_compiled():
         # With one worker, a run must take the same course whatever is in the cache.
         if size <= TUNING.small_line and options.workers > 1:
             _try_to_spare_compiling(incumbent, options)
@@ -97,6 +97,8 @@ class _Run:
 
     def beams_can_find(self, goal: Goal) -> bool:
         earlier = goal.settled_values(self.problem)
+        if self.problem.two_sided:
+            return self._sided_beams_can_find({*earlier, goal.objective})
         return (
             self._beams_know_the_rules
             and goal.objective.is_about_capacity
@@ -106,12 +108,21 @@ class _Run:
             and not any(value for name, value in earlier.items() if not name.is_about_capacity)
         )
 
+    def _sided_beams_can_find(self, objectives: set[Objective]) -> bool:
+        """They keep every rule, but steer only by time."""
+        problem = self.problem
+        idle = {Objective.PREFERENCES} if not problem.all(kinds.Preference) else set()
+        is_plain = not any(isinstance(rule, kinds.LineLimit) for rule in problem.constraints)
+        return is_plain and all(objective.is_about_capacity for objective in objectives - idle)
+
     @cached_property
     def has_only_arcs(self) -> bool:
         problem = self.problem
         plain = (kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit)
         conditions = (rule.condition for rule in problem.all(kinds.Precedence))
-        return all(isinstance(rule, plain) for rule in problem.constraints) and all(
+        return all(
+            isinstance(rule, (*plain, kinds.TwoSided)) for rule in problem.constraints
+        ) and all(
             isinstance(part, logic.Finished) for c in conditions for part in logic.conjuncts(c)
         )
 

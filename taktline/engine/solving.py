@@ -149,7 +149,7 @@ def _solved(
 
 
 def require_a_limit(problem: Problem) -> None:
-    if problem.cycle_limit is None and problem.most_stations is None:
+    if problem.cycle_limit is None and not (problem.most_stations or problem.most_operators):
         raise refusal(
             "bad-value",
             "Nothing limits this line: it has no cycle and no number of stations or operators.",

@@ -28,6 +28,8 @@ def unused_operators(best: Figures, seconds: float) -> list[Finding]:
     problem, used, allowed = best.problem, best.balance.operators, best.problem.most_operators
     if problem.objectives[0] != Objective.CYCLE or allowed is None or used >= allowed:
         return []
+    if problem.two_sided:  # It has no crews to offer.
+        return []
     task = max(best.times, key=best.times.__getitem__)
     longest, crew = best.times[task], problem.largest_crew
     if not longest or problem.crews_when_needed or Fraction(longest, crew) != best.cycle:

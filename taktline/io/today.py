@@ -16,6 +16,7 @@ from rulelang.checks.wording import listed
 from rulelang.findings import Finding, InputError, Location, did_you_mean, refusal
 from rulelang.names import written
 from rulelang.problem import Problem
+from rulelang.schedules import scheduled
 from rulelang.text import syntax
 from rulelang.verifier import is_valid
 from taktline.io.balances import IN_MEMORY, Answer, GivenBalance, read_balance
@@ -116,16 +117,21 @@ def _stations(problem: Problem, stated: StatedBalance) -> Iterator[syntax.TodayS
         if any(first_at[task] != place for task in tasks):  # They share work, so need no crews.
             for sharing in {place, *map(first_at.__getitem__, tasks)}:
                 crews[sharing + 1] = crews[sharing + 1] or [1]
-    if not stated.is_ordered and not is_valid(problem, staffed(problem, own, crews)):
+    if not (stated.is_ordered or problem.two_sided) and not is_valid(
+        problem, staffed(problem, own, crews)
+    ):
         with suppress(InputError):  # The rules of a bundle line, which has no such order.
             ordering = Ordering(problem, Balance.of(own), crews, Deadline(_SECONDS_FOR_AN_ORDER))
             own = [list(tasks) for tasks in ordering.stations()]
     line = staffed(problem, own, crews)
+    if problem.two_sided:
+        line = scheduled(problem, map(stated.placed, own))
     for number, station, tasks in zip(numbers, line.stations, typed, strict=True):
         names = problem.names(dict.fromkeys([*station.tasks, *tasks]))
         names += tuple(name for name, _ in stated.dropped.get(number, ()))
         name = stated.names.get(number, "")
-        yield syntax.TodayStation(names, station.operators, number=number, name=name)
+        sides = tuple(slot.side for slot in station.slots)
+        yield syntax.TodayStation(names, station.operators, number=number, name=name, sides=sides)
 
 
 def _dropped_tasks(

@@ -12,10 +12,12 @@ from rulelang.figures import Figures, Value, in_user_terms
 from rulelang.findings import Source
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
+from rulelang.schedules import todays_schedule
 from rulelang.text.syntax import TodayStation
 from rulelang.units import SECONDS
 from rulelang.verifier import violations
 from taktline.views.changes import Move, StationPair, moved_tasks, paired_stations
+from taktline.views.sides import SideFigures, side_figures
 from taktline.views.tables import Cell, Table, share
 
 
@@ -38,6 +40,8 @@ class StationFigures:
     """The parallel lines that it serves; two make it a shared station."""
     chance: float | None
     """Of finishing within the cycle limit (or the cycle), where tasks have an `sd`."""
+    sides: tuple[SideFigures, ...] = field(default=(), kw_only=True, repr=False)
+    """On a two-sided line, the left and the right."""
 
     def to_dict(self) -> dict[str, Any]:
         station: dict[str, Any] = {
@@ -53,7 +57,7 @@ class StationFigures:
             station |= {"need": self.need, "chance": self.chance}
         if self.lines:
             station |= {"lines": list(self.lines), "shared": len(self.lines) > 1}
-        return station
+        return station | {side.name: side.to_list() for side in self.sides}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +150,7 @@ def station_table(line: LineFigures) -> Table:
         "Lines": [" + ".join(s.lines) for s in stations],
         "Shared": [("yes" if s.lines[1:] else "no") if s.lines else "" for s in stations],
         "Load": [s.load for s in stations],
+        "Latest end": [max((side.end for side in s.sides), default=None) for s in stations],
         "With margin": [s.need if has_margin else None for s in stations],
         "Idle": [abs(s.idle) for s in stations],
         "On time": [share(s.chance) for s in stations],
@@ -186,7 +191,8 @@ def _todays_line(problem: Problem, crews: tuple[TodayStation, ...]) -> TodaysLin
         known = (task for task in map(problem.task_named, crew.tasks) if task is not None)
         own = dict.fromkeys(task for task in known if problem.tasks[task].today == place)
         stations.append(Station(tuple(own), crew.operators))
-    figures = Figures(problem, Balance(tuple(stations)))
+    balance = todays_schedule(problem) if problem.two_sided else Balance(tuple(stations))
+    figures = Figures(problem, balance)
     line = _own_figures(problem, figures)
     new = set(range(len(problem.tasks))) - problem.optional_tasks - figures.times.keys()
     rules = (breach.constraint for breach in violations(figures) if breach.constraint)
@@ -213,7 +219,7 @@ def _own_figures(problem: Problem, figures: Figures | None) -> LineFigures:
     takt, output = pace_of(problem, figures.cycle)
     balance = figures.balance
     work_each = Fraction(sum(figures.loads), max(1, balance.operators))
-    varies = any(task.sd for task in problem.tasks)
+    varies = any(task.sd for task in problem.tasks) and not problem.two_sided
     return LineFigures(
         unit=problem.unit,
         cycle_limit=cycle_limit,
@@ -253,9 +259,10 @@ def _station(figures: Figures, index: int, times_vary: bool) -> StationFigures:
         tasks=problem.names(station.tasks),
         times=tuple(float(figures.times[task] * problem.tick) for task in station.tasks),
         load=float(load * problem.tick),
-        need=float(figures.needs[index] * problem.tick),
+        need=float((load if problem.two_sided else figures.needs[index]) * problem.tick),
         idle=float((station.operators * figures.cycle - load) * problem.tick),
         machines=figures.machines[index],
         lines=lines,
         chance=chance,
+        sides=side_figures(figures, index),
     )

@@ -7,7 +7,7 @@ from typing import Any
 from rulelang.figures import Figures
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.problem import Problem
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.support import WITH_TWO_SIDES
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
@@ -17,7 +17,7 @@ from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time
 
-SUPPORT = WITH_LINE_LIMITS
+SUPPORT = WITH_TWO_SIDES
 
 
 @dataclass(frozen=True, slots=True)

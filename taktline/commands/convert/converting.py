@@ -9,7 +9,7 @@ from typing import Any, Literal
 from rulelang.bundle_rules import BundleRule
 from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.support import WITH_TWO_SIDES
 from rulelang.text import syntax
 from taktline.io.files import PathLike, require_writable, write_atomically
 from taktline.io.json_documents import JSON_FORMAT
@@ -24,7 +24,7 @@ from taktline.io.writers.refusals import changed_by_writing, refuse_any
 from taktline.io.writers.rule_file import document_text
 from taktline.io.writers.task_table import csv_file, xlsx_file
 
-SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
+SUPPORT = WITH_TWO_SIDES.plus(BundleRule)
 _READ_BACK = (".rules", ".csv", ".xlsx")
 
 

@@ -44,6 +44,7 @@ from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
+from taktline.views.sides import SideFigures, side_figures
 
 _LONGEST_ORDER_SHOWN = 12
 
@@ -55,9 +56,13 @@ class Disagreement(Finding):
     allowed_by: str = ""
     """The file whose rules the example meets."""
     example: tuple[tuple[str, ...], ...] = ()
+    sides: tuple[tuple[SideFigures, ...], ...] = ()
+    """On a two-sided line, the left and the right of each station of the example."""
 
     def to_dict(self) -> dict[str, Any]:
-        stations = [{"tasks": list(tasks)} for tasks in self.example]
+        stations: list[dict[str, Any]] = [{"tasks": list(tasks)} for tasks in self.example]
+        for station, sides in zip(stations, self.sides, strict=False):
+            station |= {side.name: side.to_list() for side in sides}
         order = [task for tasks in self.example for task in tasks]
         example = {"allowed_by": self.allowed_by, "order": order, "stations": stations}
         return Finding.to_dict(self) | {"example": example}
@@ -237,6 +242,9 @@ class _Side:
     def _start(self, balance: Balance, task: int, whole: bool) -> str:
         """The order of work up to the task; unless `whole`, only what the task rests on."""
         order = list(balance.order[: balance.position[task] + 1])
+        if self._base.two_sided:
+            has_ended = Figures(self._base, balance).has_ended
+            order = [each for each in order if each == task or has_ended(each, task)]
         if not whole and only_order_matters(self._comparison.base):
             order = self._needs.ancestry([task], order)
         names = [task_name(self._base, each) for each in order]
@@ -263,9 +271,11 @@ class _Side:
         is_placed = any(
             p.all(kinds.Placement) or p.all(kinds.Preference) for p in (self._base, self._other)
         )
-        stations = (station for station in balance.stations if station.tasks or is_placed)
+        stations = tuple(station for station in balance.stations if station.tasks or is_placed)
+        figures = Figures(self._as_given, Balance(stations))
         return Disagreement(
             **{part.name: getattr(finding, part.name) for part in fields(Finding)},
             allowed_by=self._base.syntax.file,
             example=tuple(self._as_given.names(station.tasks) for station in stations),
+            sides=tuple(side_figures(figures, index) for index in range(len(stations))),
         )

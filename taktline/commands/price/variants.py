@@ -18,8 +18,8 @@ from rulelang.findings import Source
 from rulelang.graph import as_bits, members
 from rulelang.problem import Problem
 from rulelang.verifier import violations
-from stationsearch.bounds import LowerBounds
 from stationsearch.run.incumbent import EngineError, Incumbent, Settled, exceeds
+from stationsearch.sided_bounds import bounds_of
 
 Dropped = int
 """A variant: as bits, the numbers of the statements that it drops."""
@@ -32,7 +32,7 @@ Score = tuple[Value, ...]
 def is_priced(constraint: kinds.Constraint) -> bool:
     """Whether it only forbids. The others say what the work is, who does it, and what is wished."""
     return not isinstance(
-        constraint, kinds.Choice | kinds.TimeRule | kinds.Preference | kinds.Staffing
+        constraint, kinds.Choice | kinds.TimeRule | kinds.Preference | kinds.Staffing | kinds.Layout
     )
 
 
@@ -59,7 +59,7 @@ class Variants:
         self._found: dict[Dropped, Found] = {}
         self._bounds: dict[Settled, dict[Dropped, Value]] = defaultdict(dict)
         """A bound on the objective after the settled ones; infinite where there is no balance."""
-        self._formula_bound = cache(LowerBounds(self.without(self.everything)).after)
+        self._formula_bound = cache(bounds_of(self.without(self.everything)).after)
         self.trusts_proofs = True
 
     def without(self, dropped: Dropped) -> Problem:
@@ -193,6 +193,8 @@ class Variants:
 
     def _in_usual_order(self, balance: Balance) -> Balance:
         """Each station's tasks in the whole file's order of work, which breaks fewer rules."""
+        if self.problem.two_sided:
+            return balance
         whole = self.best(WHOLE)
         position = whole.balance.position if whole else {}
         stations = (

@@ -146,7 +146,8 @@ class StaffingCurve:
     def _spread_balance(self, index: int, figures: Figures) -> None:
         steps, balance, regime = self._steps, figures.balance, self._steps[index].regime
         staffed = zip(figures.needs, balance.stations, strict=True)
-        reach = max(Fraction(need) / station.operators for need, station in staffed)
+        paces = (Fraction(need) / station.operators for need, station in staffed)
+        reach = figures.cycle if self._problem.two_sided else max(paces)
         last = index
         while last + 1 < len(steps) and steps[last + 1].regime == regime:
             if steps[last + 1].cycle < reach:

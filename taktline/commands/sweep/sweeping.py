@@ -6,7 +6,7 @@ from typing import Any
 
 from rulelang.findings import in_words, refusal
 from rulelang.problem import Problem
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.support import WITH_TWO_SIDES
 from stationsearch.run.clock import Clock
 from taktline.commands.sweep.answer import Sweep
 from taktline.commands.sweep.over_demand import over_demand
@@ -19,7 +19,7 @@ from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time, as_text
 
-SUPPORT = WITH_LINE_LIMITS
+SUPPORT = WITH_TWO_SIDES
 
 _WITHOUT_BEARING = {
     "demand": ("the fewest operators, at the cycle that each quantity gives", "cycle minimize"),

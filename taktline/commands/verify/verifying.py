@@ -16,9 +16,10 @@ from rulelang.checks.wording import described, listed
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding, InputError
 from rulelang.problem import Problem
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.support import WITH_TWO_SIDES
 from rulelang.verifier import is_valid
 from taktline.commands.allocate.figures import AllocationVerification
+from taktline.commands.verify.timing import timed_balance
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance, read_balance
@@ -31,7 +32,7 @@ from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
-SUPPORT = WITH_LINE_LIMITS
+SUPPORT = WITH_TWO_SIDES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,8 +120,12 @@ def verify(
     stated = read_balance(problem, balance, balance_sheet, encoding)
     crews = stated.operators
     given = judged = staffed(problem, stated.stations, crews)
-    is_settled = True
-    if not stated.is_ordered and not is_valid(problem, given):
+    is_settled, notes = True, None
+    if problem.two_sided:
+        judged, notes, is_settled = interruptible(
+            partial(timed_balance, problem, stated), time_limit
+        )
+    elif not stated.is_ordered and not is_valid(problem, given):
         judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
 
     figures = Figures(problem, judged)
@@ -128,7 +133,7 @@ def verify(
     valid = True if not findings else False if is_settled else None
     if valid is None:
         findings.append(open_question("whether another order inside the stations would work"))
-    findings += _notes(problem, stated, given, judged)
+    findings += _notes(problem, stated, given, judged) if notes is None else notes
     return Verification(
         **vars(line_figures(problem, figures)),
         valid=valid,

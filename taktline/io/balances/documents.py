@@ -6,6 +6,7 @@ from numbers import Integral
 
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
+from taktline.io.balances.sides import sides_in_json
 from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
 from taktline.io.json_documents import JSON_FORMAT
 
@@ -33,7 +34,8 @@ def from_document(problem: Problem, document: object, file: str, is_today: bool)
     for station in _stations(document, place):
         entry = station if isinstance(station, Mapping) else {"tasks": station}
         number = _number(entry, number + 1, stated, place)
-        names = entry.get("tasks")
+        timed = sides_in_json(problem, entry, number, place)
+        names = entry.get("tasks") if timed is None else [name for name, _, _ in timed]
         if not isinstance(names, list | tuple) or not all(map(_is_name, names)):
             raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
         stated.tasks[number] = []
@@ -44,6 +46,10 @@ def from_document(problem: Problem, document: object, file: str, is_today: bool)
                 stated.dropped[number].append((name, place))
             else:
                 unknown.append(unknown_task(problem, name, place, len(unknown)))
+        for listed, side, start in timed or ():
+            if (task := _task(problem, str(listed))) is not None:
+                stated.sides[task] = side
+                stated.starts |= {} if start is None else {task: start}
         if (written := entry.get("operators")) is not None:
             if (operators := _whole(written)) is None or not is_crew(operators):
                 message = f"Station {number} cannot have {str(written)[:40]} operators."

@@ -2,11 +2,14 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from rulelang import limits
 from rulelang.findings import Finding, Location, did_you_mean
 from rulelang.problem import Problem
+from rulelang.sides import EITHER
 from taktline.io.readers.sheets import Sheet
 
 # Looking for a close name reads every name, so a balance of another line gets only so many.
@@ -31,6 +34,21 @@ class StatedBalance:
     names: dict[int, str] = field(default_factory=dict)
     """By station number, where stations have only names."""
     notes: list[str] = field(default_factory=list)
+    sides: dict[int, int] = field(default_factory=dict)
+    starts: dict[int, Fraction] = field(default_factory=dict)
+    """By task, as is `sides`: what is stated for a two-sided line."""
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether every task has its side and its start."""
+        tasks = (task for station in self.tasks.values() for task in station)
+        return all(t in self.starts and self.sides.get(t, EITHER) != EITHER for t in tasks)
+
+    def placed(self, tasks: Sequence[int]) -> list[tuple[int, int]]:
+        """These tasks with their sides; in the order of their starts, if they all have one."""
+        if all(task in self.starts for task in tasks):
+            tasks = sorted(tasks, key=self.starts.__getitem__)
+        return [(task, self.sides.get(task, EITHER)) for task in tasks]
 
     @property
     def stations(self) -> list[list[int]]:

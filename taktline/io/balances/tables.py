@@ -13,6 +13,7 @@ from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.io.balances.headings import BalanceTable, find_table
+from taktline.io.balances.sides import SideColumns
 from taktline.io.balances.stated import (
     StatedBalance,
     is_crew,
@@ -115,6 +116,7 @@ class _Rows:
         if self._is_today:
             rows = self._without_new_tasks(rows)
         numbers = self._station_numbers([self._cell(row, "station") for row in rows], stated)
+        sides = SideColumns(self._problem, self._table)
         for row in sorted(rows, key=self._rank):
             work, cell = self._cell(row, "task"), self._cell(row, "station")
             (tasks, unknown), place = self._tasks(work), self._sheet.location(work)
@@ -124,6 +126,7 @@ class _Rows:
                 continue
             stated.dropped[numbers[cell]] += [(name, place) for name in unknown]
             stated.tasks[numbers[cell]] += tasks
+            self._faults += sides.read(row, tasks, stated)
             for task in tasks:
                 stated.places[task].append(self._sheet.location(cell))
             if (operators := self._operators(self._cell(row, "operators"))) is not None:

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from rulelang import limits
 from rulelang.findings import Finding, InputError, Location, Source, error, refusal
+from rulelang.sides import side_named
 from rulelang.text import syntax
 from rulelang.text.passages import split_lines
 from rulelang.units import read_number
@@ -52,10 +53,11 @@ def read_benchmark(text: str, file: str) -> syntax.Document | None:
 
 
 def _alb(rows: list[Location], findings: list[Finding]) -> Iterator[tuple[Location, Reader]]:
+    sides: dict[str, syntax.Attribute] = {}
     readers: dict[str, Reader] = {
         "cycle time": lambda row: syntax.Cycle(_time(row.text, row)),
         "number of stations": lambda row: syntax.LineLimit("stations", _count(row)),
-        "task times": _numbered_task,
+        "task times": lambda row: _numbered_task(row, sides),
         "precedence relations": lambda row: syntax.Chain(_pair(row)),
         "linked tasks": lambda row: syntax.Zoning("together", _pair(row)),
         "incompatible tasks": lambda row: syntax.Zoning("apart", _pair(row)),
@@ -74,6 +76,11 @@ def _alb(rows: list[Location], findings: list[Finding]) -> Iterator[tuple[Locati
         hint = "See that the file is complete, and close it with `<end>`."
         findings.append(error("syntax", "The file stops before its `<end>`.", hint, rows[-1]))
 
+    if "task directions" in sections:
+        heading_row, content = sections.pop("task directions")
+        times = sections.get("task times", (heading_row, []))[1]
+        sides |= _sides(content, times, findings)
+        yield heading_row, lambda _: syntax.Layout("two-sided")
     for name, (heading_row, content) in sections.items():
         if name in readers:
             yield from ((row, readers[name]) for row in content)
@@ -126,10 +133,32 @@ def _count(row: Location) -> int:
     return int(row.text)
 
 
-def _numbered_task(row: Location) -> syntax.Task:
+def _sides(
+    rows: list[Location], times: list[Location], findings: list[Finding]
+) -> dict[str, syntax.Attribute]:
+    """The attribute `side` of each task that has a direction."""
+    tasks = {match[1] for row in times if (match := _TASK_TIME.fullmatch(row.text))}
+    sides: dict[str, syntax.Attribute] = {}
+    for row in rows:
+        match = _TASK_TIME.fullmatch(row.text)
+        if not match or side_named(match[2]) is None:
+            message, hint = "This is not a task and its side.", "Write `7 L`, `7 R` or `7 E`."
+            findings.append(error("bad-value", message, hint, row))
+        elif match[1] not in tasks:
+            hint = "Correct the number, or give the task a time."
+            findings.append(error("unknown-task", f"There is no task `{match[1]}`.", hint, row))
+        elif match[1] in sides:
+            findings.append(error("bad-value", f"Task {match[1]} has two sides.", "Keep one.", row))
+        else:
+            sides[match[1]] = syntax.Attribute(syntax.Name("side", row), syntax.Name(match[2], row))
+    return sides
+
+
+def _numbered_task(row: Location, sides: dict[str, syntax.Attribute]) -> syntax.Task:
     if not (match := _TASK_TIME.fullmatch(row.text)):
         raise refusal("syntax", "This is not a task and its time.", "Write `7 25`.", row)
-    return syntax.Task(syntax.Name(match[1], row), _time(match[2], row))
+    side = (sides[match[1]],) if match[1] in sides else ()
+    return syntax.Task(syntax.Name(match[1], row), _time(match[2], row), attributes=side)
 
 
 def _pair(row: Location) -> tuple[syntax.Name, syntax.Name]:

@@ -4,18 +4,28 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rulelang import logic
-from rulelang.constraints import Constraint, CycleLimit, Placement, Precedence, StationLimit
+from rulelang.constraints import (
+    Constraint,
+    CycleLimit,
+    Placement,
+    Precedence,
+    StationLimit,
+    TwoSided,
+)
 from rulelang.graph import descendants
+from rulelang.names import name_key
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.resolve.settings import merged_settings, objectives
+from rulelang.sides import SIDE_NAMES
 from rulelang.support import Support
+from rulelang.task import Task
 from rulelang.text import syntax
 from rulelang.units import SECONDS, rounded, written_number
 from taktline.io.writers.refusals import refuse_any
 
 SUPPORT = Support(
-    kinds=(Precedence, Placement, CycleLimit, StationLimit),
+    kinds=(Precedence, Placement, CycleLimit, StationLimit, TwoSided),
     objectives=tuple(Objective),  # Whichever follow from the settings; it can state none.
 )
 
@@ -32,12 +42,14 @@ def alb_file(problem: Problem) -> bytes:
             pairs[section][pair] = None
     cycle, stations = problem.cycle_limit, problem.one(StationLimit)
     times = sorted(zip(numbers, (task.time for task in problem.tasks), strict=True))
+    sides = sorted(zip(numbers, problem.two_sided.sides, strict=True)) if problem.two_sided else []
     sections = {
         "number of tasks": [str(len(numbers))],
         "cycle time": [written_number(cycle * problem.tick)] if cycle else [],
         "number of stations": [str(stations.most)] if stations else [],
         "order strength": [f"{_order_strength(len(numbers), list(pairs[_PAIRED[0]])):.3f}"],
         "task times": [f"{n} {written_number(time * problem.tick)}" for n, time in times],
+        "task directions": [f"{n} {SIDE_NAMES[side][0].upper()}" for n, side in sides],
         **{s: [f"{numbers[a]},{numbers[b]}" for a, b in pairs[s]] for s in _PAIRED},
     }
     blocks = [
@@ -50,12 +62,16 @@ def alb_file(problem: Problem) -> bytes:
 
 def alb_notes(problem: Problem) -> Iterator[str]:
     """What the format leaves out, none of which bears on a balance."""
+
+    def others(task: Task) -> bool:
+        return any(name_key(name) != "side" or not problem.two_sided for name, _ in task.labels)
+
     if [str(number) for number in _numbers(problem)] != [t.alias or t.name for t in problem.tasks]:
         yield "The tasks are numbered from 1, in the order of their declaration."
     if problem.unit:
         yield f"The format has no unit: the times are in {problem.unit}."
     if any(
-        t.description or t.machine or t.handwork or t.line or t.sd or t.attributes or t.labels
+        t.description or t.machine or t.handwork or t.line or t.sd or t.attributes or others(t)
         for t in problem.tasks
     ):
         yield "Descriptions and attributes are left out."

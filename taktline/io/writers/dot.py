@@ -7,13 +7,13 @@ from rulelang import logic
 from rulelang.bundle_rules import BundleRule
 from rulelang.constraints import Precedence
 from rulelang.problem import Problem
-from rulelang.support import WITH_LINE_LIMITS
+from rulelang.support import WITH_TWO_SIDES
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, statement_text
 from rulelang.units import shown
 from taktline.io.writers.rule_file import flattened
 
-SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
+SUPPORT = WITH_TWO_SIDES.plus(BundleRule)
 
 
 def dot_file(problem: Problem) -> bytes:

@@ -39,7 +39,11 @@ def arcs_of(problem: Problem, figures: Figures | None, marks: Marks) -> list[Dra
             fault = about_rule.get(needed)
             if figures and (rule.task not in done or needed not in done):
                 kind = kind if fault else "skipped"
-            elif figures and kind != "negated" and done[needed] < done[rule.task]:
+            elif (
+                figures
+                and kind != "negated"
+                and figures.true_at_start(logic.Finished(needed), rule.task)
+            ):
                 fault = None if fault == "error" else fault  # This part of the rule is kept.
             if known := arcs.get((needed, rule.task)):
                 kind = min(kind, known.kind, key=_STRONGEST_FIRST.index)

@@ -32,7 +32,14 @@ def assignment(view: LineView) -> Table:
         for step in view.steps(station)
     ]
     headings = ("Station", "Order", "Task", "Time", "Description", "Machine", "Operators")
-    return Table("Assignment", headings, rows)
+    table = Table("Assignment", headings, rows)
+    if not view.problem.two_sided:
+        return table
+    steps = [step for station in view.line.stations for step in view.steps(station)]
+    columns = dict(table.columns)
+    columns["Side"], columns["Start"] = [s.side for s in steps], [s.start for s in steps]
+    wider = Table.of(table.name, columns)
+    return wider.only("Station", "Side", "Start", *headings[2:-1])
 
 
 def line_sheets(
@@ -97,6 +104,8 @@ def _groups(view: LineView) -> Table:
 def _blocks(view: LineView) -> Table:
     """The figures behind the Yamazumi chart: times per operator, in the order of work."""
     line, stations = view.line, view.line.stations
+    if view.problem.two_sided:
+        return _side_blocks(view)
     deepest = max(len(station.tasks) for station in stations)
     columns: dict[str, list[Cell]] = {}
     if deepest > _MOST_BLOCKS or not deepest:
@@ -114,3 +123,19 @@ def _blocks(view: LineView) -> Table:
     columns |= {name: [time] * len(stations) for name, time in levels.items()}
     numbers = {"Station": [station.number for station in stations]}
     return replace(Table.of("Chart data", {**numbers, **columns}), chart=chart)
+
+
+def _side_blocks(view: LineView) -> Table:
+    """The figures behind a chart of each operator's work and waits."""
+    line = view.line
+    sides = {f"{s.number} {side.name}": side for s in line.stations for side in s.sides}
+    columns: dict[str, list[Cell]] = {
+        "Side": [*sides],
+        "Load": [side.load for side in sides.values()],
+        "Waiting": [round(side.end - side.load, 9) for side in sides.values()],
+    }
+    levels = {"Cycle limit": line.cycle_limit, "Cycle": line.cycle}
+    columns |= {name: [time] * len(sides) for name, time in levels.items() if time is not None}
+    axis = "Time" + (f" ({line.unit})" if line.unit else "")
+    chart = Chart("Work and waits", axis, bars=["Load", "Waiting"], lines=[*columns][3:])
+    return replace(Table.of("Chart data", columns), chart=chart)

@@ -1,7 +1,7 @@
 """What the terminal and the reports show of a balance."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from math import inf
@@ -12,11 +12,13 @@ from rulelang.figures import Figures
 from rulelang.findings import Finding, Source
 from rulelang.logic import tasks_in
 from rulelang.problem import Problem
+from rulelang.sides import SIDE_NAMES
 from rulelang.task import Task
 from rulelang.units import shown
 from rulelang.verifier import violations
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import has_alternatives, relied_on
+from taktline.views.drawing.gantt import Gantt
 from taktline.views.drawing.yamazumi import Yamazumi
 from taktline.views.line_figures import LineFigures, StationFigures
 from taktline.views.marks import Marks
@@ -38,6 +40,9 @@ class WorkStep:
     is_broken: bool
     change: str
     """Against today's line: where the task comes from, or that it is new."""
+    side: str = ""
+    start: float = 0
+    """Only on a two-sided line, as is `side`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,9 +99,11 @@ class LineView:
         return svg.document(title, summary, [*chart.panels(), chart.legend(), *changes])
 
     @cached_property
-    def chart(self) -> Yamazumi | None:
+    def chart(self) -> Yamazumi | Gantt | None:
         if self.figures is None:
             return None
+        if self.problem.two_sided:
+            return Gantt(self.problem, self.line, self.marks, self.overloaded)
         return Yamazumi(self.problem, self.line, self.figures.balance, self.marks, self.overloaded)
 
     @cached_property
@@ -165,7 +172,7 @@ class LineView:
 
     def steps(self, station: StationFigures) -> list[WorkStep]:
         tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
-        return [
+        steps = [
             WorkStep(
                 task,
                 self.problem.tasks[task],
@@ -178,6 +185,11 @@ class LineView:
                 tasks, station.times, accumulate(station.times), strict=True
             )
         ]
+        slots = self.figures.balance.stations[station.number - 1].slots if self.figures else ()
+        return [
+            replace(step, side=SIDE_NAMES[side], start=float(start * self.problem.tick))
+            for step, (side, start) in zip(steps, slots, strict=False)
+        ] or steps
 
     def unmet_preferences(self) -> list[RuleRow]:
         if not (figures := self.figures):

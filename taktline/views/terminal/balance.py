@@ -11,6 +11,7 @@ from taktline.views.line_figures import LineFigures, StationFigures, station_tab
 from taktline.views.reports.line_view import LineView
 from taktline.views.tables import Table, cell_text
 from taktline.views.terminal.screen import plain
+from taktline.views.terminal.sides import sided_stations
 from taktline.views.terminal.tables import grid
 
 _BAR_WIDTH = 16
@@ -50,6 +51,8 @@ def _print_rows(screen: Console, rows: list[tuple[str, str]]) -> None:
 
 
 def _stations(line: LineFigures, ascii_only: bool) -> RichTable:
+    if line.stations[0].sides:
+        return sided_stations(line, ascii_only)
     stations, full = line.stations, max(line.cycle_limit or 0, line.cycle or 0)
     columns = station_table(line).columns | {
         "Tasks": [" ".join(map(written, s.tasks)) or "(empty)" for s in stations],
