@@ -46,8 +46,7 @@ class Frame:
     text: str
     changed_files: list[str]
     has_editor: bool = False
-    underlines: list[dict[str, Any]] = field(default_factory=list)
-    tooltips: dict[int, str] = field(default_factory=dict)
+    marks: list[dict[str, Any]] = field(default_factory=list)
 
 
 def frame_of(tab: Tab) -> Frame:
@@ -61,7 +60,7 @@ def frame_of(tab: Tab) -> Frame:
         else:
             frame.view = _render(tab.view, tab=tab, **_VIEWS[tab.view].values(tab))
         if tab.view == "rules":
-            frame.underlines, frame.tooltips = rules.marks(project)
+            frame.marks = rules.marks(project)
     except InputError as fault:
         frame.view = _render("unread", tab=tab, findings=fault.findings)
     except Exception as fault:

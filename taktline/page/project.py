@@ -103,8 +103,6 @@ class Project:
     def statements(self) -> tuple[syntax.Statement, ...]:
         """Those of the rule file itself that can be parsed."""
         work = self.work
-        if self.loaded.problem:
-            return self.loaded.problem.syntax.statements
         return self.cached("own", work.text, lambda: _statements(work.text, work.file))
 
     def read(self, file: str, options: Iterable[Option], text: str, **how: bool) -> Problem:

@@ -54,7 +54,10 @@ def run(store: Store, listener: socket.socket, token: str) -> None:
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=1,
     )
-    uvicorn.Server(config).run([listener])
+    try:
+        uvicorn.Server(config).run([listener])
+    finally:
+        session.stop()
 
 
 def _add_page(session: Session, uploads: dict[str, tuple[str, bytes]]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -48,9 +49,13 @@ class Session:
     def keep(self) -> None:
         self.store.write(self.project.number, self.project.work)
 
+    def stop(self) -> None:
+        """Tell the running job to end. Any thread may call this."""
+        if job := self.job:
+            job.stop.set()
+
     def switch_to(self, project: Project) -> None:
-        if self.job:
-            self.job.stop.set()
+        self.stop()
         old, self.project = self.project, project
         if not (old.work.file or old.work.uploads):
             self.store.remove(old.number)
@@ -90,8 +95,10 @@ class Tab:
     def attempt(self, change: Callable[[], object]) -> None:
         """Make a change and store the work. A failure is shown in this tab."""
         try:
-            change()
-            self.session.keep()
+            try:
+                change()
+            finally:
+                self.session.keep()
         except InputError as fault:
             self.faults = fault.findings
         except OSError as fault:
@@ -116,6 +123,7 @@ class Tab:
             session.on_change()
 
         def end_in_turn(answer: Any) -> None:
-            session.in_turn(lambda: end(answer))
+            with suppress(RuntimeError):  # The server has ended meanwhile.
+                session.in_turn(lambda: end(answer))
 
         session.job = Job(title, run, end_in_turn)

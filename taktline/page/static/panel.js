@@ -2,7 +2,7 @@
 
 // NiceGUI serves this file from an address of its own, so the others are found from the page's.
 const load = (name) => import(new URL(`static/${name}.js`, document.baseURI));
-const { patch } = await load("patch");
+const [{ patch }, { watchBoard }] = await Promise.all([load("patch"), load("board")]);
 
 function valueOf(control) {
   return control.type === "checkbox" ? control.checked : control.value;
@@ -24,7 +24,7 @@ async function entries(control, files) {
 
 export default {
   template: "<div></div>",
-  props: { html: String, editor: Object },
+  props: { html: String, hasBoard: Boolean },
   watch: {
     html(html) {
       patch(this.$el, html);
@@ -66,13 +66,11 @@ export default {
       });
     },
   },
-  async mounted() {
+  mounted() {
     patch(this.$el, this.html ?? "");
     this.listen();
-    if (!this.editor) return;
-    const [{ watchBoard }, { extendEditor }] = await Promise.all([load("board"), load("editor")]);
+    if (!this.hasBoard) return;
     watchBoard(this.$el, this.act);
-    extendEditor(await getElement(this.editor.id).editorPromise, this.editor.keywords);
     document.body.dataset.ready = "";
   },
 };

@@ -103,6 +103,9 @@ def _own_files(project: Project) -> dict[str, bytes]:
     if _has_morning(project):
         request = morning.request_of(project, work.morning)
         files[request.file] = project.files.rule_file(request.text)
+    if work.workers.answers and (agreed := outputs_of(project).get("agreed")):
+        name = f"{project.stem}-agreed.xlsx"
+        files[name] = agreed.report.content(agreed.answer, name)
     for name, line in [("line", work.line), *work.scenarios.items()]:
         file = f"{project.stem}-{_NOT_IN_A_NAME.sub('-', name)[:60]}"
         while f"{file}.json".casefold() in map(str.casefold, files):

@@ -1,7 +1,7 @@
 """Rules: the text beside the tasks, its findings, and a form for the common rules."""
 
-from itertools import accumulate
 from typing import Any
+from zlib import adler32
 
 from rulelang.drafts import with_statement
 from rulelang.findings import Finding, refusal
@@ -10,6 +10,7 @@ from taktline.page.project import Project
 from taktline.page.session import Tab
 from taktline.page.views.actions import action
 
+_MOST_MARKS = 50
 FORMS = {
     "{a} -> {b}": "must be finished before",
     "together {a}, {b}": "shares a station with",
@@ -44,27 +45,30 @@ def values(tab: Tab) -> dict[str, Any]:
     }
 
 
-def marks(project: Project) -> tuple[list[dict[str, Any]], dict[int, str]]:
-    """The editor's underlines, and what it says on pointing at a line."""
-    lines = project.work.text.split("\n")
-    starts = [0, *accumulate(len(line) + 1 for line in lines)]
-    underlines, tooltips = [], dict[int, str]()
-    for finding in findings_of(project):
+def marks(project: Project) -> list[dict[str, Any]]:
+    """What the editor underlines, and says on pointing at it."""
+    return [
+        {"line": place.line, "column": place.column, "width": place.width}
+        | {"severity": each.severity, "text": f"{each.message} {each.hint}".replace("`", "")}
+        for each in findings_of(project)[:_MOST_MARKS]
         # After its first place, a warning lists those that explain it, which are sound.
-        for place in finding.locations if finding.severity == "error" else finding.locations[:1]:
-            if place.file == project.work.file and place.line <= len(lines) and place.text:
-                last = starts[place.line] - 1
-                start = min(starts[place.line - 1] + place.column - 1, max(0, last - 1))
-                span = {"from": start, "to": min(start + max(1, place.width), last)}
-                underlines.append({"kind": "mark", "class": f"slip {finding.severity}", **span})
-                tooltips.setdefault(
-                    place.line, f"{finding.message} {finding.hint}".replace("`", "")
-                )
-    return [mark for mark in underlines if mark["from"] != mark["to"]], tooltips
+        for place in each.locations[: _MOST_MARKS if each.severity == "error" else 1]
+        if place.file == project.work.file and place.text
+    ]
 
 
 @action
-def set_text(tab: Tab, text: str) -> None:
+def set_text(tab: Tab, text: str, was: int | None = None) -> None:
+    """`was` is the checksum of the text that was edited, in case another tab has changed it."""
+    if was not in (None, adler32(tab.work.text.encode(errors="replace"))):
+        tab.session.store.duplicate(tab.project.number)
+        message = (
+            "The rules were changed elsewhere while you typed. Your text has taken their place."
+        )
+        warning = Finding(
+            "file", "warning", message, "The others are under Start, as earlier work."
+        )
+        tab.faults = (warning,)
     tab.work.text = text
 
 

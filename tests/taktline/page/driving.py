@@ -1,4 +1,4 @@
-"""A server of `taktline open`, and what a user does on its page. Benchmarks use these too."""
+"""A server of `taktline open`, and what a user does on its page. The benchmark uses these too."""
 
 import os
 import re
@@ -44,9 +44,14 @@ class User:
         page.set_default_timeout(PATIENCE_MS)
         self.complaints = []
         page.on("pageerror", self.complaints.append)
+        page.on("console", self._read)
         page.on("dialog", self._answer)
         page.on("request", self._watch)
         self.visit(address)
+
+    def _read(self, message):
+        """Vue catches what a component throws, and logs it."""
+        self.complaints += [message.text] * ("Error: " in message.text)
 
     def _answer(self, dialog):
         self.complaints += [dialog.message] * (dialog.type != "confirm")
@@ -58,7 +63,7 @@ class User:
     def visit(self, address):
         self.address = address
         self.page.goto(address)
-        self.page.wait_for_selector("body[data-ready]")
+        self.page.wait_for_selector("body[data-ready] nav")
 
     def go(self, view):
         self.page.click(f"#to-{view}")

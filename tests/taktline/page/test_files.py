@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from zlib import adler32
 
 import pytest
 
@@ -122,3 +123,13 @@ def test_the_board_refuses_by_name_a_line_that_it_cannot_hold(folder):
     assert "The board cannot honour tasks.rules:3 (`layout u`)" in do(tab, "solve_line")
     tab.show("board")
     assert "The board cannot honour" in frame_of(tab).view
+
+
+def test_text_that_is_typed_over_another_tabs_change_keeps_both(folder):
+    tab = opened(folder / "tasks.csv")
+    old, store = tab.work.text, tab.session.store
+    assert do(tab, "set_text", text=f"{old}cycle 7", was=adler32(old.encode())) == ""
+    assert "changed elsewhere" in do(
+        tab, "set_text", text=f"{old}cycle 8", was=adler32(old.encode())
+    )
+    assert {store.read(n).text for n in store.numbers()} == {f"{old}cycle 7", f"{old}cycle 8"}

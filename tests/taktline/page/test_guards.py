@@ -1,13 +1,17 @@
 """Who is let in. Every request goes to the test's own server; only its headers differ."""
 
 import re
+import signal
 import socket
+import subprocess
+import sys
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
 
-from tests.support import run
+from tests.support import ROOT, run
 
 SOCKET = "_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {
@@ -65,3 +69,18 @@ def test_a_port_in_use_or_a_missing_file_gets_its_mend(tmp_path, monkeypatch):
     assert (answer.exit_code, "Leave out --port" in answer.stderr) == (2, True)
     answer = run("open", tmp_path / "none.xlsx")
     assert (answer.exit_code, "There is no file" in answer.stderr) == (2, True)
+
+
+def test_with_no_browser_it_says_so_and_ctrl_c_ends_it_cleanly(tmp_path):
+    environment = {"XDG_STATE_HOME": str(tmp_path), "PYTHONPATH": str(ROOT)}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-m", "taktline", "open"]
+    with subprocess.Popen(command, env=environment, **pipes) as process:
+        try:
+            started = SimpleNamespace(address=process.stdout.readline().split()[-1])
+            assert "paste the address" in process.stderr.readline()
+            assert status(started, "GET", urlsplit(started.address).path, {}) == 200
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(300), process.stderr.read()) == (0, "")
+        finally:
+            process.kill()

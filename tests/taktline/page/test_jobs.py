@@ -1,5 +1,6 @@
 """Whole jobs in Chromium, by real drags and keys."""
 
+import io
 import json
 import shlex
 import zipfile
@@ -152,6 +153,22 @@ def test_a_slip_is_underlined_and_mended_and_names_complete(user):
     user.page.click(".cm-content")
     user.page.keyboard.press("Tab")
     expect(user.page.locator("#check_rules")).to_be_focused()
+
+
+def test_no_key_is_lost_while_findings_come_in(user):
+    user.open(case("jeans.rules"))
+    before = case("jeans.rules").read_text()
+    user.page.click(".cm-content")
+    user.page.keyboard.press("Control+End")
+    for _ in range(4):
+        user.page.keyboard.type("apart 1, 2 x", delay=15)
+        for _ in range(12):
+            user.page.keyboard.press("Backspace", delay=15)
+    user.page.keyboard.type("😀 -> 1")
+    expect(user.page.locator(".slip.error")).to_have_text("😀")
+    user.visit(user.address)
+    archive = user.page.request.get(f"{user.address}download/work.zip").body()
+    assert zipfile.ZipFile(io.BytesIO(archive)).read("jeans.rules").decode() == f"{before}😀 -> 1"
 
 
 def test_two_are_absent_this_morning(user, tmp_path, monkeypatch):
