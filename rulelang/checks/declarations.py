@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import PurePath
 from typing import assert_never
 
 from rulelang import bundle_rules as bundles
@@ -264,10 +265,12 @@ class ProblemPair:
         bodies = (statement.body for statement in statements_in(self.problems[side].syntax))
         declared = [name_key(body.name.text) for body in bodies if isinstance(body, syntax.Task)]
         shared = {declared[both[side]]: both for both in self.shared}
-        return [
-            ({shared[k] for k in map(name_key, s.tasks) if k in shared}, s.operators, s.label)
-            for s in stations
-        ]
+        line = [({shared.get(name_key(t)) for t in s.tasks} - {None}, s.label) for s in stations]
+        # Where one file gives two staffings, they are inferred from times or settings that differ.
+        paths = [problem.today.path for problem in self.problems if problem.today]
+        files = {PurePath(path.location.file).parent / path.text for path in paths}
+        is_one_file = len(files) == 1 and not paths[0].text.startswith("<")
+        return line, is_one_file or [station.operators for station in stations]
 
     def _bundle_settings(self, side: int) -> Stated:
         stated: Stated = {}

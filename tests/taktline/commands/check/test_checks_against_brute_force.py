@@ -20,14 +20,23 @@ from rulelang.text.parser import parse_document
 from rulelang.text.printer import body_text
 from rulelang.verifier import is_valid
 from taktline.engine.explaining import explain_infeasible, quick_findings
-from tests import brute_force
-from tests.brute_force import Copy, copies, names_in, pair_tests, random_balance, random_draft
+from tests.brute_force import (
+    EVERYTHING,
+    FACTORY_RULES,
+    NEWER_RULES,
+    Copy,
+    all_but,
+    copies,
+    names_in,
+    pair_tests,
+    random_balance,
+    random_draft,
+)
 
-ADDED = brute_force.NEWER_RULES + brute_force.FACTORY_RULES
-FIRST = tuple(kind for kind in brute_force.EVERYTHING if kind not in ADDED)
-EVERYTHING = FIRST + ADDED
+ADDED = NEWER_RULES + FACTORY_RULES
+FIRST = all_but(*ADDED)
 # With few other kinds beside them, the added ones decide more often.
-MOSTLY_ADDED = ("and", "zoning", "prefer", "machines", "crew", *ADDED, "others", "groups")
+MOSTLY_ADDED = ("and", "zoning", "prefer", "machines", "crew", *ADDED)
 RULE_LISTS = ("precedence", "takes", "choices", "placements", "preferences")
 SETTINGS = {
     "cycle": {"cycle": None, "when_needed": False},

@@ -195,6 +195,7 @@ def test_verify_orders_many_full_stations_for_right_after(tmp_path):
         (TODAY + "moves 1", TODAY + "moves 2", "`moves 2` in b"),
         (TODAY, 'today "same.csv"', None),
         (TODAY, 'today "other.csv"', '`today "other.csv"` in b'),
+        (*(f"{TODAY}operators per station 2\ncycle {n}" for n in (6, 9)), "`cycle 9` in b"),
         (TODAY, "", "no `today` in b"),
         ("operator P ol 90%", "operator p wet 90%, D 90%", None),
         ("operator P ol 90%", "operator P ol 90%, B 80%", "task B at 90% in a and at 80% in b"),
