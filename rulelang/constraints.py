@@ -230,7 +230,7 @@ class TwoSided(Setting):
 
 @dataclass(frozen=True, slots=True)
 class SumLimit:
-    """A limit on each station's sum of `amounts`, which has one for each task. All in `step`s."""
+    """A limit on each station's sum of `amounts`, one a task. Numbers count units of `step`."""
 
     name: str
     """What is summed, such as `strain`."""
@@ -273,7 +273,7 @@ class MachineLimit(ContentLimit):
 
 @dataclass(frozen=True, slots=True)
 class AttributeLimit(ContentLimit):
-    """The most that an attribute of a station's tasks may add up to, all in `step`s."""
+    """The most that an attribute of a station's tasks may add up to, in units of `step`."""
 
     attribute: str
     amounts: tuple[int, ...]
@@ -300,7 +300,7 @@ class ParallelLines(ContentLimit):
         return replace(self, line_of=tuple(self.line_of[task] for task in number))
 
     def lowered(self, tasks: Sequence[Task]) -> Iterable[LabelLimit]:
-        """No station has tasks from both sides of a line."""
+        """For each line, no station serves one to its left and one to its right."""
         for middle in range(min(self.line_of, default=0) + 1, max(self.line_of, default=0)):
             sides = (NO_LABEL if line == middle else int(line > middle) for line in self.line_of)
             yield LabelLimit("lines", tuple(sides), 1, self.source)

@@ -66,6 +66,10 @@ class Declarations:
             names = chain((task.name for task in self.tasks), self.group_names)
             known = names if self._guesses <= _MOST_GUESSES else ()
             hint = f"{did_you_mean(name.text, known)}Correct the name, or declare the task."
+            labels = (label for task in self.tasks for label in task.labels) if known else ()
+            if attribute := next((a for a, value in labels if name_key(value) == key), None):
+                value = written(name.text)
+                hint = f"For all such tasks, add `group {value} = {written(attribute)} {value}`."
             if key == "task":  # `task at 4` reads as a placement test.
                 hint = 'To declare a task whose name is a reserved word, quote it: `task "at" 4`.'
             self._findings.append(

@@ -101,7 +101,8 @@ def _the_only_unit(times: list[syntax.Quantity], findings: list[Finding]) -> str
         return next(iter(units), None)
     marked = next(time for time in times if time.unit)
     message = f"This time is in `{marked.unit}`, but nothing says which unit to convert it to."
-    hint = 'Add the unit of the other times, such as `unit min` (or --rule "unit min").'
+    options = ", or ".join(f'--rule "unit {u}"' for u in dict.fromkeys([marked.unit, "min", "s"]))
+    hint = f"Say which unit the other times are in: {options}. In a file, write `unit min`."
     findings.append(error("bad-value", message, hint, marked.location))
     return None
 

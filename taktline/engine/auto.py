@@ -17,14 +17,14 @@ from rulelang.problem import Problem
 from stationsearch import beam, search
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.incumbent import Goal, Incumbent
-from stationsearch.run.method import Options, unsupported
+from stationsearch.run.method import Options
 from stationsearch.run.portfolio import Portfolio, Searcher
 from stationsearch.run.tuning import TUNING
 
 
 def refusals(problem: Problem) -> list[Finding]:
     """What CP-SAT supports. The other searchers are left out where they do not."""
-    return unsupported("auto", cpmodel.SUPPORT, problem)
+    return cpmodel.SUPPORT.refusals(problem, "Method `auto`", "No method can. Leave it out.")
 
 
 def run(incumbent: Incumbent, options: Options) -> None:

@@ -1,6 +1,7 @@
 """The example of groups, beside the same line with a rule for each pair."""
 
 import openpyxl
+import pytest
 
 import taktline
 from tests.support import case
@@ -32,3 +33,12 @@ def test_the_reports_show_groups_and_named_attributes(tmp_path):
     page = (tmp_path / "line.html").read_text("utf-8")
     assert all(text in page for text in ('id="groups"', f"<td>{painting}</td>", "zone paint"))
     assert "in electrical" in page
+
+
+def test_an_attributes_value_in_place_of_a_task_is_offered_as_a_group():
+    text = "task A 1 kind wet\ntask B 1 kind wet\napart wet\n"
+    with pytest.raises(taktline.InputError) as caught:
+        taktline.parse(text)
+    mend = caught.value.findings[0].hint.split("`")[1]
+    assert mend == "group wet = kind wet"
+    assert len(taktline.parse(text + mend).constraints) == 1

@@ -81,8 +81,10 @@ def as_written(pricing: Pricing) -> str:
 
 def without(pricing: Pricing, price: Price) -> str:
     """The sentence of a price that has a balance to show."""
+    rules = in_words(map(called, price.statements))
     doubt = "" if price.proved else f" {standing(pricing, price)}."
-    return f"Without {in_words(map(called, price.statements))}: {effect(pricing, price)}.{doubt}"
+    opening = "Without" if price.proved or price.saves else "No cost is proved, but without"
+    return f"{opening} {rules}: {effect(pricing, price)}.{doubt}"
 
 
 def effect(pricing: Pricing, price: Price) -> str:
@@ -106,7 +108,7 @@ def standing(pricing: Pricing, price: Price) -> str:
     if not price.saves:
         known = [f"`{n}`" for n in price.proved_objectives if n in objectives_shown(pricing)]
         nothing = f". No cost on {in_words(known)}" * bool(known)
-        doubt = ": the whole file may do as well" * bool(price.result)
+        doubt = ", as more time may find this with the rule kept" * bool(price.result)
         return f"Open on `{unproved}`{doubt}{nothing}"
     if (bound := price.bounds[unproved]) < (price.values[unproved] or 0):
         return (

@@ -12,7 +12,7 @@ from taktline.io.readers.layout import NAMING_ROLES, Column, Table, looks_numeri
 from taktline.io.readers.names import is_code, mentions, plain_id
 from taktline.io.readers.sheets import Cell, Sheet
 from taktline.io.readers.time_columns import without_rivalry
-from taktline.io.readers.vocabulary import is_no_work, key_of, words_of
+from taktline.io.readers.vocabulary import is_no_work, is_word, key_of, words_of
 
 LINKS = ("predecessors", "successors")
 BOUNDS = ("flexibility_start", "flexibility_end")
@@ -191,7 +191,8 @@ def _hinted_role(column: Column) -> str | None:
 
 def _rivals(table: Table, role: str, columns: list[Column]) -> InputError:
     columns = sorted(columns, key=lambda column: column.number)[:10]
-    options = [table.option(role, column) for column in columns]
+    averages = [c for c in table.columns if role == "time" and is_word(c.label, "average")]
+    options = [table.option(role, column) for column in dict.fromkeys([*averages, *columns])]
     letters = ",".join(column.letters for column in columns)
     if role in LINKS:
         options.append(f"--column {role}={letters} for all of them")

@@ -22,6 +22,7 @@ from taktline.io.readers.traits import Sums, Traits, is_about, linked_in_columns
 from taktline.io.readers.vocabulary import heading, is_figure, is_word, key_of
 
 _LONGEST_SECTION = 1_000
+_PERCENT = re.compile(r"(\d{1,3}(?:[.,]\d{1,3})?) ?%|% ?(\d{1,3}(?:[.,]\d{1,3})?)")
 # Any other kind of row is passed over, and its name is shown in the notes.
 _FAULT, _OTHER_TABLE, _HEADER = "fault", "another table", "repeated header"
 
@@ -125,6 +126,8 @@ class _Sorter:
             return TASK
         if total := self._total_kind(row):
             return total
+        if allowance := self._allowance_kind(row):
+            return allowance
         if self._traits.is_surely_a_task(row) and time.text and row.at(self._name).text:
             return TASK
         if footer := self._footer_kind(row):
@@ -173,6 +176,24 @@ class _Sorter:
         self._last_sum = self.amounts.get(row.number, Fraction(0))
         self._is_closed = is_plain and row.number == self._last_total
         return TOTAL
+
+    def _allowance_kind(self, row: Row) -> str | None:
+        """`Fatigue 15%` is no task if its time is just that share of the times above it."""
+        label = next((cell for cell in self._traits.labels(row) if "%" in cell.text), None)
+        found = label and _PERCENT.search(label.text)
+        if not label or not found or self._traits.links(row):
+            return None
+        written = found[1] or found[2]
+        percent = Fraction(written.replace(",", "."))
+        if not self._sums.is_share(row, percent):
+            return None
+        total, task = (row_option(kind, [row.number], self._table) for kind in (TOTAL, TASK))
+        message = f"This time is {written}% of those above it, so it may be an allowance."
+        hint = (
+            f"If so, give {total}, and put the allowance into each time or into the efficiency. "
+            f"For a task, {f'give {task}' if self._may_be_named(row) else 'give it an id'}."
+        )
+        return self._fault(label, "ambiguous", message, hint)
 
     @property
     def excess(self) -> Fraction:

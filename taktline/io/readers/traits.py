@@ -130,6 +130,12 @@ class Sums:
         amounts = [self.amounts.get(other.number, Fraction(0)) for other in others]
         return len(amounts) > 1 and self._is(row, sum(amounts, Fraction(0)))
 
+    def is_share(self, row: Row, percent: Fraction) -> bool:
+        """Whether its time is so many percent of those above, to the two decimals of a sheet."""
+        amount = self.amounts.get(row.number, Fraction(0))
+        shares = (work * percent / 100 for work in (self.whole, self.section))
+        return amount > 0 and any(is_about(amount, s) or 200 * abs(amount - s) <= 1 for s in shares)
+
     def _is(self, row: Row, total: Fraction) -> bool:
         return is_about(self.amounts.get(row.number, Fraction(0)), total)
 

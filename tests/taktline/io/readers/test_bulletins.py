@@ -156,7 +156,22 @@ def test_a_column_of_units(load, fault):
     assert times(load("No,SAM,Unit\n1,3,pcs\n", in_order=True)) == {"1": 3}
 
 
+@pytest.mark.parametrize("label", ["Allowance 15%", "Pay %15", "Zuschlag (15,0 %)"])
+def test_a_share_of_the_times_above_is_no_task_without_a_word(load, fault, label):
+    text = f'Operation,SMV\nJoin,0.5\nRib,0.75\nSleeve,0.9\nHem,0.6\n"{label}",0.41\n'
+    assert "may be an allowance" in fault(text, in_order=True).message
+    assert len(load(text, in_order=True, rows={"total": "6"}).tasks) == 4
+    assert len(load(text, in_order=True, rows={"task": "6"}).tasks) == 5
+    assert len(load(text.replace("0.41", "0.35"), in_order=True).tasks) == 5
+
+
+def test_the_average_is_offered_beside_several_readings(fault):
+    text = "No,Time 1,Time 2,Average\n1,28,32,30\n2,43,47,45\n"
+    assert "--column time=Average" in fault(text, in_order=True).hint
+
+
 def test_a_frequency_is_not_multiplied_in_without_a_word(load):
     problem = load("No,Time,Frequency\n1,3,1\n2,4,2\n", in_order=True)
     assert times(problem) == {"1": 3, "2": 4}
     assert "not multiplied by `Frequency` (C)" in notes(problem)
+    assert "not multiplied" in notes(load("No,Time,Qty per garment\n1,3,1\n2,4,2\n", in_order=True))
