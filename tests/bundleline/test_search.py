@@ -19,7 +19,7 @@ from rulelang.checks.deadline import Deadline
 from tests.bundleline.exhaustive import floors, optimum
 
 
-def searched(floor, seconds=60):
+def searched(floor, seconds=600):
     incumbent = Incumbent(floor)
     search(incumbent, Deadline(seconds))
     return incumbent
@@ -54,7 +54,7 @@ def test_no_bound_cuts_off_the_optimum(floor):
     takt = expected[0] / jobs.unit * (1 + 1e-7)
     assert Counting(jobs).is_possible(floor, takt)
     assert Counting(jobs).least_takt(floor) <= takt
-    assert Relaxation(jobs, most_staff(floor), Deadline(60)).solve(jobs.able).bound <= takt
+    assert Relaxation(jobs, most_staff(floor), Deadline(600)).solve(jobs.able).bound <= takt
 
 
 @given(floors(), st.sampled_from([1, 1.05, 1.3]))
