@@ -36,7 +36,7 @@ def test_the_reports_show_groups_and_named_attributes(tmp_path):
 
 
 def test_an_attributes_value_in_place_of_a_task_is_offered_as_a_group():
-    text = "task A 1 kind wet\ntask B 1 kind wet\napart wet\n"
+    text = "task A 1 kind wet\ntask B 1\napart wet, B\n"
     with pytest.raises(taktline.InputError) as caught:
         taktline.parse(text)
     mend = caught.value.findings[0].hint.split("`")[1]
