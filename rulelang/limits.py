@@ -4,6 +4,8 @@ from rulelang.findings import InputError, Location, refusal
 
 MAX_TASKS = 20_000
 MAX_RULES = 200_000
+MAX_TESTS_TIMES_TASKS = 1_000_000
+"""Of `right after`, `at last` and `alone`: each asks something of every other task."""
 MAX_NESTING = 100
 MAX_FILE_BYTES = 50_000_000
 MAX_STATION = 20_000

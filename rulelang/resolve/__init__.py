@@ -1,9 +1,13 @@
 """Syntax tree to `Problem`: names resolved, settings merged, sugar gone, times in ticks."""
 
+from collections import Counter
 from dataclasses import replace
+from typing import get_args
 
+from rulelang import limits
 from rulelang.constraints import Constraint
 from rulelang.findings import Finding, InputError, Location, error
+from rulelang.logic import AboutOthers
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.resolve.aliases import with_declared_names
@@ -58,7 +62,7 @@ def resolve(document: syntax.Document) -> Problem:
     if _has_error(findings):
         raise InputError(findings)
     tasks = _with_stations(declarations, today) if today else declarations.tasks
-    return Problem(
+    problem = Problem(
         tasks=groups.with_their_groups(tasks),
         constraints=tuple(constraints),
         objectives=objectives(settings, stated),
@@ -78,6 +82,16 @@ def resolve(document: syntax.Document) -> Problem:
         bundle_rules=bundle_rules,
         rules_with_groups=frozenset(rules.with_groups),
     )
+    _refuse_too_many_tests(problem)
+    return problem
+
+
+def _refuse_too_many_tests(problem: Problem) -> None:
+    sources = [s for kind in get_args(AboutOthers) for s in problem.test_kinds.get(kind, ())]
+    if len(sources) > (most := limits.MAX_TESTS_TIMES_TASKS // len(problem.tasks)):
+        what = f"of `right after`, `at last` and `alone` on {len(problem.tasks):,} tasks"
+        hint = "A rule with groups counts once for each pair. Use `apart` or `before` for them."
+        raise limits.past_limit(most, what, hint, Counter(sources).most_common(1)[0][0].location)
 
 
 def _with_stations(declarations: Declarations, today: syntax.Today) -> tuple[Task, ...]:

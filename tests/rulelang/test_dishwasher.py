@@ -36,9 +36,19 @@ def test_the_reports_show_groups_and_named_attributes(tmp_path):
 
 
 def test_an_attributes_value_in_place_of_a_task_is_offered_as_a_group():
-    text = "task A 1 kind wet\ntask B 1\napart wet, B\n"
+    rows = [{"Task": name, "Time": 1, "Kind": kind} for name, kind in (("A", "wet"), ("B", "dry"))]
     with pytest.raises(taktline.InputError) as caught:
-        taktline.parse(text)
+        taktline.from_table(rows, rules="apart wet, B", any_order=True)
     mend = caught.value.findings[0].hint.split("`")[1]
-    assert mend == "group wet = kind wet"
-    assert len(taktline.parse(text + mend).constraints) == 1
+    assert mend == "group wet = Kind wet"
+    problem = taktline.from_table(rows, rules=["apart wet, B", mend], any_order=True)
+    assert len(problem.constraints) == 1
+
+
+def test_tests_about_all_other_tasks_are_limited_by_the_size_of_the_line():
+    text = "".join(f"task t{n} 1\n" for n in range(1000))
+    text += "group P = " + ", ".join(f"t{n}" for n in range(40)) + "\ngroup Q = "
+    rule = "\nP not right after Q"
+    assert taktline.parse(text + ", ".join(f"t{n}" for n in range(100, 125)) + rule)
+    with pytest.raises(taktline.InputError, match="limit of 1,000 of `right after`"):
+        taktline.parse(text + ", ".join(f"t{n}" for n in range(100, 126)) + rule)
