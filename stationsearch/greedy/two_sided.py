@@ -14,6 +14,8 @@ from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import Incumbent
 
 _MOST_BISECTIONS = 8
+# Up to this many tasks, a filling takes no noticeable time.
+_SMALL_LINE = 400
 # Each step looks at no more of the tasks that could start.
 _MOST_CANDIDATES = 40
 
@@ -46,7 +48,7 @@ def _filled(
     successors = Prerequisites(problem.all(kinds.Precedence)).successors
     ready = {task: None for task in sorted(performed) if timetable.can_start(task)}
     stations: list[list[tuple[int, int]]] = []
-    while ready and not incumbent.is_over:
+    while ready and (len(performed) <= _SMALL_LINE or not incumbent.is_over):
         stations.append([])
         contents = [fit.empty, fit.empty]
         while options := [

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar, cast
 
 from rulelang import rearranging
+from rulelang.constraints import TwoSided
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.names import quoted
 from rulelang.problem import Problem
@@ -21,6 +22,7 @@ from taktline.page.work_files import WorkFiles
 
 Kept = TypeVar("Kept")
 
+BOARD_SUPPORT = rearranging.SUPPORT.plus(TwoSided)
 _MOST_UNDOS = 200
 
 
@@ -96,7 +98,7 @@ class Project:
     @property
     def problem_for_the_board(self) -> Problem:
         """A `Line` could not hold the balance of any other."""
-        rearranging.SUPPORT.require(self.problem, "The board")
+        BOARD_SUPPORT.require(self.problem, "The board")
         return self.problem
 
     @property

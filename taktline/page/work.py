@@ -4,8 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from rulelang.balance import Balance, Station
+from rulelang.figures import Figures
 from rulelang.problem import Problem
+from rulelang.schedules import scheduled
+from rulelang.sides import EITHER
 from taktline.cli.hints import Option
+from taktline.views.sides import side_figures
 from taktline.views.verdicts import Verdict
 
 
@@ -18,21 +22,35 @@ class Line:
     pins: tuple[str, ...] = ()
     proof: tuple[str, Verdict] | None = None
     """Where `solve` made it: the digest of what it was asked, and its verdict."""
+    sides: tuple[tuple[str, int], ...] = ()
+    """On a two-sided line, each task with its side."""
 
     def balance(self, problem: Problem) -> Balance:
         """Without the tasks that the problem no longer has."""
         numbered = ((map(problem.task_named, names), crew) for names, crew in self.stations)
-        return Balance(
+        balance = Balance(
             tuple(Station(tuple(t for t in tasks if t is not None), n) for tasks, n in numbered)
         )
+        if not problem.two_sided:
+            return balance
+        sides = {problem.task_named(name): side for name, side in self.sides}
+        stations = (station.tasks for station in balance.stations)
+        return scheduled(problem, ([(t, sides.get(t, EITHER)) for t in s] for s in stations))
 
     def changed_to(self, problem: Problem, balance: Balance) -> "Line":
         stations = tuple((problem.names(s.tasks), s.operators) for s in balance.stations)
         pins = tuple(pin for pin in self.pins if problem.task_named(pin) in balance.position)
-        return self if stations == self.stations else Line(stations, pins)
+        placed = (each for station in balance.stations for each in station.placed)
+        sides = tuple((problem.tasks[task].name, side) for task, side in placed)
+        is_same = (stations, sides) == (self.stations, self.sides)
+        return self if is_same else Line(stations, pins, sides=sides)
 
     def document(self, problem: Problem | None) -> dict[str, Any]:
         """As `verify` reads it."""
+        if problem and problem.two_sided:
+            figures = Figures(problem, self.balance(problem))
+            both = (side_figures(figures, index) for index in range(len(self.stations)))
+            return {"format": 1, "stations": [{s.name: s.to_list() for s in two} for two in both]}
         stations = (Line().changed_to(problem, self.balance(problem)) if problem else self).stations
         return {
             "format": 1,

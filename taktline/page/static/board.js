@@ -49,7 +49,7 @@ class Lift {
     station.querySelector(".stack").insertBefore(this.marker, piecesOf(station)[this.slot] ?? null);
     let verdict = place ? `: ${WORDS[place.kind]} ${place.why ?? ""}`.trim() : "";
     if (place?.slots.length && !place.slots.includes(this.slot)) verdict = ": out of order";
-    const where = `station ${this.station + 1}, place ${this.slot + 1}`;
+    const where = `${station.dataset.label ?? `station ${this.station + 1}`}, place ${this.slot + 1}`;
     told.textContent = `${this.piece.dataset.name} to ${where}${verdict}.`;
   }
 

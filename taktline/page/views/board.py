@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
-from rulelang import limits, rearranging
+from rulelang import limits, rearranging, rearranging_sides
 from rulelang.balance import Balance
 from rulelang.findings import refusal
 from taktline.page.project import Project
@@ -30,7 +30,9 @@ def verified(
         today = beside.document(problem) if beside else None
         return cast("Verification", verify(problem, line.document(problem), today=today))
 
-    return project.cached(f"verify{name}", (project.digest, line.stations, beside), judge)
+    return project.cached(
+        f"verify{name}", (project.digest, line.stations, line.sides, beside), judge
+    )
 
 
 def values(tab: Tab) -> dict[str, Any]:
@@ -54,6 +56,8 @@ def values(tab: Tab) -> dict[str, Any]:
     view = report.view_of(answer)
     is_as_solved = answer.valid and line.proof and line.proof[0] == project.digest
     paces = [station.need / max(1, station.operators) for station in answer.stations]
+    if answer.problem.two_sided:
+        paces = [max(side.end for side in station.sides) for station in answer.stations]
     placed, palette = answer.balance.position, Palette(project.problem)
     findings = [*answer.findings, *(result.findings if result and result.balance else ())]
     return common | {
@@ -72,7 +76,8 @@ def values(tab: Tab) -> dict[str, Any]:
 def places(project: Project, name: str) -> list[dict[str, Any]]:
     """For each station, what the board says of it while this task is lifted."""
     problem = project.problem
-    found = rearranging.places_for(problem, _balance(project), _task(project, name))
+    places_for = rearranging_sides.places_for if problem.two_sided else rearranging.places_for
+    found = places_for(problem, _balance(project), _task(project, name))
     return [
         {
             "slots": place.fitting or place.slots,
@@ -102,10 +107,11 @@ def move_task(tab: Tab, task: str, station: int | None, slot: int = 0) -> None:
     """With no station, the task is taken off the line."""
     project = tab.project
     problem, balance, number = project.problem, _balance(project), _task(project, task)
+    edits = rearranging_sides if problem.two_sided else rearranging
     if station is None:
-        _set(tab, rearranging.without_task(problem, balance, number))
+        _set(tab, edits.without_task(problem, balance, number))
     else:
-        _set(tab, rearranging.moved(problem, balance, number, station, slot))
+        _set(tab, edits.moved(problem, balance, number, station, slot))
 
 
 @action
@@ -115,7 +121,8 @@ def add_station(tab: Tab, station: int) -> None:
 
 @action
 def remove_station(tab: Tab, station: int) -> None:
-    _set(tab, rearranging.without_station(tab.project.problem, _balance(tab.project), station))
+    edits = rearranging_sides if tab.project.problem.two_sided else rearranging
+    _set(tab, edits.without_station(tab.project.problem, _balance(tab.project), station))
 
 
 @action

@@ -7,13 +7,12 @@ from importlib import import_module
 from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from rulelang import rearranging
 from rulelang.findings import InputError, refusal
 from rulelang.units import shown
 from taktline.cli.hints import Option
 from taktline.io.json_documents import json_text
 from taktline.io.readers.layout import shell_word
-from taktline.page.project import Project
+from taktline.page.project import BOARD_SUPPORT, Project
 from taktline.page.session import Tab
 from taktline.page.views import morning, workers
 from taktline.page.views.actions import action
@@ -50,7 +49,7 @@ def outputs_of(project: Project) -> dict[str, Output]:
     """Only answers to the question as it now stands."""
     work, digest, found = project.work, project.digest, {}
     problem = project.loaded.problem
-    if problem and work.line.stations and rearranging.SUPPORT.covers(problem):
+    if problem and work.line.stations and BOARD_SUPPORT.covers(problem):
         result, _ = project.kept("solve", (digest, work.line)) or (None, None)
         # A report does not tell of pins, so it must not carry a proof that rests on them.
         if result and result.balance and not work.line.pins:

@@ -19,7 +19,8 @@ def lines_of(project: Project) -> dict[str, Line]:
     """Every line that can be looked at, by its name."""
     lines, today = {}, project.problem.today
     if today:
-        lines[TODAY] = Line(tuple((station.tasks, station.operators) for station in today.crews))
+        sides = tuple(each for s in today.crews for each in zip(s.tasks, s.sides, strict=False))
+        lines[TODAY] = Line(tuple((s.tasks, s.operators) for s in today.crews), sides=sides)
     lines |= {**project.work.scenarios, BOARD: project.work.line}
     return {name: line for name, line in lines.items() if line.stations}
 
