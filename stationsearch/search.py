@@ -77,6 +77,7 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     from stationsearch.beam.searcher import Beam
     from stationsearch.context import SearchContext
     from stationsearch.local_search.searcher import Annealer
+    from stationsearch.rebalancing.searcher import Rebalancer
 
     context = SearchContext(incumbent)
     seeds = range(1024 * options.seed, 1024 * options.seed + options.workers)
@@ -89,4 +90,5 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     if incumbent.problem.largest_crew > 1:
         return [*beams]
     annealers = [Annealer(context, seed, repeatable=options.workers == 1) for seed in seeds]
-    return [*beams, Pricing(context, options.seed), *annealers]
+    chains = [Rebalancer(incumbent, options.seed)] if incumbent.problem.today else []
+    return [*beams, Pricing(context, options.seed), *annealers, *chains]

@@ -50,6 +50,12 @@ class Tuning:
     annealing_share: float = 0.12
     """With more tasks a station."""
 
+    # ---- Ejection chains from today's line
+    chain_share: tuple[float, float] = (1, 6)
+    """While another objective is worked on; and for `moves`, or while there is no balance."""
+    chain_failures_to_halve: int = 5
+    """After so many attempts in a row that gain nothing, their share is half."""
+
     # ---- CP-SAT on the whole line. Each pair is up to a large line, and past it.
     cp_share_without_balance: tuple[float, float] = (2, 0.3)
     cp_share_with_only_arcs: tuple[float, float] = (0.05, 0)

@@ -12,10 +12,12 @@ from taktline.views.tables import Table, cell_text
 from taktline.views.text import counted
 from taktline.views.verdicts import Verdict, verdict_on
 
+_MANY_MOVES = 1 / 3
+
 
 def page(result: Result) -> str:
     values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
-    values["fewer_machines"] = fewer_machines(result)
+    values |= {"fewer_machines": fewer_machines(result), "fewer_moves": fewer_moves(result)}
     return view_of(result).page(__file__, verdict(result), **values)
 
 
@@ -29,7 +31,7 @@ def table(result: Result) -> Table:
 
 def sheets(result: Result) -> list[Table]:
     remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in goals_of(result)]
-    remarks.append(("Machines", fewer_machines(result)))
+    remarks += [("Machines", fewer_machines(result)), ("Many moves", fewer_moves(result))]
     remarks.append(("Shared stations", _sharing(result)))
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
@@ -63,6 +65,17 @@ def fewer_machines(result: Result) -> str:
         return ""
     first, *later = (goal.name for goal in goals_of(result))
     return f"For fewer, add --minimize {','.join([first, Objective.MACHINES, *later])}"
+
+
+def fewer_moves(result: Result) -> str:
+    """How to ask for fewer moves, where an earlier objective has cost most of today's line."""
+    names = [goal.name for goal in goals_of(result)]
+    if Objective.MOVES not in names[1:] or (result.moves or 0) <= _MANY_MOVES * len(result.problem.tasks):
+        return ""
+    hint = f"`{names[0]}` comes before `moves`. To move less, add"
+    if result.cycle_limit is not None and names[0] != Objective.CYCLE:
+        return f"{hint} --minimize moves,{names[0]}"
+    return f"{hint} a limit, or see what each move gives with `taktline sweep --moves 0..10`"
 
 
 def _sharing(result: Result) -> str:

@@ -112,6 +112,15 @@ def test_the_advice_on_machines_gives_fewer(tmp_path):
     assert "Machines 1 x, 1 y Optimal" in printed("solve", file, *option)
 
 
+def test_the_advice_on_moves_gives_fewer(tmp_path):
+    (file := tmp_path / "line.rules").write_text(f"{TASKS}cycle 60")
+    (today := tmp_path / "today.json").write_text('[["A", "B"], ["C", "D"], ["E", "F"]]')
+    screen = printed("solve", file, "--today", today)
+    assert "Moves 4" in screen
+    option = shlex.split(screen.partition("To move less, add")[2])[:2]
+    assert "Moves 0" in printed("solve", file, "--today", today, *option)
+
+
 def test_a_tables_machine_names_are_doubted_and_handwork_is_in_no_list():
     codes = {finding["code"] for finding in findings_of("check", *POLO)}
     assert {"machine-names", "handwork"} <= codes

@@ -1,0 +1,1 @@
+"""Rebalancing with few moves: ejection chains that start from today's line."""
