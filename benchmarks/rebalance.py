@@ -14,6 +14,7 @@ import random
 import time
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import taktline
@@ -60,10 +61,10 @@ def main() -> None:
     )
     parser.add_argument("files", type=Path, nargs="+")
     parser.add_argument("--change", choices=CHANGES, required=True)
-    parser.add_argument("--minimize", help="other objectives for the rebalancing")
+    parser.add_argument("--minimize", nargs="*", default=[], help="further runs with these")
     parser.add_argument("--methods", nargs="+", default=["auto"])
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--time-for-today", type=float, default=3)
+    parser.add_argument("--time-for-today", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=1, help="so many lines of today for a file")
     given = parser.parse_args()
@@ -72,8 +73,8 @@ def main() -> None:
         for seed in range(given.seeds):
             options = {"workers": given.workers, "seed": seed}
             today = taktline.solve(file, time_limit=given.time_for_today, **options)
-            problem = CHANGES[given.change](today, seed, given.minimize)
-            for method in given.methods:
+            for minimize, method in product([None, *given.minimize], given.methods):
+                problem = CHANGES[given.change](today, seed, minimize)
                 start = time.perf_counter()
                 result = taktline.solve(
                     problem, method=method, time_limit=given.time_limit, **options

@@ -43,7 +43,7 @@ class ChainedLine:
     ) -> None:
         """The order of `stations` keeps the arcs. One with a room below 0 is to be emptied."""
         self._order = [task for tasks in stations for task in tasks]
-        self._size = size = len(self._order)
+        self._size = len(self._order)
         index = {task: place for place, task in enumerate(self._order)}
         self._before, self._after = ints([index[t] for arc in arcs for t in arc]).reshape(-1, 2).T
         self._predecessors, self._successors = defaultdict(list), defaultdict(list)
@@ -93,7 +93,9 @@ class ChainedLine:
         by_cost: dict[int, dict[int, Step]] = defaultdict(dict, {0: {start.station: start}})
         while by_cost:
             cost = min(by_cost)
-            steps = [s for s in by_cost.pop(cost).values() if s.overload < least[s.station] or not cost]
+            steps = [
+                s for s in by_cost.pop(cost).values() if s.overload < least[s.station] or not cost
+            ]
             if ends := [step for step in steps if step.overload <= 0]:
                 return ends[chance.integers(len(ends))]
             steps.sort(key=lambda step: step.overload * chance.uniform(1, 1.3))

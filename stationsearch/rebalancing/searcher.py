@@ -63,10 +63,10 @@ class Rebalancer:
         moves = next((g for g in incumbent.goals() if g.objective == Objective.MOVES), None)
         if moves and moves.value is not None:
             if len(moves.settled) < len(goal.settled):
-                limit = moves.value + 1
+                limit = int(moves.value) + 1
             elif moves.is_like(goal) or self._chance.random() < 0.6:
-                goal, limit = moves, moves.value
-        return aim_for(problem, goal, self._most_stations, self._chance.random() / 2), float(limit)
+                goal, limit = moves, int(moves.value)
+        return aim_for(problem, goal, self._most_stations, self._chance.random() / 2), limit
 
     def _attempt(self, aim: Aim, limit: float) -> Generator[float, None, Balance | None]:
         chance = self._chance

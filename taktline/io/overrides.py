@@ -150,6 +150,8 @@ def _plan(document: syntax.Document) -> syntax.Document:
         places = (plan[0].source.location for plan in plans)
         raise refusal("ambiguous", message, "Give --demand and --efficiency.", *places)
     note = f"Taken from the title block: {in_words(f'`{s.source.text}`' for s in plans[0])}."
+    if not any(isinstance(statement.body, syntax.Efficiency) for statement in plans[0]):
+        note += " It gives no efficiency; --efficiency sets one."
     return syntax.Document("--plan-from-sheet", plans[0], input_notes=(note,))
 
 

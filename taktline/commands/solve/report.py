@@ -70,7 +70,9 @@ def fewer_machines(result: Result) -> str:
 def fewer_moves(result: Result) -> str:
     """How to ask for fewer moves, where an earlier objective has cost most of today's line."""
     names = [goal.name for goal in goals_of(result)]
-    if Objective.MOVES not in names[1:] or (result.moves or 0) <= _MANY_MOVES * len(result.problem.tasks):
+    if Objective.MOVES not in names[1:] or (result.moves or 0) <= _MANY_MOVES * len(
+        result.problem.tasks
+    ):
         return ""
     hint = f"`{names[0]}` comes before `moves`. To move less, add"
     if result.cycle_limit is not None and names[0] != Objective.CYCLE:
