@@ -2,7 +2,11 @@
 
 import os
 import sys
+import time
 from threading import Thread
+
+# On two cores, even a process of low priority would slow the page's first loading.
+_HEAD_START_SECONDS = 3
 
 
 def _end_with_the_server() -> None:
@@ -14,6 +18,7 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(19)
     Thread(target=_end_with_the_server, daemon=True).start()
+    time.sleep(_HEAD_START_SECONDS)
     from stationsearch import search
 
     if not search.is_compiled():

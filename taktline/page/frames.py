@@ -77,7 +77,8 @@ def progress_of(job: Job | None) -> str:
 
 def head() -> str:
     style = report_environment().globals["style"]
-    return f'<style>{style}</style><link rel="stylesheet" href="static/page.css">'
+    scripts = (f'<link rel="modulepreload" href="static/{n}.js">' for n in ("patch", "board"))
+    return f'<style>{style}</style><link rel="stylesheet" href="static/page.css">{"".join(scripts)}'
 
 
 def _render(template: str, **values: object) -> str:

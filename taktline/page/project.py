@@ -122,7 +122,8 @@ class Project:
         try:
             self.last_problem = self.read(self.work.file, self.work.options, self.work.text)
         except InputError as fault:
-            return Loaded(None, fault.findings)
+            errors_first = sorted(fault.findings, key=lambda each: each.severity != "error")
+            return Loaded(None, tuple(errors_first))
         return Loaded(self.last_problem, self.last_problem.findings)
 
     def cached(self, name: str, key: object, make: Callable[[], Kept]) -> Kept:

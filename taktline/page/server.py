@@ -1,6 +1,7 @@
 """The web server: the page, and the few addresses that its scripts and links use."""
 
 import asyncio
+import gc
 import secrets
 import socket
 from collections.abc import Callable
@@ -54,6 +55,7 @@ def run(store: Store, listener: socket.socket, token: str) -> None:
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=1,
     )
+    gc.freeze()  # A collection that went through all the libraries would stall the page.
     try:
         uvicorn.Server(config).run([listener])
     finally:
@@ -67,7 +69,7 @@ def _add_page(session: Session, uploads: dict[str, tuple[str, bytes]]) -> None:
         for screen in screens:
             screen.redraw()
 
-    # The first drawing waits for the file to be read, however large it is.
+    # NiceGUI sends the empty page early only because it has timers. The drawing may take long.
     @ui.page("/", response_timeout=600)
     async def page() -> None:
         loop = asyncio.get_running_loop()

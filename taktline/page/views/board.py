@@ -1,11 +1,15 @@
 """Board: the Yamazumi chart, on which tasks are moved by hand."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
+
+from markupsafe import Markup
 
 from rulelang import limits, rearranging, rearranging_sides
 from rulelang.balance import Balance
 from rulelang.findings import refusal
+from rulelang.problem import Problem
 from taktline.page.project import Project
 from taktline.page.session import Tab
 from taktline.page.views.actions import action
@@ -60,6 +64,19 @@ def values(tab: Tab) -> dict[str, Any]:
         paces = [max(side.end for side in station.sides) for station in answer.stations]
     placed, palette = answer.balance.position, Palette(project.problem)
     findings = [*answer.findings, *(result.findings if result and result.balance else ())]
+    problem, made = project.problem, project.cached("blocks", project.digest, dict[Any, Markup])
+    times = project.cached("times", project.digest, lambda: _times(problem))
+    pinned = set(map(problem.task_named, line.pins))
+
+    def blocks(macro: Callable[..., Markup], tasks: Iterable[int], took: Iterable[float]) -> Markup:
+        """A move changes few tasks' blocks, so each is filled in only once."""
+        looks = [
+            (task, time, task in pinned, view.marks.of_task(task) == "error")
+            for task, time in zip(tasks, took, strict=True)
+        ]
+        made.update({look: macro(*look) for look in looks if look not in made})
+        return Markup("".join(map(made.__getitem__, looks)))
+
     return common | {
         "view": view,
         "verdict": line.proof[1] if line.proof and is_as_solved else report.verdict(answer, view),
@@ -68,9 +85,15 @@ def values(tab: Tab) -> dict[str, Any]:
         "fills": {task.machine: palette.fill(n) for n, task in enumerate(project.problem.tasks)},
         "paces": paces,
         "top": max(*paces, _HEADROOM * (answer.cycle_limit or 0)) or 1,
-        "pinned": set(map(project.problem.task_named, line.pins)),
-        "unplaced": [task for task in range(len(project.problem.tasks)) if task not in placed],
+        "pinned": pinned,
+        "unplaced": {n: time for n, time in enumerate(times) if n not in placed},
+        "longest": max(times) or 1,
+        "blocks": blocks,
     }
+
+
+def _times(problem: Problem) -> list[float]:
+    return [float(task.time * problem.tick) for task in problem.tasks]
 
 
 def places(project: Project, name: str) -> list[dict[str, Any]]:
