@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rulelang import logic
 from rulelang.balance import Balance
 from rulelang.constraints import MoveLimit, OwnLimit
-from rulelang.graph import topological_order
+from rulelang.graph import connected_groups, neighbours, postorder, topological_order
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.schedules import scheduled
@@ -76,6 +77,18 @@ class DirectedLine:
         self.line = line = sided_line(instance, self.backward)
         self._turned = directed_arcs(instance, not self.backward)
         self.tails = Reach(line.times.tolist(), line.sides.tolist(), self._turned)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """For tasks that must share a station, and those between them, the number of the group."""
+        tests, size = self.instance.tests, len(self.instance)
+        pairs = [(t.task, t.other) for t in tests if isinstance(t, logic.Within) and not t.distance]
+        earlier = neighbours(size, self._turned)
+        later = neighbours(size, ((b, a) for a, b in self._turned))
+        groups = np.full(size, -1, np.int64)
+        for number, group in enumerate(connected_groups(pairs)):
+            groups[list(set(postorder(group, earlier)) & set(postorder(group, later)))] = number
+        return groups
 
     def due(self, cycle: int, stations: int) -> Ints:
         """The last station for each task that leaves room for all that follows it."""
@@ -181,7 +194,7 @@ def _question(
     ]
     traits = np.ascontiguousarray(np.array(reasons).T) * _WEIGHT * max(1, line.times.mean())
     urgency = _URGENCIES[seed % len(_URGENCIES)] * line.times * chain
-    return Question(settings, due, is_watched.astype(np.int64), traits, urgency, halt)
+    return Question(settings, due, is_watched.astype(np.int64), directed.groups, traits, urgency, halt)
 
 
 def _scaled(values: Ints) -> Floats:

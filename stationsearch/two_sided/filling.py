@@ -5,9 +5,11 @@ Every schedule can be shifted left into one of these. As in Li, Kucukkoc and Zha
 station is closed only when no further task fits, and equal sets of done tasks are kept once.
 """
 
+import numpy as np
+
 from rulelang.sides import EITHER, LEFT, RIGHT
 from stationsearch.jit.kernel import inlined, inner, leaf
-from stationsearch.jit.randomness import random_share
+from stationsearch.jit.randomness import random_bits, random_share
 from stationsearch.two_sided.closing import close_station
 from stationsearch.two_sided.formulas import FALSE, value_of
 from stationsearch.two_sided.state import Filling, Level, Question
@@ -81,6 +83,8 @@ def _fill(
     for dive in range(settings.dives + 1):
         progress.most_waste = most_waste
         _draw_weights(question, filling)
+        if dive:
+            _draw_groups(question, filling)
         if _dive(line, question, filling, parents, children, dive > 0) and not dive:
             return
         progress.is_cut = True
@@ -97,6 +101,16 @@ def _draw_weights(question: Question, filling: Filling) -> None:
             noise = random_share(filling.random) if trait == 0 else 1.0
             filling.weights[task] += share * noise * question.traits[task, trait]
     filling.progress[0].steps += size
+
+
+@inlined
+def _draw_groups(question: Question, filling: Filling) -> None:
+    """Take each group first or not at all: backtracking seldom gets back to half a group."""
+    taken = np.int64(random_bits(filling.random) >> np.uint64(1))
+    for task in range(len(question.groups)):
+        if question.groups[task] >= 0:
+            is_taken = (taken >> question.groups[task] % 63) & 1
+            filling.weights[task] += question.settings[0].cycle if is_taken else 2 * _LOWEST
 
 
 @inner

@@ -30,6 +30,8 @@ class Question(NamedTuple):
     """The last station that each task can be at."""
     is_watched: Ints
     """Whether a task's place matters later on, beyond its being done."""
+    groups: Ints
+    """For each task that must share its station, a number that its mates have too; else -1."""
     traits: Floats
     """For each task, reasons to take it early. Each dive weighs them afresh."""
     urgency: Floats
