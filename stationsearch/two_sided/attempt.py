@@ -194,7 +194,9 @@ def _question(
     ]
     traits = np.ascontiguousarray(np.array(reasons).T) * _WEIGHT * max(1, line.times.mean())
     urgency = _URGENCIES[seed % len(_URGENCIES)] * line.times * chain
-    return Question(settings, due, is_watched.astype(np.int64), directed.groups, traits, urgency, halt)
+    return Question(
+        settings, due, is_watched.astype(np.int64), directed.groups, traits, urgency, halt
+    )
 
 
 def _scaled(values: Ints) -> Floats:

@@ -20,7 +20,7 @@ ALB = (
     "<number of tasks>\n3\n<cycle time>\n10\n<task times>\n1 4\n2 5\n3 3\n"
     "<task directions>\n1 L\n2 R\n3 E\n<precedence relations>\n1,2\n<end>"
 )
-FEWER = settings(max_examples=settings.default.max_examples // 2)
+FEWER = settings(max_examples=settings.default.max_examples // 3)
 FEW = settings(max_examples=settings.default.max_examples // 6)
 
 

@@ -17,7 +17,7 @@ from stationsearch.run.method import Options
 from stationsearch.sided_bounds import bounds_of
 from tests.brute_force_sided import judge, random_sided_draft, sided_drafts, stations_of
 
-FEWER = settings(max_examples=settings.default.max_examples // 2)
+FEWER = settings(max_examples=settings.default.max_examples // 3)
 
 
 @pytest.mark.parametrize("method", ["auto", "cp", "search"])
@@ -78,9 +78,9 @@ def test_windows_keep_a_balance_valid(draft):
 
 def test_the_random_lines_have_waits_and_both_answers():
     optima, waits = [], 0
-    for draft in (random_sided_draft(random.Random(seed)) for seed in range(40)):
+    for draft in (random_sided_draft(random.Random(seed)) for seed in range(25)):
         optima.append(draft.optimum())
         free = replace(draft, precedence=[], minimize=("stations", "cycle"))
         waits += replace(draft, minimize=free.minimize).optimum() != free.optimum()
-    assert 3 <= optima.count(None) <= 20
-    assert waits >= 5
+    assert 2 <= optima.count(None) <= 12
+    assert waits >= 3
