@@ -104,13 +104,13 @@ class Conditions:
 
     def _ahead(self, first: int, second: int, when: When) -> None:
         variables, builder = self._variables, self._builder
-        station, rank = variables.station, variables.rank
+        leg, rank = variables.leg, variables.rank
         if first == second:
             builder.add_clause([], when)
         elif not variables.can_share_a_station(first, second):
-            builder.add(station[first] < station[second], when)
+            builder.add(leg[first] < leg[second], when)
         else:
-            builder.add(station[first] <= station[second], when)
+            builder.add(leg[first] <= leg[second], when)
             if variables.component_of[first] == variables.component_of[second]:
                 builder.add(rank[first] < rank[second], when)
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
 
-from cpmodel import SUPPORT
+from cpmodel import SUPPORT, WINDOW_SUPPORT
 from cpmodel.builder import TooLargeError
 from cpmodel.neighbourhood import improve_window
 from cpmodel.optimise import goal_target, optimise
@@ -31,7 +31,8 @@ def refusals(problem: Problem) -> list[Finding]:
 def run(incumbent: Incumbent, options: Options) -> None:
     if incumbent.best is None:
         offer_first_balance(incumbent, "cp")
-    if len(incumbent.problem.tasks) <= _TOO_SHORT_FOR_WINDOWS:
+    problem = incumbent.problem
+    if len(problem.tasks) <= _TOO_SHORT_FOR_WINDOWS or not WINDOW_SUPPORT.covers(problem):
         _solve_whole_line(incumbent, options)
     elif options.workers == 1:
         _take_turns(incumbent, options)

@@ -1,6 +1,6 @@
 """The question without an objective: is there a balance at all?"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from threading import Event
 from typing import Literal
@@ -14,6 +14,7 @@ from cpmodel.target import Target
 from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.figures import Figures
+from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from stationsearch.run.method import Options
 
@@ -21,14 +22,24 @@ Answer = Balance | Literal["infeasible", "unknown"]
 
 
 def find_balance(
-    problem: Problem, seconds: float, workers: int = 1, halt: Event | None = None
+    problem: Problem,
+    seconds: float,
+    workers: int = 1,
+    halt: Event | None = None,
+    *,
+    least_stations: int = 1,
+    restrict: Callable[[LineModel], None] = lambda _: None,
 ) -> Answer:
-    """Any valid balance. The problem needs no cycle, no limit and no objective."""
-    search, target = _Search(seconds, halt), Target()
+    """Any valid balance. The problem needs no cycle, no limit and no objective.
+
+    `restrict` may add constraints to each model, which has room for `least_stations`.
+    """
+    search, target = _Search(seconds, halt), Target(least={Objective.STATIONS: least_stations})
     with suppress(AbandonedError, TooLargeError):
         for effort in growing_efforts():
             for solver in solvers(problem, target, Options(workers), effort):
                 model = LineModel(problem, target, solver.style, None, search.should_stop)
+                restrict(model)
                 answer = search.answer(model, solver)
                 if answer != "unknown" or search.should_stop():
                     return answer

@@ -60,11 +60,12 @@ class LineModel:
         for component in variables.components:
             for task in sorted(component, key=lambda t: value(variables.rank.get(t, False))):
                 if value(variables.is_performed[task]):
-                    tasks_at.setdefault(value(variables.station[task]), []).append(task)
-        stations = []
-        for number in range(1, max(tasks_at, default=0) + 1):
+                    tasks_at.setdefault(value(variables.leg[task]), []).append(task)
+        stations, turn = [], 2 * variables.horizon + 1
+        for number in range(1, max((min(leg, turn - leg) for leg in tasks_at), default=0) + 1):
             operators = 1
             if variables.grid.largest_crew > 1:
                 operators = sum(map(value, variables.has_operator[number][1:]))
-            stations.append(Station(tuple(tasks_at.get(number, ())), operators))
+            legs = tasks_at.get(number, ()), tasks_at.get(turn - number, ())
+            stations.append(Station.with_legs(*legs, operators))
         return Balance(tuple(stations))

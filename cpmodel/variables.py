@@ -57,6 +57,10 @@ class Variables:
             for task in self._tasks
         ]
         self.station = [self._make_station(task) for task in self._tasks]
+        self.leg = self.station
+        """Where each task is along the order of work. On a straight line, that is its station."""
+        if problem.is_u_line:
+            self.leg = [self._make_leg(task) for task in self._tasks]
         self.modes = self._make_modes()
         least_count = max(1, target.least_steps(Objective.STATIONS))
         self.count = builder.new_int(
@@ -181,6 +185,20 @@ class Variables:
             self.builder.add_clause([negated(self.is_performed[task])])
         hint = self.start.balance.station_of.get(task, first)
         return self.builder.new_int(first, max(first, last), f"station_t{task + 1}", hint)
+
+    def _make_leg(self, task: int) -> IntVar:
+        """Entry legs have their stations' numbers, and the exit legs count on from the horizon."""
+        builder, station, turn = self.builder, self.station[task], 2 * self.horizon + 1
+        is_hinted = task in self.start.balance.exit_tasks
+        is_exit = builder.new_bool(f"exit_t{task + 1}", is_hinted)
+        hint = turn - builder.hint(station) if is_hinted else builder.hint(station)
+        leg = builder.new_int(1, turn - 1, f"leg_t{task + 1}", hint)
+        # The station of a task that is skipped may lie past the horizon.
+        builder.add(leg == station, [negated(is_exit), self.is_performed[task]])
+        builder.add(leg == turn - station, [is_exit, self.is_performed[task]])
+        builder.add(leg <= self.horizon, [negated(is_exit)])
+        builder.add(leg > self.horizon, [is_exit])
+        return leg
 
     def _make_modes(self) -> list[list[Mode]]:
         """One for each of a task's time rules in order, and last one for its declared time."""

@@ -51,6 +51,10 @@ def station_windows(
             tails[earlier] += sizes[task]
     firsts = np.maximum(1, -(-heads // max(1, capacity))).tolist()
     afters = np.maximum(0, -(-tails // max(1, capacity)) - 1).tolist()
+    if problem.is_u_line:
+        # All the work before a task, or else all after it, is in the stations up to its own.
+        firsts = [min(first, after + 1) for first, after in zip(firsts, afters, strict=True)]
+        afters = [0] * count
     lasts = [horizon - after for after in afters]
     for placement in problem.all(Placement):
         named = set(logic.tasks_in(placement.test))

@@ -23,6 +23,7 @@ from rulelang.constraints import (
     StationLimit,
     TimeRule,
     TwoSided,
+    ULine,
 )
 from rulelang.findings import Finding, Source
 from rulelang.names import name_key
@@ -123,6 +124,21 @@ class Problem:
     @cached_property
     def two_sided(self) -> TwoSided | None:
         return self.one(TwoSided)
+
+    @cached_property
+    def is_u_line(self) -> bool:
+        return bool(self.all(ULine))
+
+    @cached_property
+    def todays_exits(self) -> frozenset[int]:
+        """The tasks that today's line has on exit legs; none unless this is a U-line too."""
+        stations = self.today.stations if self.today and self.is_u_line else ()
+        tasks = (self.task_named(name) for station in stations for name in station.exit)
+        return frozenset(task for task in tasks if task is not None)
+
+    def straightened(self) -> "Problem":
+        """A U-line as a straight one. Each balance of that is one of the U, with no exit legs."""
+        return self.with_constraints(c for c in self.constraints if not isinstance(c, ULine))
 
     @cached_property
     def largest_crew(self) -> int:

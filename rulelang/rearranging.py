@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import assert_never
 
 from rulelang import constraints as kinds
@@ -13,8 +14,9 @@ from rulelang.problem import Problem
 from rulelang.support import WITH_LINE_LIMITS
 from rulelang.verifier import breaches
 
-SUPPORT = WITH_LINE_LIMITS
-"""Straight, one-sided lines: a task's place is its station, and its turn there."""
+SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine)
+"""One-sided lines: a task's place is its station, and its slot there. A U-line's station has the
+slots of its entry leg, and then those of its exit leg."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +32,15 @@ class Place:
 
 
 def without_task(problem: Problem, balance: Balance, task: int) -> Balance:
-    stations = (replace(s, tasks=tuple(t for t in s.tasks if t != task)) for s in balance.stations)
-    return _staffed(problem, stations)
+    def rest(leg: tuple[int, ...]) -> list[int]:
+        return [other for other in leg if other != task]
+
+    legs = (Station.with_legs(rest(s.entry), rest(s.exit), s.operators) for s in balance.stations)
+    return _staffed(problem, legs)
 
 
 def moved(problem: Problem, balance: Balance, task: int, station: int, slot: int) -> Balance:
-    """The balance with the task after the first `slot` of the station's other tasks."""
+    """The balance with the task in a slot among the station's other tasks."""
     return _inserted(problem, without_task(problem, balance, task), task, station, slot)
 
 
@@ -49,11 +54,16 @@ def without_station(problem: Problem, balance: Balance, station: int) -> Balance
     stations = list(balance.stations)
     gone = stations.pop(station)
     if station:
-        before = stations[station - 1]
-        stations[station - 1] = replace(before, tasks=before.tasks + gone.tasks)
+        stations[station - 1] = _joined(
+            stations[station - 1], gone, stations[station - 1].operators
+        )
     elif stations:
-        stations[0] = replace(stations[0], tasks=gone.tasks + stations[0].tasks)
+        stations[0] = _joined(gone, stations[0], stations[0].operators)
     return _staffed(problem, stations)
+
+
+def _joined(first: Station, second: Station, operators: int) -> Station:
+    return Station.with_legs(first.entry + second.entry, second.exit + first.exit, operators)
 
 
 def with_operators(balance: Balance, station: int, operators: int) -> Balance:
@@ -67,7 +77,8 @@ def places_for(problem: Problem, balance: Balance, task: int) -> list[Place]:
     judge = _Judge(problem, balance, task)
     places = []
     for index, station in enumerate(judge.rest.stations):
-        broken = [judge.broken(index, slot) for slot in range(len(station.tasks) + 1)]
+        count = len(station.tasks) + 1 + problem.is_u_line
+        broken = [judge.broken(index, slot) for slot in range(count)]
         hard = [[r for r in rules if not isinstance(r, kinds.CycleLimit)] for rules in broken]
         slots = tuple(slot for slot, rules in enumerate(hard) if not rules)
         fitting = tuple(slot for slot in slots if not broken[slot])
@@ -77,8 +88,12 @@ def places_for(problem: Problem, balance: Balance, task: int) -> list[Place]:
 
 def _inserted(problem: Problem, balance: Balance, task: int, station: int, slot: int) -> Balance:
     stations = list(balance.stations)
-    tasks = stations[station].tasks
-    stations[station] = replace(stations[station], tasks=(*tasks[:slot], task, *tasks[slot:]))
+    entry, exit = list(stations[station].entry), list(stations[station].exit)
+    if slot <= len(entry) or not problem.is_u_line:
+        entry.insert(slot, task)
+    else:
+        exit.insert(slot - len(entry) - 1, task)
+    stations[station] = Station.with_legs(entry, exit, stations[station].operators)
     return _staffed(problem, stations)
 
 
@@ -90,7 +105,7 @@ def _staffed(problem: Problem, stations: Iterable[Station]) -> Balance:
     times = Figures(problem, balance).times
     longest = (max((times[task] for task in s.tasks), default=0) for s in balance.stations)
     crews = zip(balance.stations, map(problem.crew_needed, longest), strict=True)
-    return Balance(tuple(Station(station.tasks, crew) for station, crew in crews))
+    return Balance(tuple(replace(station, operators=crew) for station, crew in crews))
 
 
 class _Judge:
@@ -99,9 +114,8 @@ class _Judge:
     def __init__(self, problem: Problem, balance: Balance, task: int) -> None:
         self._problem, self._task = problem, task
         self.rest = without_task(problem, balance, task)
-        self._starts = [0]
-        for station in self.rest.stations:
-            self._starts.append(self._starts[-1] + len(station.tasks))
+        legs = [s.entry for s in self.rest.stations] + [s.exit for s in self.rest.stations[::-1]]
+        self._starts = [0, *accumulate(map(len, legs))]
         self._order: list[kinds.Precedence] = []
         self._of_station: list[kinds.Constraint] = []
         self._of_line: list[kinds.Constraint] = []
@@ -135,7 +149,9 @@ class _Judge:
                 pass  # Where the task stands does not bear on these.
             case kinds.TimeRule() | kinds.Preference() | kinds.Confidence():
                 pass  # These forbid nothing by themselves.
-            case kinds.ULine() | kinds.TwoSided():
+            case kinds.ULine():
+                pass
+            case kinds.TwoSided():
                 raise TypeError(f"{rule} is not in `SUPPORT`")
             case _:
                 assert_never(rule)
@@ -143,6 +159,8 @@ class _Judge:
     def broken(self, station: int, slot: int) -> list[kinds.Constraint]:
         """Rules that the task breaks there; all of them only if the order of work holds."""
         position = self._starts[station] + slot - 0.5
+        if (past := slot - len(self.rest.stations[station].entry)) > 0:
+            position = self._starts[-2 - station] + past - 1.5
         if early := next((rule for rule in self._order if self._is_early(rule, position)), None):
             return [early]
         return list(self._breaches(station, slot))

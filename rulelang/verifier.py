@@ -48,6 +48,8 @@ def _flaws(figures: Figures) -> Iterator[Violation]:
                 yield Violation(None, station.tasks, number, flaw="staffing")
         elif station.operators < 1 or (station.operators > 1 and not problem.one(kinds.Crew)):
             yield Violation(None, station.tasks, number, flaw="staffing")
+        if station.exit_count and not problem.is_u_line:
+            yield Violation(None, station.exit, number, flaw="exit-leg")
     if balance.stations and not balance.stations[-1].tasks:
         yield Violation(None, (), len(balance.stations), flaw="empty-last-station")
 

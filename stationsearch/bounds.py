@@ -18,6 +18,8 @@ from rulelang.problem import Problem
 from rulelang.support import WITH_LINE_LIMITS
 from rulelang.task import NO_LABEL, machine_labels
 
+# No bound here reads the order of work, so each is true of a U-line.
+_SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine)
 # Keeps a bound that went through floating point on the safe side.
 _SAFETY = 1 - 1e-12
 
@@ -42,7 +44,7 @@ class LowerBounds:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._apply = WITH_LINE_LIMITS.covers(problem)
+        self._apply = _SUPPORT.covers(problem)
         self._required = sorted(always_performed(problem))
         self._shortest = [shortest for shortest, _ in problem.time_ranges]
         self._times = [self._shortest[task] for task in self._required]

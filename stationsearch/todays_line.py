@@ -11,8 +11,8 @@ from rulelang.sorted_rules import SortedRules
 def todays_line(problem: Problem) -> Balance | None:
     """It keeps the arcs, and may break any other rule. None with no such line, or with a circle.
 
-    A task that is ahead of one that it must follow goes back to that one's station. So does a
-    new task.
+    A task that is ahead of one that it must follow goes back to that one's station or leg.
+    So does a new task.
     """
     tasks, stations = problem.tasks, problem.today.crews if problem.today else ()
     typed = (problem.task_named(name) for station in stations for name in station.tasks)
@@ -27,17 +27,16 @@ def todays_line(problem: Problem) -> Balance | None:
     predecessors = defaultdict(list)
     for earlier, later in arcs:
         predecessors[later].append(earlier)
-    station_of, tasks_at = dict[int, int](), defaultdict(list)
+    turn = 2 * len(stations) + 1
+    leg_of, tasks_at = dict[int, int](), defaultdict(list)
     for task in postorder(performed, predecessors):
-        station_of[task] = max(
-            [1, tasks[task].today, *map(station_of.__getitem__, predecessors[task])]
-        )
-        tasks_at[station_of[task]].append(task)
+        today = turn - tasks[task].today if task in problem.todays_exits else tasks[task].today
+        leg_of[task] = max([1, today, *map(leg_of.__getitem__, predecessors[task])])
+        tasks_at[leg_of[task]].append(task)
     return Balance(
         tuple(
-            Station(
-                tuple(tasks_at[n]), max(1, min(stations[n - 1].operators, problem.largest_crew))
-            )
-            for n in sorted(tasks_at)
+            Station.with_legs(*legs, max(1, min(station.operators, problem.largest_crew)))
+            for number, station in enumerate(stations, 1)
+            if any(legs := (tasks_at[number], tasks_at[turn - number]))
         )
     )

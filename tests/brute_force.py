@@ -209,6 +209,12 @@ class Draft:
 
     # ---- Judging one balance
 
+    def order_of(self, stations):
+        return [task for tasks in stations for task in tasks]
+
+    def stations_of(self, result):
+        return [station.tasks for station in result.stations]
+
     def machines_at(self, tasks):
         return {self.attributes.get("machine", {}).get(task) for task in tasks} - {
             None,
@@ -255,7 +261,7 @@ class Draft:
     def unmet_weight(self, stations):
         """The weight of unmet preferences; none if a placement rule is broken."""
         number = {task: index for index, tasks in enumerate(stations, 1) for task in tasks}
-        order = list(number)
+        order = self.order_of(stations)
 
         def is_placed(test):
             match test:
@@ -288,7 +294,7 @@ class Draft:
 
     def values(self, stations, crews):
         """The objectives of a balance (lists of names, and operators); none if invalid."""
-        order = [task for tasks in stations for task in tasks]
+        order = self.order_of(stations)
         times = self.times_in(order) if len(set(order)) == len(order) else None
         unmet = None if times is None else self.unmet_weight(stations)
         if unmet is None or not stations[-1] or not self._within_limits(stations, crews):
@@ -560,7 +566,7 @@ def judge(draft, result, exact=True):
     assert result.status in (("optimal",) if exact else ("optimal", "feasible", "unknown"))
     tolerance = 0.0011 if draft.confidence else 1e-7
     if result.stations:
-        stations = [station.tasks for station in result.stations]
+        stations = draft.stations_of(result)
         values = draft.values(stations, [station.operators for station in result.stations])
         assert values is not None
         assert all(abs(values[goal.name] - goal.value) < 1e-7 for goal in result.objectives)

@@ -30,7 +30,7 @@ from rulelang.problem import Problem
 from rulelang.resolve.two_sided import tests_the_order
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule, kinds.TwoSided)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule, kinds.TwoSided, kinds.ULine)
 """A bundle line is compared in its `bundle_parts`."""
 _SHARE_FOR_A_QUESTION = 0.25
 

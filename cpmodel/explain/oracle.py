@@ -23,7 +23,7 @@ from rulelang.verifier import is_valid
 from stationsearch.routes import short_routes
 from stationsearch.sided_bounds import bounds_of
 
-_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided)
+_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine)
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
 _MOST_ROUTES_CHANGED = 3
@@ -166,9 +166,10 @@ def _extended(problem: Problem, tasks: list[int], balance: Balance) -> Balance:
     """A balance of some tasks, and after it a station for each of the others."""
     stations = [[tasks[task] for task in station.tasks] for station in balance.stations]
     others = (short_routes(problem) or frozenset[int]()).difference(tasks)
-    done = [task for station in stations for task in station]
+    exits = {tasks[task] for task in balance.exit_tasks}
+    done = [task for station in stations for task in station if task not in exits]
     rest = Prerequisites(problem.all(kinds.Precedence)).start(others, done)
-    return staffed(problem, [*stations, *([task] for task in rest)])
+    return staffed(problem, [*stations, *([task] for task in rest)], exits=exits)
 
 
 def _neighbourhoods(problem: Problem, suspects: list[int]) -> Iterator[list[int]]:

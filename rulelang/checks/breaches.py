@@ -88,11 +88,18 @@ def whereabouts(figures: Figures, tests: list[logic.Formula]) -> str:
     """What decides these tests: `station 1 has task 2 and station 3 has task 4, then 5`."""
     balance, stations, every = figures.balance, defaultdict(list), logic.AllOf(tuple(tests))
     for task in sorted(logic.tasks_in(every), key=balance.position.__getitem__):
-        stations[balance.station_of[task]].append(described(figures.problem, task))
-    named = (f"station {n} has task {', then '.join(names)}" for n, names in stations.items())
+        stations[_place(figures, task)].append(described(figures.problem, task))
+    named = (f"{place} has task {', then '.join(names)}" for place, names in stations.items())
     unnamed = (atom for atom in logic.atoms(every) if isinstance(atom, logic.AboutOthers))
     others = listed(filter(None, (_others(figures, test) for test in unnamed)))
     return listed(named) + f"; {others}" * bool(others)
+
+
+def _place(figures: Figures, task: int) -> str:
+    """`station 2`, or on a U-line `the exit leg of station 2`."""
+    balance = figures.balance
+    leg = f"the {'exit' if task in balance.exit_tasks else 'entry'} leg of "
+    return f"{leg * figures.problem.is_u_line}station {balance.station_of[task]}"
 
 
 def _others(figures: Figures, test: logic.AboutOthers) -> str:
@@ -132,6 +139,9 @@ def _flaw(figures: Figures, violation: Violation, places: Places) -> Finding:
         message = f"Station {number} has {operators} operators, and the rules allow just one."
         hint = f"Write 1, or add `operators per station {max(2, operators)}` to the rules."
         locations = locations[:1]
+    elif violation.flaw == "exit-leg":
+        message = f"Station {number} has an exit leg, and the rules are for a straight line."
+        hint = "Add `layout U` to the rules, or give --layout U."
     else:
         message, hint = f"The last station, {number}, is empty.", "Remove it."
     return Finding(violation.flaw, "error", message, hint, (), problem.names(tasks), locations)
@@ -194,24 +204,20 @@ def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
     problem, balance = figures.problem, figures.balance
     parts = [p.condition for p in pieces(rule) if not figures.true_at_start(p.condition, rule.task)]
     unmet = parts[0] if len(parts) == 1 else logic.AllOf(tuple(parts))
-    name, station = task_name(problem, rule.task), balance.station_of[rule.task]
+    name, place = task_name(problem, rule.task), _place(figures, rule.task)
 
     def standing(task: int) -> str:
         if task not in balance.position:
             return "is not performed"
         if figures.true_at_start(logic.Finished(task), rule.task):
             return "is finished"
-        there = balance.station_of[task]
-        if (
-            there == station
-            and figures.end_of(task) > figures.start_of(rule.task)
-            and figures.slots
-        ):
+        there = _place(figures, task)
+        if there == place and figures.end_of(task) > figures.start_of(rule.task) and figures.slots:
             start, end = figures.start_of(rule.task), figures.end_of(task)
             return (
                 f"ends at {duration(problem, end)}, after its start at {duration(problem, start)}"
             )
-        return "comes after it there" if there == station else f"is in station {there}"
+        return "comes after it there" if there == place else f"is in {there}"
 
     is_plain = logic.is_monotone(unmet)
     facts = [
@@ -219,7 +225,7 @@ def _too_soon(figures: Figures, rule: kinds.Precedence) -> tuple[str, str]:
         for task in logic.tasks_in(unmet)
         if not (is_plain and standing(task) == "is finished")
     ]
-    how = f"task {described(problem, rule.task)} in station {station} waits for "
+    how = f"task {described(problem, rule.task)} in {place} waits for "
     how += quoted_formula(problem, unmet)
     how += f", but {listed(facts)}" if facts else ""
     if is_plain:

@@ -18,7 +18,7 @@ from rulelang.graph import as_bits, connected_groups, members
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided)
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine)
 
 
 def cause(conflict: Problem) -> str:
@@ -43,6 +43,8 @@ class _Causes:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._required = always_performed(problem)
+        self._is_straight = not problem.is_u_line
+        """Whether a task that waits for another is at no earlier station."""
         self._limits = [c for c in problem.constraints if isinstance(c, kinds.ContentLimit)]
         self._tests = [
             part
@@ -74,7 +76,7 @@ class _Causes:
             for part in logic.conjuncts(rule.condition):
                 if isinstance(part, logic.Not) and isinstance(part.item, logic.Finished):
                     orders.append((rule.task, part.item.task))
-        windows = [test for test in self._tests if isinstance(test, logic.At)]
+        windows = [test for test in self._tests if isinstance(test, logic.At) and self._is_straight]
         orders += [(a.task, b.task) for a in windows for b in windows if a.last < b.first]
         for first, second in orders:
             if first in self._required and self._waits_for(first, second):
@@ -97,8 +99,10 @@ class _Causes:
     def ends_the_line(self) -> Iterator[str]:
         problem = self._problem
         for test in (test.item for test in self._tests if isinstance(test, logic.Not)):
-            if isinstance(test, logic.AtLast) and (
-                len(self._earlier(test.task)) == len(problem.tasks) - 1
+            if (
+                isinstance(test, logic.AtLast)
+                and self._is_straight
+                and len(self._earlier(test.task)) == len(problem.tasks) - 1
             ):
                 yield f"task {described(problem, test.task)} waits for all others, so it is last"
 
@@ -111,11 +115,12 @@ class _Causes:
             elif isinstance(test, logic.At) and test.first == test.last:
                 pairs.append((test.task, pinned.setdefault(test.first, test.task)))
         last = [test.task for test in self._tests if isinstance(test, logic.AtLast)]
-        if ending := as_bits(set(last)):
+        if self._is_straight and (ending := as_bits(set(last))):
             last += (task for task in self._required if self._awaited.get(task, 0) & ending)
         pairs += pairwise(last)
         for group in map(set, connected_groups(pairs)):
             before = set().union(*(self._earlier(task) for task in group)) - group
+            before = before if self._is_straight else set()
             yield group, {task for task in before if any(self._waits_for(task, t) for t in group)}
 
     def overfull(self) -> Iterator[str]:
@@ -160,7 +165,7 @@ class _Causes:
             name = described(problem, test.task)
             if problem.most_stations is not None and test.first > problem.most_stations:
                 yield f"task {name} would stand past the last station"
-            if problem.cycle_limit:
+            if problem.cycle_limit and self._is_straight:
                 work = least_need(problem, [test.task, *self._earlier(test.task)])
                 if work > (room := test.last * problem.largest_crew * problem.cycle_limit):
                     yield (

@@ -22,7 +22,7 @@ from rulelang.text import syntax
 from rulelang.text.syntax import statements_in
 from rulelang.units import SECONDS, shown
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule, kinds.TwoSided)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule, kinds.TwoSided, kinds.ULine)
 SETTLE_HINT = "Settle which is right, and correct the other."
 
 Stated = dict[str, tuple[object, str, Source | None]]

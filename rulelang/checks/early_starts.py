@@ -15,9 +15,8 @@ from rulelang.logic import optimistic
 from rulelang.problem import Problem
 from rulelang.support import BASIC_CHECKS
 
-_ORDER_SUPPORT = BASIC_CHECKS.plus(logic.RightAfter, logic.AtLast, logic.Alone, kinds.OwnLimit)
-_STATION_SUPPORT = _ORDER_SUPPORT
-_ORDER_SUPPORT = _ORDER_SUPPORT.plus(kinds.TwoSided)
+_STATION_SUPPORT = BASIC_CHECKS.plus(logic.RightAfter, logic.AtLast, logic.Alone, kinds.OwnLimit)
+_ORDER_SUPPORT = _STATION_SUPPORT.plus(kinds.TwoSided, kinds.ULine)
 
 Requirement = tuple[int, logic.Formula]
 """A task, and a condition that it might start without."""

@@ -8,7 +8,7 @@ from rulelang.checks.places import TaskPlaces
 from rulelang.checks.routes import always_performed
 from rulelang.checks.staffing import need_of
 from rulelang.checks.wording import at_efficiency, described, duration, stated_cycle
-from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule, TwoSided
+from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule, TwoSided, ULine
 from rulelang.figures import Value
 from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
@@ -16,7 +16,7 @@ from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.units import shown
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided)
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided, ULine)
 
 
 def least_need(problem: Problem, tasks: list[int]) -> Value:

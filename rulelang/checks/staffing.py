@@ -1,11 +1,12 @@
 """Each station's operators: what is stated, or else the fewest with which it is valid."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from math import sqrt
 from statistics import multimode
 from typing import NamedTuple
 
-from rulelang.balance import Balance, Station
+from rulelang.balance import Balance
 from rulelang.figures import Figures, Value
 from rulelang.problem import Problem
 from rulelang.schedules import scheduled
@@ -45,20 +46,20 @@ def staffing(problem: Problem, times: Mapping[int, int], stated: Sequence[int]) 
 
 
 def staffed(
-    problem: Problem, stations: Iterable[Iterable[int]], stated: StatedCrews | None = None
+    problem: Problem,
+    stations: Iterable[Iterable[int]],
+    stated: StatedCrews | None = None,
+    exits: Container[int] = (),
 ) -> Balance:
+    """`exits` are the tasks on the exit legs of a U-line."""
     if problem.two_sided:
         return scheduled(problem, ([(task, EITHER) for task in tasks] for tasks in stations))
-    balance = Balance.of(stations)
+    balance = Balance.of(stations, exits)
     if problem.largest_crew == 1 and not stated:
         return balance
     times, counts = Figures(problem, balance).times, stated or {}
-    return Balance(
-        tuple(
-            Station(
-                s.tasks,
-                staffing(problem, {t: times[t] for t in s.tasks}, counts.get(n, ())).operators,
-            )
-            for n, s in enumerate(balance.stations, 1)
-        )
+    crews = (
+        staffing(problem, {t: times[t] for t in s.tasks}, counts.get(n, ())).operators
+        for n, s in enumerate(balance.stations, 1)
     )
+    return Balance(tuple(replace(s, operators=next(crews)) for s in balance.stations))

@@ -187,6 +187,11 @@ def setting_constraints(
                     if "today" not in settings:
                         raise _bad_setting(source, *_NO_TODAY)
                     yield kinds.MoveLimit(most, source)
+                case syntax.Layout("U") if parallel := settings.get("parallel lines"):
+                    message = "A U-line cannot have `parallel lines`: its stations serve two legs."
+                    hint = "Write `layout straight`, or balance each line as a U by itself."
+                    sources = [source, parallel.source]
+                    findings.append(about(sources, "unsupported", "error", message, hint))
                 case syntax.Layout("U"):
                     yield kinds.ULine(source)
                 case syntax.Layout("two-sided"):

@@ -271,6 +271,8 @@ class TodayStation:
     """As its file numbers it, which may be with gaps."""
     sides: tuple[int, ...] = ()
     """On a two-sided line, that of each task that still exists."""
+    exit: tuple[str, ...] = ()
+    """On a U-line, those of its tasks that are on the exit leg."""
 
 
 @dataclass(frozen=True, slots=True)

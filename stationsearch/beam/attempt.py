@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from stationsearch.beam.directed import NO_GROUP, DirectedInstance
 from stationsearch.beam.memory import ROOT, Memory, empty_memory
 from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.station import empty_counts, empty_load
+from stationsearch.beam.u_line import in_legs
 from stationsearch.jit.kernel import Floats, Ints
 
 _STEPS_A_SLICE = 5_000_000
@@ -129,12 +131,16 @@ class Attempt:
             )
         stations = _in_picking_order(line, self._parameters, station_of, len(path) - 1)
         owed = memory.owed[path[::-1]].tolist()
+        legs = [(tasks, list[int]()) for tasks in stations]
+        if line.is_u_line:
+            legs = list(in_legs(len(line.times), line.needs, stations))
+        number = line.instance.tasks
         staffed = [
-            Station(tuple(line.instance.tasks[task] for task in tasks), 1 + owed[level + 1])
-            for level, tasks in enumerate(stations)
-            if not owed[level]
+            Station.with_legs([number[t] for t in entry], [number[t] for t in exit], 1 + next_owed)
+            for (entry, exit), (own_owed, next_owed) in zip(legs, pairwise(owed), strict=True)
+            if not own_owed
         ]
-        if line.backward:
+        if line.backward and not line.is_u_line:
             staffed = [Station(s.tasks[::-1], s.operators) for s in reversed(staffed)]
         return Balance(tuple(staffed))
 

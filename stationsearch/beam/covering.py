@@ -112,7 +112,8 @@ def _pairs_that_fit(line: DirectedInstance, capacity: int) -> Flags:
         return np.zeros((0, 0), np.uint8)
     follows = np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, bitorder="little")
     follows = follows[:, : len(times)]
-    between = (follows * times) @ follows
+    # The two legs of a U-line's station leave out what lies between them.
+    between = np.zeros(follows.shape) if line.is_u_line else (follows * times) @ follows
     may_share: Flags = (between + between.T + times + times[:, None] <= capacity).astype(np.uint8)
     for task, other in line.apart:
         may_share[task, other] = 0

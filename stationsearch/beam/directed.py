@@ -9,6 +9,7 @@ import numpy as np
 
 from rulelang import logic
 from rulelang.graph import connected_groups
+from stationsearch.beam.u_line import from_either_end
 from stationsearch.instance import Instance
 from stationsearch.jit.arrays import adjacency, ints
 from stationsearch.jit.kernel import Floats, Ints
@@ -54,13 +55,18 @@ class DirectedInstance:
 
     Conditions look back and station numbers count forwards: from the end, those are left out too.
     So are station numbers where there are crews, as the search then counts operators.
+
+    A U-line is always filled from its first station, with tasks from both ends of the work. Its
+    backward view leaves out the same rules, and so can prove what the forward one cannot.
     """
 
     def __init__(self, instance: Instance, *, backward: bool, preferences_are_rules: bool) -> None:
         self.instance = instance
         self.backward = backward
+        self.is_u_line = instance.problem.is_u_line
         size = len(instance)
-        self.arcs = {(b, a) for a, b in instance.arcs} if backward else instance.arcs
+        is_reversed = backward and not self.is_u_line
+        self.arcs = {(b, a) for a, b in instance.arcs} if is_reversed else instance.arcs
         self.times = ints(instance.problem.time_ranges[task][0] for task in instance.tasks)
         """The shortest time of each task."""
         problem = instance.problem
@@ -78,11 +84,17 @@ class DirectedInstance:
 
         self._missing = [0] * size
         self._wires: list[tuple[int, int]] = []
-        for earlier, later in self.arcs:
-            self._wire(logic.Finished(earlier), later)
         conditions = [] if backward else instance.conditions
-        for task, condition in conditions:
-            self._wire(logic.simplified(logic.optimistic(condition)), task)
+        self.needs: list[tuple[int, logic.Formula]] = [
+            *((later, logic.Finished(earlier)) for earlier, later in self.arcs),
+            *((task, logic.simplified(logic.optimistic(each))) for task, each in conditions),
+        ]
+        """Each task with something that it waits for."""
+        waits = self.needs
+        if self.is_u_line:
+            waits = from_either_end(size, self.needs, [] if backward else instance.time_rules)
+        for task, condition in waits:
+            self._wire(condition, task)
         time_rules = [
             (rule.task, self._gate(logic.AllOf((rule.condition,))), rule.time)
             for rule in instance.time_rules
@@ -111,6 +123,8 @@ class DirectedInstance:
         # The shortest times are safe to assume, unless a longer one would earn an operator.
         has_sure_times = not instance.time_rules or (backward and not when_needed)
         self.loses_no_balance = has_sure_times and not problem.optional_tasks
+        # On a U-line, an `or` keeps tasks off the exit leg that could stand there.
+        self.loses_no_balance &= not (self.is_u_line and conditions)
         # Jackson's rule swaps two tasks, which only arcs and times are sure to allow.
         self.allows_swaps = not self.is_zoned and not conditions
 
@@ -134,7 +148,8 @@ class DirectedInstance:
 
     def _pass_deadlines_back(self) -> None:
         partners = self._together + [(other, task) for task, other in self._together]
-        self.latest_station = _no_later_than(self.latest_station, [*self.arcs, *partners])
+        arcs = () if self.is_u_line else self.arcs  # An exit leg comes after later stations.
+        self.latest_station = _no_later_than(self.latest_station, [*arcs, *partners])
         supports = self._quickest_wires() + partners
         self.advised_station = _no_later_than(self.latest_station, supports, lead=4)
 

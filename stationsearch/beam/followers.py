@@ -14,7 +14,11 @@ _MOST_TASKS = 2_000
 
 
 class Followers(NamedTuple):
-    """What follows each task: a row of bits in `sets`, which is empty on a very large line."""
+    """What follows each task: a row of bits in `sets`, which is empty on a very large line.
+
+    On a U-line a row goes on with what precedes the task, as either may be in later stations. And
+    as neither must be, no task has a tail, and `last_to_first` is empty.
+    """
 
     sets: Bits
     last_to_first: Ints
@@ -25,8 +29,13 @@ def followers_of(line: DirectedInstance) -> Followers:
     order = line.instance.order if line.backward else line.instance.order[::-1]
     if size > _MOST_TASKS or len(order) < size:
         return Followers(np.zeros((0, 0), np.uint64), ints([]))
-    words = (size + 63) // 64
-    rows = b"".join(bits.to_bytes(8 * words, "little") for bits in descendants(size, line.arcs))
+    reached = descendants(size, line.arcs)
+    if line.is_u_line:
+        ahead = descendants(size, ((later, earlier) for earlier, later in line.arcs))
+        reached = [after | before << size for after, before in zip(reached, ahead, strict=True)]
+        order = []
+    words = (size * (1 + line.is_u_line) + 63) // 64
+    rows = b"".join(bits.to_bytes(8 * words, "little") for bits in reached)
     sets = np.frombuffer(rows, "<u8").reshape(size, words).astype(np.uint64)
     return Followers(sets, ints(order))
 

@@ -80,7 +80,8 @@ class Pricing:
             self._incumbent.raise_bound(goal.settled, context.just_above(cycle))
 
         # What a beam has left to place is one end of the line, for which other prices tell more.
-        for backward in (False, True) if size <= _MOST_TASKS_FOR_ENDS else ():
+        has_ends = size <= _MOST_TASKS_FOR_ENDS and not line.is_u_line
+        for backward in (False, True) if has_ends else ():
             seen = DirectedInstance(line.instance, backward=backward, preferences_are_rules=False)
             work_after = tails(followers_of(seen), line.times, floor(cycle))
             ranks = np.argsort(np.argsort(work_after + self._chance.random(size))) / size

@@ -26,6 +26,13 @@ def offer_first_balance(incumbent: Incumbent, method: str) -> None:
     """Fill stations greedily. On a small line this is never worse than `rpw` or `largest`."""
     if incumbent.problem.two_sided and WITH_TWO_SIDES.covers(incumbent.problem):
         _offer_for_two_sides(incumbent, method)
+    if incumbent.problem.is_u_line:
+        straight = Incumbent(incumbent.problem.straightened(), incumbent.clock)
+        offer_first_balance(straight, method)
+        if straight.best:
+            incumbent.offer(straight.best.balance, method)
+        if today := todays_line(incumbent.problem):
+            incumbent.offer_if_valid(today, method)
     # Filling knows nothing of limits on the line, so its balances may be turned down for them.
     if not WITH_LINE_LIMITS.covers(incumbent.problem):
         return

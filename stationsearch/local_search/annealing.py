@@ -12,7 +12,6 @@ from stationsearch.local_search.moves import (
     MOVED,
     NO_GOAL,
     SQUARES,
-    STATION_SHIFT,
     SearchState,
     enter,
     is_away,
@@ -24,6 +23,8 @@ from stationsearch.local_search.moves import (
     reprice_check,
     reprice_station,
     squares_of,
+    station_at,
+    stations_within,
     take_back,
     try_out,
     window,
@@ -50,10 +51,11 @@ def _destination(
     rules: RuleTables, space: Workspace, search: SearchState, task: int, beside: int
 ) -> int:
     """A rank that keeps the task's arcs: near `beside`, near a task of its rules, or anywhere."""
-    first, last = window(rules, space, search.state.slots, task)
+    first, last = window(rules, space, search.state.legs, task)
     if first > last:
         return 0
-    low, high, facts = first >> STATION_SHIFT, last >> STATION_SHIFT, rules.tasks[task]
+    low, high = stations_within(search, first, last)
+    facts = rules.tasks[task]
     way = pick(search, 4)
     if search.state.counts_moves and is_away(rules, search, task, beside) and not pick(search, 3):
         return rank_within(search, min(max(search.homes[facts.today], low), high), first, last)
@@ -91,8 +93,8 @@ def _move_or_swap(
     source, rank = position.station, _destination(rules, space, search, task, position.station)
     if not rank:
         return _REFUSED
-    target, partner = space.tallies[rank >> STATION_SHIFT], -1
-    if rank >> STATION_SHIFT == source:
+    target, partner = space.tallies[station_at(search, rank)], -1
+    if station_at(search, rank) == source:
         return try_out(rules, space, search, task, rank)
     load, variance = position.time, facts.variance
     if target.size and pick(search, 3):
@@ -116,7 +118,7 @@ def _move_or_swap(
     if partner < 0:
         return try_out(rules, space, search, task, rank)
     old_rank, position.rank = position.rank, rank
-    first, last = window(rules, space, search.state.slots, partner)
+    first, last = window(rules, space, search.state.legs, partner)
     position.rank = old_rank
     partner_rank = rank_within(search, source, first, last)
     if not partner_rank:
@@ -227,7 +229,7 @@ def start_from(
 ) -> None:
     """Start from a laid-out order, with these ranks at its places and these crews."""
     state = search.state
-    state.slots = len(crews)
+    state.slots, state.legs = len(crews), len(crews) * (1 + rules.settings.is_u_line)
     for station in range(1, state.slots + 1):
         clear(space, station)
         tally = space.tallies[station]
@@ -237,7 +239,7 @@ def start_from(
         position = space.positions[task]
         if is_performed(position):
             position.rank = ranks[position.rank]
-            position.station = position.rank >> STATION_SHIFT
+            position.station = station_at(search, position.rank)
             enter(space, task)
             search.totals[MOVED].value += is_away(rules, search, task, position.station)
     for row in range(len(rules.about_others)):

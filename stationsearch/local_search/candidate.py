@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulelang.balance import Balance, Station
+from stationsearch.jit.arrays import ints
 from stationsearch.jit.kernel import Ints
 
 
@@ -14,21 +15,25 @@ class Candidate(NamedTuple):
 
     order: Ints
     stations: Ints
-    """The station at each place of the order, counted from 1."""
+    """The station at each place of the order, counted from 1. On a U-line they fall again."""
     crews: Ints
     """The operators of each station."""
 
     @classmethod
     def of(cls, balance: Balance) -> "Candidate":
-        sizes = [len(station.tasks) for station in balance.stations]
         return cls(
-            np.array(balance.order, np.int64),
-            np.repeat(np.arange(1, len(sizes) + 1, dtype=np.int64), sizes),
-            np.array([station.operators for station in balance.stations], np.int64),
+            ints(balance.order),
+            ints(map(balance.station_of.__getitem__, balance.order)),
+            ints(station.operators for station in balance.stations),
         )
 
+    def legs(self, slots: int) -> Ints:
+        """The leg at each place, on a line of so many stations. The last has only an entry leg."""
+        is_exit = self.stations < np.maximum.accumulate(self.stations)
+        return np.where(is_exit, 2 * slots + 1 - self.stations, self.stations)
+
     def balance(self) -> Balance:
-        order, count = self.order.tolist(), self.stations.max(initial=0)
-        cuts = np.searchsorted(self.stations, np.arange(1, count + 2)).tolist()
-        staffed = zip(pairwise(cuts), self.crews.tolist(), strict=False)
-        return Balance(tuple(Station(tuple(order[a:b]), crew) for (a, b), crew in staffed))
+        order, count = self.order.tolist(), int(self.stations.max(initial=0))
+        cuts = np.searchsorted(self.legs(count), np.arange(1, 2 * count + 2)).tolist()
+        legs = [order[start:end] for start, end in pairwise(cuts)]
+        return Balance(tuple(map(Station.with_legs, legs[:count], legs[::-1], self.crews.tolist())))

@@ -211,6 +211,7 @@ class _Flattener:
             "most_operators": problem.most_operators or UNLIMITED,
             "most_moves": moves.most if moves else UNLIMITED,
             "counts_moves": problem.today is not None,
+            "is_u_line": problem.is_u_line,
             "move_rule": rule_of.get(kinds.MoveLimit, 0),
             "cycle_rule": rule_of.get(kinds.CycleLimit, 0),
             "crew_rule": rule_of.get(kinds.Crew, staffing_rule),

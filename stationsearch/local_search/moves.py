@@ -19,7 +19,8 @@ from stationsearch.local_search.tables import SKIPPED, RuleTables, Workspace, is
 from stationsearch.local_search.tallies import admit, clear, excess, most_crew
 
 STATION_SHIFT = 32
-"""Here a rank is the station, shifted, plus any offset: a task moves and no other is renumbered."""
+"""Here a rank is the leg, shifted, plus any offset: a task moves and no other is renumbered.
+The legs are the stations, and on a U-line go on with the same stations in reverse."""
 
 TOTALS = OPERATORS, MACHINES, UNMET, SQUARES, STATIONS_USED, MOVED = range(6)
 FIRST_LINE_SUM = len(TOTALS)
@@ -32,7 +33,7 @@ CHECK_COST = record_type("", "cost weight")
 """The cost of a check. Its weight grows while it is broken, so that the search moves on."""
 
 STATE = record_type(
-    "slots goal counts_moves faults conflicts moved steps kept_at",
+    "slots legs goal counts_moves faults conflicts moved steps kept_at",
     "time_price rule_price level sign max_gain penalty kept_penalty kept_goal",
 )
 """`squares` are `sign` times the squared distances of paces from `level`. `max_gain` is the most
@@ -182,7 +183,7 @@ def relocate(
 ) -> float:
     """Give the task this rank, which may be `SKIPPED`. Its arcs are the caller's to keep."""
     position, facts = space.positions[task], rules.tasks[task]
-    source, target = position.station, 0 if rank == SKIPPED else rank >> STATION_SHIFT
+    source, target = position.station, 0 if rank == SKIPPED else station_at(search, rank)
     old_rank, position.rank = position.rank, rank
     change = 0.0
     if source != target:
@@ -231,10 +232,10 @@ def take_back(rules: RuleTables, space: Workspace, search: SearchState) -> None:
 
 
 @inlined
-def window(rules: RuleTables, space: Workspace, slots: int, task: int) -> tuple[int, int]:
+def window(rules: RuleTables, space: Workspace, legs: int, task: int) -> tuple[int, int]:
     """The first and the last rank at which the task keeps its arcs."""
     facts = rules.tasks[task]
-    first, last = 1 << STATION_SHIFT, ((slots + 1) << STATION_SHIFT) - 1
+    first, last = 1 << STATION_SHIFT, ((legs + 1) << STATION_SHIFT) - 1
     for index in range(facts.arcs, facts.arcs_end):
         before = space.positions[rules.arcs[index].before]
         first = max(first, before.rank + 1 if is_performed(before) else 0)
@@ -250,10 +251,32 @@ def pick(search: SearchState, count: int) -> int:
 
 
 @inlined
+def exit_leg(search: SearchState, station: int) -> int:
+    """Past the last leg, on a straight line."""
+    return int(2 * search.state.slots + 1 - station)
+
+
+@inlined
+def station_at(search: SearchState, rank: int) -> int:
+    return min(rank >> STATION_SHIFT, exit_leg(search, rank >> STATION_SHIFT))
+
+
+@inlined
+def stations_within(search: SearchState, first: int, last: int) -> tuple[int, int]:
+    """The first and the last station that have a rank from `first` to `last`."""
+    low, high = first >> STATION_SHIFT, last >> STATION_SHIFT
+    slots = search.state.slots
+    return min(low, exit_leg(search, high)), min(high, exit_leg(search, low), slots)
+
+
+@inlined
 def rank_within(search: SearchState, station: int, first: int, last: int) -> int:
     """A random rank of the station from `first` to `last`, or 0 if there is none."""
-    first = max(first, station << STATION_SHIFT)
-    last = min(last, ((station + 1) << STATION_SHIFT) - 1)
+    leg = exit_leg(search, station)
+    if leg > last >> STATION_SHIFT or (station >= first >> STATION_SHIFT and pick(search, 2)):
+        leg = station
+    first = max(first, leg << STATION_SHIFT)
+    last = min(last, ((leg + 1) << STATION_SHIFT) - 1)
     return first + pick(search, last - first + 1) if first <= last else 0
 
 

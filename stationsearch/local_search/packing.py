@@ -19,6 +19,8 @@ from stationsearch.local_search.moves import (
     leave,
     pick,
     rank_within,
+    station_at,
+    stations_within,
     take_back,
     try_out,
     window,
@@ -64,7 +66,7 @@ def pack(
     """Go on until the work counter reads `until`."""
     while space.work[0] < until:
         search.state.moved = 0
-        if pick(search, _VISITS_AN_EXCHANGE):
+        if pick(search, _VISITS_AN_EXCHANGE) or rules.settings.is_u_line:
             _visit_task(rules, space, search, packing, temperature)
         else:
             allowed = temperature * packing.exponential[pick(search, _QUANTILES)]
@@ -92,8 +94,8 @@ def _visit_task(
     if not is_performed(space.positions[task]):
         return
     home = space.positions[task].station
-    low, high = window(rules, space, search.state.slots, task)
-    first, last = low >> STATION_SHIFT, high >> STATION_SHIFT
+    low, high = window(rules, space, search.state.legs, task)
+    first, last = stations_within(search, low, high)
     at_home = _energy_of(rules, packing, space.tallies[home])
     for _ in range(min(_STATIONS_A_VISIT, last - first)):
         bits = int(np.int64(random_bits(search.chance) >> np.uint64(1)))
@@ -142,8 +144,9 @@ def _partner(
         if energy + _energy(packing, target.load + shift, target.size + (option == 0)) > ceiling:
             continue
         if option:
-            low, high = window(rules, space, search.state.slots, partner)
-            if not low >> STATION_SHIFT <= position.station <= high >> STATION_SHIFT:
+            low, high = window(rules, space, search.state.legs, partner)
+            first, last = stations_within(search, low, high)
+            if not first <= position.station <= last:
                 continue
         if option >= wanted:
             return int(partner)
@@ -166,12 +169,12 @@ def _swap(
     position, partner_rank = space.positions[task], rank
     if rank and partner != _NOBODY:
         old_rank, position.rank = position.rank, rank
-        low, high = window(rules, space, search.state.slots, partner)
+        low, high = window(rules, space, search.state.legs, partner)
         position.rank = old_rank
         partner_rank = rank_within(search, position.station, low, high)
     if not partner_rank:
         return False
-    source, target = space.tallies[position.station], space.tallies[rank >> STATION_SHIFT]
+    source, target = space.tallies[position.station], space.tallies[station_at(search, rank)]
     used = (source.size > 0) + (target.size > 0)
     search.state.moved = 0
     change = _move(rules, space, search, task, rank)
@@ -195,7 +198,7 @@ def _move(rules: RuleTables, space: Workspace, search: SearchState, task: int, r
         return try_out(rules, space, search, task, rank)
     position = space.positions[task]
     leave(space, position)
-    position.rank, position.station = rank, rank >> STATION_SHIFT
+    position.rank, position.station = rank, station_at(search, rank)
     enter(space, task)
     space.work[0] += 8
     return 0.0
@@ -205,7 +208,7 @@ def _move(rules: RuleTables, space: Workspace, search: SearchState, task: int, r
 def _exchange_stations(
     rules: RuleTables, space: Workspace, search: SearchState, allowed: float
 ) -> None:
-    """Let two whole stations trade places. No load changes, but their tasks meet new partners."""
+    """Let two stations of a straight line trade places, so that their tasks meet new partners."""
     station = 1 + pick(search, search.state.slots)
     first, last = _station_window(rules, space, search.state.slots, station)
     other = first + pick(search, last - first + 1)

@@ -143,10 +143,12 @@ class Resizer:
 
     def _split(self, line: Candidate, count: int) -> Candidate:
         """Open a station at each of so many random places."""
-        opens = np.bincount(self._chance.integers(len(line.order), size=count))
-        shifts = np.cumsum(np.pad(opens, (0, len(line.order) - len(opens))))
-        crews = np.insert(line.crews, np.repeat(line.stations[: len(opens)], opens), 1)
-        return Candidate(line.order, line.stations + shifts, crews)
+        places = self._chance.integers(len(line.order), size=count)
+        opens, by_station = np.bincount(places, minlength=len(line.order)), _by_station(line)
+        crews = np.insert(line.crews, np.repeat(line.stations[by_station], opens), 1)
+        stations = line.stations.copy()
+        stations[by_station] += np.cumsum(opens)
+        return Candidate(line.order, stations, crews)
 
 
 def held_back(
@@ -154,10 +156,18 @@ def held_back(
 ) -> Candidate:
     """With empty stations wherever a task would come before the first of its window."""
     earliest = ints(windows.get(task, (1, 1))[0] for task in line.order.tolist())
-    early = np.maximum(earliest - line.stations, 0)
+    by_station = _by_station(line)
+    early = np.maximum(earliest - line.stations, 0)[by_station]
     shifts = np.diff(np.maximum.accumulate(early), prepend=0)
-    held = _with_empty_stations(line, np.repeat(line.stations - 1, shifts))
+    held = _with_empty_stations(line, np.repeat(line.stations[by_station] - 1, shifts))
     return held if len(held.crews) <= most_stations else line
+
+
+def _by_station(line: Candidate) -> Ints:
+    """The places of the order from the first station to the last: on an exit leg, backwards."""
+    places = np.arange(len(line.order))
+    is_exit = line.legs(len(line.crews)) > len(line.crews)
+    return np.lexsort((np.where(is_exit, 2 * len(places) - places, places), line.stations))
 
 
 def _with_empty_stations(line: Candidate, after: Ints) -> Candidate:

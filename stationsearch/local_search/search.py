@@ -64,7 +64,8 @@ class Run:
     def best(self) -> Candidate:
         ranks = self.search.kept_ranks
         order = np.argsort(ranks, kind="stable")[: np.count_nonzero(ranks != SKIPPED)]
-        return Candidate(order, ranks[order] >> STATION_SHIFT, self.search.kept_crews[1:].copy())
+        legs, crews = ranks[order] >> STATION_SHIFT, self.search.kept_crews[1:].copy()
+        return Candidate(order, np.minimum(legs, 2 * len(crews) + 1 - legs), crews)
 
     @property
     def penalty(self) -> float:
@@ -210,8 +211,9 @@ def warm_up(problem: Problem) -> None:
 
 
 def _spread_ranks(line: Candidate) -> Ints:
-    """Ranks for the places of the order, evenly spaced in each station."""
-    firsts = np.searchsorted(line.stations, line.stations)
-    spacing = (1 << STATION_SHIFT) // (np.bincount(line.stations)[line.stations] + 1)
-    ranks: Ints = (line.stations << STATION_SHIFT) + spacing * (np.arange(len(firsts)) - firsts + 1)
+    """Ranks for the places of the order, evenly spaced in each leg."""
+    legs = line.legs(len(line.crews))
+    firsts = np.searchsorted(legs, legs)
+    spacing = (1 << STATION_SHIFT) // (np.bincount(legs)[legs] + 1)
+    ranks: Ints = (legs << STATION_SHIFT) + spacing * (np.arange(len(firsts)) - firsts + 1)
     return ranks

@@ -35,7 +35,7 @@ ABOUT_OTHERS = record_type("node check")
 
 SETTINGS = record_type(
     "has_cycle has_mix has_takes largest_crew when_needed most_stations most_operators "
-    "most_moves counts_moves "
+    "most_moves counts_moves is_u_line "
     "cycle_rule crew_rule station_rule operator_rule move_rule missing_rule repeated_rule",
     "z variance_steps tick",
 )

@@ -121,7 +121,7 @@ class _Run:
         plain = (kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit)
         conditions = (rule.condition for rule in problem.all(kinds.Precedence))
         return all(
-            isinstance(rule, (*plain, kinds.TwoSided)) for rule in problem.constraints
+            isinstance(rule, (*plain, kinds.Layout)) for rule in problem.constraints
         ) and all(
             isinstance(part, logic.Finished) for c in conditions for part in logic.conjuncts(c)
         )
@@ -183,7 +183,7 @@ class _Windows:
 
     _run: _Run
     name = "windows"
-    support = cpmodel.SUPPORT
+    support = cpmodel.WINDOW_SUPPORT
 
     def share(self, goal: Goal) -> float:
         return 0 if goal.value is None or self._run.beams_can_find(goal) else TUNING.window_share

@@ -9,6 +9,7 @@ from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.lines_alone import LinesAlone, Unshared
+from taktline.engine.straight_line import StraightLine, compared
 from taktline.io.json_documents import json_document
 from taktline.views.line_figures import LineFigures, line_figures
 
@@ -36,6 +37,8 @@ class Result(LineFigures):
     fitness_history: tuple[float, ...] = field(default=(), repr=False)
     lines_alone: LinesAlone | None = field(default=None, repr=False)
     """With `parallel lines`: what they need without shared stations, and the saving."""
+    straight_line: StraightLine | None = field(default=None, repr=False)
+    """With `layout U`: what a straight line needs, and the saving."""
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)
     problem: Problem = field(repr=False)
@@ -49,6 +52,7 @@ class Result(LineFigures):
         findings: list[Finding],
         interrupted: bool = False,
         alone: Unshared | None = None,
+        straight: Incumbent | None = None,
     ) -> "Result":
         problem = incumbent.problem
         best, goals = incumbent.snapshot()
@@ -73,6 +77,7 @@ class Result(LineFigures):
             findings=tuple(dict.fromkeys([*problem.findings, *findings])),
             fitness_history=tuple(incumbent.fitness_history),
             lines_alone=alone.against(best) if alone and best else None,
+            straight_line=compared(straight, incumbent) if straight else None,
             seconds=incumbent.clock.elapsed,
             interrupted=interrupted,
             problem=problem,
@@ -88,6 +93,8 @@ class Result(LineFigures):
         )
         if self.lines_alone:
             document["lines_alone"] = self.lines_alone.to_dict()
+        if self.straight_line:
+            document["straight_line"] = asdict(self.straight_line)
         if self.fitness_history:
             document["fitness_history"] = list(self.fitness_history)
         return document

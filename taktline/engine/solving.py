@@ -19,6 +19,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
+from taktline.engine.straight_line import straight_run
 from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
@@ -124,7 +125,12 @@ def _solved(
     compares_lines = has_lines_to_compare(problem)
     if compares_lines:
         clock.limit *= 1 - _SHARE_FOR_LINES_ALONE
-    interrupted = run_method(method_named(method), incumbent, options, progress)
+    straight, interrupted = None, False
+    if problem.is_u_line and not incumbent.is_infeasible:
+        straight = straight_run(incumbent)
+        interrupted = _start_from_straight(method, straight, incumbent, options, progress)
+    if not interrupted:
+        interrupted = run_method(method_named(method), incumbent, options, progress)
     is_open = incumbent.best is None and not (incumbent.is_infeasible or interrupted)
     # Most methods cannot tell a hard line from an impossible one. `auto` has looked already.
     seconds = max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN)
@@ -145,7 +151,7 @@ def _solved(
     if incumbent.best and not interrupted:
         with suppress(KeyboardInterrupt, InputError):  # The advice must not cost the balance.
             findings += unused_operators(incumbent.best, clock.remaining)
-    return Result.of(incumbent, method, findings, interrupted, alone)
+    return Result.of(incumbent, method, findings, interrupted, alone, straight)
 
 
 def require_a_limit(problem: Problem) -> None:
@@ -238,6 +244,22 @@ def run_method(
         if isinstance(fault, InputError | EngineError | KeyboardInterrupt):
             raise fault
         raise EngineError(f"{type(fault).__name__}: {fault}") from fault
+    return interrupted
+
+
+def _start_from_straight(
+    method: str,
+    straight: Incumbent,
+    u_line: Incumbent,
+    options: Options,
+    progress: Callable[[Progress], None] | None,
+) -> bool:
+    """Give a U-line the best straight balance. Returns whether Ctrl-C ended the search for it."""
+    # The straight line's bounds are none of the U's, so they must not be shown.
+    relay = progress and (lambda _: progress(_progress(u_line)))
+    interrupted = run_method(method_named(method), straight, options, relay)
+    if straight.best:
+        u_line.offer(straight.best.balance, "straight line")
     return interrupted
 
 

@@ -7,10 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from cpmodel.explain.legs import arranged
 from rulelang import logic
-from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
-from rulelang.checks.ordering import Ordering
 from rulelang.checks.staffing import staffed
 from rulelang.checks.wording import listed
 from rulelang.findings import Finding, InputError, Location, did_you_mean, refusal
@@ -117,21 +116,21 @@ def _stations(problem: Problem, stated: StatedBalance) -> Iterator[syntax.TodayS
         if any(first_at[task] != place for task in tasks):  # They share work, so need no crews.
             for sharing in {place, *map(first_at.__getitem__, tasks)}:
                 crews[sharing + 1] = crews[sharing + 1] or [1]
-    if not (stated.is_ordered or problem.two_sided) and not is_valid(
-        problem, staffed(problem, own, crews)
-    ):
+    line = staffed(problem, own, crews, stated.exits)
+    if not (stated.is_ordered or problem.two_sided) and not is_valid(problem, line):
         with suppress(InputError):  # The rules of a bundle line, which has no such order.
-            ordering = Ordering(problem, Balance.of(own), crews, Deadline(_SECONDS_FOR_AN_ORDER))
-            own = [list(tasks) for tasks in ordering.stations()]
-    line = staffed(problem, own, crews)
+            line, _ = arranged(problem, own, crews, stated.is_exit, Deadline(_SECONDS_FOR_AN_ORDER))
     if problem.two_sided:
         line = scheduled(problem, map(stated.placed, own))
     for number, station, tasks in zip(numbers, line.stations, typed, strict=True):
         names = problem.names(dict.fromkeys([*station.tasks, *tasks]))
         names += tuple(name for name, _ in stated.dropped.get(number, ()))
         name = stated.names.get(number, "")
+        exit = problem.names(station.exit)
         sides = tuple(slot.side for slot in station.slots)
-        yield syntax.TodayStation(names, station.operators, number=number, name=name, sides=sides)
+        yield syntax.TodayStation(
+            names, station.operators, number=number, name=name, sides=sides, exit=exit
+        )
 
 
 def _dropped_tasks(

@@ -24,6 +24,8 @@ class Line:
     """Where `solve` made it: the digest of what it was asked, and its verdict."""
     sides: tuple[tuple[str, int], ...] = ()
     """On a two-sided line, each task with its side."""
+    exits: tuple[str, ...] = ()
+    """On a U-line, the tasks that are on exit legs."""
 
     def balance(self, problem: Problem) -> Balance:
         """Without the tasks that the problem no longer has."""
@@ -31,6 +33,9 @@ class Line:
         balance = Balance(
             tuple(Station(tuple(t for t in tasks if t is not None), n) for tasks, n in numbered)
         )
+        if problem.is_u_line:
+            exits = {task for task in map(problem.task_named, self.exits) if task is not None}
+            return Balance(tuple(station.with_exit(exits) for station in balance.stations))
         if not problem.two_sided:
             return balance
         sides = {problem.task_named(name): side for name, side in self.sides}
@@ -40,10 +45,11 @@ class Line:
     def changed_to(self, problem: Problem, balance: Balance) -> "Line":
         stations = tuple((problem.names(s.tasks), s.operators) for s in balance.stations)
         pins = tuple(pin for pin in self.pins if problem.task_named(pin) in balance.position)
+        exits = problem.names(task for station in balance.stations for task in station.exit)
         placed = (each for station in balance.stations for each in station.placed)
         sides = tuple((problem.tasks[task].name, side) for task, side in placed)
-        is_same = (stations, sides) == (self.stations, self.sides)
-        return self if is_same else Line(stations, pins, sides=sides)
+        is_same = (stations, sides, exits) == (self.stations, self.sides, self.exits)
+        return self if is_same else Line(stations, pins, sides=sides, exits=exits)
 
     def document(self, problem: Problem | None) -> dict[str, Any]:
         """As `verify` reads it."""
@@ -51,11 +57,13 @@ class Line:
             figures = Figures(problem, self.balance(problem))
             both = (side_figures(figures, index) for index in range(len(self.stations)))
             return {"format": 1, "stations": [{s.name: s.to_list() for s in two} for two in both]}
-        stations = (Line().changed_to(problem, self.balance(problem)) if problem else self).stations
-        return {
-            "format": 1,
-            "stations": [{"tasks": list(tasks), "operators": crew} for tasks, crew in stations],
-        }
+        line = Line().changed_to(problem, self.balance(problem)) if problem else self
+        stations = [{"tasks": list(tasks), "operators": crew} for tasks, crew in line.stations]
+        if line.exits or (problem and problem.is_u_line):
+            for station, (tasks, _) in zip(stations, line.stations, strict=True):
+                station["entry"] = [task for task in tasks if task not in line.exits]
+                station["exit"] = [task for task in tasks if task in line.exits]
+        return {"format": 1, "stations": stations}
 
 
 @dataclass

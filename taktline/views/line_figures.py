@@ -40,6 +40,9 @@ class StationFigures:
     """The parallel lines that it serves; two make it a shared station."""
     chance: float | None
     """Of finishing within the cycle limit (or the cycle), where tasks have an `sd`."""
+    entry: tuple[str, ...] | None = None
+    exit: tuple[str, ...] | None = None
+    """The two legs of a U-line's station. `tasks` is the one and then the other."""
     sides: tuple[SideFigures, ...] = field(default=(), kw_only=True, repr=False)
     """On a two-sided line, the left and the right."""
 
@@ -55,6 +58,8 @@ class StationFigures:
         }
         if self.chance is not None:
             station |= {"need": self.need, "chance": self.chance}
+        if self.entry is not None and self.exit is not None:
+            station |= {"entry": list(self.entry), "exit": list(self.exit)}
         if self.lines:
             station |= {"lines": list(self.lines), "shared": len(self.lines) > 1}
         return station | {side.name: side.to_list() for side in self.sides}
@@ -190,7 +195,7 @@ def _todays_line(problem: Problem, crews: tuple[TodayStation, ...]) -> TodaysLin
     for place, crew in enumerate(crews, 1):
         known = (task for task in map(problem.task_named, crew.tasks) if task is not None)
         own = dict.fromkeys(task for task in known if problem.tasks[task].today == place)
-        stations.append(Station(tuple(own), crew.operators))
+        stations.append(Station(tuple(own), crew.operators).with_exit(problem.todays_exits))
     balance = todays_schedule(problem) if problem.two_sided else Balance(tuple(stations))
     figures = Figures(problem, balance)
     line = _own_figures(problem, figures)
@@ -265,4 +270,6 @@ def _station(figures: Figures, index: int, times_vary: bool) -> StationFigures:
         lines=lines,
         chance=chance,
         sides=side_figures(figures, index),
+        entry=problem.names(station.entry) if problem.is_u_line else None,
+        exit=problem.names(station.exit) if problem.is_u_line else None,
     )

@@ -56,6 +56,8 @@ class Disagreement(Finding):
     allowed_by: str = ""
     """The file whose rules the example meets."""
     example: tuple[tuple[str, ...], ...] = ()
+    exits: frozenset[str] | None = None
+    """On a U-line, the example's tasks that are on exit legs."""
     sides: tuple[tuple[SideFigures, ...], ...] = ()
     """On a two-sided line, the left and the right of each station of the example."""
 
@@ -63,7 +65,12 @@ class Disagreement(Finding):
         stations: list[dict[str, Any]] = [{"tasks": list(tasks)} for tasks in self.example]
         for station, sides in zip(stations, self.sides, strict=False):
             station |= {side.name: side.to_list() for side in sides}
-        order = [task for tasks in self.example for task in tasks]
+        exits = self.exits or frozenset()
+        for station in stations if self.exits is not None else ():
+            station["entry"] = [task for task in station["tasks"] if task not in exits]
+            station["exit"] = [task for task in station["tasks"] if task in exits]
+        order = [task for tasks in self.example for task in tasks if task not in exits]
+        order += [task for tasks in reversed(self.example) for task in tasks if task in exits]
         example = {"allowed_by": self.allowed_by, "order": order, "stations": stations}
         return Finding.to_dict(self) | {"example": example}
 
@@ -254,7 +261,8 @@ class _Side:
 
     def _in_other(self, balance: Balance) -> Balance:
         own = {task: number for number, task in self._comparison.number.items()}
-        return Balance.of([own[t] for t in s.tasks if t in own] for s in balance.stations)
+        exits = {own[task] for task in balance.exit_tasks if task in own}
+        return Balance.of(([own[t] for t in s.tasks if t in own] for s in balance.stations), exits)
 
     def _finding(
         self,
@@ -273,9 +281,11 @@ class _Side:
         )
         stations = tuple(station for station in balance.stations if station.tasks or is_placed)
         figures = Figures(self._as_given, Balance(stations))
+        exits = self._as_given.names(balance.exit_tasks)
         return Disagreement(
             **{part.name: getattr(finding, part.name) for part in fields(Finding)},
             allowed_by=self._base.syntax.file,
             example=tuple(self._as_given.names(station.tasks) for station in stations),
             sides=tuple(side_figures(figures, index) for index in range(len(stations))),
+            exits=frozenset(exits) if self._base.is_u_line else None,
         )

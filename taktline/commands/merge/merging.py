@@ -16,7 +16,7 @@ from rulelang.checks.matching import Same, labels_of, same_pairs
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.subproblems import bundle_parts
 from rulelang.checks.wording import listed
-from rulelang.constraints import Precedence
+from rulelang.constraints import Precedence, ULine
 from rulelang.findings import Finding, InputError, about, did_you_mean, in_words, refusal
 from rulelang.merging.disputes import Disputes
 from rulelang.merging.settling import Settlement
@@ -41,7 +41,7 @@ from taktline.io.overrides import Figure, Overrides, Time
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
 
-SUPPORT = WITH_LINE_LIMITS.plus(BundleRule)
+SUPPORT = WITH_LINE_LIMITS.plus(BundleRule, ULine)
 
 _MOST_TABLES = 9
 _SEVERITIES = ("error", "warning", "note")

@@ -52,6 +52,7 @@ def _print_balance(screen: Console, price: Price) -> None:
     """The tasks in their order of work, with a bar between stations."""
     stations = (
         (" ".join(map(written, station.tasks)) or "(empty)")
+        + f" (exit leg: {' '.join(map(written, station.exit or ()))})" * bool(station.exit)
         + f" ({station.operators} operators)" * (station.operators > 1)
         for station in price.stations
     )

@@ -201,4 +201,6 @@ class Variants:
             replace(station, tasks=tuple(sorted(station.tasks, key=lambda t: position.get(t, 0))))
             for station in balance.stations
         )
+        if exits := balance.exit_tasks:
+            stations = (station.with_exit(exits) for station in stations)
         return replace(balance, stations=tuple(stations))

@@ -9,7 +9,7 @@ from taktline.views.reports.line_tables import assignment, line_sheets
 from taktline.views.reports.line_view import LineView
 from taktline.views.reports.report import Report
 from taktline.views.tables import Table, cell_text
-from taktline.views.text import counted
+from taktline.views.text import counted, timed
 from taktline.views.verdicts import Verdict, verdict_on
 
 _MANY_MOVES = 1 / 3
@@ -18,6 +18,7 @@ _MANY_MOVES = 1 / 3
 def page(result: Result) -> str:
     values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
     values |= {"fewer_machines": fewer_machines(result), "fewer_moves": fewer_moves(result)}
+    values["u_saving"] = u_saving(result)
     return view_of(result).page(__file__, verdict(result), **values)
 
 
@@ -33,6 +34,7 @@ def sheets(result: Result) -> list[Table]:
     remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in goals_of(result)]
     remarks += [("Machines", fewer_machines(result)), ("Many moves", fewer_moves(result))]
     remarks.append(("Shared stations", _sharing(result)))
+    remarks.append(("Saving", u_saving(result)))
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
 
@@ -78,6 +80,36 @@ def fewer_moves(result: Result) -> str:
     if result.cycle_limit is not None and names[0] != Objective.CYCLE:
         return f"{hint} --minimize moves,{names[0]}"
     return f"{hint} a limit, or see what each move gives with `taktline sweep --moves 0..10`"
+
+
+def u_saving(result: Result) -> str:
+    """What a U-line gains over a straight one, and how sure that is."""
+    if not (straight := result.straight_line):
+        return ""
+    if straight.bound is None:
+        return "No straight line can meet these rules."
+    if straight.value is None or straight.saving is None:
+        return "No straight line was found to compare with, and none was proved impossible."
+
+    def amount(value: float) -> str:
+        if Objective(straight.objective).time_power:
+            return f"{timed(value, result.unit)} of {straight.objective}"
+        if straight.objective == Objective.PREFERENCES:
+            return f"a weight of {shown(value)} in unmet preferences"
+        return counted(int(value), straight.objective.removesuffix("s"))
+
+    saves = f"The U saves {amount(straight.saving) if straight.saving else 'nothing'}"
+    if straight.proved:
+        return f"{saves}: a straight line needs {amount(straight.value)}."
+    doubts = [f"a straight line may do with {shown(straight.bound)}"] * (
+        straight.bound < straight.value
+    )
+    own = result.objectives[0]
+    doubts += [f"the U may do with {shown(own.bound)}"] * (not own.proved)
+    return (
+        f"{saves} on the best straight line found, which has {amount(straight.value)}. "
+        f"That is not proved: {' and '.join(doubts)}."
+    )
 
 
 def _sharing(result: Result) -> str:

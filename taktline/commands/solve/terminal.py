@@ -4,7 +4,14 @@ from rich.console import Console
 from rich.text import Text
 
 from rulelang.units import shown
-from taktline.commands.solve.report import fewer_machines, fewer_moves, goals_of, verdict, view_of
+from taktline.commands.solve.report import (
+    fewer_machines,
+    fewer_moves,
+    goals_of,
+    u_saving,
+    verdict,
+    view_of,
+)
 from taktline.engine.lines_alone import LinesAlone
 from taktline.engine.result import Result
 from taktline.views.terminal.balance import print_changes, print_line
@@ -17,6 +24,7 @@ def print_result(screen: Console, result: Result) -> None:
     print_opening(screen, result.problem, result.findings)
     if result.stations:
         saving = _saving(result.lines_alone) if result.lines_alone else []
+        saving += [("Saving", u_saving(result))] * bool(result.straight_line)
         advice = ("", fewer_machines(result)), ("Many moves", fewer_moves(result))
         print_line(screen, view_of(result), [*(row for row in advice if row[1]), *saving])
     else:

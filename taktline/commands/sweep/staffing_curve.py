@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import floor, inf
 
 from rulelang import constraints as kinds
-from rulelang.balance import Balance, Station
+from rulelang.balance import Balance
 from rulelang.figures import Figures
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -176,7 +176,7 @@ def _restaffed(figures: Figures, problem: Problem) -> Balance:
     stations = []
     for station in figures.balance.stations:
         longest = max((figures.times[task] for task in station.tasks), default=0)
-        stations.append(Station(station.tasks, problem.crew_needed(longest)))
+        stations.append(replace(station, operators=problem.crew_needed(longest)))
     return Balance(tuple(stations))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from rulelang.constraints import ULine
 from rulelang.findings import in_words, refusal
 from rulelang.problem import Problem
 from rulelang.support import WITH_TWO_SIDES
@@ -19,7 +20,7 @@ from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time, as_text
 
-SUPPORT = WITH_TWO_SIDES
+SUPPORT = WITH_TWO_SIDES.plus(ULine)
 
 _WITHOUT_BEARING = {
     "demand": ("the fewest operators, at the cycle that each quantity gives", "cycle minimize"),

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from cpmodel.explain.legs import arranged
 from rulelang.balance import Balance
 from rulelang.checks.breaches import breach_findings
 from rulelang.checks.deadline import Deadline
 from rulelang.checks.open_questions import open_question
-from rulelang.checks.ordering import Ordering
-from rulelang.checks.staffing import StatedCrews, staffed
-from rulelang.checks.wording import described, listed
+from rulelang.checks.staffing import staffed
+from rulelang.checks.wording import described, listed, task_names
+from rulelang.constraints import ULine
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding, InputError
 from rulelang.problem import Problem
@@ -32,7 +33,7 @@ from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
-SUPPORT = WITH_TWO_SIDES
+SUPPORT = WITH_TWO_SIDES.plus(ULine)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,14 +120,14 @@ def verify(
     SUPPORT.require(problem, "`verify`")
     stated = read_balance(problem, balance, balance_sheet, encoding)
     crews = stated.operators
-    given = judged = staffed(problem, stated.stations, crews)
+    given = judged = staffed(problem, stated.stations, crews, stated.exits)
     is_settled, notes = True, None
     if problem.two_sided:
         judged, notes, is_settled = interruptible(
             partial(timed_balance, problem, stated), time_limit
         )
     elif not stated.is_ordered and not is_valid(problem, given):
-        judged, is_settled = interruptible(partial(_reordered, problem, given, crews), time_limit)
+        judged, is_settled = interruptible(partial(_reordered, problem, stated), time_limit)
 
     figures = Figures(problem, judged)
     findings = list(breach_findings(figures, stated.places))
@@ -161,18 +162,17 @@ def loaded_for(
         return problem
 
 
-def _reordered(
-    problem: Problem, given: Balance, crews: StatedCrews, deadline: Deadline
-) -> tuple[Balance, bool]:
+def _reordered(problem: Problem, stated: StatedBalance, deadline: Deadline) -> tuple[Balance, bool]:
     """The line in an order that works, if any does; and whether the search was finished."""
+    given, crews = Balance.of(stated.stations), stated.operators
     # The verifier takes a repeated task to be where it last stands, so the others are set aside.
     last, spare = [list[int]() for _ in given.stations], [list[int]() for _ in given.stations]
     placed = [(index, task) for index, s in enumerate(given.stations) for task in s.tasks]
     for position, (index, task) in enumerate(placed):
         (last if given.position[task] == position else spare)[index].append(task)
-    ordering = Ordering(problem, Balance.of(last), crews, deadline)
-    stations = [[*extra, *tasks] for extra, tasks in zip(spare, ordering.stations(), strict=True)]
-    return staffed(problem, stations, crews), ordering.is_exhaustive
+    found, is_exhaustive = arranged(problem, last, crews, stated.is_exit, deadline)
+    stations = [[*extra, *s.tasks] for extra, s in zip(spare, found.stations, strict=True)]
+    return staffed(problem, stations, crews, found.exit_tasks), is_exhaustive
 
 
 def _notes(
@@ -190,6 +190,10 @@ def _notes(
                 f"it was judged with {new.operators}."
             )
             yield Finding("operators-differ", "note", message, "Write one number on all its rows.")
+    if turned := sorted(judged.exit_tasks - given.exit_tasks, key=judged.position.__getitem__):
+        message = f"The exit legs were given {task_names(problem, turned)}, to meet the rules."
+        hint = "To state the legs, add a column `Leg` with `entry` or `exit`."
+        yield Finding("reordered", "note", message, hint, tasks=problem.names(turned))
     if gaps := [str(n) for n in range(1, len(judged.stations)) if n not in stated.tasks]:
         message = (
             f"No task is in station {listed(gaps, 'or')}; an empty station has an operator too."

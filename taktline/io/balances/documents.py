@@ -36,12 +36,18 @@ def from_document(problem: Problem, document: object, file: str, is_today: bool)
         number = _number(entry, number + 1, stated, place)
         timed = sides_in_json(problem, entry, number, place)
         names = entry.get("tasks") if timed is None else [name for name, _, _ in timed]
+        legs = _legs(entry, number, place) if timed is None else None
+        names = names if legs is None else [*legs[0], *legs[1]]
+        # Where a U-line's legs are left open, so is its order of work.
+        stated.is_ordered &= legs is not None or not names or not problem.is_u_line
         if not isinstance(names, list | tuple) or not all(map(_is_name, names)):
             raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
         stated.tasks[number] = []
-        for name in map(str, names):
+        for index, name in enumerate(map(str, names)):
             if (task := _task(problem, name)) is not None:
                 stated.tasks[number].append(task)
+                if legs and (problem.is_u_line or not is_today):
+                    stated.is_exit[task] = index >= len(legs[0])
             elif is_today:
                 stated.dropped[number].append((name, place))
             else:
@@ -88,6 +94,21 @@ def _number(
         message = f"A station cannot have the number {str(written)[:40]} here."
         raise refusal("bad-value", message, "Number the stations from 1, each once.", place)
     return number
+
+
+def _legs(
+    station: Mapping[object, object], number: int, place: Location
+) -> tuple[list[object], list[object]] | None:
+    """The entry and the exit leg, if the station states either as a list."""
+    entry, exit = station.get("entry", []), station.get("exit", [])
+    is_stated = "entry" in station or "exit" in station
+    if not (is_stated and isinstance(entry, list | tuple) and isinstance(exit, list | tuple)):
+        return None
+    tasks = station.get("tasks")
+    if isinstance(tasks, list | tuple) and [*map(str, tasks)] != [*map(str, [*entry, *exit])]:
+        message = f"The `tasks` of station {number} are not its `entry` and then its `exit`."
+        raise refusal("ambiguous", message, "Make them agree, or remove `tasks`.", place)
+    return list(entry), list(exit)
 
 
 def _is_name(name: object) -> bool:

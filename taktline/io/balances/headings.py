@@ -1,7 +1,7 @@
 """Finds the table of a balance in a workbook: its sheet, its header row and its columns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from rulelang.findings import Location, did_you_mean, in_words, refusal
@@ -39,7 +39,7 @@ class BalanceTable:
     sheet: Sheet
     header: int
     columns: dict[str, int]
-    """`station` and `task`, and perhaps `order` and `operators`."""
+    """`station` and `task`, and perhaps `order`, `operators` and `leg`."""
 
     @property
     def note(self) -> str:
@@ -74,6 +74,15 @@ def find_table(
         )
         raise refusal("ambiguous", message, f"Name one {how}.", place)
     return tables[0]
+
+
+def with_legs(table: BalanceTable) -> BalanceTable:
+    """With its column `Leg`, if it has one. Only a U-line reads that."""
+    header = table.sheet.rows[table.header].values()
+    if not (legs := [cell for cell in header if key_of(cell.text) == "leg"]):
+        return table
+    _require_agreement(table.sheet, "leg", legs)
+    return replace(table, columns=table.columns | {"leg": legs[0].column})
 
 
 def has_stations(sheet: Sheet) -> bool:

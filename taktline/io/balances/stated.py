@@ -34,6 +34,8 @@ class StatedBalance:
     names: dict[int, str] = field(default_factory=dict)
     """By station number, where stations have only names."""
     notes: list[str] = field(default_factory=list)
+    is_exit: dict[int, bool] = field(default_factory=dict)
+    """On a U-line, for each task whose leg is stated: whether that is the exit leg."""
     sides: dict[int, int] = field(default_factory=dict)
     starts: dict[int, Fraction] = field(default_factory=dict)
     """By task, as is `sides`: what is stated for a two-sided line."""
@@ -49,6 +51,10 @@ class StatedBalance:
         if all(task in self.starts for task in tasks):
             tasks = sorted(tasks, key=self.starts.__getitem__)
         return [(task, self.sides.get(task, EITHER)) for task in tasks]
+
+    @property
+    def exits(self) -> set[int]:
+        return {task for task, is_exit in self.is_exit.items() if is_exit}
 
     @property
     def stations(self) -> list[list[int]]:

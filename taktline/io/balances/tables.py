@@ -12,7 +12,7 @@ from rulelang.checks.wording import listed
 from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
-from taktline.io.balances.headings import BalanceTable, find_table
+from taktline.io.balances.headings import BalanceTable, find_table, with_legs
 from taktline.io.balances.sides import SideColumns
 from taktline.io.balances.stated import (
     StatedBalance,
@@ -29,12 +29,14 @@ from taktline.io.readers.vocabulary import is_word, key_of
 _NUMBER = re.compile(r"\d{1,15}(?:[.,]\d{1,15})?")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
 _NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
+_IS_EXIT = {"entry": False, "entrance": False, "in": False, "exit": True, "out": True}
 _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 
 
 def from_table(problem: Problem, grid: Grid, sheet: str | None, is_today: bool) -> StatedBalance:
     names = TaskNames(problem)
     table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)), is_today)
+    table = with_legs(table) if problem.is_u_line else table
     stated = _Rows(problem, table, names, is_today).stated()
     stated.notes[:0] = [*grid.notes, table.note]
     return stated
@@ -129,6 +131,8 @@ class _Rows:
             self._faults += sides.read(row, tasks, stated)
             for task in tasks:
                 stated.places[task].append(self._sheet.location(cell))
+            if (is_exit := self._is_exit(self._cell(row, "leg"))) is not None:
+                stated.is_exit |= dict.fromkeys(tasks, is_exit)
             if (operators := self._operators(self._cell(row, "operators"))) is not None:
                 stated.operators[numbers[cell]].append(operators)
         if self._faults:
@@ -235,6 +239,13 @@ class _Rows:
             if is_list or (tasks and re.search("[,;]", cell.text))
             else ([], [cell.text])
         )
+
+    def _is_exit(self, cell: Cell) -> bool | None:
+        word = key_of(cell.text).removesuffix("leg")
+        if cell.text and word not in _IS_EXIT and (word or cell.value is not None):
+            hint = "Write `entry` or `exit`, or leave it blank to have it worked out."
+            self._fault(cell, f"`{cell.text}` is not a leg of a U-line.", hint)
+        return _IS_EXIT.get(word)
 
     def _operators(self, cell: Cell) -> int | None:
         if (match := _WHOLE.fullmatch(cell.text)) and is_crew(int(match[1])):

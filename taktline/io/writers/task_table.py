@@ -26,7 +26,7 @@ SUPPORT = Support(
         *(kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit),
         *(kinds.Crew, kinds.Confidence, kinds.SumLimit, kinds.LabelLimit),
         *(kinds.OwnLimit, kinds.MoveLimit, BundleRule),
-        kinds.TwoSided,
+        *(kinds.TwoSided, kinds.ULine),
     ),
     objectives=tuple(Objective),  # `minimize` is copied as it is written.
 )

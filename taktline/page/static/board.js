@@ -7,6 +7,8 @@ const NARROWEST = 88;
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const stations = () => all("#board .station");
 const piecesOf = (station) => all(".piece:not(.lifted)", station);
+// On a U-line, the turn between the legs of a station has a slot on either side.
+const stackOf = (station) => all(".piece:not(.lifted), .turn", station);
 const indexOf = (element) => Number(element.closest(".station")?.dataset.station ?? -1);
 const clamp = (value, most) => Math.max(0, Math.min(most, value));
 
@@ -15,7 +17,7 @@ class Lift {
   constructor(piece) {
     this.piece = piece;
     this.home = this.station = indexOf(piece);
-    this.slot = all(".piece", piece.parentNode).indexOf(piece);
+    this.slot = all(".piece, .turn", piece.parentNode).indexOf(piece);
     this.stations = stations();
     this.marker = Object.assign(document.createElement("div"), { className: "marker" });
     piece.classList.add("lifted");
@@ -46,10 +48,12 @@ class Lift {
     const station = this.stations[this.station];
     this.marker.remove();
     if (!station) return void (told.textContent = `${this.piece.dataset.name}: off the line.`);
-    station.querySelector(".stack").insertBefore(this.marker, piecesOf(station)[this.slot] ?? null);
+    station.querySelector(".stack").insertBefore(this.marker, stackOf(station)[this.slot] ?? null);
     let verdict = place ? `: ${WORDS[place.kind]} ${place.why ?? ""}`.trim() : "";
     if (place?.slots.length && !place.slots.includes(this.slot)) verdict = ": out of order";
-    const where = `${station.dataset.label ?? `station ${this.station + 1}`}, place ${this.slot + 1}`;
+    const turn = stackOf(station).findIndex((each) => each.matches(".turn"));
+    const [leg, first] = turn < 0 ? ["", 0] : this.slot > turn ? ["exit leg, ", turn + 1] : ["entry leg, ", 0];
+    const where = `${station.dataset.label ?? `station ${this.station + 1}`}, ${leg}place ${this.slot - first + 1}`;
     told.textContent = `${this.piece.dataset.name} to ${where}${verdict}.`;
   }
 
@@ -60,7 +64,7 @@ class Lift {
     const station = under?.closest(".station");
     this.isAstray = !station && !under?.closest("#tray");
     if (!station) return this.isAstray ? this.marker.remove() : this.aim(-1, 0);
-    const middles = piecesOf(station).map((each) => each.getBoundingClientRect());
+    const middles = stackOf(station).map((each) => each.getBoundingClientRect());
     this.aim(indexOf(station), middles.filter((box) => box.y + box.height / 2 > y).length);
   }
 
@@ -73,7 +77,7 @@ class Lift {
 
   step(across, up) {
     const station = clamp(this.station + across, this.stations.length - 1);
-    const slot = clamp(this.slot + up, piecesOf(this.stations[station]).length);
+    const slot = clamp(this.slot + up, stackOf(this.stations[station]).length);
     this.aim(station, slot, up !== 0);
     this.stations[station].scrollIntoView({ block: "nearest" });
   }

@@ -34,9 +34,8 @@ def verified(
         today = beside.document(problem) if beside else None
         return cast("Verification", verify(problem, line.document(problem), today=today))
 
-    return project.cached(
-        f"verify{name}", (project.digest, line.stations, line.sides, beside), judge
-    )
+    key = project.digest, line.stations, line.sides, line.exits, beside
+    return project.cached(f"verify{name}", key, judge)
 
 
 def values(tab: Tab) -> dict[str, Any]:

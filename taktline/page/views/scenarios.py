@@ -20,7 +20,10 @@ def lines_of(project: Project) -> dict[str, Line]:
     lines, today = {}, project.problem.today
     if today:
         sides = tuple(each for s in today.crews for each in zip(s.tasks, s.sides, strict=False))
-        lines[TODAY] = Line(tuple((s.tasks, s.operators) for s in today.crews), sides=sides)
+        stations = tuple((station.tasks, station.operators) for station in today.crews)
+        lines[TODAY] = Line(
+            stations, sides=sides, exits=tuple(t for crew in today.crews for t in crew.exit)
+        )
     lines |= {**project.work.scenarios, BOARD: project.work.line}
     return {name: line for name, line in lines.items() if line.stations}
 

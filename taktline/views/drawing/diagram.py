@@ -220,6 +220,15 @@ def _groups(
         f"Station {number}": [t for t in dict.fromkeys(station.tasks) if station_of[t] == number]
         for number, station in enumerate(figures.balance.stations, 1)
     }
+    if problem.is_u_line:
+        exits = figures.balance.exit_tasks
+        legs = [(f"{name}, entry", tasks, False) for name, tasks in groups.items()]
+        legs += [(f"{name}, exit", tasks, True) for name, tasks in reversed(groups.items())]
+        groups = {
+            name: own
+            for name, tasks, is_exit in legs
+            if (own := [task for task in tasks if (task in exits) == is_exit])
+        }
     if absent := [task for task in order if task not in station_of]:
         groups["Not performed"] = absent
     return groups

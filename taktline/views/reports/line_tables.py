@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import count
 
 from taktline.views.drawing.yamazumi import pace
 from taktline.views.line_figures import station_table
@@ -22,22 +21,23 @@ def assignment(view: LineView) -> Table:
     Order counts through the whole line, so that a task given another station keeps its place
     before and after the others. An empty station is a number that no row has.
     """
-    order = count(1)
-    rows = [
+    steps = [(station, step) for station in view.line.stations for step in view.steps(station)]
+    steps.sort(key=lambda pair: (1, -pair[0].number) if pair[1].leg == "exit" else (0, 0))
+    is_u_line = view.problem.is_u_line
+    rows: list[tuple[Cell, ...]] = [
         (
-            *(station.number, next(order), step.task.name, step.time),
+            *(station.number, order, step.task.name, step.time),
             *(step.task.description, step.task.machine or "", station.operators),
+            *[step.leg] * is_u_line,
         )
-        for station in view.line.stations
-        for step in view.steps(station)
+        for order, (station, step) in enumerate(steps, 1)
     ]
     headings = ("Station", "Order", "Task", "Time", "Description", "Machine", "Operators")
-    table = Table("Assignment", headings, rows)
+    table = Table("Assignment", (*headings, *["Leg"] * is_u_line), rows)
     if not view.problem.two_sided:
         return table
-    steps = [step for station in view.line.stations for step in view.steps(station)]
     columns = dict(table.columns)
-    columns["Side"], columns["Start"] = [s.side for s in steps], [s.start for s in steps]
+    columns["Side"], columns["Start"] = [s.side for _, s in steps], [s.start for _, s in steps]
     wider = Table.of(table.name, columns)
     return wider.only("Station", "Side", "Start", *headings[2:-1])
 
@@ -89,6 +89,7 @@ def _stations(view: LineView) -> Table:
     columns = station_table(view.line).columns | {
         "Over the limit": ["yes" * (s.number in view.overloaded) for s in stations],
         "Tasks": [", ".join(s.tasks) for s in stations],
+        "On the exit leg": [", ".join(s.exit or ()) for s in stations],
     }
     return Table.of("Stations", columns).without_empty_columns()
 

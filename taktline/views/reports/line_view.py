@@ -19,6 +19,7 @@ from rulelang.verifier import violations
 from taktline.views.drawing import svg
 from taktline.views.drawing.arcs import has_alternatives, relied_on
 from taktline.views.drawing.gantt import Gantt
+from taktline.views.drawing.u_plan import UPlan
 from taktline.views.drawing.yamazumi import Yamazumi
 from taktline.views.line_figures import LineFigures, StationFigures
 from taktline.views.marks import Marks
@@ -40,6 +41,8 @@ class WorkStep:
     is_broken: bool
     change: str
     """Against today's line: where the task comes from, or that it is new."""
+    leg: str
+    """On a U-line, `entry` or `exit`."""
     side: str = ""
     start: float = 0
     """Only on a two-sided line, as is `side`."""
@@ -96,7 +99,15 @@ class LineView:
             return svg.document(title, str(verdict), causes)
         summary = f"{verdict.heading}: {self.headline()}"
         changes = self.changes.drawings() if self.changes else []
-        return svg.document(title, summary, [*chart.panels(), chart.legend(), *changes])
+        return svg.document(
+            title, summary, [*self.from_above(), *chart.panels(), chart.legend(), *changes]
+        )
+
+    def from_above(self) -> list[svg.Drawing]:
+        """The plan of a U-line; nothing for another."""
+        if not (self.figures and self.problem.is_u_line):
+            return []
+        return UPlan(self.problem, self.line, self.figures.balance, self.marks).rows()
 
     @cached_property
     def chart(self) -> Yamazumi | Gantt | None:
@@ -172,6 +183,7 @@ class LineView:
 
     def steps(self, station: StationFigures) -> list[WorkStep]:
         tasks = self.figures.balance.stations[station.number - 1].tasks if self.figures else ()
+        exits = self.figures.balance.exit_tasks if self.figures else ()
         steps = [
             WorkStep(
                 task,
@@ -180,6 +192,7 @@ class LineView:
                 done,
                 self.marks.of_task(task) == "error",
                 self.changes.origins.get(self.problem.tasks[task].name, "") if self.changes else "",
+                "" if station.exit is None else "exit" if task in exits else "entry",
             )
             for task, time, done in zip(
                 tasks, station.times, accumulate(station.times), strict=True

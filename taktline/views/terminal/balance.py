@@ -60,7 +60,12 @@ def _stations(line: LineFigures, ascii_only: bool) -> RichTable:
     }
     if all(station.operators <= 1 for station in stations):
         del columns["Operators"]
-    order = ("Station", "Operators", "Lines", "Shared", "Tasks", "Load", "", "Idle", "On time")
+    if stations[0].exit is not None:
+        del columns["Tasks"]
+        columns["Entry leg"] = [" ".join(map(written, s.entry or ())) for s in stations]
+        columns["Exit leg"] = [" ".join(map(written, s.exit or ())) for s in stations]
+    order = ["Station", "Operators", "Lines", "Shared", "Tasks", "Entry leg", "Exit leg", "Load"]
+    order += ["", "Idle", "On time"]
     shown = [heading for heading in order if heading in columns]
     laid = grid(Table.of("Stations", columns).only(*shown))
     bars = laid.columns[shown.index("")]

@@ -7,6 +7,7 @@ from zlib import adler32
 import pytest
 
 from rulelang import limits
+from rulelang.support import BASIC
 from taktline.page.frames import frame_of
 from taktline.page.session import Session, Tab
 from taktline.page.store import Store
@@ -117,7 +118,8 @@ def test_stored_work_of_format_1_opens_and_what_cannot_be_read_is_left_alone(fol
     assert [(store.folder(n) / "work.json").read_text() for n in (2, 3)] == contents[1:]
 
 
-def test_the_board_refuses_by_name_a_line_that_it_cannot_hold(folder):
+def test_the_board_refuses_by_name_a_line_that_it_cannot_hold(folder, monkeypatch):
+    monkeypatch.setattr("taktline.page.project.BOARD_SUPPORT", BASIC)
     tab = opened(folder / "tasks.csv")
     do(tab, "set_text", text=f"{tab.work.text}cycle 9\nlayout u")
     assert "The board cannot honour tasks.rules:3 (`layout u`)" in do(tab, "solve_line")
