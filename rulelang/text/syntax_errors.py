@@ -48,7 +48,7 @@ _CHARACTER_HINTS = {
     "|": "Write `or`.",
     "!~¬": "Write `not`.",
     ";": "Give each statement its own line, and separate tasks with commas.",
-    "=><-\N{EN DASH}\N{EM DASH}⇒": "An arrow is written `->`, and only a `group` takes `=`.",
+    "=><-\N{EN DASH}\N{EM DASH}⇒": "An arrow is `->`. A setting needs no `=`, but a `group` does.",
     "'\N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}": "Put text in double quotes.",
     "[]{}": "Group with round parentheses.",
     "/\\": "A comment starts with `#`. A path or a name with a slash goes in double quotes.",
