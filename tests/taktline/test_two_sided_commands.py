@@ -270,3 +270,16 @@ def test_sweep_and_price_agree_with_solve():
         assert (row.operators, row.proved) == (alone.operators, True)
     line = taktline.parse(LINE.replace("cycle 10", "cycle 8\nminimize stations"))
     assert "A -> B" in json.dumps(taktline.price(line, time_limit=60).to_dict())
+
+
+@FEW
+@given(sided_drafts(all_but(*REFUSED, "today")))
+def test_what_check_calls_redundant_changes_no_verdict(tmp_path_factory, draft):
+    report = taktline.check(taktline.parse(draft.text), time_limit=60)
+    if report.ok:
+        report.write_fixed(path := tmp_path_factory.mktemp("fixed") / "line.rules")
+        fixed, loose = taktline.load(path), replace(draft, precedence=[], placements=[])
+        lines = [stations for stations, _ in islice(loose.balances(), 200)]
+        for stations in [*lines[::20], next(draft.balances())[0]]:
+            is_valid = draft.sided_values(stations) is not None
+            assert taktline.verify(fixed, document(stations)).valid == is_valid

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 
 import taktline
 from cpmodel.neighbourhood import improve_window
+from cpmodel.style import Style
+from cpmodel.tactics import Tactic
 from rulelang.figures import in_user_terms, step_of
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
@@ -84,3 +87,12 @@ def test_the_random_lines_have_waits_and_both_answers():
         waits += replace(draft, minimize=free.minimize).optimum() != free.optimum()
     assert 2 <= optima.count(None) <= 12
     assert waits >= 3
+
+
+@settings(max_examples=settings.default.max_examples // 6)
+@given(sided_drafts())
+def test_the_form_of_the_model_for_long_lines_is_as_exact(draft):
+    cumulative = [Tactic(Style(most_booleans=0), "free", 1)]
+    with patch("cpmodel.tactics.tactics", return_value=cumulative):
+        result = taktline.solve(taktline.parse(draft.text), method="cp", time_limit=60, workers=1)
+    judge(draft, result)
