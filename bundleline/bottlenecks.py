@@ -44,7 +44,7 @@ class Bottlenecks:
 def bottlenecks(floor: Floor, best: Verified, deadline: Deadline) -> Bottlenecks:
     """Read from the relaxation's prices. Where operators are minimised, none is added."""
     floor = floor.unlimited("takt")
-    if "operators" in floor.objectives:
+    if "operators" in floor.objectives and "operators" not in floor.tie_breakers:
         floor = floor.limited("operators", best.measures["operators"])
     jobs = Jobs(floor)
     relaxed = Relaxation(jobs, most_staff(floor), deadline).solve(jobs.able)

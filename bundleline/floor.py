@@ -41,6 +41,8 @@ class Floor:
     operations: tuple[Operation, ...]
     operators: tuple[Operator, ...]
     objectives: tuple[Measure, ...] = ("takt", "assignments", "distance")
+    tie_breakers: tuple[Measure, ...] = ()
+    """The last of the objectives, which nobody asked for."""
     limits: Mapping[Measure, Fraction | int] = field(default_factory=dict)
     """The most that each measure may be."""
     most_operations: int = 3

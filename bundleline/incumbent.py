@@ -36,7 +36,9 @@ class Goal:
 class Incumbent:
     """Verifies each plan that is offered, and keeps the best. Other threads may read it."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, enough: float = 0) -> None:
+        self.enough = enough
+        """A value of the objective that need not be bettered."""
         self.floor = floor
         """With a limit for each objective that is settled."""
         self.best: Verified | None = None

@@ -27,6 +27,9 @@ _WEIGHTS: dict[Measure, float] = {
     "distance": 1,
 }
 """How the time that is left is shared among the objectives that are left."""
+_WEIGHT_OF_A_TIE = 0.2
+_SECONDS_TO_TIDY = 0.5
+"""For a tie-breaker that is rarely proved, so that a question that is answered ends soon."""
 _SHARES_FOR_THE_WHOLE = ((500, 0.6), (1_200, 0.2))
 """Up to so many pairs, the whole program gets this part of an objective's time."""
 _SHARES_WITH_FEW_MOVES = ((2_000, 0.6), (6_000, 0.3))
@@ -47,17 +50,26 @@ _WIDEST_BEAM = 400
 _CLOSED_GAP = 3e-5
 
 
-def search(incumbent: Incumbent, deadline: Deadline, seed: int = 0) -> None:
-    """Offer allocations and bounds until all objectives are proved, or the time is up."""
+def search(incumbent: Incumbent, deadline: Deadline, seed: int = 0, part: float = 1) -> None:
+    """Offer allocations and bounds until all objectives are proved, or the time is up.
+
+    With an allocation in hand, each objective takes only this `part` of its time.
+    """
     jobs = Jobs(incumbent.floor)
     tools = Tools(jobs, Counting(jobs), np.random.default_rng(seed))
     objectives = incumbent.floor.objectives
     weights = dict(_WEIGHTS)
     if "moves" in incumbent.floor.limits and objectives[0] != "moves":
         weights["moves"] = 1  # The objective before it will have used nearly all that are allowed.
+    tie_breakers = incumbent.floor.tie_breakers
+    for objective in tie_breakers:
+        weights[objective] *= _WEIGHT_OF_A_TIE
     for number, objective in enumerate(objectives):
         share = weights[objective] / sum(weights[each] for each in objectives[number:])
-        _Stage(incumbent, tools).run(deadline.share(share))
+        end = deadline.share(share * part)
+        if objective in tie_breakers and objective in ("assignments", "distance"):
+            end = end.within(_SECONDS_TO_TIDY)
+        _Stage(incumbent, tools).run(end)
         while incumbent.best is None and not (incumbent.is_infeasible or deadline.has_passed):
             _Stage(incumbent, tools).run(deadline.share(0.9 if deadline.remaining > 1 else 1))
         if incumbent.best is None:
@@ -94,7 +106,8 @@ class _Stage:
     def _is_over(self, deadline: Deadline) -> bool:
         goal = self._incumbent.goal
         gap = _CLOSED_GAP if self._objective == "takt" else 0
-        is_closed = goal.value is not None and goal.value <= goal.bound * (1 + gap)
+        enough = max(goal.bound * (1 + gap), self._incumbent.enough)
+        is_closed = goal.value is not None and goal.value <= enough
         is_settled = is_closed or self._is_exhausted or self._incumbent.is_infeasible
         return is_settled or deadline.has_passed
 

@@ -7,6 +7,7 @@ from time import monotonic
 from bundleline import verifier
 from bundleline.bottlenecks import bottlenecks
 from bundleline.floor import Allocation
+from bundleline.hiring import fewest_hires, with_hires
 from bundleline.incumbent import Incumbent
 from bundleline.search import search
 from rulelang import bundle_rules as settings
@@ -23,7 +24,13 @@ from taktline.commands.allocate.figures import (
     per_hour,
 )
 from taktline.commands.allocate.floors import BundleLine, bundle_line, stated
-from taktline.commands.allocate.staff import absent, staffed, todays_work, too_many_operators
+from taktline.commands.allocate.staff import (
+    absent,
+    present_before_hiring,
+    staffed,
+    todays_work,
+    too_many_operators,
+)
 from taktline.engine.internal_faults import crash
 from taktline.engine.interruption import interruptible
 from taktline.engine.result import ObjectiveResult, Status
@@ -42,6 +49,12 @@ _NOTHING_FOUND = Finding(
     "warning",
     "No allocation was found, and none was proved impossible.",
     "Raise --time-limit, or loosen a limit.",
+)
+_HIRES_UNPROVED = Finding(
+    "unproved",
+    "note",
+    "Operators are taken on to meet the demand, and fewer may be enough.",
+    "Raise --time-limit, or give --operators.",
 )
 
 
@@ -107,23 +120,37 @@ class _Run:
         self._has_skills = bool(stated(line.problem, settings.Operator))
 
     def work(self, deadline: Deadline) -> None:
-        line, incumbent = self._line, self._incumbent
+        line = self._line
         kept = min(_SHARE_FOR_BOTTLENECKS * deadline.remaining, _MOST_SECONDS_FOR_BOTTLENECKS)
         may_be_held_back = self._has_skills or bool(line.floor.owned)
         try:
-            search(
-                incumbent, deadline.within(deadline.remaining - kept * may_be_held_back), self._seed
-            )
-            if incumbent.is_infeasible:
+            self._search(deadline.within(deadline.remaining - kept * may_be_held_back))
+            if self._incumbent.is_infeasible:
                 self._findings += why_infeasible(line, Deadline(_SECONDS_TO_EXPLAIN))
-            elif incumbent.best is None:
+            elif self._incumbent.best is None:
                 self._findings.append(_NOTHING_FOUND)
             elif may_be_held_back:
                 self._find_bottlenecks(deadline.within(_MOST_SECONDS_FOR_BOTTLENECKS))
         except Exception as fault:
-            incumbent.withdraw_proofs()
+            self._incumbent.withdraw_proofs()
             self._findings.append(crash(fault))
         self._is_interrupted = deadline.halt.is_set()
+
+    def _search(self, deadline: Deadline) -> None:
+        """Hiring is settled first, so that no objective is bettered by taking someone on."""
+        floor = self._line.floor
+        if (present := present_before_hiring(self._line)) is not None:
+            staffing = fewest_hires(floor, present, deadline, self._seed)
+            if staffing.best is None:
+                self._incumbent.is_infeasible = staffing.is_infeasible
+                return
+            self._incumbent = with_hires(floor, present, staffing)
+            self._line = replace(self._line, floor=self._incumbent.floor)
+            if floor.objectives[0] == "operators":
+                self._incumbent.prove(staffing.goal.bound)
+            elif len(self._line.floor.operators) > present and not staffing.goal.is_proved:
+                self._findings.append(_HIRES_UNPROVED)
+        search(self._incumbent, deadline, self._seed)
 
     def progress(self) -> Progress:
         goal = self._incumbent.goal
@@ -146,9 +173,12 @@ class _Run:
             if goal.objective != "takt":
                 value, bound = value and int(value), int(bound)
             objectives.append(ObjectiveResult(goal.objective, value, bound, earlier_are_proved))
+        asked = len(self._line.floor.objectives) - len(self._line.floor.tie_breakers)
+        is_proved = all(goal.proved for goal in objectives[:asked])
+        is_proved &= _HIRES_UNPROVED not in self._findings
         status: Status = "infeasible" if incumbent.is_infeasible else "unknown"
         if incumbent.best:
-            status = "optimal" if earlier_are_proved else "feasible"
+            status = "optimal" if is_proved else "feasible"
         known = stated(problem, settings.Operator) or todays_work(problem)
         named = max(0, len(known) - len(absent(problem)))
         allocation = _along_the_line(incumbent.best.allocation, named) if incumbent.best else None
@@ -160,7 +190,8 @@ class _Run:
         return AllocationResult(
             **figures,
             status=status,
-            objectives=tuple(objectives),
+            objectives=tuple(objectives[:asked]),
+            tie_breakers=tuple(objectives[asked:]),
             findings=(*problem.findings, *self._findings),
             input_notes=problem.input_notes,
             seconds=monotonic() - self._start,

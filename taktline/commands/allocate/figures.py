@@ -123,13 +123,18 @@ class AllocationResult(AllocationFigures):
 
     status: Status
     objectives: tuple[ObjectiveResult, ...] = field(repr=False)
+    tie_breakers: tuple[ObjectiveResult, ...] = field(default=(), repr=False)
+    """The default objectives that follow the stated ones. `status` does not speak of them."""
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline allocate --json`."""
         objectives = [asdict(objective) for objective in self.objectives]
-        return self._document({"status": self.status, "objectives": objectives})
+        ties = [asdict(objective) for objective in self.tie_breakers]
+        return self._document(
+            {"status": self.status, "objectives": objectives, "tie_breakers": ties}
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,13 +73,16 @@ def bundle_line(problem: Problem, who: str) -> BundleLine:
     for rule in problem.all(kinds.Placement):
         for is_together, test in filter(None, _pairs(rule.test)):
             pairs[is_together].append((place[test.task], place[test.other]))
+    asked = [_MEASURES[word] for word in problem.stated_objectives]
+    usual = _default_objectives(problem)
     floor = Floor(
         operations=tuple(
             Operation(task.name, task.time * problem.tick, task.machine)
             for task in map(problem.tasks.__getitem__, tasks)
         ),
         operators=(),
-        objectives=_objectives(problem),
+        objectives=tuple(dict.fromkeys([*asked, *usual])),
+        tie_breakers=tuple(each for each in usual if asked and each not in asked),
         owned={limit.machine: limit.most for limit in problem.all(kinds.OwnLimit)},
         together=tuple(pairs[True]),
         apart=tuple(pairs[False]),
@@ -147,14 +150,14 @@ def _pairs(test: logic.Formula) -> Iterator[tuple[bool, logic.Within] | None]:
             yield None
 
 
-def _objectives(problem: Problem) -> tuple[Measure, ...]:
-    words = problem.stated_objectives or (
+def _default_objectives(problem: Problem) -> list[Measure]:
+    words = (
         *["operators"] * (problem.cycle_limit is not None),
         "takt",
         *["moves"] * bool(problem.today),
         *("assignments", "distance"),
     )
-    return tuple(dict.fromkeys(_MEASURES[word] for word in words))
+    return [_MEASURES[word] for word in words]
 
 
 def _order(problem: Problem) -> list[int]:

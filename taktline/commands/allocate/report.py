@@ -72,7 +72,9 @@ def _tiles(view: AllocationView) -> list[Tile]:
 
 
 def _objectives(answer: AnyAllocation) -> Table:
-    goals = answer.objectives if isinstance(answer, AllocationResult) else ()
+    goals = (
+        (*answer.objectives, *answer.tie_breakers) if isinstance(answer, AllocationResult) else ()
+    )
     rows = [
         (
             goal.name,

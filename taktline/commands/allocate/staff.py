@@ -24,6 +24,18 @@ def staffed(line: BundleLine) -> BundleLine:
     return with_today(line.with_operators(names))
 
 
+def present_before_hiring(line: BundleLine) -> int | None:
+    """How many of today's operators are there, where only the demand lets others join them."""
+    problem = line.problem
+    if (
+        not problem.today
+        or stated(problem, settings.Operator)
+        or problem.most_operators is not None
+    ):
+        return None
+    return sum(name not in absent(problem) for name in crew(problem))
+
+
 def crew(problem: Problem) -> list[str]:
     """The operators that the rules name, or else those of today's line; absent or not."""
     named = [operator.name for operator in stated(problem, settings.Operator)]
@@ -105,7 +117,7 @@ def _newcomers(line: BundleLine, known: list[str]) -> list[str]:
     wants_takt = goals[:1] == ["takt"] and "moves" not in floor.limits
     if problem.most_operators is not None:
         wanted = problem.most_operators - len(known)
-    elif problem.cycle_limit is None or wants_takt:
+    elif problem.cycle_limit is None or (wants_takt and not known):
         raise refusal(
             "bad-value",
             "Nothing limits how many operators this line may have.",

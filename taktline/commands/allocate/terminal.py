@@ -1,11 +1,15 @@
 """An allocation on the terminal: who does what, its figures, and what is proved."""
 
+from collections.abc import Iterable
+
 from rich.console import Console
 from rich.text import Text
 
+from rulelang.constraints import MoveLimit
 from rulelang.units import shown
 from taktline.commands.allocate.figures import AllocationResult
 from taktline.commands.allocate.view import AllocationView, AnyAllocation
+from taktline.engine.result import ObjectiveResult
 from taktline.views.tables import Table, cell_text
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain, toned, took
@@ -17,7 +21,7 @@ def print_allocation(screen: Console, answer: AnyAllocation) -> None:
     print_opening(screen, answer.problem, answer.findings, answer.input_notes)
     if answer.allocation:
         screen.print(grid(_table(view), right=("Share", "Pieces/h", "Busy")))
-        screen.print(labelled(view.summary()))
+        screen.print(labelled([*view.summary(), *_fewer_moves(answer)]))
         screen.print()
     screen.print(_verdict(view), soft_wrap=True)
 
@@ -46,8 +50,24 @@ def _verdict(view: AllocationView) -> Text:
     time = took(answer.seconds, answer.interrupted)
     if not answer.allocation:
         return toned(f"{verdict} {time}", verdict.tone)
+    ties = f"\nTies broken by {_standings(answer.tie_breakers)}." * bool(answer.tie_breakers)
+    said = f": {_standings(answer.objectives)} {time}.{ties}"
+    return toned(verdict.heading, verdict.tone) + plain(said)
+
+
+def _standings(goals: Iterable[ObjectiveResult]) -> str:
     parts = []
-    for goal in answer.objectives:
+    for goal in goals:
         standing = "proved" if goal.proved else f"bound {shown(goal.bound)}"
         parts.append(f"{goal.name} {shown(goal.value or 0)} ({standing})")
-    return toned(verdict.heading, verdict.tone) + plain(f": {', '.join(parts)} {time}.")
+    return ", ".join(parts)
+
+
+def _fewer_moves(answer: AnyAllocation) -> list[tuple[str, str]]:
+    """Where the default order of objectives has spent moves freely."""
+    if not isinstance(answer, AllocationResult) or not answer.moves:
+        return []
+    if answer.problem.stated_objectives or answer.problem.one(MoveLimit):
+        return []
+    text = '`--minimize moves` puts the fewest changes first; `--rule "moves 4"` limits them'
+    return [("Fewer moves", text)]

@@ -49,7 +49,9 @@ def verify_allocation(
         **figures,
         valid=not findings,
         measures={
-            m: figures["takt"] if m == "takt" else int(measures[m]) for m in floor.objectives
+            m: figures["takt"] if m == "takt" else int(measures[m])
+            for m in floor.objectives
+            if m not in floor.tie_breakers
         },
         findings=(*problem.findings, *findings),
         input_notes=(*problem.input_notes, *stated.notes),

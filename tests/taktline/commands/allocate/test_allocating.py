@@ -246,3 +246,46 @@ def test_the_command(tmp_path):
     assert (document["status"], document["output_per_hour"]) == ("optimal", 50)
     assert run("allocate", rules, "--absent", "Bo").exit_code == 1
     assert run("allocate", rules, "--absent", "Bob").exit_code == 2
+
+
+@pytest.fixture
+def three_today(tmp_path):
+    """Ana and Bo have 0.6 and 0.9 minutes a piece, and Cy 0.3."""
+    path = tmp_path / "today.csv"
+    path.write_text("Operator,Operations\nAna,A\nBo,B\nCy,C\n")
+    return path
+
+
+@pytest.mark.parametrize("minimize", ["moves", "takt", "assignments", "distance", None])
+@pytest.mark.parametrize(
+    ("cycle", "absent", "hired"),
+    [(0.6, None, []), (0.9, "Cy", []), (0.6, "Cy", ["New 1"]), (0.45, None, ["New 1"])],
+)
+def test_nobody_is_hired_unless_the_demand_needs_it(three_today, minimize, cycle, absent, hired):
+    result = allocated(SMALL, today=three_today, cycle=cycle, absent=absent, minimize=minimize)
+    assert result.status == "optimal"
+    assert sorted({who for who, _ in pairs(result)} - {"Ana", "Bo", "Cy"}) == hired
+
+
+def test_a_limit_on_operators_allows_hiring(three_today):
+    result = allocated(SMALL, today=three_today, cycle=0.6, operators=4, minimize="takt")
+    assert (result.operators, result.takt) == (4, pytest.approx(0.45))
+
+
+def test_no_hiring_meets_a_demand_that_the_moves_forbid(three_today):
+    assert allocated(SMALL, rules="moves 0", today=three_today, cycle=0.6).status == "infeasible"
+
+
+def test_the_default_objectives_break_the_ties_of_the_stated_ones(three_today):
+    result = allocated(SMALL, today=three_today, absent="Cy", minimize="moves")
+    assert (result.moves, result.takt) == (1, pytest.approx(0.9))
+    assert [goal.name for goal in result.objectives] == ["moves"]
+    ties = result.to_dict()["tie_breakers"]
+    assert [goal["name"] for goal in ties] == ["takt", "assignments", "distance"]
+
+
+def test_an_answer_that_spends_moves_says_how_to_get_fewer(three_today, tmp_path):
+    (tee := tmp_path / "tee.rules").write_text(SMALL)
+    call = "allocate", tee, "--today", three_today, "--cycle", "0.6"
+    assert "--minimize moves" in run(*call).output
+    assert "Fewer moves" not in run(*call, "--minimize", "moves").output
