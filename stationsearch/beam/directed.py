@@ -60,10 +60,18 @@ class DirectedInstance:
     backward view leaves out the same rules, and so can prove what the forward one cannot.
     """
 
-    def __init__(self, instance: Instance, *, backward: bool, preferences_are_rules: bool) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        backward: bool,
+        preferences_are_rules: bool,
+        may_turn: bool = True,
+    ) -> None:
+        """Unless it `may_turn`, a U-line is filled as a straight one, which proves nothing."""
         self.instance = instance
         self.backward = backward
-        self.is_u_line = instance.problem.is_u_line
+        self.is_u_line = instance.problem.is_u_line and may_turn
         size = len(instance)
         is_reversed = backward and not self.is_u_line
         self.arcs = {(b, a) for a, b in instance.arcs} if is_reversed else instance.arcs
@@ -124,7 +132,7 @@ class DirectedInstance:
         has_sure_times = not instance.time_rules or (backward and not when_needed)
         self.loses_no_balance = has_sure_times and not problem.optional_tasks
         # On a U-line, an `or` keeps tasks off the exit leg that could stand there.
-        self.loses_no_balance &= not (self.is_u_line and conditions)
+        self.loses_no_balance &= not problem.is_u_line or (may_turn and not conditions)
         # Jackson's rule swaps two tasks, which only arcs and times are sure to allow.
         self.allows_swaps = not self.is_zoned and not conditions
 

@@ -30,7 +30,8 @@ class Beam:
     """The searcher that fills stations from one end of the line.
 
     Where the far end shows only some of the rules, a backward beam can still prove. Once it finds
-    that those rules allow what was asked, it joins the search from the front.
+    that those rules allow what was asked, it joins the search from the front. On a U-line it then
+    keeps to the entry legs, where deadlines and `or` rules guide it better.
     """
 
     support = SUPPORT
@@ -99,9 +100,11 @@ class Beam:
         may_prove = (
             float(capacity) < self._allowed_from_end and not self._context.problem.optional_tasks
         )
+        backward = self._backward and (may_prove or DirectedInstance.is_reversible(instance))
         return self._line(
             instance,
-            backward=self._backward and (may_prove or DirectedInstance.is_reversible(instance)),
+            backward=backward,
+            may_turn=backward == self._backward,
             preferences_are_rules=limits.settled.get(Objective.PREFERENCES) == 0,
         )
 
