@@ -1,11 +1,14 @@
 """What the product tells people about their input, and where in it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, Literal
 
 Severity = Literal["error", "warning", "note"]
+
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +125,10 @@ def about(
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or nothing."""
     spellings = {name.casefold(): name for name in known}
-    close = get_close_matches(word.casefold()[:80], spellings, n=1)
+    word = word.casefold()[:80]
+    bare = _LEADING_ZEROS.sub("", word)
+    close = [name for name in spellings if _LEADING_ZEROS.sub("", name) == bare]
+    close = close or get_close_matches(word, spellings, n=1)
     return f"Did you mean `{spellings[close[0]]}`? " if close else ""
 
 

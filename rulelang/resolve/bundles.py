@@ -1,12 +1,12 @@
 """The settings of a bundle line, with their operators, operations and machines looked up."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 
 from rulelang import bundle_rules as kinds
 from rulelang import limits
-from rulelang.findings import Finding, Source, about, did_you_mean, error
+from rulelang.findings import Finding, Location, Source, about, did_you_mean, error
 from rulelang.names import name_key, written
 from rulelang.resolve.groups import Groups
 from rulelang.resolve.settings import Settings, setting
@@ -106,12 +106,9 @@ class BundleResolver:
         for spelling in known:
             if name_key(spelling) == name_key(name.text):
                 return spelling
-        hint = f"{did_you_mean(name.text, known)}Correct the name."
-        if not known:
-            hint = "Name the operators with --skills or --today, or else lower `operators`."
-        if not self._declarations.are_incomplete:
-            message = f"There is no operator {written(name.text)}."
-            self._findings.append(error("unknown-operator", message, hint, name.location))
+        # With nobody named, the line that `verify` is given may have the name.
+        if (known or today) and not self._declarations.are_incomplete:
+            self._findings.append(unknown_operator(name.text, known, name.location))
         return name.text
 
     def _share(self, percent: Fraction, source: Source) -> Fraction:
@@ -119,6 +116,13 @@ class BundleResolver:
             message, hint = "This is more than the whole.", "Write from 0% to 100%."
             self._findings.append(about([source], "bad-value", "error", message, hint))
         return percent / 100
+
+
+def unknown_operator(name: str, known: Collection[str], place: Location) -> Finding:
+    hint = f"{did_you_mean(name, known)}Correct the name."
+    if not known:
+        hint = "Name the operators with --skills or --today, or else lower `operators`."
+    return error("unknown-operator", f"There is no operator {written(name)}.", hint, place)
 
 
 def _bad_rating(rating: syntax.Rating) -> Finding:

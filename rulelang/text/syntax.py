@@ -273,6 +273,8 @@ class TodayStation:
     """On a two-sided line, that of each task that still exists."""
     exit: tuple[str, ...] = ()
     """On a U-line, those of its tasks that are on the exit leg."""
+    is_absent: bool = False
+    """Whether the file marks the operator so. Only a bundle line heeds it."""
 
 
 @dataclass(frozen=True, slots=True)

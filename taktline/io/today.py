@@ -51,7 +51,7 @@ def with_todays_line(
 ) -> syntax.Document:
     """The problem's document, with its `today` filled in from `given`, or else from its file."""
     assert problem.today
-    sheet = None
+    sheet, findings = None, []
     if given is None or isinstance(given, str | os.PathLike):
         given, sheet = file_and_sheet(_stated_path(problem.today))
         data = read_bytes(given, problem.today.path.location)
@@ -60,6 +60,11 @@ def with_todays_line(
         given = given.to_dict()
     if allocation := read_allocation(problem, given, sheet, encoding):
         stations, notes = allocation.as_today(problem), allocation.notes
+        findings = allocation.findings
+        if allocation.absent:
+            notes.append(
+                f"It has {listed(allocation.absent)} absent. Only a bundle line heeds that."
+            )
         unknown = [(name, place) for _, name, place in allocation.unknown_tasks]
     else:
         stated = read_balance(problem, given, sheet, encoding, is_today=True)
@@ -68,7 +73,7 @@ def with_todays_line(
     filled = replace(
         problem.today,
         stations=stations,
-        findings=tuple(_dropped_tasks(problem, stations, unknown)),
+        findings=(*findings, *_dropped_tasks(problem, stations, unknown)),
         notes=tuple(f"Today's line: {note}" for note in notes),
     )
     return rewritten(problem.syntax, lambda body: filled if body is problem.today else body)

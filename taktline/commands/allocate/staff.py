@@ -11,6 +11,7 @@ from rulelang import limits
 from rulelang.findings import InputError, Location, did_you_mean, error, refusal
 from rulelang.names import name_key, written
 from rulelang.problem import Problem
+from rulelang.resolve.bundles import unknown_operator
 from taktline.commands.allocate.floors import BundleLine, stated
 
 
@@ -18,6 +19,7 @@ def staffed(line: BundleLine) -> BundleLine:
     """The line with everyone who is there, and with what they do today."""
     problem = line.problem
     known = crew(problem)
+    require_known_absentees(problem, known)
     names = [name for name in known if name not in absent(problem)]
     if not stated(problem, settings.Operator):
         names += _newcomers(line, known)
@@ -43,8 +45,25 @@ def crew(problem: Problem) -> list[str]:
 
 
 def absent(problem: Problem) -> list[str]:
-    rules = stated(problem, settings.Absent)
-    return list(dict.fromkeys(name for rule in rules for name in rule.operators))
+    """By the rules, the skills or today's line."""
+    names = [name for rule in stated(problem, settings.Absent) for name in rule.operators]
+    if today := problem.today:
+        marked = (station.label for station in today.stations if station.is_absent)
+        names += spelt_as_stated(problem, ((name, today.path.location) for name in marked))
+    return list(dict.fromkeys(names))
+
+
+def require_known_absentees(problem: Problem, known: Iterable[str]) -> None:
+    """Where the rules name no operators, only the command knows who there is."""
+    spellings = {name_key(name): name for name in known}
+    faults = [
+        unknown_operator(name, spellings.values(), rule.source.location)
+        for rule in stated(problem, settings.Absent)
+        for name in rule.operators
+        if name_key(name) not in spellings
+    ]
+    if faults:
+        raise InputError(faults)
 
 
 def with_today(line: BundleLine) -> BundleLine:

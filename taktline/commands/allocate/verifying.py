@@ -11,7 +11,13 @@ from rulelang.problem import Problem
 from taktline.commands.allocate.causes import breach_findings
 from taktline.commands.allocate.figures import AllocationVerification, figures_of
 from taktline.commands.allocate.floors import bundle_line
-from taktline.commands.allocate.staff import absent, spelt_as_stated, with_today
+from taktline.commands.allocate.staff import (
+    absent,
+    crew,
+    require_known_absentees,
+    spelt_as_stated,
+    with_today,
+)
 from taktline.io.bundles.allocations import StatedAllocation
 
 
@@ -21,6 +27,7 @@ def verify_allocation(
     """Shares that are missing are the best that there are."""
     stated.require_known_tasks(problem)
     names = spelt_as_stated(problem, stated.operators.items())
+    require_known_absentees(problem, [*crew(problem), *names])
     line = with_today(bundle_line(problem, "`verify` of an allocation").with_operators(names))
     numbers = {name: number for number, name in enumerate(stated.operators)}
     operations = {task: place for place, task in enumerate(line.tasks)}
@@ -39,11 +46,15 @@ def verify_allocation(
     allocation = completed(floor, typed)
     findings = list(breach_findings(line, verifier.breaches(floor, allocation), places))
     working = {operator for operator, _, _, _ in stated.assignments}
-    away = set(map(name_key, absent(problem)))
+    spellings = {name_key(name): name for name in names}
+    keys = {name_key(name): name for name in (*stated.absent, *absent(problem))}
+    away = {key: spellings.get(key, name) for key, name in keys.items()}
     findings += [
         _absentee(n, p) for n, p in stated.operators.items() if n in working and name_key(n) in away
     ]
     figures = figures_of(line, allocation, named=len(names))
+    figures["absent"] = tuple(away.values())
+    figures["spare"] = tuple(name for name in figures["spare"] if name_key(name) not in away)
     measures = verifier.measures(floor, allocation)
     return AllocationVerification(
         **figures,
@@ -53,7 +64,7 @@ def verify_allocation(
             for m in floor.objectives
             if m not in floor.tie_breakers
         },
-        findings=(*problem.findings, *findings),
+        findings=(*problem.findings, *stated.findings, *findings),
         input_notes=(*problem.input_notes, *stated.notes),
         allocation_file=file,
     )

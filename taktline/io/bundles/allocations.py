@@ -4,15 +4,17 @@ import datetime
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
 from rulelang import limits
-from rulelang.findings import InputError, Location, in_words, refusal
+from rulelang.bundle_rules import Absent, Operator
+from rulelang.findings import Finding, InputError, Location, in_words, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.text import syntax
@@ -23,6 +25,8 @@ from taktline.io.balances.headings import has_stations
 from taktline.io.balances.stated import unknown_task
 from taktline.io.balances.tables import TaskNames
 from taktline.io.bundles import words
+from taktline.io.bundles.ratings import Attendance
+from taktline.io.bundles.unread import Unread, unread_absences, unread_note, unread_ratings
 from taktline.io.files import read_bytes
 from taktline.io.readers.grid import Grid, is_workbook, read_grid
 from taktline.io.readers.names import is_code
@@ -54,6 +58,9 @@ class StatedAllocation:
     assignments: list[Assignment] = field(default_factory=list)
     unknown_tasks: list[tuple[str, str, Location]] = field(default_factory=list)
     """Each with its operator. Today's line may hold operations that were since dropped."""
+    absent: list[str] = field(default_factory=list)
+    """Those whom a column of attendance marks so."""
+    findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _spellings: dict[str, str] = field(default_factory=dict)
 
@@ -72,7 +79,9 @@ class StatedAllocation:
         for operator, name, _ in self.unknown_tasks:
             work[operator].append(name)
         return tuple(
-            syntax.TodayStation(tuple(work[name]), label=name, number=number)
+            syntax.TodayStation(
+                tuple(work[name]), label=name, number=number, is_absent=name in self.absent
+            )
             for number, name in enumerate(work, 1)
         )
 
@@ -144,19 +153,25 @@ class _Table(NamedTuple):
     operator: Cell
     task: Cell
     share: Cell | None
+    attendance: Cell | None
+
+    def unread(self, row: int) -> list[Cell]:
+        read = {head.column for head in self[1:] if head}
+        return [cell for cell in self.sheet.rows[row].values() if cell.column not in read]
 
     @property
     def note(self) -> str:
-        heads = zip(("operator", "operations", "share"), self[1:], strict=True)
+        heads = zip(("operator", "operations", "share", "attendance"), self[1:], strict=True)
         used = (f"{role} in {column_letters(cell.column)}" for role, cell in heads if cell)
         sheet = f"sheet {self.sheet.name}, " if self.sheet.name else ""
-        return f"{self.sheet.file}: {sheet}header in row {self.task.row}, {in_words(used)}."
+        note = f"{self.sheet.file}: {sheet}header in row {self.task.row}, {in_words(used)}."
+        return " ".join([note, *unread_note(self.unread(self.task.row))])
 
 
 def _table(sheet: Sheet, names: TaskNames) -> _Table | None:
     def fit(head: Cell) -> tuple[bool, int]:
         """`Operation` heads the id in some tables and the description in others."""
-        below = (sheet.cell(row, head.column).text for row in sheet.rows if row > head.row)
+        below = (cell.text for cell in words.cells_under(sheet, head))
         return not words.is_serial(head.text), sum(bool(t and names.readings(t)) for t in below)
 
     for cells in islice(sheet.rows.values(), _ROWS_SEARCHED):
@@ -167,7 +182,8 @@ def _table(sheet: Sheet, names: TaskNames) -> _Table | None:
         if operators and tasks:
             share = next((cell for cell in heads if words.heads(cell.text, "share")), None)
             task = max([cell for cell in tasks if fit(cell)[1]] or tasks, key=fit)
-            return _Table(sheet, operators[0], task, share)
+            attendance = words.attendance_head(heads, partial(words.cells_under, sheet))
+            return _Table(sheet, operators[0], task, share, attendance)
     return None
 
 
@@ -191,6 +207,7 @@ class _Rows:
 
     def allocation(self) -> StatedAllocation:
         stated, remarks, table = StatedAllocation(), Remarks(), self._table
+        rows: dict[str, list[int]] = {}
         for row in self._rows:
             who, work = self._cell(row, table.operator), self._cell(row, table.task)
             is_remark = not work.text and not 0 < len(re.findall(r"\w+", who.text)) <= 4
@@ -201,6 +218,15 @@ class _Rows:
                 continue
             with remarks.collecting():
                 self._add(stated, who, work, self._cell(row, table.share))
+                if who.text:
+                    name = stated.operator(words.operator_name(who), self._sheet.location(who))
+                    rows.setdefault(name, []).append(row)
+        if head := table.attendance:
+            marks = {name: [self._cell(row, head) for row in own] for name, own in rows.items()}
+            attendance = Attendance(self._sheet, head, [c for own in marks.values() for c in own])
+            for name, own in marks.items():
+                with remarks.collecting():
+                    stated.absent += [name] * attendance.is_absent(own)
         if remarks.findings:
             raise InputError(remarks.findings)
         if not stated.assignments and not stated.unknown_tasks:
@@ -208,7 +234,22 @@ class _Rows:
             raise cell_fault(
                 self._sheet, table.task, "bad-value", "This table holds no work.", hint
             )
+        stated.findings += self._unread(rows, stated.absent)
         return stated
+
+    def _unread(self, rows: Mapping[str, list[int]], absent: list[str]) -> Iterator[Finding]:
+        sheet, rules = self._sheet, self._problem.bundle_rules
+        cells = [
+            Unread(name, sheet.cell(self._table.task.row, cell.column), cell)
+            for name, own in rows.items()
+            for row in own
+            for cell in self._table.unread(row)
+        ]
+        known = [name for rule in rules if isinstance(rule, Absent) for name in rule.operators]
+        yield from unread_absences(sheet, cells, [*absent, *known])
+        if not any(isinstance(rule, Operator) for rule in rules):
+            hint = "Give each operator's ratings with --skills, or one for all with --efficiency."
+            yield from unread_ratings(sheet, cells, hint)
 
     def _add(self, stated: StatedAllocation, who: Cell, work: Cell, shared: Cell) -> None:
         for cell in who, work:

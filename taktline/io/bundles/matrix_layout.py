@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from rulelang.findings import refusal
 from rulelang.problem import Problem
 from taktline.io.bundles import words
+from taktline.io.bundles.unread import unread_note
 from taktline.io.readers.names import Ids
 from taktline.io.readers.sheets import Cell, Sheet, column_letters
 from taktline.io.readers.vocabulary import heading, is_figure, is_total, key_of
@@ -57,6 +59,8 @@ class Entry(NamedTuple):
     ratings: list[tuple[Cell, Cell]]
     """What is rated, and the rating."""
     attendance: Cell | None
+    unread: list[tuple[Cell, Cell]]
+    """The line's other cells, each after its heading."""
 
 
 @dataclass
@@ -74,6 +78,7 @@ class Matrix:
     """Headings that name nothing in this product."""
     rated: int = 0
     """How many headings do."""
+    notes: list[str] = field(default_factory=list)
 
 
 def find_matrix(sheet: Sheet, subjects: Subjects) -> Matrix | None:
@@ -109,9 +114,11 @@ def _list_of_pairs(sheet: Sheet) -> Matrix | None:
         rated.sort(key=lambda cell: "machine" in heading(cell.text).roles)
         if not (name and rating and rated):
             continue
-        attendance = next((c for c in heads if _heads_attendance(c.text)), None)
+        attendance = words.attendance_head(heads, partial(words.cells_under, sheet))
+        read = {cell.column for cell in (name, rating, *rated, attendance) if cell}
         note = f"a row for each rating, the operators in column {column_letters(name.column)}"
         matrix = Matrix(sheet, note, attendance, True, True)
+        matrix.notes = unread_note(cell for cell in heads if cell.column not in read)
         for below in (each for each in sheet.rows if each > row):
             options = [sheet.cell(below, head.column) for head in rated]
             subject = next((cell for cell in options if cell.text), options[0])
@@ -119,7 +126,12 @@ def _list_of_pairs(sheet: Sheet) -> Matrix | None:
             is_data = subject.text or (who.text and value.text)
             if is_data and who.text != name.text and not is_total(who.text):
                 there = attendance and sheet.cell(below, attendance.column)
-                matrix.entries.append(Entry(who, [(subject, value)], there))
+                unread = [
+                    (sheet.cell(row, column), cell)
+                    for column, cell in sheet.rows[below].items()
+                    if column not in read
+                ]
+                matrix.entries.append(Entry(who, [(subject, value)], there, unread))
         return matrix if matrix.entries else None
     return None
 
@@ -138,17 +150,24 @@ class _Way:
         others = {place: cell for place, cell in heads.items() if place not in rated}
         if (names := self._names(header, others, rated[0])) is None:
             return None
-        attendance = next((p for p, cell in others.items() if _heads_attendance(cell.text)), None)
+        places = {cell: place for place, cell in others.items()}
+        attendance_head = words.attendance_head(
+            places, lambda head: (self._cell(n, places[head]) for n in self._lines if n > header)
+        )
+        attendance = attendance_head and places[attendance_head]
+        read = {names, attendance, *rated}
         way = "across row" if self._is_turned else "down column"
         note = f"the operators {way} {names if self._is_turned else column_letters(names)}"
         is_labelled = names in heads and words.may_head_operators(heads[names].text)
-        matrix = Matrix(self._sheet, note, heads.get(attendance or 0), is_labelled)
+        matrix = Matrix(self._sheet, note, attendance_head, is_labelled)
         matrix.rated = len(rated)
         matrix.unknown = [
             cell
             for place, cell in others.items()
             if place > names and place != attendance and not _tells_of_the_person(cell.text)
         ]
+        unread_heads = (cell for place, cell in others.items() if place not in read)
+        matrix.notes = unread_note(unread_heads, self._is_turned)
         for line in self._lines:
             name = self._cell(line, names)
             pairs = [(heads[place], self._cell(line, place)) for place in rated]
@@ -156,7 +175,12 @@ class _Way:
             is_copied = self._is_turned and key_of(name.text) in subjects.columns
             if is_in_table and not is_copied and self._is_an_operator(line, name, pairs):
                 there = self._cell(line, attendance) if attendance else None
-                matrix.entries.append(Entry(name, pairs, there))
+                unread = [
+                    (heads.get(place) or self._cell(header, place), cell)
+                    for place, cell in self._lines[line].items()
+                    if place not in read
+                ]
+                matrix.entries.append(Entry(name, pairs, there, unread))
         return matrix if matrix.entries else None
 
     def _header(self, subjects: Subjects) -> int | None:
@@ -212,7 +236,7 @@ class _Way:
         """Not a total, a remark, a repeated header, or more about the operations."""
         if is_figure(name.text) or is_total(name.text) or is_total(self._first(line)):
             return False
-        is_a_heading = _tells_of_the_person(name.text) or _heads_attendance(name.text)
+        is_a_heading = _tells_of_the_person(name.text)
         if is_a_heading and len(name.text) > 2 and not re.search(r"\d", name.text):
             return False
         is_rated = any(value.text for _, value in pairs)
@@ -237,16 +261,11 @@ def _heads_subjects(text: str) -> bool:
     return words.heads_tasks(text) or "machine" in heading(text).roles or words.heads(text, "skill")
 
 
-def _heads_attendance(text: str) -> bool:
-    kinds = "attendance", "present", "absent"
-    return len(text) > 2 and any(words.heads(text, kind) for kind in kinds)
-
-
 def _is_a_side_heading(text: str) -> bool:
-    return words.may_head_operators(text) or _heads_attendance(text)
+    return words.may_head_operators(text) or words.heads_attendance(text)
 
 
 def _tells_of_the_person(text: str) -> bool:
     is_listed = any(words.heads(text, kind) for kind in ("about_a_person", "rating"))
     is_summary = is_total(text) or is_figure(text)
-    return is_listed or is_summary or words.may_head_operators(text) or bool(heading(text).roles)
+    return is_listed or is_summary or _is_a_side_heading(text) or bool(heading(text).roles)

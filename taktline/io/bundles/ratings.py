@@ -49,6 +49,10 @@ class Ratings:
         self._has_ticks = any(cell.text[:1] in _TICKS for cell in cells)
         self._has_parts = any(re.fullmatch(r"[01]?[.,]\d*[1-9]\d*", cell.text) for cell in cells)
 
+    def is_a_mark(self, cell: Cell) -> bool:
+        """Whether it stands for the planned efficiency."""
+        return name_key(cell.text) not in self._grades and bool(_yes_or_no(cell))
+
     def percent(self, cell: Cell) -> Fraction:
         """0 says that the operator cannot do it."""
         require_value(self._sheet, cell)
@@ -86,14 +90,23 @@ class Attendance:
         self._is_named = self._yes_is_absent or heads(head.text, "present")
         self._stated = {self._reading(cell) for cell in cells if cell.text}
 
-    def is_absent(self, cell: Cell) -> bool:
+    def is_absent(self, cells: Sequence[Cell]) -> bool:
+        """Of one operator, who may have several rows."""
+        marks = [cell for cell in cells if cell.text] or cells[:1]
+        if len(readings := set(map(self._says_absent, marks))) > 1:
+            message, hint = "This operator is both here and absent.", "Make the rows agree."
+            raise refusal("ambiguous", message, hint, *map(self._sheet.location, marks))
+        return True in readings
+
+    def _says_absent(self, cell: Cell) -> bool:
         require_value(self._sheet, cell)
         if cell.text and (reading := self._reading(cell)) is not None:
             return reading
         if not cell.text and not self._stated >= {True, False}:
             return False in self._stated
         message = "This cell does not say whether the operator is there."
-        raise cell_fault(self._sheet, cell, "ambiguous", message, "Write `present` or `absent`.")
+        hint = "Write `present` or `absent`. If the column tells something else, head it `Remarks`."
+        raise cell_fault(self._sheet, cell, "ambiguous", message, hint)
 
     def _reading(self, cell: Cell) -> bool | None:
         if is_word(cell.text, "absent") or is_word(cell.text, "present"):

@@ -14,6 +14,7 @@ from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from taktline.io.bundles.matrix_layout import Entry, Matrix, Subjects, find_matrix
 from taktline.io.bundles.ratings import Attendance, Grades, Ratings, read_grades
+from taktline.io.bundles.unread import Unread, unread_absences, unread_ratings
 from taktline.io.bundles.words import Spellings, heads, operator_name
 from taktline.io.readers.grid import Grid
 from taktline.io.readers.numbers import cell_fault, require_value
@@ -30,6 +31,8 @@ class SkillsDocument(syntax.Document):
 
     grid: Grid = field(default=Grid(()), compare=False, repr=False)
     grades: Mapping[str, Fraction] = field(default_factory=dict, compare=False)
+    has_marks: bool = field(default=False, compare=False)
+    """Whether a rating is a mark, which stands for the planned efficiency."""
 
 
 def with_skills(document: syntax.Document) -> syntax.Document:
@@ -37,10 +40,15 @@ def with_skills(document: syntax.Document) -> syntax.Document:
     if not any(isinstance(each, SkillsDocument) for each in syntax.documents_in(document)):
         return document
     problem = resolve(rewritten(document, _without_staff))
+    documents = (d for d in syntax.documents_in(document) if not isinstance(d, SkillsDocument))
+    bodies = (statement.body for each in documents for statement in each.statements)
+    absent = [
+        name.text for body in bodies if isinstance(body, syntax.Absent) for name in body.operators
+    ]
 
     def read(body: syntax.Body) -> syntax.Body:
         if isinstance(body, syntax.Include) and isinstance(body.document, SkillsDocument):
-            return replace(body, document=_read(body.document, problem))
+            return replace(body, document=_read(body.document, problem, absent))
         return body
 
     return rewritten(document, read)
@@ -61,6 +69,12 @@ def with_grades(document: syntax.Document, grades: Grades) -> syntax.Document:
     return rewritten(document, graded)
 
 
+def has_marks(problem: Problem) -> bool:
+    """Whether a matrix rates anyone at the planned efficiency."""
+    documents = syntax.documents_in(problem.syntax)
+    return any(isinstance(each, SkillsDocument) and each.has_marks for each in documents)
+
+
 def without_matrix(body: syntax.Body) -> syntax.Body | None:
     return None if isinstance(body, syntax.Include) and body.is_skills else body
 
@@ -70,7 +84,7 @@ def _without_staff(body: syntax.Body) -> syntax.Body | None:
     return None if isinstance(body, syntax.Absent) else without_matrix(body)
 
 
-def _read(document: SkillsDocument, problem: Problem) -> SkillsDocument:
+def _read(document: SkillsDocument, problem: Problem, absent: list[str]) -> SkillsDocument:
     """An `operator` statement of the problem takes the place of that operator's row."""
     bodies = (s.body for each in syntax.documents_in(problem.syntax) for s in each.statements)
     subjects = Subjects(problem, [b.name.text for b in bodies if isinstance(b, syntax.TaskGroup)])
@@ -79,15 +93,20 @@ def _read(document: SkillsDocument, problem: Problem) -> SkillsDocument:
     stated = {name_key(each.name) for each in problem.bundle_rules if isinstance(each, Operator)}
     statements = tuple(
         each
-        for each in reader.statements()
+        for each in reader.statements(absent)
         if not (isinstance(each.body, syntax.Operator) and name_key(each.body.name.text) in stated)
     )
     if any(finding.severity == "error" for finding in reader.remarks.findings):
         raise InputError(reader.remarks.findings)
     sheet = f"sheet {matrix.sheet.name}, " if matrix.sheet.name else ""
     note = f"{document.file}: {sheet}{matrix.note}; {reader.tally}."
-    findings, notes = tuple(reader.remarks.findings), (*document.grid.notes, note)
-    return replace(document, statements=statements, findings=findings, input_notes=notes)
+    return replace(
+        document,
+        statements=statements,
+        findings=tuple(reader.remarks.findings),
+        input_notes=(*document.grid.notes, " ".join([note, *matrix.notes])),
+        has_marks=bool(reader.marked - stated),
+    )
 
 
 def _the_matrix(document: SkillsDocument, subjects: Subjects) -> Matrix:
@@ -119,10 +138,14 @@ class _Reader:
         self._named: dict[str, list[str]] = {}
         self.remarks = Remarks()
         self.tally = ""
+        self.marked: set[str] = set()
+        """The keys of the operators who have a mark for a rating."""
 
-    def statements(self) -> Iterator[syntax.Statement]:
+    def statements(self, stated_absent: list[str]) -> Iterator[syntax.Statement]:
         operators = self._by_operator()
         for entries in operators:
+            if any(self._ratings.is_a_mark(cell) for e in entries for _, cell in e.ratings):
+                self.marked.add(name_key(operator_name(entries[0].name)))
             ratings = tuple(rating for entry in entries for rating in self._ratings_of(entry))
             yield self._statement(
                 entries[0].name, syntax.Operator(self._name(entries[0].name), ratings)
@@ -133,10 +156,23 @@ class _Reader:
             absent
         )
         self.remarks.findings += [self._unused(n, c) for n, c in enumerate(self._unknown.values())]
+        self._warn_of_unread(operators, [*stated_absent, *map(operator_name, absent)])
         if hidden := [e[0].name for e in operators if e[0].name.row in self._sheet.hidden_rows]:
             message = "Operators in hidden rows count like the others."
             hint = "Delete those who have left, or mark them absent."
             self.remarks.warn("hidden-row", message, hint, *map(self._sheet.location, hidden))
+
+    def _warn_of_unread(self, operators: list[list[Entry]], absent: list[str]) -> None:
+        cells = [
+            Unread(operator_name(entries[0].name), head, cell)
+            for entries in operators
+            for entry in entries
+            for head, cell in entry.unread
+        ]
+        self.remarks.findings += unread_absences(self._sheet, cells, absent)
+        marked = (each for each in cells if name_key(each.operator) in self.marked)
+        hint = "A mark stands for the planned efficiency. Write the rating in its place."
+        self.remarks.findings += unread_ratings(self._sheet, marked, hint)
 
     def _by_operator(self) -> list[list[Entry]]:
         operators: dict[str, list[Entry]] = {}
@@ -187,15 +223,8 @@ class _Reader:
         attendance = Attendance(self._sheet, head, [cell for each in cells for cell in each])
         absent = []
         for entries, own in zip(operators, cells, strict=True):
-            marks = [cell for cell in own if cell.text] or own[:1]
             with self.remarks.collecting():
-                if len(readings := set(map(attendance.is_absent, marks))) > 1:
-                    message, places = (
-                        "This operator is both here and absent.",
-                        map(self._sheet.location, marks),
-                    )
-                    raise refusal("ambiguous", message, "Make the rows agree.", *places)
-                absent += [entries[0].name] * (True in readings)
+                absent += [entries[0].name] * attendance.is_absent(own)
         return absent
 
     def _unused(self, number: int, cell: Cell) -> Finding:

@@ -1,11 +1,13 @@
 """What the headings and cells of a bundle line's tables say."""
 
+import re
 import unicodedata
+from collections.abc import Callable, Iterable
 from functools import cache
 
 from rulelang.findings import Location, refusal
 from rulelang.names import name_key
-from taktline.io.readers.sheets import Cell
+from taktline.io.readers.sheets import Cell, Sheet
 from taktline.io.readers.vocabulary import before_brackets, heading, is_word, key_of, keys_of
 
 _NUMBERING = ("", "s", "no", "nr", "number", "id", "code", "name", "#", "adi")
@@ -34,6 +36,27 @@ def heads_tasks(text: str) -> bool:
 def heads(text: str, kind: str) -> bool:
     """Whether it is a word of that kind, with or without a remark such as `(%)`."""
     return is_word(before_brackets(text), kind)
+
+
+def heads_attendance(text: str) -> bool:
+    return len(text) > 2 and any(heads(text, kind) for kind in ("attendance", "present", "absent"))
+
+
+def cells_under(sheet: Sheet, head: Cell) -> list[Cell]:
+    return [sheet.cell(row, head.column) for row in sheet.rows if row > head.row]
+
+
+def attendance_head(heads: Iterable[Cell], under: Callable[[Cell], Iterable[Cell]]) -> Cell | None:
+    """The column that says who is there. One of percentages or days is a record of the past."""
+
+    def is_a_record(head: Cell) -> bool:
+        texts = {cell.text for cell in under(head)} - {"", "-"}
+        are_figures = all(re.fullmatch(r"[\d.,%/ ]+", text) for text in texts)
+        return are_figures and ("%" in head.text or bool(texts - {"0", "1"}))
+
+    found = [head for head in heads if heads_attendance(head.text) and not is_a_record(head)]
+    # `Status` may as well tell of the contract.
+    return min(found, key=lambda head: key_of(head.text) == "status", default=None)
 
 
 def is_serial(text: str) -> bool:

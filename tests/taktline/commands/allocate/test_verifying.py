@@ -156,3 +156,34 @@ def test_answers_with_no_figures_can_be_saved(judge, tmp_path, suffix):
     for answer in impossible, judge(f"{HEAD}Ana,A\n"):
         taktline.save(answer, file := tmp_path / f"out{suffix}")
         assert file.stat().st_size
+
+
+@pytest.mark.parametrize("rules", ["", "operator Ana A 90%, B 90%, C 90%\noperator BO A 90%"])
+def test_the_attendance_of_a_typed_line_is_read(judge, tmp_path, rules):
+    table = 'Operator,Operations,Attendance\nAna,"A,B,C",present\nBo,A,absent'
+    rules += "\nmachines per operator 3"
+    assert [finding.code for finding in judge(table, rules).findings] == ["absent"]
+    result = taktline.allocate(taktline.parse(RULES + rules), today=tmp_path / "line.csv")
+    assert (set(map(str.lower, result.absent)), result.operators) == ({"bo"}, 1)
+    idle = judge(table.replace("Bo,A", "Bo,"), rules)
+    assert (idle.valid, idle.absent, idle.spare) == (True, result.absent, ())
+
+
+def test_columns_of_a_typed_line_are_not_dropped_in_silence(judge, tmp_path):
+    table = "Operator,Operations,Efficiency,Remarks\nAna,A,50%,\nBo,B,50%,on leave\nCy,C,50%,"
+    judged = judge(table)
+    for answer in judged, taktline.allocate(taktline.parse(RULES), today=tmp_path / "line.csv"):
+        found = {(finding.code, finding.locations[0].cell) for finding in answer.findings}
+        assert found == {("unread-column", "C2"), ("unread-column", "D3")}
+        assert "Columns not read: `Efficiency` (C) and `Remarks` (D)." in answer.input_notes[-1]
+
+
+def test_an_operator_of_the_typed_line_may_be_called_absent(judge):
+    table = "Operator,Operations\nP02,A\nP24,B\nP25,C"
+    answer = judge(table, "absent p02")
+    assert (answer.absent, answer.findings[0].message) == (("P02",), "P02 is absent, and has work.")
+    with pytest.raises(taktline.InputError, match="no operator P2") as raised:
+        judge(table, "absent P2")
+    assert "Did you mean `P02`?" in raised.value.findings[0].hint
+    with pytest.raises(taktline.InputError, match="no operator P02"):
+        taktline.allocate(taktline.parse(RULES), operators=3, absent="P02")

@@ -254,3 +254,32 @@ def test_a_rule_file_names_its_matrix_and_may_correct_it(tmp_path):
     problem = taktline.load(rules)
     assert ratings(problem) == EXPECTED | {"Bo": {"1": Fraction(50)}}
     assert str(matrix) in input_files(problem)
+
+
+def unread(problem):
+    return [f.locations[0].cell for f in problem.findings if f.code == "unread-column"]
+
+
+@pytest.mark.parametrize("remark", ["absent", "On leave", "sick since Monday"])
+def test_a_remark_that_calls_someone_absent_is_not_dropped_in_silence(load, remark):
+    rows = [["Operator", "SNLS", "Remarks", "Grade"], ["Ana", 80, "a fast hand", "A"]]
+    rows.append(["Bo", 80, remark, "B"])
+    problem = load(rows)
+    assert unread(problem) == ["C3"]
+    assert "Columns not read: `Remarks` (C) and `Grade` (D)." in problem.input_notes[-1]
+    assert unread(load(turned(rows))) == ["C3"]
+    assert unread(load(rows, absent="bo")) == []
+    assert unread(load(f"Operator,Machine,Rating,Note\nBo,SNLS,80,{remark}")) == ["D2"]
+
+
+def test_an_efficiency_beside_marks_is_not_dropped_in_silence(load):
+    assert unread(load("Operator,Efficiency,SNLS\nAna,50%,80%\nBo,50%,x")) == ["B3"]
+
+
+@pytest.mark.parametrize(
+    ("head", "cell"), [("Attendance %", "92%"), ("Attendance", "22"), ("Status", "Permanent")]
+)
+def test_a_record_of_attendance_yields_to_that_of_the_day(load, head, cell):
+    problem = load(f"Operator,{head},SNLS,Today\nAna,{cell},80,P\nBo,{cell},80,A")
+    assert (absent(problem), problem.findings) == (["Bo"], ())
+    assert f"not read: `{head}` (B)" in problem.input_notes[-1]
