@@ -1,31 +1,35 @@
 """The answers to the questions, from a workbook or from plain data."""
 
 import os
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rulelang.checks.matching import text_key
-from rulelang.findings import Finding, InputError, Location, Source, about, error, refusal
+from rulelang.findings import Finding, InputError, Location, Source, about, error, in_words, refusal
 from rulelang.merging.tables import Tables
 from rulelang.merging.voting import Wait
 from rulelang.merging.wording import awaited, question_text
 from rulelang.names import name_key
 from taktline.io.files import PathLike, read_bytes
 from taktline.io.readers.grid import read_grid
+from taktline.io.readers.questions import (
+    ANSWER,
+    NO_ANSWER,
+    QUESTION,
+    checksum,
+    recorded_options,
+    under,
+)
 from taktline.io.readers.sheets import Sheet
 from taktline.io.readers.vocabulary import is_word
 
 Answers = PathLike | Mapping[tuple[str, str], Any] | Iterable[Mapping[str, Any]]
 """A workbook; `{(first, then): True}`; or records with `first`, `then` and `answer`."""
 
-QUESTION, ANSWER = "Question", "Answer"
-OPTION_HEADINGS = ("Argument", "Value")
 TABLE, TASKS_SHEET, CHECKSUM = "table", "Tasks", "checksum of Tasks"
 _TICKS = "\N{CHECK MARK}\N{HEAVY CHECK MARK}"
-_LOWEST_HEADER = 20
 
 
 class Reply(NamedTuple):
@@ -45,7 +49,15 @@ class Replies:
     findings: tuple[Finding, ...] = ()
 
     def tables(self) -> list[str]:
-        return [self.find(value) for name, value in self.options if name == TABLE]
+        tables = [self.find(value) for name, value in self.options if name == TABLE]
+        if missing := [table for table in tables if not Path(table).is_file()]:
+            message = f"{self.file} was made from {in_words(missing)}, which cannot be found now."
+            hint = (
+                "Put the tables beside the workbook. Or name them again, in the same order and "
+                "with their options: `taktline merge TABLE TABLE --answers WORKBOOK`."
+            )
+            raise refusal("file", message, hint, Location(self.file or ""))
+        return tables
 
     def find(self, file: str) -> str:
         """A recorded file: seen from the workbook, as it was named, or beside the workbook."""
@@ -74,7 +86,7 @@ def read_replies(answers: Answers | None, encoding: str | None = None) -> Replie
 
 def _from_file(file: str, encoding: str | None) -> Replies:
     sheets = read_grid(read_bytes(file), file, encoding).sheets
-    found = [(s, rows) for s in sheets if (rows := _under(s, QUESTION, ANSWER)) is not None]
+    found = [(s, rows) for s in sheets if (rows := under(s, QUESTION, ANSWER)) is not None]
     if not found:
         message = f"{file} has no sheet with the headings `{QUESTION}` and `{ANSWER}`."
         hint = "Give the workbook that `taktline merge -o` wrote, with its Answer column filled in."
@@ -84,17 +96,8 @@ def _from_file(file: str, encoding: str | None) -> Replies:
         for sheet, rows in found
         for question, answer in rows
     )
-    options = tuple(
-        (name.text, value.text)
-        for sheet in sheets
-        for name, value in _under(sheet, *OPTION_HEADINGS) or ()
-    )
+    options = tuple(recorded_options(sheets))
     return Replies(tuple(replies), file, options, tuple(_edits(sheets, dict(options))))
-
-
-def checksum(texts: Iterable[str]) -> str:
-    """Of the letters and digits of a sheet's cells, which saving it again does not change."""
-    return f"{zlib.crc32(' '.join(filter(None, map(text_key, texts))).encode()):09_x}"
 
 
 def _edits(sheets: Iterable[Sheet], recorded: Mapping[str, str]) -> Iterator[Finding]:
@@ -107,17 +110,6 @@ def _edits(sheets: Iterable[Sheet], recorded: Mapping[str, str]) -> Iterator[Fin
                 hint = "Make the change in the workers' tables, or again in the result."
                 place = (Location(sheet.file),)
                 yield Finding("sheet-passed-over", "warning", message, hint, locations=place)
-
-
-def _under(sheet: Sheet, *headings: str) -> list[list[Any]] | None:
-    """The cells under the headings, row by row; none where the sheet lacks one of them."""
-    for header, cells in list(sheet.rows.items())[:_LOWEST_HEADER]:
-        columns = {text_key(cell.text): column for column, cell in reversed(cells.items())}
-        if all(text_key(heading) in columns for heading in headings):
-            wanted = [columns[text_key(heading)] for heading in headings]
-            rows = (row for row in sheet.rows if row > header)
-            return [[sheet.cell(row, column) for column in wanted] for row in rows]
-    return None
 
 
 class Answered:
@@ -146,7 +138,7 @@ class Answered:
 
     def _read(self, replies: Iterable[Reply]) -> Iterator[Finding]:
         for question, given, place in replies:
-            if given is None or (text := str(given).strip()) in ("", "?", "-"):
+            if given is None or (text := str(given).strip()) in NO_ANSWER:
                 continue
             # A cross is a yes on some floors and a no on others.
             is_yes = text in _TICKS or (is_word(text, "yes") and text_key(text) != "x")

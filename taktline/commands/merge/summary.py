@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from rulelang.findings import in_words
 from rulelang.units import shown
 from taktline.commands.merge.answer import Cost, Merge, Question
-from taktline.commands.merge.replies import ANSWER, QUESTION
+from taktline.io.readers.questions import ANSWER, FOR_NOW, QUESTION
 from taktline.views.tables import Cell, Table
 from taktline.views.text import counted, timed
 from taktline.views.verdicts import Verdict
 
 _KEPT = {
-    "all": "any table with a vote can make a task wait",
+    "all": "a task waits if any table says that it must",
     "majority": "the majority decides",
     "any": "each table's way of working is allowed",
     "common": "only what all the tables say is kept",
@@ -60,7 +60,7 @@ def questions_table(merge: Merge) -> Table:
         "Yes from": [", ".join(question.yes) for question in questions],
         "No from": [", ".join(question.no) for question in questions],
         "A yes costs": [cost_text(merge, question.cost) for question in questions],
-        "For now": [_YES_OR_NO[q.kept if q.answer is None else None] for q in questions],
+        FOR_NOW: [_YES_OR_NO[q.kept if q.answer is None else None] for q in questions],
     }
     answers = [_YES_OR_NO[question.answer] for question in questions]
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}

@@ -15,8 +15,14 @@ from rulelang.text import syntax
 from rulelang.text.printer import statement_text
 from taktline.commands.convert.converting import require_same_meaning
 from taktline.commands.merge.answer import Merge
-from taktline.commands.merge.replies import CHECKSUM, OPTION_HEADINGS, TABLE, TASKS_SHEET, checksum
+from taktline.commands.merge.replies import CHECKSUM, TABLE, TASKS_SHEET
 from taktline.commands.merge.summary import questions_table
+from taktline.io.readers.questions import (
+    ANSWERS_CHECKSUM,
+    OPTION_HEADINGS,
+    answers_checksum,
+    checksum,
+)
 from taktline.io.today import for_writing
 from taktline.io.writers.cells import workbook_bytes
 from taktline.io.writers.rule_file import document_text, lined_up
@@ -79,6 +85,10 @@ def workbook(merge: Merge, path: str) -> bytes:
     entries = (entry for row in rows for entry in row if entry is not None)
     texts = (f"{e.normalize():f}" if isinstance(e, Decimal) else e for e in entries)
     record = [*files, *merge._options, (CHECKSUM, checksum(texts))]
+    answered = [
+        (q.text, "yes" if q.answer else "no") for q in merge.questions if q.answer is not None
+    ]
+    record += [(ANSWERS_CHECKSUM, answers_checksum(answered))] if answered else []
     add_sheet(book, Table("Merged from", OPTION_HEADINGS, record))
     return _checked(merge, workbook_bytes(book), path)
 

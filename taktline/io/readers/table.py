@@ -26,6 +26,7 @@ from taktline.io.readers.numbers import cell_fault
 from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks
 from taktline.io.readers.ordering import Ordering, may_run_on
 from taktline.io.readers.placements import placement_rules
+from taktline.io.readers.questions import unmerged_answers
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.row_kinds import given_kinds
 from taktline.io.readers.rows import refuse_too_many, task_rows
@@ -56,7 +57,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     roles = name_columns(table, given, beside, side)
     beside |= side | {column.number for column in roles.all("settings")}
 
-    remarks = Remarks()
+    remarks = Remarks(list(unmerged_answers(grid.sheets)))
     _refuse_table_above(table, given)
     refuse_too_many(table, roles)
     refuse_words(table, roles)

@@ -386,3 +386,29 @@ def test_users_text_stays_text(tmp_path):
     page = (tmp_path / "m.html").read_text(encoding="utf-8")
     assert "<b>" not in page
     assert "<i>" not in page
+
+
+def test_answers_that_are_not_merged_yet_are_not_passed_over_in_silence(folder):
+    def hints(file):
+        findings = taktline.solve(file, cycle=70).findings
+        return [finding.hint for finding in findings if finding.code == "unmerged-answers"]
+
+    run("merge", "a.csv", "b.csv", "c.csv", "-o", "ask.xlsx")
+    answer_in("ask.xlsx", {"Must": "?"})
+    assert hints("ask.xlsx") == []
+    answer_in("ask.xlsx", {"Must 3": "no"})
+    (hint,) = hints("ask.xlsx")
+    assert run(*hint.split("`")[1].split()[1:]).exit_code == 0
+    answer_in("final.xlsx", {"Must 3": "No"})
+    assert hints("final.xlsx") == []
+    answer_in("final.xlsx", {"Must 3": "yes"})
+    assert "--answers final.xlsx -o final2.xlsx" in hints("final.xlsx")[0]
+
+
+def test_a_workbook_that_has_lost_its_tables_says_how_to_name_them(folder):
+    run("merge", "a.csv", "c.csv", "-o", "ask.xlsx")
+    shutil.move("a.csv", "first.csv")
+    with pytest.raises(taktline.InputError, match=r"ask\.xlsx was made from a\.csv") as fault:
+        taktline.merge(answers="ask.xlsx")
+    assert "name them again" in fault.value.findings[0].hint
+    assert taktline.merge(["first.csv", "c.csv"], answers="ask.xlsx").ok
