@@ -62,9 +62,7 @@ def with_todays_line(
         stations, notes = allocation.as_today(problem), allocation.notes
         findings = allocation.findings
         if allocation.absent:
-            notes.append(
-                f"It has {listed(allocation.absent)} absent. Only a bundle line heeds that."
-            )
+            notes.append(f"{listed(allocation.absent)} absent, which only a bundle line heeds.")
         unknown = [(name, place) for _, name, place in allocation.unknown_tasks]
     else:
         stated = read_balance(problem, given, sheet, encoding, is_today=True)

@@ -174,8 +174,12 @@ def rounded_output(line: LineFigures) -> float | None:
 def pace_of(problem: Problem, cycle: Value) -> tuple[float, float | None]:
     """The takt of a cycle in ticks, and its pieces an hour."""
     takt = cycle * problem.tick / (problem.efficiency or 1)
-    is_known = problem.unit is not None and takt > 0
-    return float(takt), float(3600 / (takt * SECONDS[problem.unit or ""])) if is_known else None
+    return float(takt), per_hour(problem, takt)
+
+
+def per_hour(problem: Problem, takt: Fraction | float | None) -> float | None:
+    """The pieces an hour at a takt in the problem's unit. None where the times have no unit."""
+    return float(SECONDS["h"] / (takt * SECONDS[problem.unit])) if problem.unit and takt else None
 
 
 def line_figures(problem: Problem, figures: Figures | None) -> LineFigures:

@@ -21,11 +21,11 @@ from taktline.commands.allocate.figures import (
     Bottlenecks,
     Training,
     figures_of,
-    per_hour,
 )
 from taktline.commands.allocate.floors import BundleLine, bundle_line, stated
 from taktline.commands.allocate.staff import (
     absent,
+    idle_efficiency,
     present_before_hiring,
     staffed,
     todays_work,
@@ -40,6 +40,7 @@ from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time
+from taktline.views.line_figures import per_hour
 
 _SHARE_FOR_BOTTLENECKS = 0.1
 _MOST_SECONDS_FOR_BOTTLENECKS = 5
@@ -192,7 +193,7 @@ class _Run:
             status=status,
             objectives=tuple(objectives[:asked]),
             tie_breakers=tuple(objectives[asked:]),
-            findings=(*problem.findings, *self._findings),
+            findings=(*problem.findings, *idle_efficiency(problem), *self._findings),
             input_notes=problem.input_notes,
             seconds=monotonic() - self._start,
             interrupted=self._is_interrupted,

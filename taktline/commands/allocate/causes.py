@@ -15,9 +15,9 @@ from rulelang.checks.wording import listed, sentence, task_names
 from rulelang.findings import Finding, Location, Source, about
 from rulelang.names import written
 from rulelang.units import shown
-from taktline.commands.allocate.figures import per_hour
 from taktline.commands.allocate.floors import BundleLine, stated
 from taktline.commands.allocate.staff import absent
+from taktline.views.line_figures import per_hour
 from taktline.views.text import counted, percent, timed
 
 

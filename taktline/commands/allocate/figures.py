@@ -1,7 +1,7 @@
 """An allocation in its users' terms, and the answers that carry one."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,11 +9,11 @@ from bundleline import verifier
 from bundleline.floor import Allocation, Floor
 from rulelang.findings import Finding
 from rulelang.problem import Problem
-from rulelang.units import SECONDS
 from taktline.commands.allocate.floors import BundleLine
 from taktline.commands.allocate.staff import absent, todays_pairs, todays_work, with_today
 from taktline.engine.result import ObjectiveResult, Status
 from taktline.io.json_documents import json_document
+from taktline.views.line_figures import per_hour
 
 _MOST_SLOWEST = 8
 
@@ -77,6 +77,9 @@ class AllocationFigures:
     takt_limit: float | None = field(default=None, repr=False)
     unit: str | None = field(default=None, repr=False)
     machines_needed: Mapping[str, int] = field(default_factory=dict, repr=False)
+    """Those that this allocation uses."""
+    least_machines: Mapping[str, int] = field(default_factory=dict, repr=False)
+    """With fewer of a type, these operators cannot keep this takt."""
     allocation: tuple[Assignment, ...] = field(default=(), repr=False)
     absent: tuple[str, ...] = field(default=(), repr=False)
     spare: tuple[str, ...] = field(default=(), repr=False)
@@ -98,6 +101,7 @@ class AllocationFigures:
             "takt_limit": self.takt_limit,
             "output_per_hour": self.output_per_hour,
             "machines_needed": dict(self.machines_needed),
+            "least_machines": dict(self.least_machines),
             "allocation": [asdict(assignment) for assignment in self.allocation],
             "absent": list(self.absent),
             "spare": list(self.spare),
@@ -178,11 +182,13 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
         )
     needed = verifier.machines_needed(floor, allocation)
     machines = dict.fromkeys(each.machine for each in floor.operations if each.machine in needed)
+    least = _least_machines(floor, allocation, takt)
     return fields | {
         "operators": len(work),
         "takt": _as_float(takt),
         "output_per_hour": output,
         "machines_needed": {machine: needed[machine] for machine in machines if machine},
+        "least_machines": {machine: least[machine] for machine in machines if machine in least},
         "allocation": tuple(assignments),
         "spare": tuple(
             each.name for n, each in enumerate(floor.operators[:named]) if n not in work
@@ -196,9 +202,15 @@ def figures_of(line: BundleLine, allocation: Allocation | None, named: int) -> d
     }
 
 
-def per_hour(problem: Problem, takt: Fraction | float | None) -> float | None:
-    """None where the times have no unit."""
-    return float(SECONDS["h"] / SECONDS[problem.unit] / takt) if problem.unit and takt else None
+def _least_machines(floor: Floor, allocation: Allocation, takt: Fraction | None) -> dict[str, int]:
+    """By counting, which holds only for an allocation that keeps the rules of an operator."""
+    from bundleline.bounds import Counting
+    from bundleline.jobs import Jobs
+
+    if not takt or verifier.breaches(replace(floor, limits={}, owned={}), allocation):
+        return {}
+    jobs = Jobs(floor)
+    return Counting(jobs).machines(float(takt) / jobs.unit)
 
 
 def _as_float(time: Fraction | int | None) -> float | None:

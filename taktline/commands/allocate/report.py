@@ -37,8 +37,7 @@ def sheets(answer: AnyAllocation) -> list[Table]:
     opening = [("Style", title_of(answer.problem)), ("Answer", str(view.verdict))]
     tables = [summary_table([*opening, *view.summary()])]
     if answer.allocation:
-        machines = Table("Machines", ("Machine", "Needed"), list(answer.machines_needed.items()))
-        tables += [view.table(), view.operations(), machines]
+        tables += [view.table(), view.operations(), view.machines_table()]
     return [
         each
         for each in (*tables, _objectives(answer), findings_table(answer.findings))
@@ -58,14 +57,7 @@ def _tiles(view: AllocationView) -> list[Tile]:
         Tile("Operators", str(answer.operators), (view.busy and f"{percent(view.busy)} busy") or "")
     )
     if answer.takt:
-        planned = answer.problem.efficiency
-        tiles.append(
-            Tile(
-                "Takt",
-                timed(answer.takt, answer.unit),
-                f"at {float(planned):.0%} planned" if planned else "",
-            )
-        )
+        tiles.append(Tile("Takt", timed(answer.takt, answer.unit), view.working_pace))
     if answer.moves is not None:
         tiles.append(Tile("Moves", str(answer.moves), "from today's line"))
     return tiles

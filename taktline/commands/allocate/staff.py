@@ -8,11 +8,13 @@ from math import ceil
 from bundleline.floor import Pair
 from rulelang import bundle_rules as settings
 from rulelang import limits
-from rulelang.findings import InputError, Location, did_you_mean, error, refusal
+from rulelang.findings import Finding, InputError, Location, about, did_you_mean, error, refusal
 from rulelang.names import name_key, written
 from rulelang.problem import Problem
 from rulelang.resolve.bundles import unknown_operator
+from rulelang.text import syntax
 from taktline.commands.allocate.floors import BundleLine, stated
+from taktline.io.bundles.skills import has_marks
 
 
 def staffed(line: BundleLine) -> BundleLine:
@@ -64,6 +66,17 @@ def require_known_absentees(problem: Problem, known: Iterable[str]) -> None:
     ]
     if faults:
         raise InputError(faults)
+
+
+def idle_efficiency(problem: Problem) -> list[Finding]:
+    """A warning where a planned efficiency is stated, and every operator has their own ratings."""
+    if not problem.efficiency or not stated(problem, settings.Operator) or has_marks(problem):
+        return []
+    statements = (s for each in syntax.documents_in(problem.syntax) for s in each.statements)
+    sources = [s.source for s in statements if isinstance(s.body, syntax.Efficiency)]
+    message = "The planned efficiency is not applied: the operators' ratings take its place."
+    hint = "Leave it out. To plan for a slower line, lower the ratings."
+    return [about(sources, "unused-setting", "warning", message, hint)]
 
 
 def with_today(line: BundleLine) -> BundleLine:

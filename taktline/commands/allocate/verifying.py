@@ -14,6 +14,7 @@ from taktline.commands.allocate.floors import bundle_line
 from taktline.commands.allocate.staff import (
     absent,
     crew,
+    idle_efficiency,
     require_known_absentees,
     spelt_as_stated,
     with_today,
@@ -64,7 +65,7 @@ def verify_allocation(
             for m in floor.objectives
             if m not in floor.tie_breakers
         },
-        findings=(*problem.findings, *stated.findings, *findings),
+        findings=(*problem.findings, *idle_efficiency(problem), *stated.findings, *findings),
         input_notes=(*problem.input_notes, *stated.notes),
         allocation_file=file,
     )

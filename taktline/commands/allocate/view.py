@@ -1,20 +1,24 @@
 """What the terminal, the page and the workbook all show of an allocation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+from rulelang import bundle_rules as settings
 from rulelang.checks.wording import listed, task_names
+from rulelang.names import written
 from rulelang.task import Task
 from taktline.commands.allocate.figures import (
     AllocationResult,
     AllocationVerification,
     Assignment,
-    per_hour,
 )
+from taktline.commands.allocate.floors import stated
 from taktline.io.bundles.allocations import OUR_SHEET
+from taktline.io.bundles.skills import has_marks
+from taktline.views.line_figures import per_hour
 from taktline.views.tables import Cell, Table, share
 from taktline.views.text import percent, timed
 from taktline.views.verdicts import Verdict, tally, verdict_on
@@ -123,7 +127,7 @@ class AllocationView:
 
     def summary(self) -> list[tuple[str, str]]:
         answer = self.answer
-        rows = [*self._figures(), *self.staffing(), *self.advice()]
+        rows = [*self._figures(), *self.machines(), *self.staffing(), *self.advice()]
         return [(name, text) for name, text in rows if text] if answer.allocation else []
 
     def _figures(self) -> Iterator[tuple[str, str]]:
@@ -142,9 +146,18 @@ class AllocationView:
             f"{answer.operators}{_aside([f'today {today.operators}'] if today else [])}",
         )
         if self.busy is not None:
-            planned = self._problem.efficiency
-            aside = [f"planned efficiency {percent(float(planned))}"] if planned else []
+            aside = [self.working_pace] if self.working_pace else []
             yield "Busy", f"{percent(self.busy)} of their time{_aside(aside)}"
+
+    @property
+    def working_pace(self) -> str:
+        """What sets the operators' pace, unless that is the standard."""
+        efficiency = self._problem.efficiency
+        planned = f"planned efficiency {percent(float(efficiency))}" if efficiency else ""
+        if not stated(self._problem, settings.Operator):
+            return planned
+        is_marked = bool(planned) and has_marks(self._problem)
+        return "at their own ratings" + f"; a mark is the {planned}" * is_marked
 
     @property
     def busy(self) -> float | None:
@@ -152,9 +165,28 @@ class AllocationView:
             return None
         return sum(card.busy or 0 for card in self.cards) / len(self.cards)
 
+    def machines(self) -> Iterator[tuple[str, str]]:
+        """Those in use, and where fewer may do, how few and how to ask."""
+        used, least = self.answer.machines_needed, self.answer.least_machines
+        yield "Machines", f"this allocation uses {_by_type(used)}" if used else ""
+        if not least or least == used:
+            return
+        yield "At least", f"{_by_type(least)} for the work at this takt"
+        if isinstance(self.answer, AllocationResult):
+            kind = max(least, key=lambda kind: (used[kind] > least[kind], used[kind]))
+            rules = [f"own {least[kind]} {written(kind)}"]
+            if sum(used.values()) > len(self.cards):
+                rules.append("machines per operator 1")
+            options = (f"--rule '{rule}'" if '"' in rule else f'--rule "{rule}"' for rule in rules)
+            yield "For fewer", f"try {' or '.join(options)}; that may cost operators or output"
+
+    def machines_table(self) -> Table:
+        used, least = self.answer.machines_needed, self.answer.least_machines
+        rows = [(kind, count, least.get(kind)) for kind, count in used.items()]
+        return Table("Machines", ("Machine", "This allocation uses", "Least at this takt"), rows)
+
     def staffing(self) -> Iterator[tuple[str, str]]:
         answer = self.answer
-        yield "Machines", ", ".join(f"{n} {kind}" for kind, n in answer.machines_needed.items())
         yield "Absent", ", ".join(answer.absent)
         yield "Spare", ", ".join(answer.spare)
         if answer.today:
@@ -174,9 +206,9 @@ class AllocationView:
             text = (
                 f"{best.operator} on {self._named([best.task])}: at {best.rating:.0%} that gives "
             )
-            text += self._pace(best.takt)
+            text += f"{self._pace(best.takt)} (the best found, not proved)"
             if best.takt_without * _SAME_TAKT < (self.answer.takt or 0):
-                text += f", where sharing out the work anew gives {self._pace(best.takt_without)}"
+                text += f". Without training: {self._pace(best.takt_without)}"
             yield "Best training", text
 
     def _pace(self, takt: float) -> str:
@@ -191,6 +223,10 @@ class AllocationView:
 def _by_operator(pairs: Iterable[tuple[str, str]], verb: str) -> str:
     groups = groupby(pairs, key=lambda pair: pair[0])
     return "; ".join(f"{who} {verb} {listed(task for _, task in own)}" for who, own in groups)
+
+
+def _by_type(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
 def _part(assignment: Assignment) -> str:

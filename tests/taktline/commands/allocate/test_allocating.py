@@ -289,3 +289,29 @@ def test_an_answer_that_spends_moves_says_how_to_get_fewer(three_today, tmp_path
     call = "allocate", tee, "--today", three_today, "--cycle", "0.6"
     assert "--minimize moves" in run(*call).output
     assert "Fewer moves" not in run(*call, "--minimize", "moves").output
+
+
+@pytest.mark.parametrize(("rating", "output", "warnings"), [("80%", 48, 1), ("x", 24, 0)])
+def test_an_efficiency_that_the_ratings_replace_is_not_shown_as_applied(
+    tmp_path, rating, output, warnings
+):
+    (rules := tmp_path / "hem.rules").write_text("unit min\ntask Hem 1")
+    (skills := tmp_path / "skills.csv").write_text(f"Operator,Hem\nAna,{rating}")
+    options = "--skills", skills, "--efficiency", "40%", "-o", tmp_path / "day.html"
+    shown = " ".join(run("allocate", rules, *options).stdout.split())
+    assert f"Output {output}.0" in shown
+    assert shown.count("The planned efficiency is not applied") == warnings
+    for text in shown, (tmp_path / "day.html").read_text():
+        assert ("planned efficiency 40.0%" in text) == (not warnings)
+        assert "at their own ratings" in text
+
+
+def test_the_machines_in_use_stand_beside_the_least_that_the_work_needs(tmp_path):
+    text = "unit min\ntask A 1 machine M\ntask B 2 machine N\ntask C 1 machine M\noperators 2\n"
+    (rules := tmp_path / "line.rules").write_text(f"{text}apart A, C")
+    shown = " ".join(run("allocate", rules).stdout.split())
+    assert "this allocation uses 2 M, 2 N At least 1 M, 1 N for the work at this takt" in shown
+    assert 'try --rule "own 1 M" or --rule "machines per operator 1"' in shown
+    fewer = allocated(f"{text}own 1 M").to_dict()
+    assert fewer["takt"] == 2
+    assert fewer["machines_needed"] == fewer["least_machines"] == {"M": 1, "N": 1}
