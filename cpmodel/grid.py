@@ -24,7 +24,7 @@ _MOST_PARTS = 2520
 _ROUNDING = Fraction(1, 2**48)
 
 
-class Grid:
+class TimeGrid:
     """The steps in which one model counts time."""
 
     def __init__(self, problem: Problem, target: Target, horizon: int, finest: int) -> None:

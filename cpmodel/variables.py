@@ -9,7 +9,7 @@ from ortools.sat.python.cp_model import IntVar
 
 from cpmodel.assignment import Assignment, Booleans, Cumulative, LinearBooleans, Mode
 from cpmodel.builder import Builder, Literal, Sum, negated, total
-from cpmodel.grid import Grid
+from cpmodel.grid import TimeGrid
 from cpmodel.order_arcs import possible_arcs
 from cpmodel.style import Style
 from cpmodel.target import Target
@@ -39,7 +39,7 @@ class Variables:
         self.start = start
         self.horizon = target.horizon(problem)
         self.stations = range(1, self.horizon + 1)
-        self.grid = Grid(problem, target, self.horizon, style.finest)
+        self.grid = TimeGrid(problem, target, self.horizon, style.finest)
         self.sizes = [self.grid.steps(shortest) for shortest, _ in problem.time_ranges]
         required = always_performed(problem)
         self.windows = station_windows(

@@ -46,7 +46,7 @@ class Counterexample:
     rule: HardRule
 
 
-class Comparison:
+class DifferenceSearch:
     """A search for what the base allows and the other does not.
 
     Rules that name a task which the base lacks are passed over: that task is a difference already.

@@ -20,7 +20,13 @@ from stationsearch.jit.arrays import ints
 from stationsearch.jit.kernel import Flags, Floats, Ints
 from stationsearch.reach import Reach
 from stationsearch.two_sided.filling import extend
-from stationsearch.two_sided.state import Level, Question, new_filling, new_level, new_settings
+from stationsearch.two_sided.state import (
+    Level,
+    SidedParameters,
+    new_filling,
+    new_level,
+    new_settings,
+)
 from stationsearch.two_sided.tables import directed_arcs, sided_line
 
 Limits = Mapping[Objective, int]
@@ -157,7 +163,7 @@ class Attempt:
 
 def _question(
     directed: DirectedLine, limits: Limits, effort: Effort, seed: int, halt: Flags
-) -> Question:
+) -> SidedParameters:
     problem, line = directed.instance.problem, directed.line
     size = len(line.times)
     cycle = min(problem.capacity(), limits.get(Objective.CYCLE, _NO_LIMIT))
@@ -194,7 +200,7 @@ def _question(
     ]
     traits = np.ascontiguousarray(np.array(reasons).T) * _WEIGHT * max(1, line.times.mean())
     urgency = _URGENCIES[seed % len(_URGENCIES)] * line.times * chain
-    return Question(
+    return SidedParameters(
         settings, due, is_watched.astype(np.int64), directed.groups, traits, urgency, halt
     )
 

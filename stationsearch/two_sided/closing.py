@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from rulelang.sides import LEFT, RIGHT
 from stationsearch.jit.kernel import inlined, inner
 from stationsearch.two_sided.formulas import FALSE, NEVER, value_of
-from stationsearch.two_sided.state import Filling, Level, Question
+from stationsearch.two_sided.state import LEFT, RIGHT, Level, OpenSides, SidedParameters
 from stationsearch.two_sided.tables import HARD, SidedLine
 
 # Using up all the preferences or machines that are allowed weighs as much as this part of a cycle.
@@ -16,8 +15,8 @@ _COMPLETE = -1e300
 @inner
 def close_station(
     line: SidedLine,
-    question: Question,
-    filling: Filling,
+    question: SidedParameters,
+    filling: OpenSides,
     depth: int,
     parents: Level,
     children: Level,
@@ -76,13 +75,13 @@ def close_station(
 
 
 @inlined
-def _mark(question: Question, place: int, task: int) -> int:
+def _mark(question: SidedParameters, place: int, task: int) -> int:
     """What the rest of the line needs to know of a task."""
     return place if question.is_watched[task] else min(place, 1)
 
 
 @inlined
-def _cost(line: SidedLine, filling: Filling) -> int:
+def _cost(line: SidedLine, filling: OpenSides) -> int:
     """The weight of the preferences that are broken for good; `NEVER` if a rule is."""
     cost, first_free = 0, filling.progress[0].station + 1
     filling.progress[0].steps += len(line.nodes) - line.formula_start[len(line.times)]
@@ -97,7 +96,7 @@ def _cost(line: SidedLine, filling: Filling) -> int:
 
 
 @inlined
-def _machines(line: SidedLine, filling: Filling) -> int:
+def _machines(line: SidedLine, filling: OpenSides) -> int:
     """The machines so far, and one of each type with work left; `NEVER` if too few are owned."""
     total, found = 0, filling.machine_places
     for machine in range(len(line.owned)):
@@ -119,7 +118,12 @@ def _machines(line: SidedLine, filling: Filling) -> int:
 
 @inlined
 def _is_known(
-    question: Question, filling: Filling, level: Level, entry: int, operators: int, latest: int
+    question: SidedParameters,
+    filling: OpenSides,
+    level: Level,
+    entry: int,
+    operators: int,
+    latest: int,
 ) -> bool:
     summary = level.summaries[entry]
     if entry >= filling.progress[0].size:
@@ -134,7 +138,7 @@ def _is_known(
 
 
 @inlined
-def _make_room(filling: Filling, level: Level, score: float) -> int:
+def _make_room(filling: OpenSides, level: Level, score: float) -> int:
     """The entry for a partial line with this score: a free one, or the worst; else -1."""
     progress, heap, summaries = filling.progress[0], level.heap, level.summaries
     if progress.size < len(heap):

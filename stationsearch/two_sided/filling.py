@@ -7,12 +7,11 @@ station is closed only when no further task fits, and equal sets of done tasks a
 
 import numpy as np
 
-from rulelang.sides import EITHER, LEFT, RIGHT
 from stationsearch.jit.kernel import inlined, inner, leaf
 from stationsearch.jit.randomness import random_bits, random_share
 from stationsearch.two_sided.closing import close_station
 from stationsearch.two_sided.formulas import FALSE, value_of
-from stationsearch.two_sided.state import Filling, Level, Question
+from stationsearch.two_sided.state import EITHER, LEFT, RIGHT, Level, OpenSides, SidedParameters
 from stationsearch.two_sided.tables import SidedLine
 
 _LOWEST = -1e300
@@ -21,8 +20,8 @@ _LOWEST = -1e300
 @leaf
 def extend(
     line: SidedLine,
-    question: Question,
-    filling: Filling,
+    question: SidedParameters,
+    filling: OpenSides,
     parents: Level,
     count: int,
     children: Level,
@@ -42,7 +41,7 @@ def extend(
 
 
 @inner
-def _open_station(line: SidedLine, filling: Filling, parents: Level) -> None:
+def _open_station(line: SidedLine, filling: OpenSides, parents: Level) -> None:
     progress, size = filling.progress[0], len(line.times)
     summary = parents.summaries[progress.parent]
     progress.work, progress.operators = summary.work, summary.operators
@@ -65,7 +64,7 @@ def _open_station(line: SidedLine, filling: Filling, parents: Level) -> None:
 
 @inner
 def _fill(
-    line: SidedLine, question: Question, filling: Filling, parents: Level, children: Level
+    line: SidedLine, question: SidedParameters, filling: OpenSides, parents: Level, children: Level
 ) -> None:
     """Try every load. Where they are too many, dive for full ones in random orders."""
     settings, progress = question.settings[0], filling.progress[0]
@@ -91,7 +90,7 @@ def _fill(
 
 
 @inlined
-def _draw_weights(question: Question, filling: Filling) -> None:
+def _draw_weights(question: SidedParameters, filling: OpenSides) -> None:
     size, count = question.traits.shape
     for task in range(size):
         filling.weights[task] = 0
@@ -104,7 +103,7 @@ def _draw_weights(question: Question, filling: Filling) -> None:
 
 
 @inlined
-def _draw_groups(question: Question, filling: Filling) -> None:
+def _draw_groups(question: SidedParameters, filling: OpenSides) -> None:
     """Take each group first or not at all: backtracking seldom gets back to half a group."""
     taken = np.int64(random_bits(filling.random) >> np.uint64(1))
     for task in range(len(question.groups)):
@@ -116,8 +115,8 @@ def _draw_groups(question: Question, filling: Filling) -> None:
 @inner
 def _dive(
     line: SidedLine,
-    question: Question,
-    filling: Filling,
+    question: SidedParameters,
+    filling: OpenSides,
     parents: Level,
     children: Level,
     only_fuller: bool,
@@ -146,7 +145,7 @@ def _dive(
 
 
 @inner
-def _choose(line: SidedLine, question: Question, filling: Filling, depth: int) -> bool:
+def _choose(line: SidedLine, question: SidedParameters, filling: OpenSides, depth: int) -> bool:
     """Move on to the next task and side at this depth: the one that wastes least."""
     progress, step, cycle = filling.progress[0], filling.steps[depth], question.settings[0].cycle
     best_key, best_pick, best_start = -_LOWEST, -1, 0
@@ -184,7 +183,7 @@ def _choose(line: SidedLine, question: Question, filling: Filling, depth: int) -
 
 
 @inlined
-def _fits(line: SidedLine, filling: Filling, task: int, side: int) -> bool:
+def _fits(line: SidedLine, filling: OpenSides, task: int, side: int) -> bool:
     if line.sides[task] != side and line.sides[task] != EITHER:
         return False
     for limit in range(len(line.most_amounts)):
@@ -199,7 +198,7 @@ def _fits(line: SidedLine, filling: Filling, task: int, side: int) -> bool:
 
 
 @inner
-def _add(line: SidedLine, filling: Filling, depth: int) -> bool:
+def _add(line: SidedLine, filling: OpenSides, depth: int) -> bool:
     """Take the chosen step. Returns whether the task's placement tests can still hold."""
     step, following = filling.steps[depth], filling.steps[depth + 1]
     task, side, station = step.task, step.pick % 2, filling.progress[0].station
@@ -228,7 +227,7 @@ def _add(line: SidedLine, filling: Filling, depth: int) -> bool:
 
 
 @inner
-def _remove(line: SidedLine, filling: Filling, depth: int) -> None:
+def _remove(line: SidedLine, filling: OpenSides, depth: int) -> None:
     task = filling.steps[depth].task
     _count(line, filling, task, filling.places[task] % 2, -1)
     filling.places[task] = 0
@@ -237,7 +236,7 @@ def _remove(line: SidedLine, filling: Filling, depth: int) -> None:
 
 
 @inlined
-def _count(line: SidedLine, filling: Filling, task: int, side: int, sign: int) -> None:
+def _count(line: SidedLine, filling: OpenSides, task: int, side: int, sign: int) -> None:
     filling.side_counts[side] += sign
     for limit in range(len(line.most_amounts)):
         filling.amounts[side, limit] += sign * line.amounts[task, limit]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rulelang import sides
 from stationsearch.jit.kernel import Bits, Flags, Floats, Ints, Records, record_type
 from stationsearch.jit.randomness import generator
 from stationsearch.two_sided.tables import SidedLine
@@ -20,9 +21,13 @@ _STEP = record_type("task pick opened start can_grow", "key")
 _SUMMARY = record_type("work operators latest left", "score")
 _SLOTS_AN_ENTRY = 8
 
+# Kernels may read no constant of another package, whose source the cache does not hash.
+LEFT, RIGHT, EITHER = range(3)
+assert (LEFT, RIGHT, EITHER) == (sides.LEFT, sides.RIGHT, sides.EITHER)
 
-class Question(NamedTuple):
-    """Is there a balance within these limits?"""
+
+class SidedParameters(NamedTuple):
+    """The limits within which a beam seeks a balance, and how it ranks tasks."""
 
     settings: Records
     """One record: the limits, and the effort for each station."""
@@ -52,7 +57,7 @@ class Level(NamedTuple):
     by_hash: Ints
 
 
-class Filling(NamedTuple):
+class OpenSides(NamedTuple):
     """The station that is being filled, with a row for each depth of the search."""
 
     progress: Records
@@ -90,12 +95,12 @@ def new_level(width: int, size: int) -> Level:
     )
 
 
-def new_filling(line: SidedLine, seed: int) -> Filling:
+def new_filling(line: SidedLine, seed: int) -> OpenSides:
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
     size = len(line.times)
-    return Filling(
+    return OpenSides(
         np.zeros(1, _PROGRESS),
         np.zeros(size + 1, _STEP),
         *(zeros(size + 1, 2), zeros(size + 1, 2), zeros(2)),

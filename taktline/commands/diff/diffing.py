@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, assert_never
 
 from cpmodel.explain import differences
-from cpmodel.explain.differences import Comparison, Counterexample
+from cpmodel.explain.differences import Counterexample, DifferenceSearch
 from cpmodel.explain.oracle import ask
 from rulelang import constraints as kinds
 from rulelang import logic
@@ -151,7 +151,7 @@ class _Side:
         self._scale = pair.ticks[1 - side] / pair.ticks[side]
         self._places = pair.places[side], pair.places[1 - side]
         self._deadline = deadline
-        self._comparison = Comparison(self._base, self._other, deadline)
+        self._comparison = DifferenceSearch(self._base, self._other, deadline)
         self._needs = Prerequisites(self._base.all(kinds.Precedence))
         self.unsettled = self._comparison.unsettled
 

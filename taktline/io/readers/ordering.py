@@ -27,7 +27,7 @@ Named = list[tuple[Row, syntax.Name]]
 
 
 @dataclass
-class Ordering:
+class OrderReader:
     """The reader of a table's order of work."""
 
     table: Table

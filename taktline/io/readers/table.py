@@ -24,7 +24,7 @@ from taktline.io.readers.layout import Table, find_table
 from taktline.io.readers.names import is_code
 from taktline.io.readers.numbers import cell_fault
 from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks
-from taktline.io.readers.ordering import Ordering, may_run_on
+from taktline.io.readers.ordering import OrderReader, may_run_on
 from taktline.io.readers.placements import placement_rules
 from taktline.io.readers.questions import unmerged_answers
 from taktline.io.readers.repeats import gathered
@@ -73,7 +73,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
     _refuse_spilled_cells(table, roles, rows, remarks)
     _warn_of_hidden(table, rows, remarks)
     reader = TaskReader(table, roles, rows, remarks)
-    ordering = Ordering(table, roles, reader.named, options, remarks)
+    ordering = OrderReader(table, roles, reader.named, options, remarks)
     rules = ordering.read(grid.sheets)
     rules += placement_rules(table, roles, reader.named, remarks)
     settings = _settings(table, roles, remarks)
@@ -115,7 +115,7 @@ def _rows_with_arcs(
     options = replace(options, in_order=False, any_order=options.in_order or options.any_order)
     try:
         named = TaskReader(table, roles, rows, unheard).named
-        rules = Ordering(table, roles, named, options, unheard).read(sheets)
+        rules = OrderReader(table, roles, named, options, unheard).read(sheets)
     except InputError:
         return set()
     bodies = [rule.body for rule in rules]

@@ -70,7 +70,7 @@ def test_a_fault_keeps_the_best_balance_and_withdraws_the_proofs(fault, tmp_path
         ended = run("solve", SHORTS, "--json", "-o", tmp_path / "line.xlsx")
     answer = json.loads(ended.stdout)
     assert (ended.exit_code, answer["status"]) == (4, "feasible")
-    assert [finding["code"] for finding in answer["findings"]] == ["crash"]
+    assert [finding["code"] for finding in answer["findings"]] == ["handwork", "crash"]
     assert not any(goal["proved"] or goal["bound"] for goal in answer["objectives"])
     assert taktline.verify(SHORTS, tmp_path / "line.xlsx").valid
 
