@@ -181,7 +181,8 @@ class Draft:
         lines += [f"prefer {placement_text(rule)} weight {w}" for rule, w in preferences]
         lines += [f"group {name} = {', '.join(members)}" for name, members in self.groups.items()]
         lines += self.with_groups
-        lines += [f"own {count} {machine}" for machine, count in self.own.items()]
+        in_use = self.machines_at(self.times)
+        lines += [f"own {n} {machine}" for machine, n in self.own.items() if machine in in_use]
         crew = f"{self.crew}{' when needed' * self.when_needed}" if self.crew > 1 else None
         settings = {
             "cycle": self.cycle and f"{float(self.cycle * 100 / (self.efficiency or 100)):g}",

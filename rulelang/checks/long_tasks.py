@@ -1,7 +1,7 @@
 """Tasks that fit no station."""
 
 from fractions import Fraction
-from math import ceil
+from math import ceil, floor
 
 from rulelang.checks.merging import merged
 from rulelang.checks.places import TaskPlaces
@@ -14,7 +14,7 @@ from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
-from rulelang.units import shown
+from rulelang.units import SECONDS, shown
 
 _SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided, ULine)
 
@@ -79,8 +79,15 @@ def _mends(problem: Problem, limit: CycleLimit, time: int, need: Value) -> str:
         )
         cycle = Fraction(need) / next(sizes)
     hint = f"Raise the cycle to {stated_cycle(problem, cycle)}"
+    if limit.source.text.casefold().startswith("demand"):
+        hint += " in place of the demand"
+        if problem.unit:
+            pieces = SECONDS["h"] * (problem.efficiency or 1) / SECONDS[problem.unit]
+            if tenths := floor(10 * pieces / (cycle * problem.tick)):
+                hint += f" ({shown(Fraction(tenths, 10))} pieces an hour)"
     if can_share:
         statement = f"operators per station {operators}"
         statement += " when needed" * problem.crews_when_needed
         hint += f", let {operators} operators share it (`{statement}`)"
-    return f"{hint}, or split the task."
+    bundles = " On a bundle line, `taktline allocate` shares it out." * can_share
+    return f"{hint}, or split the task.{bundles}"

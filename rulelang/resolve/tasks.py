@@ -1,6 +1,7 @@
 """The declared tasks, and finding one by its name."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
@@ -43,6 +44,8 @@ class Declarations:
             if isinstance(s.body, syntax.Handwork)
             for name in s.body.names
         }
+        self.machine_sources: dict[str, Source] = {}
+        """Each machine type, with where it is first named: in a table, that cell."""
         self._guesses = 0
         self._spellings: dict[tuple[str, str], str] = {}
         self._first_use: dict[str, syntax.Name] = {}
@@ -157,6 +160,9 @@ class Declarations:
                 self._findings.append(fault)
             elif isinstance(value, syntax.Name):
                 names[key] = self._spellings.setdefault((key, name_key(value.text)), value.text)
+                if key == "machine" and name_key(value.text) not in self._handwork:
+                    place = replace(source, location=value.location)
+                    self.machine_sources.setdefault(names[key], place)
                 if key not in _BUILT_IN:
                     self._first_use.setdefault(key, attribute.name)
             elif key == "sd":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lark import UnexpectedInput
 
 from rulelang.findings import Finding, InputError, in_words
-from rulelang.names import quoted
+from rulelang.names import quoted, written
 from rulelang.text import syntax
 from rulelang.text.passages import Passage, grammar
 from rulelang.text.tree_builder import TreeBuilder
@@ -64,6 +64,7 @@ def with_suggestion(fault: Finding, statement: str) -> Finding:
     has_stray_word = re.match(r"`[^\W\d].*` is not a number", fault.message)
     has_description = fault.message.startswith("The attribute") and found.hint.endswith('"`.')
     is_misread = fault.code == "syntax" or has_stray_word or has_description or " -> " in found.hint
+    is_misread = is_misread or found is _WORKING_TIME
     return replace(fault, message=found.cause, hint=found.hint) if is_misread else fault
 
 
@@ -163,10 +164,24 @@ def _unit(word: str) -> list[str]:
     return [f"unit {unit_named(word) or word}"]
 
 
+def _own(most: str, machine: str) -> list[str]:
+    return [f"own {most} {machine if re.fullmatch(_QUOTED, machine) else written(machine)}"]
+
+
 _SETTING = "A setting is its keyword and its value, with nothing between them."
 _TASK = "A task is declared as `task`, its name, its time, then any description in double quotes."
 _ARROW = "Precedence is written with an arrow, from the earlier task to the later one."
 _ZONING = "Tasks are kept at one station with `together`, and at different ones with `apart`."
+_OWN = (
+    "The line's machines of one type are limited with `own`, their number and the type. "
+    "A name with spaces or signs goes in double quotes."
+)
+_AT_MOST = r"(?:at most|no more than|up to|only|max(?:imum)?|limit|(?:we )?(?:have|own))"
+# No other limit's words, and no rule about tasks.
+_MACHINE = (
+    r"(QUOTED|(?!machines?$|.*\b(?:per|each|STATION|operators?|workers?|tasks?|moves?|cycle|takt|"
+    r"demand|of|at|in|on|with)\b)(?=.*[^\W\d])\w[\w /.-]*?)"
+)
 _WORDS = r"(?:QUOTED|'[^']*'|(?!(?:AFTER|before|time|takes|duration)\b)[^\W\d][^\d\"=:]*?)"
 _DECLARED = (
     rf"task (NAME)(?: ?[=:,] ?| )(?:({_WORDS}),? )?(?:(?:time|takes|duration)EQUALS|[=:] ?)?"
@@ -203,6 +218,18 @@ _FORMS: tuple[tuple[str, str, Callable[..., list[str]]], ...] = (
         lambda objective: [f"minimize {objective}"],
     ),
     (rf"({_SETTINGS}) ?[=:] ?(.+)", _SETTING, lambda key, value: [f"{key.strip()} {value}"]),
+    (rf"{_AT_MOST} (?!TIME$)(\d+) {_MACHINE}(?: machines?)?", _OWN, _own),
+    (
+        rf"(?:{_AT_MOST} (?:machines? )?|machines? ){_MACHINE}(?: machines?)?EQUALS(\d+)",
+        _OWN,
+        lambda machine, most: _own(most, machine),
+    ),
+    (
+        rf"{_MACHINE}(?: machines?)? ?(?:<=|≤) ?(\d+)",
+        _OWN,
+        lambda machine, most: _own(most, machine),
+    ),
+    (rf"(\d+) {_MACHINE} machines?", _OWN, _own),
     (_DECLARED, _TASK, _task),
     (
         rf"{_DECLARED}(?:,? AFTER (CONDITION))?(?:,? before (LIST))?",
@@ -282,7 +309,12 @@ _FORMS: tuple[tuple[str, str, Callable[..., list[str]]], ...] = (
     ),
 )
 _GROUPS = "A rule about several tasks names their group."
+_WORKING_TIME = Suggestion(
+    "A day, a shift or a week has no fixed working time.",
+    "Write the working time, as in `960 per 8 h` or `960 per 480 min`.",
+)
 _ADVICE = {
+    r"demandEQUALS\d+.*\b(?:day|shift|week|month)s?": _WORKING_TIME,
     r"task NAME [^\W\d].*": Suggestion(
         _TASK, 'Put the time straight after the name, as in `task 7 20 "Side seam"`.'
     ),

@@ -57,7 +57,12 @@ class Reading:
     stations: Annotated[int | None, _option("N", "At most so many stations.")] = None
     operators: Annotated[int | None, _option("N", "At most so many operators.")] = None
     minimize: Annotated[str | None, _option("A,B", "Objectives, most important first.")] = None
-    rule: Annotated[list[str] | None, _option("TEXT", "One more statement. Repeatable.")] = None
+    rule: Annotated[
+        list[str] | None,
+        _option(
+            "TEXT", 'One more statement, such as "own 4 overlock" to limit machines. Repeatable.'
+        ),
+    ] = None
     sheet: Annotated[str | None, _option("NAME", "The sheet that holds the table.")] = None
     column: Annotated[
         list[str] | None, _option("ROLE=HEADER", "Name a column, such as time=SAM. Repeatable.")
@@ -103,6 +108,15 @@ class Reading:
         arguments = self.arguments()
         overrides = Overrides(**{each.name: arguments.pop(each.name) for each in fields(Overrides)})
         return as_problem(file, overrides, needs_order=needs_order, **arguments)
+
+
+@dataclass(frozen=True)
+class StationReading(Reading):
+    """For a command that refuses a bundle line's options. It reads them, to say who takes them."""
+
+    skills: Annotated[str | None, Option(hidden=True)] = None
+    grades: Annotated[str | None, Option(hidden=True)] = None
+    absent: Annotated[str | None, Option(hidden=True)] = None
 
 
 @dataclass(frozen=True)

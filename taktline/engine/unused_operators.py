@@ -1,4 +1,4 @@
-"""What the operators that a long task leaves unused could make, if they shared the work."""
+"""What the operators of a line that one long task holds back could make, if they shared it."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -21,12 +21,16 @@ from taktline.views.text import hourly, timed
 
 _SECONDS = 1.5
 _EFFORT = 0.3
+_WORTH_SHARING = Fraction(11, 10)
+"""Where all operators have work, the cycle must be so many times that of an even line."""
 
 
 def unused_operators(best: Figures, seconds: float) -> list[Finding]:
     """A note, where the shortest cycle was asked for and one task alone sets it."""
-    problem, used, allowed = best.problem, best.balance.operators, best.problem.most_operators
-    if problem.objectives[0] != Objective.CYCLE or allowed is None or used >= allowed:
+    problem, used = best.problem, best.balance.operators
+    stations = problem.one(kinds.StationLimit)
+    allowed = problem.most_operators or (stations and stations.most * problem.largest_crew)
+    if problem.objectives[0] != Objective.CYCLE or not allowed:
         return []
     if problem.two_sided:  # It has no crews to offer.
         return []
@@ -35,18 +39,23 @@ def unused_operators(best: Figures, seconds: float) -> list[Finding]:
     if not longest or problem.crews_when_needed or Fraction(longest, crew) != best.cycle:
         return []
     even = Fraction(sum(best.loads), allowed)
+    has_spare = used < (problem.most_operators or 0)
+    if not has_spare and best.cycle < even * _WORTH_SHARING:
+        return []
     crew = min(max(crew + 1, ceil(longest / even)), limits.MAX_CREW)
     option = f'--rule "operators per station {crew}"'
     hint = f"With {option}, a station's operators share its tasks"
-    trial = _with_crews(problem, crew, min(seconds, _SECONDS))
-    if trial.best and trial.best.cycle < best.cycle:
+    trial = _with_crews(problem, crew, min(seconds, _SECONDS)) if problem.most_operators else None
+    if trial and trial.best and trial.best.cycle < best.cycle:
         doubt = "" if trial.goal().is_proved else " or better"
         hint += f" and reach {_pace(problem, trial.best.cycle)}{doubt}"
-    hint += f". On a bundle line, `taktline allocate` can reach {_pace(problem, even)} at best."
-    message = (
-        f"Task {described(problem, task)} sets the cycle, "
-        f"so only {used} of the {allowed} operators are needed."
-    )
+    hint += f". On a bundle line, `taktline allocate` can reach {_pace(problem, even)} at best"
+    hint += f" with {allowed} operators."
+    message = f"Task {described(problem, task)} sets the cycle, "
+    if has_spare and Objective.OPERATORS in problem.objectives:
+        message += f"so only {used} of the {allowed} operators are needed."
+    else:
+        message += "so more operators or stations would add nothing."
     place = problem.tasks[task].source.location
     return [Finding("unused-operators", "note", message, hint, (), problem.names([task]), (place,))]
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED
-from taktline.cli.options import File, Json, Outputs, Reading, Running
+from taktline.cli.options import File, Json, Outputs, Running, StationReading
 
 Methods = Annotated[
     list[str] | None,
@@ -15,7 +15,7 @@ Methods = Annotated[
 
 def command(
     file: File,
-    reading: Reading,
+    reading: StationReading,
     running: Running,
     method: Methods = None,
     json: Json = False,

@@ -3,11 +3,15 @@
 from dataclasses import replace
 
 from taktline.cli.answering import EXIT_STATUS
-from taktline.cli.options import File, Json, Outputs, Reading, Running
+from taktline.cli.options import File, Json, Outputs, Running, StationReading
 
 
 def command(
-    file: File, reading: Reading, running: Running, json: Json = False, output: Outputs = None
+    file: File,
+    reading: StationReading,
+    running: Running,
+    json: Json = False,
+    output: Outputs = None,
 ) -> int:
     """What each rule costs: the line without it. The time limit is for all rules together."""
     from taktline.cli.delivery import Delivery

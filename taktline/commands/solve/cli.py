@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from rulelang.findings import InputError
 from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE
-from taktline.cli.options import Json, Method, Outputs, Reading, Running
+from taktline.cli.options import Json, Method, Outputs, Running, StationReading
 
 if TYPE_CHECKING:
     from taktline.commands.solve.many.answer import ManyResults
@@ -20,7 +20,7 @@ def command(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Rule files, tables or benchmark files.")
     ],
-    reading: Reading,
+    reading: StationReading,
     running: Running,
     method: Method = "auto",
     scheduler: Annotated[
@@ -64,7 +64,7 @@ def command(
 
 
 def _solve_many(
-    files: list[str], reading: Reading, running: Running, method: str, scheduler: str | None
+    files: list[str], reading: StationReading, running: Running, method: str, scheduler: str | None
 ) -> "ManyResults":
     from taktline.commands.solve.many.solving import solve_many
     from taktline.commands.solve.many.terminal import counting_files

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from taktline.cli.answering import EXIT_STATUS
-from taktline.cli.options import File, Json, Method, Outputs, Reading, Running
+from taktline.cli.options import File, Json, Method, Outputs, Running, StationReading
 
 
 def _range(help_text: str) -> Any:
@@ -19,7 +19,7 @@ def command(
     demand: Annotated[str | None, _range("The quantities, such as 100..800.")] = None,
     moves: Annotated[str | None, _range("Or limits on the moves from --today: 0..10.")] = None,
     operators: Annotated[str | None, _range("Or limits on operators: 18..26.")] = None,
-    reading: Reading,
+    reading: StationReading,
     running: Running,
     step: Annotated[int, Option(metavar="N", help="Take every Nth value.")] = 1,
     working_time: Annotated[

@@ -260,7 +260,8 @@ class OrderReader:
         hint = (
             "Give --in-order if each row follows the one above, or --any-order if any order will "
             f"do. If it is stated, give --column {shell_word(f'predecessors={likely}')} "
-            "or --precedence FILE."
+            "or --precedence FILE. Where work travels in bundles and operators share operations, "
+            "`taktline allocate` needs no order."
         )
         message = "The table does not say which tasks must come before which."
         return refusal("ambiguous", message, hint, self.table.place(self.table.columns[0]))

@@ -98,7 +98,7 @@ def test_the_advice_on_unused_operators_comes_true():
     assert (note.code, note.tasks) == ("unused-operators", ("A",))
     ((_, rule),) = options_in(note.hint)
     assert f"reach {taktline.solve(problem, rules=rule).output_per_hour:.1f} an hour." in note.hint
-    assert taktline.solve(problem, operators=2).findings == ()
+    assert taktline.solve(problem, operators=1).findings == ()
 
 
 def test_the_advice_on_machines_gives_fewer(tmp_path):

@@ -5,6 +5,7 @@ every lower one.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from rulelang import constraints as kinds
@@ -22,6 +23,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.methods import method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, run_method
+from taktline.engine.unused_operators import unused_operators
 
 # Below this, a run is over before a method has started.
 _LEAST_SECONDS = 0.2
@@ -60,6 +62,9 @@ def trade_off(
         trusts_proofs = False
         findings.append(crash(fault))
     rows = tuple(_row(point, method, trusts_proofs) for point in points)
+    if trusts_proofs and not interrupted and (best := points[-1].incumbent(0).best):
+        with suppress(KeyboardInterrupt, InputError):  # The advice must not cost the rows.
+            findings += unused_operators(best, clock.remaining)
     return TradeOff(
         limited=limited,
         status=status_of_all([row.status for row in rows]),
