@@ -98,4 +98,5 @@ def _environment() -> Environment:
     environment = reports.overlay(loader=loader, auto_reload=False)
     environment.filters = reports.filters | {"shown": shown, "letters": column_letters}
     environment.globals = reports.globals | {"does": _does, "offers": offers.offers, "zip": zip}
+    environment.globals |= {"plain_hint": offers.plain_hint, "plain_note": offers.plain_note}
     return environment

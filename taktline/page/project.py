@@ -1,6 +1,7 @@
 """A piece of work that is open: its files, the problem that they make, and its answers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path, PurePath
@@ -92,7 +93,9 @@ class Project:
     @property
     def problem(self) -> Problem:
         if not (problem := self.loaded.problem):
-            raise refusal("bad-value", "The rules cannot be read.", "Mend their errors first.")
+            if errors := [each for each in self.loaded.findings if each.severity == "error"]:
+                raise InputError(errors)
+            raise refusal("bad-value", "There are no rules yet.", "Open a file under Start.")
         return problem
 
     @property
@@ -125,6 +128,10 @@ class Project:
             errors_first = sorted(fault.findings, key=lambda each: each.severity != "error")
             return Loaded(None, tuple(errors_first))
         return Loaded(self.last_problem, self.last_problem.findings)
+
+    def trying_aside(self, files: Mapping[str, bytes]) -> AbstractContextManager[None]:
+        """Upload files for Morning or Workers. New ones leave the proof of the line standing."""
+        return self.files.trying(files, may_be_missed=not self.loaded.problem)
 
     def cached(self, name: str, key: object, make: Callable[[], Kept]) -> Kept:
         if self._kept.get(name, (None,))[0] != key:

@@ -51,8 +51,11 @@ class WorkFiles:
         work.files_changed += 1
 
     @contextmanager
-    def trying(self, files: Mapping[str, bytes]) -> Iterator[None]:
-        """Upload the files, and take that back if they are refused inside the block."""
+    def trying(self, files: Mapping[str, bytes], may_be_missed: bool = True) -> Iterator[None]:
+        """Upload the files, and take that back if they are refused inside the block.
+
+        Where the rules miss no file, only one that replaces other contents counts as a change.
+        """
         work = self._work
         if work.file in files:
             message = f"{work.file} is the name of the rules on the page."
@@ -63,6 +66,8 @@ class WorkFiles:
         try:
             for name, data in files.items():
                 self.upload(name, data)
+            if not may_be_missed and all(files[name] == data for name, data in old.items()):
+                work.files_changed = before[2]
             yield
         except BaseException:
             for name in files:

@@ -37,15 +37,38 @@ class Request(NamedTuple):
 
 
 def request_of(project: Project, morning: Morning) -> Request:
+    """A tick outlasts a change of files, and counts while its operator is in them."""
+    everyone = _with_everyone(project, morning)
+    if absent := _ticked(project, morning):
+        statement = f"absent {', '.join(map(written, absent))}"
+        return everyone._replace(text=with_statement(everyone.text, statement))
+    return everyone
+
+
+def _ticked(project: Project, morning: Morning) -> list[str]:
+    from taktline.commands.allocate import staff
+
+    try:
+        crew = staff.crew(_problem(project, morning)) if morning.absent else ()
+    except InputError:
+        return morning.absent
+    return [name for name in morning.absent if name in crew]
+
+
+def _problem(project: Project, morning: Morning) -> Problem:
+    everyone = _with_everyone(project, morning)
+    return project.cached("morning", (everyone, project.digest), lambda: everyone.problem(project))
+
+
+def _with_everyone(project: Project, morning: Morning) -> Request:
     work = project.work
     settings = project.cached("settings", work.text, lambda: settings_in(work.text))
     has_today = morning.today or "today" in settings
     keys = [*_OF_STATIONS, *_OF_STAFFING * bool(has_today or morning.skills)]
     left_out = [settings[key].source.text for key in keys if key in settings]
     text = without_settings(work.text, *keys) if left_out else work.text
-    if morning.absent:
-        text = with_statement(text, f"absent {', '.join(map(written, morning.absent))}")
-    given = {"--skills": morning.skills, "--grades": morning.grades, "--today": morning.today}
+    grades = morning.skills and morning.grades
+    given = {"--skills": morning.skills, "--grades": grades, "--today": morning.today}
     given["--minimize"] = f"{morning.aim}, assignments" if has_today else None
     options = [*work.options, *((flag, value) for flag, value in given.items() if value)]
     return Request(f"{project.stem}-morning.rules", options, text, left_out)
@@ -59,17 +82,16 @@ def values(tab: Tab) -> dict[str, Any]:
     from taktline.commands.allocate import report, staff
 
     project, morning = tab.project, tab.work.morning
-    everyone = request_of(project, replace(morning, absent=[]))
     answer = project.kept("allocate", question_of(project))
     common = {
-        "request": everyone,
+        "request": _with_everyone(project, morning),
+        "ticked": _ticked(project, morning),
         "aims": AIMS,
         "answer": answer,
         "report": answer and body_of(report.page(answer)),
     }
     try:
-        key = everyone, project.digest
-        problem = project.cached("morning", key, lambda: everyone.problem(project))
+        problem = _problem(project, morning)
         return common | {"crew": staff.crew(problem), "away": staff.absent(problem), "faults": ()}
     except InputError as fault:
         return common | {"crew": [], "away": [], "faults": fault.findings}
@@ -79,11 +101,11 @@ def values(tab: Tab) -> dict[str, Any]:
 def set_morning_file(tab: Tab, role: str, files: dict[str, bytes] | None = None) -> None:
     """Set the skill matrix or the usual allocation; with no file, take it away."""
     name = next(iter(files or ()), None)
-    changes: dict[str, Any] = {role: name, "absent": []}
+    changes: dict[str, Any] = {role: name}
     morning = replace(tab.work.morning, **changes)
-    with tab.project.files.trying(files or {}):
+    with tab.project.trying_aside(files or {}):
         try:
-            request_of(tab.project, morning).problem(tab.project)
+            _with_everyone(tab.project, morning).problem(tab.project)
         except InputError as fault:
             # A matrix of grades is right, and only waits for their meaning.
             if name and not any("--grades" in finding.hint for finding in fault.findings):
@@ -117,6 +139,12 @@ def allocate_line(tab: Tab) -> None:
 
 
 @action
+def allocate_for_output(tab: Tab) -> None:
+    tab.work.morning.aim = "takt, moves"
+    allocate_line(tab)
+
+
+@action
 def keep_allocation(tab: Tab) -> None:
     from taktline.commands.allocate.report import REPORT
 
@@ -124,3 +152,4 @@ def keep_allocation(tab: Tab) -> None:
     if answer := project.kept("allocate", question_of(project)):
         name = f"{project.stem}-usual.csv"
         set_morning_file(tab, "today", {name: REPORT.content(answer, name)})
+        tab.work.morning.absent = []

@@ -1,5 +1,6 @@
 """The buttons beside a message: the options that it suggests, and the mends that it spells out."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,7 +15,14 @@ from taktline.page.views.actions import action
 
 _SETTINGS = ("--cycle", "--demand", "--efficiency", "--stations", "--operators", "--minimize")
 _PLAIN_WORDS = {"--in-order": "Each row follows the one above", "--any-order": "Any order will do"}
-_PLAIN_WORDS |= {"--plan-from-sheet": "Use the sheet's plan"}
+_PLAIN_WORDS |= {"--plan-from-sheet": "Use the sheet's plan", "--same": "They are one task"}
+# By view: how a hint names an option, and the page's own words for that hint.
+_PLAIN_HINTS = {
+    "table": ("or --any-order", "Say which holds, or give a column the role `predecessors`."),
+    "morning": ("--grades", "Under Grades, give each its pace in percent, as in `A=100, B=85`."),
+    "workers": ("give --same", "If they are one task, say so."),
+}
+_OPTION_ASIDE = re.compile(r" \(--[^)]*\)|; --plan-from-sheet[^.]*")
 
 
 class Offer(NamedTuple):
@@ -25,6 +33,17 @@ class Offer(NamedTuple):
     arguments: dict[str, Any]
 
 
+def plain_hint(tab: Tab, hint: str) -> str:
+    """A hint without the option for which this view has a button or a field."""
+    option, words = _PLAIN_HINTS.get(tab.view, ("", ""))
+    return words if option and option in hint else hint
+
+
+def plain_note(note: str) -> str:
+    """A note without the options in its asides, which are buttons."""
+    return _OPTION_ASIDE.sub("", note)
+
+
 def offers(tab: Tab, message: Finding | str) -> Iterator[Offer]:
     hint = message if isinstance(message, str) else message.hint
     is_workers = tab.view == "workers"
@@ -32,6 +51,8 @@ def offers(tab: Tab, message: Finding | str) -> Iterator[Offer]:
         for mend in mends_for(message, tab.work.file):
             yield Offer(mend.label, "take_mend", {"mend": mend})
     for flag, value in suggested_options(hint, ("--same", "--keep") if is_workers else ()):
+        if flag == "--grades" or (flag == "--same" and "give --same" not in hint):
+            continue  # Its value is only an example.
         words = value if flag == "--rule" else f"{flag[2:]} {value}"
         label = _PLAIN_WORDS.get(flag) or f"Use `{words}`"
         taking = "take_workers_option" if is_workers else "take_option"
@@ -49,9 +70,7 @@ def take_mend(tab: Tab, mend: list[Any]) -> None:
 def take_option(tab: Tab, flag: str, value: str) -> None:
     """A setting or a rule goes into the text, so that no hidden option wins over what is typed."""
     work = tab.work
-    if flag == "--grades" and work.morning.skills:
-        work.morning.grades = value
-    elif flag == "--rule":
+    if flag == "--rule":
         _write(tab, [value])
     elif flag in (*_SETTINGS, "--plan-from-sheet"):
         _write(tab, _statements_of(tab, flag, value))

@@ -19,7 +19,7 @@ from taktline.page.views.actions import action
 from taktline.page.views.rules import findings_of
 from taktline.page.work import Line
 from taktline.views.text import counted
-from taktline.views.verdicts import verdict_on
+from taktline.views.verdicts import Verdict, verdict_on
 
 if TYPE_CHECKING:
     from taktline.engine.result import Result
@@ -43,10 +43,13 @@ def values(tab: Tab) -> dict[str, Any]:
     for key, statement in settings.items():
         fields |= _fields(key, statement.body)
     stated = problem.stated_objectives if problem else ()
+    # While an entry keeps the rules from being read, the table still has its unit.
+    last = project.last_problem
+    unit = merged_settings(last.syntax, []).get("unit") if last else None
     return {
         "fields": fields,
         "problem": problem,
-        "asks_unit": "unit" not in settings or _is_own(tab, settings["unit"]),
+        "asks_unit": not unit or _is_own(tab, unit),
         "units": list(SECONDS),
         "aims": {aim: _AIMS.get(aim, aim) for aim in Objective},
         "stated": [*stated, *[""] * max(1, 3 - len(stated))],
@@ -145,6 +148,22 @@ def pin_rules(project: Project) -> list[str]:
     return [f"{written(problem.tasks[t].name)} at {number}" for t, number in placed if t in pinned]
 
 
+def _verdict(result: "Result", pins: int) -> Verdict:
+    """It names the objectives and the pins, as a proof holds only for those."""
+    from taktline.commands.solve.report import goals_of
+
+    verdict = verdict_on(result.status, result.interrupted)
+    heading, detail = verdict.heading, verdict.detail
+    if pins:
+        heading += f", with {counted(pins, 'pin')}"
+        noun = f"balance with the same pin{'s' * (pins > 1)}"
+        detail = verdict_on(result.status, result.interrupted, noun).detail
+    if result.balance and (goals := goals_of(result)):
+        aims = (_AIMS.get(goal.name, goal.name).lower() for goal in goals)
+        detail += f" The aim: {', then '.join(aims)}."
+    return Verdict(verdict.tone, heading, detail)
+
+
 @action
 def solve_line(tab: Tab) -> None:
     from taktline.engine.solving import solve
@@ -156,11 +175,7 @@ def solve_line(tab: Tab) -> None:
     seconds = tab.work.time_limit
 
     def take(result: "Result") -> None:
-        verdict = verdict_on(result.status, result.interrupted)
-        if rules:
-            verdict = replace(
-                verdict, heading=f"{verdict.heading}, with {counted(len(rules), 'pin')}"
-            )
+        verdict = _verdict(result, len(rules))
         if result.balance:
             found = Line(pins=line.pins).changed_to(problem, result.balance)
             project.set_line(replace(found, proof=(digest, verdict)))

@@ -1,5 +1,7 @@
 """Scenarios: lines kept under names, any two side by side, and what each rule costs."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from rulelang.drafts import with_statement, without_settings
@@ -10,9 +12,23 @@ from taktline.page.session import Tab
 from taktline.page.views.actions import action
 from taktline.page.views.board import verified
 from taktline.page.work import Line
+from taktline.views.reports.before_and_after import BeforeAndAfter
 from taktline.views.reports.pages import body_of
+from taktline.views.tables import Table
 
 BOARD, TODAY = "On the board", "Today"
+
+
+class _NamedPair(BeforeAndAfter):
+    """Two lines side by side, whose figures are headed by their names."""
+
+    names: Sequence[str] = ()
+
+    def figures(self) -> Table:
+        table = super().figures()
+        roles = zip(self.names, table.headings[1:], strict=False)
+        named = (name if name == role else f"{name} (as {role.lower()})" for name, role in roles)
+        return replace(table, headings=(table.headings[0], *named))
 
 
 def lines_of(project: Project) -> dict[str, Line]:
@@ -40,6 +56,9 @@ def values(tab: Tab) -> dict[str, Any]:
         pair = [name if name in lines else default for name, default in picked]
         first, second = (lines[str(name)] for name in pair)
         view = view_of(verified(project, second, " side by side", first))
+        if view.changes:
+            view.changes = named = _NamedPair(view.problem, view.line, view.changes.today)
+            named.names = list(map(str, pair))
     pricing = project.kept("price", project.digest)
     return {
         "lines": {name: verified(project, line, f": {name}") for name, line in lines.items()},

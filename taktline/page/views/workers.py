@@ -1,5 +1,6 @@
 """Workers: several tables of one product, their disputed questions, and the agreed table."""
 
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from taktline.cli.hints import reading_of, with_option
@@ -44,7 +45,7 @@ def add_tables(tab: Tab, files: dict[str, bytes]) -> None:
     from taktline.io.readers.grid import read_grid
 
     named = {_FOLDER + name: data for name, data in files.items()}
-    with tab.project.files.trying(named):
+    with tab.project.trying_aside(named):
         for name in named:
             read_grid(read_bytes(name), name)
     tab.work.workers.tables = list(dict.fromkeys([*tab.work.workers.tables, *named]))
@@ -57,6 +58,8 @@ def remove_table(tab: Tab, name: str) -> None:
     workers = tab.work.workers
     if workers.tables[:1] == [name] and workers.answers:
         workers.answers, tab.notice = [], "The answers went by that table's ids, and are cleared."
+    side = f"={PurePath(name).stem}:"
+    workers.same = [pair for pair in workers.same if side not in f"={pair}"]
     workers.tables = [table for table in workers.tables if table != name]
     merge_tables(tab)
 
@@ -95,6 +98,9 @@ def merge_tables(tab: Tab) -> None:
 
     project, workers, job = tab.project, tab.work.workers, tab.session.job
     if len(workers.tables) < 2 or (job and job.title == "Merging"):
+        return
+    if job:
+        tab.notice = "That is kept. Press Merge when the other run has ended."
         return
     asked, reading, names = question_of(project), reading_of(workers.options), workers.tables
     given: dict[str, Any] = {"keep": workers.keep, "same": workers.same}
