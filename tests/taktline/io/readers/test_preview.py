@@ -10,7 +10,7 @@ def test_a_bulletin_with_no_order_has_its_roles_and_rows():
         "task",
         "description",
         "machine",
-        None,
+        "attribute",
         "time",
     ]
     assert len(found.task_rows) == 30
