@@ -72,7 +72,7 @@ def _repair(
         if limit.source in members and is_limit(limit):
             seconds = min(deadline.remaining / 4, _MOST_SECONDS_FOR_A_VALUE)
             if value := enough(rest, limit, Deadline(seconds, deadline.halt)):
-                values[limit.source] = f"`{value}`"
+                values[limit.source] = value
     kinds_of_mend = {type(c) for c in problem.constraints if c.source == mend}
     if mend in values and kinds_of_mend == {kinds.OperatorLimit} and mend in of_today(problem):
         advice = f"allow more operators than today's, with {values.pop(mend)}"

@@ -32,7 +32,8 @@ def is_limit(rule: kinds.Constraint) -> TypeGuard[Limit]:
 
 
 def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
-    """The setting with a value that a balance was found for: the least, if time allowed."""
+    """The quoted setting with a value that a balance was found for, and a word if less may do."""
+    unsettled = set()
 
     def with_limit(new: kinds.Constraint | None) -> Problem:
         swapped = (new if constraint is limit else constraint for constraint in problem.constraints)
@@ -40,7 +41,10 @@ def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
 
     def works(steps: int) -> bool:
         raised = with_limit(_raised(problem, limit, steps))
-        return ask(raised, deadline.share(_SHARE_FOR_A_QUESTION)).is_feasible
+        answer = ask(raised, deadline.share(_SHARE_FOR_A_QUESTION))
+        if not (answer.is_feasible or answer.is_infeasible):
+            unsettled.add(steps)
+        return answer.is_feasible
 
     if not ask(with_limit(None), deadline.share(_SHARE_FOR_A_QUESTION)).is_feasible:
         return None
@@ -52,7 +56,8 @@ def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
     while steps - too_few > 1 and not deadline.has_passed:
         middle = (too_few + steps) // 2
         too_few, steps = (too_few, middle) if works(middle) else (middle, steps)
-    return _text(problem, _raised(problem, limit, steps))
+    is_least = steps - too_few == 1 and too_few not in unsettled
+    return f"`{_text(problem, _raised(problem, limit, steps))}`" + " (less may do)" * (not is_least)
 
 
 def _raised(problem: Problem, limit: Limit, steps: int) -> Any:

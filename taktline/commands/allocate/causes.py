@@ -20,6 +20,8 @@ from taktline.commands.allocate.staff import absent
 from taktline.views.line_figures import per_hour
 from taktline.views.text import counted, percent, timed
 
+_NO_LIMITS = (settings.Operator, settings.BundleObjective, settings.Tolerance)
+
 
 def why_infeasible(line: BundleLine, deadline: Deadline) -> list[Finding]:
     """The plainest causes that apply. There is always one finding at least."""
@@ -33,7 +35,7 @@ def why_infeasible(line: BundleLine, deadline: Deadline) -> list[Finding]:
     )
     problem = line.problem
     rules = [rule.source for rule in problem.constraints if not isinstance(rule, kinds.Precedence)]
-    rules += [r.source for r in problem.bundle_rules if not isinstance(r, settings.Operator)]
+    rules += [r.source for r in problem.bundle_rules if not isinstance(r, _NO_LIMITS)]
     return causes or [about(rules, "conflict", "error", message, hint)]
 
 
@@ -53,6 +55,10 @@ def _uncovered(line: BundleLine, jobs: Jobs) -> Iterator[Finding]:
                 if each.name in absent(problem) and dict(each.ratings).keys() >= set(tasks)
             ]
             hint = f"Only {listed(away)}, absent, can. " * bool(away) + "Train or borrow someone."
+            machine = problem.tasks[tasks[0]].machine
+            doubts = (f.message for f in problem.findings if f.code == "machine-names")
+            if not away and any(f"`{machine}`" in doubt for doubt in doubts):
+                hint = f"`{machine}` has another spelling too: mend that, or rate someone for it."
             message = f"Nobody present can do {what}{', which go together' * bool(tasks[1:])}."
             yield about(sources, "nobody-can", "error", message, hint, problem.names(tasks))
 

@@ -315,3 +315,11 @@ def test_the_machines_in_use_stand_beside_the_least_that_the_work_needs(tmp_path
     fewer = allocated(f"{text}own 1 M").to_dict()
     assert fewer["takt"] == 2
     assert fewer["machines_needed"] == fewer["least_machines"] == {"M": 1, "N": 1}
+
+
+def test_an_operation_that_nobody_can_do_points_to_its_machines_other_spelling():
+    line = 'task A 1 machine "O/L"\ntask B 1 machine OL\noperator Ana "O/L" 100%'
+    (error,) = (
+        f for f in taktline.allocate(taktline.parse(line)).findings if f.severity == "error"
+    )
+    assert (error.code, error.hint.split()[0]) == ("nobody-can", "`OL`")
