@@ -71,10 +71,11 @@ def _best_training(
     floor, random = jobs.floor, np.random.default_rng(0)
     usual = [median_low(each.ratings.values() or [Fraction(0)]) for each in floor.operators]
     # What an hour of the operator would earn at the job, less what it earns now.
-    gains = np.outer(list(map(float, usual)), relaxed.job_prices / (_standard_times(jobs) + NOISE))
+    standard = _standard_times(jobs)
+    gains = np.outer(list(map(float, usual)), relaxed.job_prices / (standard + NOISE))
     gains = np.where(jobs.able, 0, gains - relaxed.operator_prices[:, None])
     # No one can earn more at a job than its whole price.
-    gains *= (_standard_times(jobs) / relaxed.takt).clip(max=1)
+    gains *= (standard / relaxed.takt).clip(max=1)
     # Where training is not what gains, as under a `tolerance`, it must not get the credit.
     untrained = _dived(jobs, best, None, best.measures["takt"], random, deadline)
     untrained = untrained or best.measures["takt"]

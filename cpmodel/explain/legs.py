@@ -12,6 +12,7 @@ from rulelang.checks.staffing import StatedCrews, staffed
 from rulelang.checks.starting import Prerequisites
 from rulelang.figures import Figures
 from rulelang.problem import Problem
+from rulelang.resolve.two_sided import tests_the_order
 from rulelang.verifier import violations
 
 if TYPE_CHECKING:
@@ -137,5 +138,5 @@ class _LegOrdering:
 
 def _reads_the_order(rule: kinds.Constraint) -> bool:
     if isinstance(rule, kinds.Placement):
-        return any(isinstance(a, logic.Before | logic.RightAfter) for a in logic.atoms(rule.test))
+        return tests_the_order(rule)
     return isinstance(rule, kinds.Precedence | kinds.Choice | kinds.ULine)

@@ -40,7 +40,7 @@ def own_limits(
             case syntax.Handwork(names):
                 unknown = (name for name in names if name_key(name.text) not in handwork)
                 findings += [_unknown_type(name, list(sources), groups) for name in unknown]
-    for alike in _twins(sources):
+    for alike in spelt_alike(sources):
         named = [limited[each] for each in alike if each in limited]
         if named and (free := [each for each in alike if each not in limited]):
             findings.append(_half_limited(named[0], free, sources))
@@ -48,7 +48,7 @@ def own_limits(
 
 def doubts_about_names(machines: Mapping[str, Source]) -> Iterator[Finding]:
     """Types that may be one type spelt in two ways, or no machines at all."""
-    for alike in _twins(machines):
+    for alike in spelt_alike(machines):
         names = in_words(f"`{name}`" for name in alike)
         message = f"{names} count as different machine types."
         sources = (machines[name] for name in reversed(alike))
@@ -61,7 +61,7 @@ def doubts_about_names(machines: Mapping[str, Source]) -> Iterator[Finding]:
         yield about([machines[manual[0]]], "handwork", "note", message, hint)
 
 
-def _twins(machines: Iterable[str]) -> list[list[str]]:
+def spelt_alike(machines: Iterable[str]) -> list[list[str]]:
     """The sets of names that differ only in punctuation or spacing."""
     spellings = defaultdict(list)
     for machine in machines:

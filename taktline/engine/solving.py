@@ -85,19 +85,7 @@ def solve(
         progress: Called about ten times a second with how the run stands.
         parameters: Those of single methods, such as `population` or `state_limit`.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-    )
-    problem = as_problem(problem, overrides)
+    problem = as_problem(problem, Overrides.among(locals()))
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     clock = Clock(time_limit)

@@ -79,22 +79,8 @@ def load(
         precedence: A file or sheet that holds the arcs.
         in_order, any_order: For a table with no arcs: each row follows the one above, or none does.
     """
+    overrides = Overrides.among(locals())
     loader = Loader(ReadOptions(encoding, sheet, columns, precedence, in_order, any_order, rows))
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-        skills=skills,
-        grades=grades,
-        absent=absent,
-    )
     return loader.problem(loader.read(path), overrides)
 
 
@@ -131,23 +117,9 @@ def from_table(
         columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
         file: What messages call the table.
     """
+    overrides = Overrides.among(locals())
     options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
     document = read_table(Grid((sheet_of(table, file),)), options)
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-        skills=skills,
-        grades=grades,
-        absent=absent,
-    )
     return Loader(options).problem(document, overrides)
 
 

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from rulelang.findings import InputError, Location, Source, in_words, refusal
 from rulelang.text import syntax
@@ -47,6 +48,11 @@ class Overrides:
     skills: PathLike | None = None
     grades: Grades | None = None
     absent: str | Iterable[str] | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Overrides":
+        """Those of a call's arguments, given by name, that are settings or rules."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def laid_over(
         self, document: syntax.Document, with_includes: Callable[[syntax.Document], syntax.Document]

@@ -88,21 +88,7 @@ def allocate(
         seed: Changes the search's random choices.
         progress: Is told how the run stands, many times a second.
     """
-    overrides = Overrides(
-        cycle=cycle,
-        operators=operators,
-        minimize=minimize,
-        rules=rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        plan_from_sheet=plan_from_sheet,
-        today=today,
-        skills=skills,
-        grades=grades,
-        absent=absent,
-    )
-    problem = as_problem(problem, overrides, needs_order=False)
+    problem = as_problem(problem, Overrides.among(locals()), needs_order=False)
     seed = checked_options(time_limit, 1, seed, {}).seed
     run = _Run(staffed(bundle_line(problem, "`allocate`")), seed)
     interruptible(run.work, time_limit, (lambda: progress(run.progress())) if progress else None)

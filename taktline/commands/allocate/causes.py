@@ -14,6 +14,7 @@ from rulelang.checks.deadline import Deadline
 from rulelang.checks.wording import listed, sentence, task_names
 from rulelang.findings import Finding, Location, Source, about
 from rulelang.names import written
+from rulelang.resolve.machines import spelt_alike
 from rulelang.units import shown
 from taktline.commands.allocate.floors import BundleLine, stated
 from taktline.commands.allocate.staff import absent
@@ -56,8 +57,8 @@ def _uncovered(line: BundleLine, jobs: Jobs) -> Iterator[Finding]:
             ]
             hint = f"Only {listed(away)}, absent, can. " * bool(away) + "Train or borrow someone."
             machine = problem.tasks[tasks[0]].machine
-            doubts = (f.message for f in problem.findings if f.code == "machine-names")
-            if not away and any(f"`{machine}`" in doubt for doubt in doubts):
+            types = {task.machine for task in problem.tasks if task.machine}
+            if not away and any(machine in alike for alike in spelt_alike(types)):
                 hint = f"`{machine}` has another spelling too: mend that, or rate someone for it."
             message = f"Nobody present can do {what}{', which go together' * bool(tasks[1:])}."
             yield about(sources, "nobody-can", "error", message, hint, problem.names(tasks))

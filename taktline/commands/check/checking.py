@@ -104,19 +104,7 @@ def check(
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
         demand, efficiency, layout, today, plan_from_sheet: Likewise.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        None,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-    )
-    problem = as_problem(problem, overrides)
+    problem = as_problem(problem, Overrides.among(locals()))
     checked_options(time_limit, 1, 0, {})
     SUPPORT.plus(BundleRule).require(problem, "`check`")
     return interruptible(partial(_report, problem), time_limit)

@@ -125,19 +125,7 @@ def compare(
         progress: Called with the name of the method and how its run stands.
         workers, seed, parameters: As in `solve`.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-    )
-    problem = as_problem(problem, overrides)
+    problem = as_problem(problem, Overrides.among(locals()))
     checked_options(time_limit, workers, seed, parameters)
     SUPPORT.require(problem, "`compare`")
     require_a_limit(problem)

@@ -74,18 +74,7 @@ def price(
         progress: Called about ten times a second. It may raise `KeyboardInterrupt`, as Ctrl-C.
         workers, seed, parameters: As in `solve`.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        minimize,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-    )
-    problem = as_problem(problem, overrides)
+    problem = as_problem(problem, Overrides.among(locals()))
     options = checked_options(time_limit, workers, seed, parameters)
     require_a_limit(problem)
     SUPPORT.require(problem, "`price`")

@@ -94,22 +94,7 @@ def verify(
         demand, efficiency, layout, today, plan_from_sheet, skills, grades, absent: Likewise.
         balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
-    overrides = Overrides(
-        cycle,
-        stations,
-        operators,
-        None,
-        rules,
-        demand=demand,
-        efficiency=efficiency,
-        layout=layout,
-        today=today,
-        plan_from_sheet=plan_from_sheet,
-        skills=skills,
-        grades=grades,
-        absent=absent,
-    )
-    load = partial(as_problem, problem, overrides)
+    load = partial(as_problem, problem, Overrides.among(locals()))
     problem = loaded_for(balance, load, balance_sheet, encoding)
     checked_options(time_limit, 1, 0, {})
     file = os.fspath(balance) if isinstance(balance, str | os.PathLike) else None
