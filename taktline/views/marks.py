@@ -5,10 +5,8 @@ from collections.abc import Sequence
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.findings import Finding, Severity
+from rulelang.findings import SEVERITIES, Finding, Severity
 from rulelang.problem import Problem
-
-_GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "note")
 
 
 class Marks:
@@ -47,4 +45,4 @@ class Marks:
 
     def _gravest(self, numbers: Sequence[int]) -> Severity | None:
         found = {self.findings[number - 1].severity for number in numbers}
-        return next((severity for severity in _GRAVEST_FIRST if severity in found), None)
+        return next((severity for severity in SEVERITIES if severity in found), None)

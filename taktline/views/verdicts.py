@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rulelang.findings import Finding, in_words
+from rulelang.findings import SEVERITIES, Finding, in_words
 from taktline.views.text import counted
 
 Tone = Literal["good", "open", "bad"]
@@ -41,4 +41,4 @@ def verdict_on(status: str, interrupted: bool, noun: str = "balance") -> Verdict
 def tally(findings: Iterable[Finding]) -> str:
     """`2 errors and 1 note`."""
     counts = Counter(finding.severity for finding in findings)
-    return in_words(counted(counts[s], s) for s in ("error", "warning", "note") if counts[s])
+    return in_words(counted(counts[s], s) for s in SEVERITIES if counts[s])

@@ -19,7 +19,7 @@ from rulelang.checks.redundancy_findings import cut_findings, implied_findings
 from rulelang.checks.subproblems import bundle_parts, is_paced, of_today, without
 from rulelang.checks.wording import rule_names
 from rulelang.constraints import Choice, TaskRule, TimeRule
-from rulelang.findings import Finding, Source, about
+from rulelang.findings import SEVERITIES, Finding, Source, about
 from rulelang.problem import Problem
 from taktline.engine.explaining import Faults, find_faults, quick_findings
 from taktline.engine.interruption import interruptible
@@ -30,7 +30,6 @@ from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem, input_files
 from taktline.io.overrides import Figure, Overrides, Time
 
-_SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_FAULTS = 0.75
 _SHARE_FOR_ROUTES = 0.4
 _SHARE_FOR_NOTES = 0.25
@@ -215,7 +214,7 @@ def in_order(findings: Iterable[Finding], problem: Problem) -> tuple[Finding, ..
     rank = {file: index for index, file in enumerate(input_files(problem))}
 
     def place(finding: Finding) -> tuple[int, ...]:
-        severity = _SEVERITIES.index(finding.severity)
+        severity = SEVERITIES.index(finding.severity)
         if finding.code == OPEN_QUESTION or not finding.locations:
             return (severity, len(rank) + 1)
         where = finding.locations[0]

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from rulelang import logic
-from rulelang.balance import Balance
 from rulelang.checks.deadline import Deadline
 from rulelang.constraints import Precedence
+from rulelang.figures import Figures
 from rulelang.problem import Problem
+from rulelang.verifier import breaches
 from taktline.commands.merge.answer import Cost
 from taktline.engine.result import Result
 from taktline.engine.solving import solve
@@ -34,7 +34,9 @@ def costs(
         return result
 
     def best_with(rule: Precedence) -> Result | None:
-        valid = (r for r in found if r.balance and _keeps(r.balance, rule))
+        valid = (
+            r for r in found if r.balance and not any(breaches(rule, Figures(base, r.balance)))
+        )
         return min(valid, key=_values, default=None)
 
     found: list[Result] = []
@@ -73,10 +75,3 @@ def costs(
 
 def _values(result: Result) -> tuple[float, ...]:
     return tuple(goal.value or 0 for goal in result.objectives)
-
-
-def _keeps(balance: Balance, rule: Precedence) -> bool:
-    place = balance.position
-    if (start := place.get(rule.task)) is None:
-        return True
-    return logic.holds(rule.condition, lambda atom: place.get(atom.task, start) < start)

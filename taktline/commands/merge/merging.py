@@ -17,7 +17,15 @@ from rulelang.checks.open_questions import open_question
 from rulelang.checks.subproblems import bundle_parts
 from rulelang.checks.wording import listed
 from rulelang.constraints import Precedence, ULine
-from rulelang.findings import Finding, InputError, about, did_you_mean, in_words, refusal
+from rulelang.findings import (
+    SEVERITIES,
+    Finding,
+    InputError,
+    about,
+    did_you_mean,
+    in_words,
+    refusal,
+)
 from rulelang.merging.disputes import Disputes
 from rulelang.merging.settling import Settlement
 from rulelang.merging.tables import Tables
@@ -44,7 +52,6 @@ Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
 SUPPORT = WITH_LINE_LIMITS.plus(BundleRule, ULine)
 
 _MOST_TABLES = 9
-_SEVERITIES = ("error", "warning", "note")
 _SHARE_FOR_A_STEP = 0.5
 
 
@@ -171,7 +178,7 @@ class Request:
             problem=problem,
             tasks=tasks_of(tables, declarations, problem),
             questions=questions_of(tables, disputes, asked, answered.answers, orders, priced),
-            findings=tuple(sorted(findings, key=lambda f: _SEVERITIES.index(f.severity))),
+            findings=tuple(sorted(findings, key=lambda f: SEVERITIES.index(f.severity))),
             keep=self._keep,
             tables=dict(zip(self._labels, self._problems, strict=True)),
             _origins=draft.origins,

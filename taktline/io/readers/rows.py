@@ -187,11 +187,11 @@ class _Sorter:
         percent = Fraction(written.replace(",", "."))
         if not self._sums.is_share(row, percent):
             return None
-        total, task = (row_option(kind, [row.number], self._table) for kind in (TOTAL, TASK))
+        total, task = self._mends(row)
         message = f"This time is {written}% of those above it, so it may be an allowance."
         hint = (
-            f"If so, give {total}, and put the allowance into each time or into the efficiency. "
-            f"For a task, {f'give {task}' if self._may_be_named(row) else 'give it an id'}."
+            f"If so, {total}, and put the allowance into each time or into the efficiency. "
+            f"For a task, {task}."
         )
         return self._fault(label, "ambiguous", message, hint)
 
@@ -229,10 +229,14 @@ class _Sorter:
 
     def _task_or_total(self, row: Row) -> str:
         message = "This row may be a task, or a figure worked out from the others."
-        total, task = (row_option(kind, [row.number], self._table) for kind in (TOTAL, TASK))
-        mend = f"give {task}" if self._may_be_named(row) else "give it an id"
-        hint = f"For a sum or a figure, give {total} or delete it. For a task, {mend}."
+        total, task = self._mends(row)
+        hint = f"For a sum or a figure, {total} or delete it. For a task, {task}."
         return self._fault(self._traits.labels(row)[0], "ambiguous", message, hint)
+
+    def _mends(self, row: Row) -> tuple[str, str]:
+        """How to say that the row is no task, and how to say that it is one."""
+        total, task = (row_option(kind, [row.number], self._table) for kind in (TOTAL, TASK))
+        return f"give {total}", f"give {task}" if self._may_be_named(row) else "give it an id"
 
     def _may_be_named(self, row: Row) -> bool:
         return not self._id or bool(row.at(self._id).text)
