@@ -54,6 +54,7 @@ def price(
     operators: int | None = None,
     demand: Figure | None = None,
     efficiency: Figure | None = None,
+    layout: str | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -70,7 +71,7 @@ def price(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds for all the statements together.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, today, plan_from_sheet: Likewise.
+        demand, efficiency, layout, today, plan_from_sheet: Likewise.
         progress: Called about ten times a second. It may raise `KeyboardInterrupt`, as Ctrl-C.
         workers, seed, parameters: As in `solve`.
     """

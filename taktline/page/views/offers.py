@@ -13,7 +13,8 @@ from taktline.io.overrides import Overrides
 from taktline.page.session import Tab
 from taktline.page.views.actions import action
 
-_SETTINGS = ("--cycle", "--demand", "--efficiency", "--stations", "--operators", "--minimize")
+_SETTINGS = {"--cycle", "--demand", "--efficiency", "--stations", "--operators", "--minimize"}
+_SETTINGS |= {"--layout"}
 _PLAIN_WORDS = {"--in-order": "Each row follows the one above", "--any-order": "Any order will do"}
 _PLAIN_WORDS |= {"--plan-from-sheet": "Use the sheet's plan", "--same": "They are one task"}
 # By view: how a hint names an option, and the page's own words for that hint.

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from taktline.engine.result import Result
 
 _MOST_SECONDS = 86_400
+_LAYOUTS = {"straight": "Straight", "U": "U-shaped", "two-sided": "Two-sided"}
 _AIMS = {
     "operators": "Fewest operators",
     "stations": "Fewest stations",
@@ -51,6 +52,7 @@ def values(tab: Tab) -> dict[str, Any]:
         "problem": problem,
         "asks_unit": not unit or _is_own(tab, unit),
         "units": list(SECONDS),
+        "layouts": _LAYOUTS,
         "aims": {aim: _AIMS.get(aim, aim) for aim in Objective},
         "stated": [*stated, *[""] * max(1, 3 - len(stated))],
         "notes": [n for n in problem.input_notes if "--demand" in n] if problem else [],
@@ -88,8 +90,8 @@ def _fields(key: str, setting: object) -> dict[str, str]:
         case syntax.Cycle(amount) | syntax.PerStation(_, amount):
             when_needed = " when needed" * getattr(setting, "when_needed", False)
             return {key: quantity_text(amount) + when_needed}
-        case syntax.Unit(unit):
-            return {key: unit}
+        case syntax.Unit(word) | syntax.Layout(word):
+            return {key: word}
         case syntax.Efficiency(percent):
             return {key: written_number(percent)}
         case syntax.LineLimit(_, most) | syntax.Moves(most):
