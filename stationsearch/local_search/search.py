@@ -187,7 +187,21 @@ class LocalSearch:
         ):
             count = min(next_new - new, next_old - old)
             homes[old : old + count] = range(new, new + count)
+        self._pair_at_random(homes, len(start.crews))
         return homes
+
+    def _pair_at_random(self, homes: Ints, stations: int) -> None:
+        """At times force a few pairs, and drop those that cross them.
+
+        A run keeps its pairing, and the best balance may need one that no start has: a station's
+        tasks can all go elsewhere without a move. On long lines a random pair seldom helps.
+        """
+        chance = self._chance
+        while len(homes) > 1 and chance.random() < 2 / (2 + stations):
+            old, new = 1 + chance.integers(len(homes) - 1), 1 + chance.integers(stations)
+            homes[:old][homes[:old] >= new] = 0
+            homes[old:][homes[old:] <= new] = 0
+            homes[old] = new
 
     def _level_and_price(self, start: Candidate, aim: Aim) -> tuple[float, float]:
         """The cycle that smoothness is measured from, and the price of its squares."""

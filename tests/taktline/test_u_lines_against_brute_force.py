@@ -63,12 +63,20 @@ def test_no_rule_leads_the_search_to_a_false_claim(draft):
 
 
 @few
-@given(u_drafts(all_but("lines", "crew", "today"), OBJECTIVES, **SMALL))
+@given(u_drafts(all_but("lines", "crew"), OBJECTIVES, **SMALL))
 def test_the_search_reaches_the_optimum_under_the_rules_that_annealing_sees_whole(draft):
-    """It leaves crews to the beams, and pairs stations with today's only once in a run."""
+    """It leaves crews to the beams."""
     result, best = searched(draft.text, "", 120), draft.optimum()
     values = [goal.value for goal in result.objectives] if result.stations else None
     assert values == (best and pytest.approx(best, abs=0.0011))
+
+
+def test_the_search_takes_a_whole_station_of_today_elsewhere_without_a_move(tmp_path):
+    (today := tmp_path / "today.csv").write_text("Task,Station\nA,1\nB,1\n")
+    rules = f'task A 1\ntask B 3\nA -> B\nA at 3\ntoday "{today}"\nmoves 1\nstations 3\nlayout U\n'
+    result = searched(f"{rules}cycle 7.5\nminimize moves, cycle", "", 120)
+    assert [station.tasks for station in result.stations] == [(), (), ("A", "B")]
+    assert result.moves == 0
 
 
 def fewest_stations(times, arcs, cycle):
