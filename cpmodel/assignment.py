@@ -23,6 +23,7 @@ class Mode:
     time: int
     is_chosen: Literal
     name: str
+    model_times: tuple[int, ...]
 
 
 Amounts = Mapping[Mode, int]

@@ -1,7 +1,8 @@
 """One function for each kind of constraint, named for what it ensures."""
 
 from collections import defaultdict
-from itertools import product
+from itertools import pairwise, product
+from math import floor, gcd
 from typing import assert_never
 
 from cpmodel.assignment import Cumulative
@@ -45,6 +46,8 @@ class Constraints:
             case kinds.Crew(when_needed=when_needed):
                 if when_needed:
                     self._staff_for_longest_task()
+            case kinds.Peak():
+                self._keep_models_within_peak()
             case kinds.SumLimit():
                 self._limit_sum(constraint)
             case kinds.LabelLimit():
@@ -94,6 +97,28 @@ class Constraints:
         for station, need in variables.needs.items():
             self._builder.add(need <= variables.room(station))
 
+    def _keep_models_within_peak(self) -> None:
+        variables, modes, grid = self._variables, self._variables.all_modes, self._variables.grid
+        if (peak := self._problem.peak_limit) is None:
+            return
+        for model in range(len(self._problem.models)):
+            ticks = [mode.model_times[model] for mode in modes]
+            # A model's own times are far coarser than the ticks that measure the means.
+            unit = gcd(*ticks) or 1
+            rooms = [floor(crew * peak / unit) for crew in range(grid.largest_crew + 1)]
+            steps, rooms = grid.coarsened([time // unit for time in ticks], rooms)
+            amounts = dict(zip(modes, steps, strict=True))
+            if grid.largest_crew == 1:
+                variables.assignment.limit(amounts, rooms[1])
+                work = total(amount * mode.is_chosen for mode, amount in amounts.items())
+                self._builder.add(work <= rooms[1] * variables.count)
+                continue
+            gains = [more - less for less, more in pairwise(rooms)]
+            loads = variables.assignment.sums(amounts, rooms[-1], f"model{model + 1}")
+            for station, load in loads.items():
+                has = variables.has_operator[station]
+                self._builder.add(load <= total(g * has[k] for k, g in enumerate(gains, 1)))
+
     def _take_one_route(self, choice: kinds.Choice) -> None:
         variables, builder = self._variables, self._builder
         hinted = choice.tasks.intersection(variables.start.balance.position)
@@ -125,7 +150,7 @@ class Constraints:
 
     def _limit_sum(self, limit: kinds.SumLimit) -> None:
         variables = self._variables
-        amounts, most = variables.grid.coarsened(limit.amounts, limit.most)
+        amounts, (most,) = variables.grid.coarsened(limit.amounts, [limit.most])
         variables.assignment.limit({mode: amounts[mode.task] for mode in variables.all_modes}, most)
 
     def _limit_machines(self, limit: kinds.OwnLimit) -> None:

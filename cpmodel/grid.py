@@ -92,11 +92,14 @@ class TimeGrid:
             return float(ticks * (1 - _ROUNDING))
         return ticks.numerator if ticks.denominator == 1 else ticks
 
-    def coarsened(self, amounts: Sequence[int], most: int) -> tuple[list[int], int]:
-        """Any other amounts and their limit, rounded down as far as the solver needs."""
-        most = min(most, sum(amounts))
+    def coarsened(
+        self, amounts: Sequence[int], limits: Sequence[int]
+    ) -> tuple[list[int], list[int]]:
+        """Any other amounts and their rising limits, rounded down as far as the solver needs."""
+        most = min(limits[-1], sum(amounts))
         step = max(1, -(-most // self._finest))
-        return [min(amount // step, most // step + 1) for amount in amounts], most // step
+        steps = [min(amount // step, most // step + 1) for amount in amounts]
+        return steps, [min(limit, most) // step for limit in limits]
 
     def _room(self, crew: int) -> Fraction:
         """The most need in ticks that a crew can take on."""

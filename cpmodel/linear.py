@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel
 
-from rulelang.constraints import Confidence, Preference, ULine
+from rulelang.constraints import Confidence, Peak, Preference, ULine
 from rulelang.findings import Finding, Location, about, error
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -46,7 +46,7 @@ class Program:
 
 def not_linear(problem: Problem, who: str, hint: str) -> list[Finding]:
     """A refusal of each statement that an integer program cannot hold."""
-    findings = WITH_LINE_LIMITS.plus(ULine).refusals(problem, who, hint)
+    findings = WITH_LINE_LIMITS.plus(ULine, Peak).refusals(problem, who, hint)
     if problem.z:
         source = problem.all(Confidence)[0].source
         message = f"{who} cannot honour {source.name} (`{source.text}`): it needs a square root."

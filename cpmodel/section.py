@@ -83,7 +83,7 @@ class Section:
                 return None
             case kinds.CycleLimit() | kinds.Crew() | kinds.Confidence() | kinds.ContentLimit():
                 return constraint
-            case kinds.TwoSided():
+            case kinds.Peak() | kinds.TwoSided():
                 return constraint
             case kinds.ULine():
                 raise TypeError("A U-line has no sections.")

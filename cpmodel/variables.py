@@ -207,11 +207,11 @@ class Variables:
             rules[rule.task].append(rule)
         modes = []
         for task in self._tasks:
-            name, time = f"t{task + 1}", self.problem.tasks[task].time
+            name, own = f"t{task + 1}", self.problem.tasks[task]
             if task in rules:
                 modes.append(self._make_timed_modes(task, rules[task]))
             else:
-                modes.append([Mode(task, time, self.is_performed[task], name)])
+                modes.append([Mode(task, own.time, self.is_performed[task], name, own.model_times)])
         return modes
 
     def _make_timed_modes(self, task: int, rules: list[TimeRule]) -> list[Mode]:
@@ -219,11 +219,12 @@ class Variables:
         if task in self.start.balance.position:
             truths = [self.start.true_at_start(rule.condition, task) for rule in rules]
             hinted = [*truths, True].index(True)
-        modes = []
-        for number, time in enumerate([*(r.time for r in rules), self.problem.tasks[task].time]):
+        modes, own = [], self.problem.tasks[task]
+        times = [(rule.time, (rule.time,) * len(own.model_times)) for rule in rules]
+        for number, (time, model_times) in enumerate([*times, (own.time, own.model_times)]):
             name = f"t{task + 1}_m{number + 1}"
             is_chosen = self.builder.new_bool(f"takes_{name}", number == hinted)
-            modes.append(Mode(task, time, is_chosen, name))
+            modes.append(Mode(task, time, is_chosen, name, model_times))
         return modes
 
     def _find_components(self) -> list[list[int]]:

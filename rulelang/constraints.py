@@ -183,6 +183,18 @@ class Confidence(Setting):
         return NormalDist().inv_cdf(float(self.level))
 
 
+@dataclass(frozen=True, slots=True)
+class Peak(Setting):
+    """The most load of any one model that a station has for each operator.
+
+    `most` is in ticks, or with `of_cycle` a multiple of the cycle limit, which it then follows.
+    """
+
+    most: Fraction
+    of_cycle: bool
+    source: Source
+
+
 # ---- Limits on the whole line. Each is a primitive.
 
 
@@ -312,5 +324,5 @@ AnyContentLimit = MachineLimit | AttributeLimit | ParallelLines
 LineLimit = OwnLimit | MoveLimit
 Layout = ULine | TwoSided
 
-Constraint = TaskRule | Staffing | AnyContentLimit | LineLimit | Layout
-Primitive = TaskRule | Staffing | SumLimit | LabelLimit | LineLimit | Layout
+Constraint = TaskRule | Staffing | Peak | AnyContentLimit | LineLimit | Layout
+Primitive = TaskRule | Staffing | Peak | SumLimit | LabelLimit | LineLimit | Layout

@@ -77,10 +77,31 @@ class Figures:
     def times(self) -> dict[int, int]:
         """What each performed task takes in this order of work."""
         times = {task: self.problem.tasks[task].time for task in self.balance.order}
-        for rule in reversed(self.problem.all(TimeRule)):
-            if rule.task in times and self.true_at_start(rule.condition, rule.task):
-                times[rule.task] = rule.time
-        return times
+        return times | self.changed_times
+
+    @cached_property
+    def changed_times(self) -> dict[int, int]:
+        """The times that `takes` rules give in this order of work."""
+        return {
+            rule.task: rule.time
+            for rule in reversed(self.problem.all(TimeRule))
+            if rule.task in self.balance.position and self.true_at_start(rule.condition, rule.task)
+        }
+
+    def model_times(self, task: int) -> tuple[int, ...]:
+        """What the task takes for each model. A `takes` time holds for all of them."""
+        if task in self.changed_times:
+            return (self.changed_times[task],) * len(self.problem.models)
+        return self.problem.tasks[task].model_times
+
+    @cached_property
+    def model_loads(self) -> list[tuple[int, ...]]:
+        """Each station's load for each model."""
+        none = (0,) * len(self.problem.models)
+        return [
+            tuple(map(sum, zip(none, *map(self.model_times, station.tasks), strict=True)))
+            for station in self.balance.stations
+        ]
 
     @cached_property
     def loads(self) -> list[int]:

@@ -17,6 +17,7 @@ from rulelang.constraints import (
     Crew,
     CycleLimit,
     OperatorLimit,
+    Peak,
     Placement,
     Preference,
     Primitive,
@@ -28,7 +29,7 @@ from rulelang.constraints import (
 from rulelang.findings import Finding, Source
 from rulelang.names import name_key
 from rulelang.objectives import Objective
-from rulelang.task import Task
+from rulelang.task import Model, Task
 from rulelang.text.syntax import Document, Today
 
 Kind = TypeVar("Kind", bound=Constraint | Primitive)
@@ -61,6 +62,8 @@ class Problem:
     bundle_rules: tuple[BundleRule, ...] = ()
     rules_with_groups: frozenset[Source] = field(default=frozenset(), compare=False)
     """The statements whose constraints are copies, one for each pick of their groups' members."""
+    models: tuple[Model, ...] = ()
+    """The mix, in the order written; empty on a line of one model."""
 
     def __repr__(self) -> str:
         return f"<Problem {self.name or self.syntax.file!r}: {len(self.tasks)} tasks>"
@@ -122,6 +125,13 @@ class Problem:
         return limit.cycle if (limit := self.one(CycleLimit)) else None
 
     @cached_property
+    def peak_limit(self) -> Fraction | None:
+        """The most ticks of one model for each operator. A share of no cycle limits nothing."""
+        if (peak := self.one(Peak)) is None or not peak.of_cycle:
+            return peak.most if peak else None
+        return None if self.cycle_limit is None else peak.most * self.cycle_limit
+
+    @cached_property
     def two_sided(self) -> TwoSided | None:
         return self.one(TwoSided)
 
@@ -179,6 +189,14 @@ class Problem:
         for rule in self.all(TimeRule):
             times[rule.task].append(rule.time)
         return tuple((min(options), max(options)) for options in times)
+
+    @cached_property
+    def least_model_times(self) -> tuple[tuple[int, ...], ...]:
+        """The shortest time that each task may take for each model."""
+        times = [task.model_times for task in self.tasks]
+        for rule in self.all(TimeRule):
+            times[rule.task] = tuple(min(time, rule.time) for time in times[rule.task])
+        return tuple(times)
 
     def capacity(self, operators: int = 1) -> int:
         """The most load in whole ticks that a station can hold; never more than all the work."""

@@ -14,7 +14,7 @@ from rulelang.problem import Problem
 from rulelang.support import WITH_LINE_LIMITS
 from rulelang.verifier import breaches
 
-SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine)
+SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine, kinds.Peak)
 """One-sided lines: a task's place is its station, and its slot there. A U-line's station has the
 slots of its entry leg, and then those of its exit leg."""
 
@@ -143,7 +143,7 @@ class _Judge:
             case kinds.OwnLimit() | kinds.MoveLimit() | kinds.OperatorLimit():
                 may_change = self._problem.crews_when_needed or isinstance(rule, kinds.LineLimit)
                 self._of_line += [rule] * (may_change and not any(breaches(rule, before)))
-            case kinds.CycleLimit() | kinds.ContentLimit():
+            case kinds.CycleLimit() | kinds.Peak() | kinds.ContentLimit():
                 self._of_station.append(rule)
             case kinds.Precedence() | kinds.Choice() | kinds.StationLimit() | kinds.Crew():
                 pass  # Where the task stands does not bear on these.

@@ -92,7 +92,7 @@ class SortedRules:
                 self.settings[type(primitive)] = rule
             case kinds.OwnLimit():
                 self.own_limits.append((primitive, rule))
-            case kinds.Crew() | kinds.Confidence() | kinds.MoveLimit():
+            case kinds.Crew() | kinds.Confidence() | kinds.Peak() | kinds.MoveLimit():
                 self.settings[type(primitive)] = rule
             case kinds.ULine() | kinds.TwoSided():
                 self.settings[type(primitive)] = rule

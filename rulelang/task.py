@@ -1,4 +1,4 @@
-"""A task of a `Problem`."""
+"""A task of a `Problem`, and a model of its mix."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -33,6 +33,16 @@ class Task:
     """Its station on today's line; 0 for none."""
     alias: str = field(default="", compare=False)
     """Another name that finds the task: `1`, where a workbook shows that number as `001`."""
+    model_times: tuple[int, ...] = ()
+    """On a mixed line, one for each of the problem's models. `time` is their mean over the mix."""
+
+
+@dataclass(frozen=True, slots=True)
+class Model:
+    """One of the products of a mixed line. The shares of all add up to 1."""
+
+    name: str
+    share: Fraction
 
 
 def machine_labels(tasks: Sequence[Task]) -> tuple[int, ...]:

@@ -92,7 +92,7 @@ def breaches(constraint: kinds.Constraint, figures: Figures) -> Iterator[Violati
                         yield Violation(constraint, tasks, index + 1)
         case kinds.ULine():
             pass  # A layout says how the other rules read a balance.
-        case kinds.CycleLimit() | kinds.Crew() | kinds.ContentLimit():
+        case kinds.CycleLimit() | kinds.Crew() | kinds.Peak() | kinds.ContentLimit():
             for index, station in enumerate(balance.stations):
                 if not _station_obeys(constraint, figures, index):
                     yield Violation(constraint, station.tasks, index + 1)
@@ -113,7 +113,9 @@ def _clashes(layout: kinds.TwoSided, figures: Figures) -> Iterator[Violation]:
 
 
 def _station_obeys(
-    constraint: kinds.CycleLimit | kinds.Crew | kinds.AnyContentLimit, figures: Figures, index: int
+    constraint: kinds.CycleLimit | kinds.Crew | kinds.Peak | kinds.AnyContentLimit,
+    figures: Figures,
+    index: int,
 ) -> bool:
     station = figures.balance.stations[index]
     match constraint:
@@ -126,6 +128,9 @@ def _station_obeys(
                 return station.operators <= most
             longest = max((figures.times[task] for task in station.tasks), default=0)
             return station.operators == figures.problem.crew_needed(longest)
+        case kinds.Peak():
+            peak = figures.problem.peak_limit
+            return peak is None or max(figures.model_loads[index]) <= station.operators * peak
         case kinds.MachineLimit(most):
             return len(figures.machines[index]) <= most
         case kinds.AttributeLimit(_, amounts, most):

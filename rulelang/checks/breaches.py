@@ -175,6 +175,8 @@ def _how(figures: Figures, rule: kinds.Constraint, violation: Violation) -> tupl
             return late_end(figures, violation)
         case kinds.CycleLimit(cycle):
             how, hint = _overloaded(figures, index, cycle)
+        case kinds.Peak():
+            how, hint = _past_peak(figures, index)
         case kinds.Crew():
             how, hint = _wrong_crew(figures, index, rule)
         case kinds.ContentLimit():
@@ -242,6 +244,21 @@ def _overloaded(figures: Figures, index: int, cycle: Fraction) -> tuple[str, str
     how += f" and has {duration(problem, room)}" + f" with {operators} operators" * (operators > 1)
     how += at_efficiency(problem)
     return how, f"Move at least {duration(problem, need - room)} of work out of it."
+
+
+def _past_peak(figures: Figures, index: int) -> tuple[str, str]:
+    problem, operators = figures.problem, figures.balance.stations[index].operators
+    room = operators * (problem.peak_limit or 0)
+    loads = zip(problem.models, figures.model_loads[index], strict=True)
+    over = {written(model.name): load for model, load in loads if load > room}
+    how = listed(f"{duration(problem, load)} for {name}" for name, load in over.items())
+    how = f"has a load of {how}, and the peak allows {duration(problem, room)}"
+    how += f" with {operators} operators" * (operators > 1) + at_efficiency(problem)
+    worst = max(over, key=over.__getitem__)
+    return (
+        how,
+        f"Move at least {duration(problem, over[worst] - room)} of work on {worst} out of it.",
+    )
 
 
 def _wrong_crew(figures: Figures, index: int, crew: kinds.Crew) -> tuple[str, str]:

@@ -222,6 +222,11 @@ class ProblemPair:
                 case kinds.Confidence(level):
                     if level > Fraction(1, 2):
                         stated["confidence"] = level, f"{shown(level * 100)}%", source
+                case kinds.Peak(share, of_cycle=True):
+                    stated["peak"] = (share, "%"), f"{shown(share * 100)}%", source
+                case kinds.Peak(peak):
+                    peak /= problem.efficiency or 1
+                    stated["peak"] = peak * self.ticks[side], duration(problem, peak), source
                 case kinds.OwnLimit(machine, most):
                     stated[f"own {name_key(machine)}"] = most, str(most), source
                 case kinds.MoveLimit(most):

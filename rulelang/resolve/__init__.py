@@ -14,6 +14,7 @@ from rulelang.resolve.aliases import with_declared_names
 from rulelang.resolve.bundles import BundleResolver
 from rulelang.resolve.groups import Groups
 from rulelang.resolve.machines import doubts_about_names, own_limits
+from rulelang.resolve.models import models_of
 from rulelang.resolve.rules import RuleResolver
 from rulelang.resolve.settings import (
     efficiency,
@@ -39,7 +40,8 @@ def resolve(document: syntax.Document) -> Problem:
     placed = list(syntax.statements_with_units(document))
     statements = [statement for statement, _ in placed]
 
-    timebase = Timebase(placed, settings, findings)
+    models = models_of(settings.get("models"), findings)
+    timebase = Timebase(placed, settings, models, findings)
     declarations = Declarations(documents, statements, timebase, findings)
     groups = Groups(settings, declarations, findings)
     rules = RuleResolver(statements, declarations, groups, timebase, findings)
@@ -81,6 +83,7 @@ def resolve(document: syntax.Document) -> Problem:
         stated_objectives=stated,
         bundle_rules=bundle_rules,
         rules_with_groups=frozenset(rules.with_groups),
+        models=models,
     )
     _refuse_too_many_tests(problem)
     return problem

@@ -9,6 +9,7 @@ from rulelang import constraints as kinds
 from rulelang.findings import Finding, InputError, Source, about, did_you_mean, error, refusal
 from rulelang.names import name_key, written
 from rulelang.objectives import Objective
+from rulelang.resolve.models import no_models
 from rulelang.resolve.timebase import Timebase, common_step, require_countable
 from rulelang.resolve.two_sided import two_sided
 from rulelang.task import Task
@@ -41,6 +42,8 @@ _KEYS: dict[type, str] = {
     syntax.Today: "today",
     syntax.Moves: "moves",
     syntax.Layout: "layout",
+    syntax.Models: "models",
+    syntax.Peak: "peak",
     syntax.LeastShare: "least share",
     syntax.Reach: "reach",
     syntax.Tolerance: "tolerance",
@@ -169,12 +172,19 @@ def setting_constraints(
                     if not any(task.machine for task in tasks):
                         findings.append(_no_task_has("machine", source))
                     yield kinds.MachineLimit(_whole(count, least=0), source)
+                case syntax.PerStation(name) if name_key(name.text) in timebase.models:
+                    message = f"`{name.text}` is a model, and its load is limited by `peak`."
+                    raise _bad_setting(source, message, "Write `peak 90` or `peak 120%`.")
                 case syntax.PerStation() as limit:
                     yield _attribute_limit(limit, source, tasks, timebase, findings)
                 case syntax.Confidence(percent):
                     if not any(task.sd for task in tasks):
                         findings.append(_no_task_has("sd", source))
                     yield _confidence(percent, source)
+                case syntax.Peak() if "models" not in settings:
+                    findings.append(no_models(source, tasks))
+                case syntax.Peak() as peak:
+                    yield _peak(peak, source, settings, timebase)
                 case syntax.ParallelLines(lines):
                     yield _parallel_lines(lines, source, tasks)
                 case syntax.Efficiency(percent) if not 1 <= percent <= _MOST_EFFICIENCY:
@@ -235,6 +245,19 @@ def _cycle_limit(
     if cycle <= 0:
         raise _bad_setting(source, "The cycle is 0.", "Write a time that is more than 0.")
     return kinds.CycleLimit(cycle * (efficiency(settings) or 1) / timebase.tick, source)
+
+
+def _peak(peak: syntax.Peak, source: Source, settings: Settings, timebase: Timebase) -> kinds.Peak:
+    if not peak.most.amount:
+        raise _bad_setting(source, "The peak is 0.", "Write `peak 90` or `peak 120%`.")
+    if not peak.is_percent:
+        most = timebase.length(peak.most) * (efficiency(settings) or 1)
+        return kinds.Peak(most / timebase.tick, False, source)
+    if "cycle" not in settings:
+        message = "This peak is a share of the cycle limit, and there is none."
+        hint = "Add `cycle` or `demand`, or write the peak as a time, as in `peak 90`."
+        raise _bad_setting(source, message, hint)
+    return kinds.Peak(timebase.number(peak.most) / 100, True, source)
 
 
 def _idle_overtime(source: Source, settings: Settings) -> list[Finding]:

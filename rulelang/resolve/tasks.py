@@ -152,12 +152,19 @@ class Declarations:
     def _task(self, declared: syntax.Task, source: Source) -> Task:
         names: dict[str, str] = {}
         numbers: dict[str, Fraction] = {}
+        models: set[str] = set()
         for attribute in declared.attributes:
             key, value = name_key(attribute.name.text), attribute.value
-            if key in names or key in numbers:
+            if key in names or key in numbers or key in models:
                 message = f"This task has the attribute `{attribute.name.text}` twice."
                 fault = error("bad-value", message, "Keep one.", attribute.name.location)
                 self._findings.append(fault)
+            elif key in self._timebase.models:
+                models.add(key)
+                if isinstance(value, syntax.Name):
+                    message = f"`{value.text}` is no time for the model {attribute.name.text}."
+                    hint = "Write a number; 0 if the model does without the task."
+                    self._findings.append(error("bad-value", message, hint, value.location))
             elif isinstance(value, syntax.Name):
                 names[key] = self._spellings.setdefault((key, name_key(value.text)), value.text)
                 if key == "machine" and name_key(value.text) not in self._handwork:
@@ -167,6 +174,8 @@ class Declarations:
                     self._first_use.setdefault(key, attribute.name)
             elif key == "sd":
                 numbers[key] = self._timebase.length(value) / self._timebase.tick
+            elif value.unit:
+                self._findings.append(self._no_model(attribute.name))
             else:
                 numbers[key] = self._timebase.number(value)
                 self._first_use.setdefault(key, attribute.name)
@@ -175,7 +184,7 @@ class Declarations:
         is_handwork = name_key(machine or "") in self._handwork
         return Task(
             name=declared.name.text,
-            time=self._timebase.ticks(declared.time),
+            time=self._timebase.mean_ticks(declared),
             source=source,
             description=declared.description,
             machine=None if is_handwork else machine,
@@ -185,7 +194,16 @@ class Declarations:
             labels=tuple((self._first_use[key].text, value) for key, value in names.items()),
             handwork=machine if is_handwork else None,
             alias=declared.alias,
+            model_times=self._timebase.model_ticks(declared),
         )
+
+    def _no_model(self, name: syntax.Name) -> Finding:
+        message = f"`{name.text}` has a time, and is not a model."
+        hint = "Name it in `models`, as in `models sedan 60%, wagon 40%`, or remove the unit."
+        return error("bad-value", message, self._nearest_model(name) + hint, name.location)
+
+    def _nearest_model(self, name: syntax.Name) -> str:
+        return did_you_mean(name.text, (model.name for model in self._timebase.models.values()))
 
 
 def _description_or_attribute(task: Task) -> Finding:

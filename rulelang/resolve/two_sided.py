@@ -77,6 +77,9 @@ def _why_not(rule: kinds.Constraint) -> tuple[str, str, str] | None:
         case kinds.Confidence():
             cause = "A delay on one side passes to the other, so the margins do not add up."
             return "`confidence`", cause, "Remove it, and leave room with `efficiency`."
+        case kinds.Peak():
+            cause = "Each model would wait for the other side at other moments."
+            return "`peak`", cause, "Remove it, or balance on the times of the longest model."
         case kinds.ParallelLines():
             cause = "Its stations have no side free for a neighbouring line."
             return "`parallel lines`", cause, "Balance each line by itself."

@@ -83,6 +83,14 @@ def _setting_text(setting: syntax.Setting) -> str:
             return f"moves {count}"
         case syntax.Layout(layout):
             return f"layout {layout}"
+        case syntax.Models(shares):
+            first, *others = (share.model.text for share in shares)
+            is_unclear = name_key(first) in ("after", "right", "alone", "per")
+            models = [quoted(first) if is_unclear else written(first), *map(written, others)]
+            amounts = (quantity_text(share.amount) + "%" * share.is_percent for share in shares)
+            return f"models {', '.join(map(' '.join, zip(models, amounts, strict=True)))}"
+        case syntax.Peak(most, is_percent):
+            return f"peak {quantity_text(most)}{'%' * is_percent}"
         case syntax.Operator(name, ratings):
             rated = (f"{written(r.subject.text)} {written_number(r.percent)}%" for r in ratings)
             return f"operator {written(name.text)} {', '.join(rated)}".rstrip()

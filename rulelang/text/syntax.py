@@ -158,7 +158,7 @@ Rule = Expression | Chain | Between | Choose | Takes | Zoning | Prefer
 
 @dataclass(frozen=True, slots=True)
 class Attribute:
-    """A name with its value: a name for `machine` and `line`, a time for `sd`, else either."""
+    """A name with a value: a name for `machine` and `line`, a time for `sd`, else any."""
 
     name: Name
     value: Name | Quantity
@@ -312,6 +312,28 @@ class Layout:
     name: LayoutName
 
 
+@dataclass(frozen=True, slots=True)
+class Share:
+    """A model's part of the mix: a per cent, or a quantity."""
+
+    model: Name
+    amount: Quantity
+    is_percent: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Models:
+    shares: tuple[Share, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Peak:
+    """The most load of one model: a time, or a per cent of the cycle limit."""
+
+    most: Quantity
+    is_percent: bool = False
+
+
 # ---- Settings of a bundle line
 
 
@@ -374,6 +396,8 @@ Setting = (
     | Today
     | Moves
     | Layout
+    | Models
+    | Peak
     | BundleSetting
 )
 

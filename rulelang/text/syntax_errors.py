@@ -30,6 +30,8 @@ _FORMS = {
     "today": 'today "line.xlsx"',
     "moves": "moves 5",
     "layout": "layout U",
+    "models": "models sedan 60%, wagon 40%",
+    "peak": "peak 120%",
     "operator": "operator P01 lockstitch 90%, overlock 75%",
     "skills": 'skills "matrix.xlsx"',
     "absent": "absent P07, P12",

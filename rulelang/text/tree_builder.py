@@ -121,6 +121,18 @@ class TreeBuilder:
             raise refusal("bad-value", f"`{text}` is not a layout.", hint, self._place(words[0]))
         return syntax.Layout(name)
 
+    def models(self, _: Token, *shares: Node | Token) -> syntax.Models:
+        return syntax.Models(tuple(map(self.build, shares[::2])))
+
+    def share(self, model: Node | Token, level: Any) -> syntax.Share:
+        number, sign = level.children
+        return syntax.Share(self.name(_token(model)), self._number(number), sign is not None)
+
+    def peak(self, _: Token, most: Token, unit: Token | None) -> syntax.Peak:
+        if unit and unit.type == "PERCENT":
+            return syntax.Peak(self._number(most), is_percent=True)
+        return syntax.Peak(self.time(most, unit))
+
     # ---- Settings of a bundle line
 
     def operator(self, _: Token, name: Node, *ratings: Node | Token | None) -> syntax.Operator:
@@ -155,19 +167,23 @@ class TreeBuilder:
         words = deque(map(_token, details))
         time = self.time(amount, _take_unit(words))
         description = unquoted(words.popleft()) if _starts_with_description(words) else ""
+        has_units = _has_units(words)
         attributes = []
         while words:
-            attributes.append(self._attribute(words))
+            attributes.append(self._attribute(words, has_units))
         return syntax.Task(self.build(name), time, description, tuple(attributes))
 
-    def _attribute(self, words: deque[Token]) -> syntax.Attribute:
+    def _attribute(self, words: deque[Token], has_units: bool) -> syntax.Attribute:
         name = self.name(words.popleft())
         key = name_key(name.text)
         if key in ("machine", "line") and words:
             return syntax.Attribute(name, self.name(words.popleft()))
         if words and NUMBER.match(words[0]):
             amount = words.popleft()
-            value = self.time(amount, _take_unit(words)) if key == "sd" else self._number(amount)
+            glued = _NUMBER_AND_UNIT.fullmatch(amount)
+            unit = _take_unit(words) if key == "sd" or has_units else None
+            is_time = key == "sd" or unit or (glued and unit_named(glued[2]))
+            value = self.time(amount, unit) if is_time else self._number(amount)
             return syntax.Attribute(name, value)
         if words and key != "sd" and key not in ORDER_WORDS:
             return syntax.Attribute(name, self.name(words.popleft()))
@@ -371,6 +387,24 @@ def _take_unit(words: deque[Token]) -> Token | None:
     if words and unit_named(words[0]) and not (len(words) > 1 and NUMBER.match(words[1])):
         return words.popleft()
     return None
+
+
+def _has_units(words: deque[Token]) -> bool:
+    """Whether numbers carry units, as in `wagon 55 s van 30 s`. In `strain 3 h left`, none does.
+
+    Read as plain pairs, words with one unit leave a word over, and those with two make the second
+    time's number a name.
+    """
+    rest, has_unit_as_name = deque(words), False
+    while rest:
+        name = rest.popleft()
+        if not rest or (has_unit_as_name and NUMBER.fullmatch(name)):
+            return True
+        has_unit_as_name |= bool(unit_named(name)) and not NUMBER.match(rest[0])
+        rest.popleft()
+        if name_key(unquoted(name)) == "sd":
+            _take_unit(rest)
+    return False
 
 
 def _starts_with_description(words: deque[Token]) -> bool:

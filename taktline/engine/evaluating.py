@@ -193,7 +193,7 @@ class PenaltyEvaluator:
 
 def _unit(problem: Problem, constraint: kinds.Constraint) -> str:
     match constraint:
-        case kinds.CycleLimit():
+        case kinds.CycleLimit() | kinds.Peak():
             return problem.unit or "time"
         case kinds.ContentLimit():
             limit: kinds.ContentLimit = constraint

@@ -13,7 +13,7 @@ from rulelang.checks.deadline import Deadline
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.staffing import staffed
 from rulelang.checks.wording import described, listed, task_names
-from rulelang.constraints import ULine
+from rulelang.constraints import Peak, ULine
 from rulelang.figures import Figures, in_user_terms
 from rulelang.findings import Finding, InputError
 from rulelang.problem import Problem
@@ -33,7 +33,7 @@ from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
-SUPPORT = WITH_TWO_SIDES.plus(ULine)
+SUPPORT = WITH_TWO_SIDES.plus(ULine, Peak)
 
 
 @dataclass(frozen=True, kw_only=True)
