@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from time import monotonic
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from bundleline import verifier
 from bundleline.floor import Allocation, Floor, Measure
 from bundleline.jobs import NOISE, Jobs, Plan
 from bundleline.shares import allocation_of
+from stationsearch.run.gap import NO_GAP, is_within
 
 TAKT_GAP = 0.001
 """A takt counts as optimal within so much of its bound."""
@@ -31,14 +33,19 @@ class Goal:
     value: float | None
     bound: float
     is_proved: bool
+    is_within_gap: bool
 
 
 class Incumbent:
     """Verifies each plan that is offered, and keeps the best. Other threads may read it."""
 
-    def __init__(self, floor: Floor, enough: float = 0) -> None:
+    def __init__(self, floor: Floor, enough: float = 0, gap: Fraction = NO_GAP) -> None:
         self.enough = enough
         """A value of the objective that need not be bettered."""
+        self.gap = gap
+        """An objective within so many percent of its bound gets no more time."""
+        self.improved_at: float | None = None
+        """What `monotonic` read at the last improvement."""
         self.floor = floor
         """With a limit for each objective that is settled."""
         self.best: Verified | None = None
@@ -61,12 +68,15 @@ class Incumbent:
         best, goals = self.best, []
         for objective, bound in self._bounds.items():
             value = None if best is None else best.measures[objective]
+            reached = value
             if objective == "takt":
                 reached = value if self._shortest_takt is None else self._shortest_takt
                 is_proved = reached is not None and reached <= bound * (1 + TAKT_GAP)
             else:
                 is_proved = value is not None and value <= bound
-            goals.append(Goal(objective, None if value is None else float(value), bound, is_proved))
+            figure = None if value is None else float(value)
+            is_near = is_within(self.gap, reached, Fraction(bound)) if bound < np.inf else False
+            goals.append(Goal(objective, figure, bound, is_proved, is_near))
         return goals
 
     def offer(self, jobs: Jobs, plan: Plan, evenly: bool = False) -> bool:
@@ -76,6 +86,8 @@ class Incumbent:
             return False
         is_better = self.best is None or self._rank(found) < self._rank(self.best)
         self.best = found
+        if is_better:
+            self.improved_at = monotonic()
         self._check_bounds()
         return is_better
 

@@ -92,8 +92,9 @@ class Program:
                 self._row(self._count(measure), most=float(most))
 
     def solve(
-        self, objective: Measure, start: Plan | None, deadline: Deadline, seed: int
+        self, objective: Measure, start: Plan | None, deadline: Deadline, seed: int, gap: float = 0
     ) -> Outcome:
+        """It stops within `gap` percent of its bound."""
         if objective == "takt":
             costs: Terms = {self._output: -1}
         else:
@@ -111,6 +112,7 @@ class Program:
             f"limits/time = {min(deadline.remaining, _LONGEST_SECONDS):.3f}\n"
             f"randomization/randomseedshift = {seed % 2**30}\n"
             "heuristics/completesol/maxunknownrate = 1\n"
+            + (f"limits/gap = {gap / 100}\n" if gap else "")
         )
         with watched(lambda: deadline.has_passed, scip.InterruptSolve):
             status = scip.Solve()

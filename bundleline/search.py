@@ -107,7 +107,7 @@ class _Stage:
         goal = self._incumbent.goal
         gap = _CLOSED_GAP if self._objective == "takt" else 0
         enough = max(goal.bound * (1 + gap), self._incumbent.enough)
-        is_closed = goal.value is not None and goal.value <= enough
+        is_closed = goal.is_within_gap or (goal.value is not None and goal.value <= enough)
         is_settled = is_closed or self._is_exhausted or self._incumbent.is_infeasible
         return is_settled or deadline.has_passed
 
@@ -280,7 +280,8 @@ class _Stage:
             takts = self._shortest, best.measures["takt"] / jobs.unit if best else self._longest
         program = Program(jobs, self._tools.counting, self._floor, takts, jobs.able)
         start = best.plan if best else None
-        outcome = program.solve(self._objective, start, deadline.share(share), self._tools.seed)
+        seed, gap = self._tools.seed, float(self._incumbent.gap)
+        outcome = program.solve(self._objective, start, deadline.share(share), seed, gap)
         self._offer(outcome.plan)
         if outcome.bound < inf or best is None:
             self._prove(outcome.bound)

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from fractions import Fraction
 from math import sqrt
 
 from rulelang.balance import Balance
@@ -10,6 +11,7 @@ from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.verifier import violations
 from stationsearch.run.clock import Clock
+from stationsearch.run.gap import NO_GAP, is_within
 from stationsearch.run.tuning import TUNING
 from stationsearch.sided_bounds import bounds_of
 
@@ -41,17 +43,28 @@ class Goal:
         """Whether both ask for the same, if perhaps with another value to beat."""
         return self.settled == other.settled and (self.value is None) == (other.value is None)
 
+    def is_within(self, gap: Fraction) -> bool:
+        """Whether it is proved, or at most `gap` percent above its bound."""
+        power = self.objective.time_power or 1
+        return self.is_proved or (gap > 0 and is_within(gap, self.value, self.bound, power))
+
 
 class Incumbent:
     """The state of one run: its best verified balance, its bounds, and whether it is over."""
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, gap: Fraction = NO_GAP) -> None:
         self.problem = problem
         self.clock = clock
+        self.gap = gap
+        """An objective within so many percent of its bound gets no more time."""
         self.best: Figures | None = None
         self.found_by = ""
         self.found_after: list[float] = []
         """The clock's reading at each improvement."""
+        self.history: list[tuple[float, list[Goal]]] = []
+        """The clock's reading and the goals, at each change of a value or a bound."""
+        self.turned_to = {0: 0.0}
+        """The clock's reading when work began on the objective of each level."""
         self.fitness_history: list[float] = []
         """A genetic algorithm's best fitness in each generation."""
         self.halt = bytearray(1)
@@ -107,6 +120,9 @@ class Incumbent:
     def is_over(self) -> bool:
         return self.stopped.is_set() or self.clock.remaining <= 0
 
+    def is_good_enough(self, goal: Goal) -> bool:
+        return goal.is_within(self.gap)
+
     def wait(self, seconds: float) -> bool:
         """Sleep that long, or until the run is over. Returns whether it is."""
         self.stopped.wait(min(seconds, self.clock.remaining))
@@ -131,15 +147,15 @@ class Incumbent:
             return self.best, self.goals()
 
     def goal(self) -> Goal:
-        """What to work on now: the first unproved objective that has not used up its time."""
+        """What to work on now: the first open objective that has not used up its time."""
         with self._lock:
             goals = self.goals()
-            open_goals = [goal for goal in goals if not goal.is_proved] or goals
+            open_goals = [goal for goal in goals if not self.is_good_enough(goal)] or goals
             for goal in open_goals:
-                leave_at = (
-                    self.clock.elapsed + TUNING.time_for_open_objective * self.clock.remaining
-                )
-                if self.clock.elapsed < self._leave_at.setdefault(len(goal.settled), leave_at):
+                level, now = len(goal.settled), self.clock.elapsed
+                self.turned_to.setdefault(level, now)
+                leave_at = now + TUNING.time_for_open_objective * self.clock.remaining
+                if now < self._leave_at.setdefault(level, leave_at):
                     return goal
             return open_goals[-1]
 
@@ -150,7 +166,9 @@ class Incumbent:
     def seconds_for(self, goal: Goal) -> float:
         """The time until `goal` would move on from this objective without a proof."""
         with self._lock:
-            later_are_open = any(not g.is_proved for g in self.goals()[len(goal.settled) + 1 :])
+            later_are_open = not all(
+                map(self.is_good_enough, self.goals()[len(goal.settled) + 1 :])
+            )
             until = self._leave_at.get(len(goal.settled)) if later_are_open else None
         return max(0.0, (until or self.clock.limit) - self.clock.elapsed)
 
@@ -174,15 +192,18 @@ class Incumbent:
         return self._bounds[settled]
 
     def _review(self) -> None:
-        """Stop on a proof, and never let one stand that a verified balance refutes."""
+        """Stop on a proof or the gap, and never let a bound stand that a balance refutes."""
+        goals = self.goals()
+        if not self.history or self.history[-1][1] != goals:
+            self.history.append((self.clock.elapsed, goals))
         if self.best is not None:
             if self.is_infeasible:
                 raise EngineError("A problem with a verified balance was called infeasible")
-            for goal, value in zip(self.goals(), self.best.score, strict=True):
+            for goal, value in zip(goals, self.best.score, strict=True):
                 bound = self._bound(goal.settled)
                 if exceeds(self.problem, goal.objective, bound, value):
                     raise EngineError(f"The bound {bound} on {goal.objective} is above {value}")
-        if self.is_infeasible or all(goal.is_proved for goal in self.goals()):
+        if self.is_infeasible or all(map(self.is_good_enough, goals)):
             self.stop()
 
 

@@ -26,6 +26,14 @@ Same = Annotated[
     Option(metavar="X=Y", help="Two ids or descriptions of one task. Repeatable."),
 ]
 TimeLimit = Annotated[float, Option(metavar="S", help="Seconds of wall time.")]
+Gap = Annotated[
+    str,
+    Option(
+        metavar="PERCENT",
+        help="Stop once every objective is within so many percent of its bound.",
+        show_default=False,
+    ),
+]
 Method = Annotated[
     str,
     Option(

@@ -37,6 +37,8 @@ class ProgressLine:
         if self._screen.is_terminal and (progress.compiling or progress.seconds > _QUIET_SECONDS):
             best = "no balance yet" if progress.value is None else f"best {shown(progress.value)}"
             standing = f"{progress.objective}: {best}, bound {shown(progress.bound)}"
+            if progress.last_improvement is not None:
+                standing += f", last improved at {progress.last_improvement:.1f} s"
             line = plain(f"{progress.seconds:.0f} s  {standing}  (Ctrl-C keeps the best so far)")
             if self._status is None:
                 self._status = self._screen.status(line)

@@ -71,13 +71,13 @@ def has_lines_to_compare(problem: Problem) -> bool:
 
 
 def balance_alone(
-    shared: Figures, clock: Clock, run: Callable[[Incumbent], None]
+    shared: Figures, clock: Clock, gap: Fraction, run: Callable[[Incumbent], None]
 ) -> Unshared | None:
     """None if `run` finds no balance for some line."""
     parts = list(_parts(shared))
     stations, proved = list[Station](), True
     for index, (tasks, problem) in enumerate(parts):
-        incumbent = Incumbent(problem, Clock(clock.remaining / (len(parts) - index)))
+        incumbent = Incumbent(problem, Clock(clock.remaining / (len(parts) - index)), gap)
         run(incumbent)
         best, goals = incumbent.snapshot()
         if best is None:

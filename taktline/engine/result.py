@@ -9,6 +9,7 @@ from rulelang.findings import Finding
 from rulelang.problem import Problem
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.lines_alone import LinesAlone, Unshared
+from taktline.engine.stopping import Ending
 from taktline.engine.straight_line import StraightLine, compared
 from taktline.io.json_documents import json_document
 from taktline.views.line_figures import LineFigures, line_figures
@@ -27,7 +28,7 @@ class ObjectiveResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(LineFigures):
+class Result(LineFigures, Ending):
     """The best balance of a run, with what is proved about it."""
 
     status: Status
@@ -80,6 +81,8 @@ class Result(LineFigures):
             straight_line=compared(straight, incumbent) if straight else None,
             seconds=incumbent.clock.elapsed,
             interrupted=interrupted,
+            gap=float(incumbent.gap),
+            last_improvement=max(incumbent.found_after, default=None),
             problem=problem,
             balance=best.balance if best else None,
         )
@@ -87,7 +90,12 @@ class Result(LineFigures):
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `taktline solve --json`."""
         objectives = [asdict(objective) for objective in self.objectives]
-        fields = {"status": self.status, "method": self.method, "objectives": objectives}
+        fields: dict[str, Any] = {
+            "status": self.status,
+            "method": self.method,
+            "objectives": objectives,
+        }
+        fields |= self._ending_keys()
         document = json_document(
             fields | super().to_dict(), self.findings, self.problem.input_notes
         )

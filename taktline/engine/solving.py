@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from math import isnan
 from numbers import Integral, Real
 
@@ -19,6 +19,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
+from taktline.engine.stopping import checked_gap, earlier_stop, stopped_by
 from taktline.engine.straight_line import straight_run
 from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
@@ -50,6 +51,8 @@ class Progress:
     compiling: bool
     paces: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
     """Each station's need per operator, in the best balance so far."""
+    last_improvement: float | None = field(default=None, kw_only=True, repr=False)
+    """The `seconds` at which that balance was found."""
 
 
 def solve(
@@ -57,6 +60,7 @@ def solve(
     *,
     method: str = "auto",
     time_limit: float = 10,
+    gap: float | str = 0,
     minimize: str | Iterable[str] | None = None,
     cycle: Time | None = None,
     stations: int | None = None,
@@ -78,6 +82,7 @@ def solve(
         problem: A problem, or the path of a file to `load`.
         method: `auto`, or one method by its name, such as `cp` or `rpw`.
         time_limit: Seconds of wall time.
+        gap: Stop once every objective is within so many percent of its bound.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
         demand, efficiency, layout, today, plan_from_sheet: Likewise.
         workers: Threads; by default one for each core.
@@ -91,12 +96,12 @@ def solve(
     clock = Clock(time_limit)
     if refusals := method_named(method).refusals(problem):
         raise InputError(refusals)
-    incumbent = Incumbent(problem, clock)
+    incumbent = Incumbent(problem, clock, checked_gap(gap))
     try:
         return _solved(incumbent, method, options, progress)
     except EngineError as fault:
         incumbent.withdraw_proofs()
-        return Result.of(incumbent, method, [crash(fault)])
+        return replace(Result.of(incumbent, method, [crash(fault)]), stopped_by="fault")
 
 
 def _solved(
@@ -119,6 +124,8 @@ def _solved(
         interrupted = _start_from_straight(method, straight, incumbent, options, progress)
     if not interrupted:
         interrupted = run_method(method_named(method), incumbent, options, progress)
+    reason = stopped_by(incumbent, interrupted)
+    advice = earlier_stop(incumbent) if reason in ("time-limit", "interrupt") else None
     is_open = incumbent.best is None and not (incumbent.is_infeasible or interrupted)
     # Most methods cannot tell a hard line from an impossible one. `auto` has looked already.
     seconds = max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN)
@@ -139,7 +146,9 @@ def _solved(
     if incumbent.best and not interrupted:
         with suppress(KeyboardInterrupt, InputError):  # The advice must not cost the balance.
             findings += unused_operators(incumbent.best, clock.remaining)
-    return Result.of(incumbent, method, findings, interrupted, alone, straight)
+    result = Result.of(incumbent, method, findings, interrupted, alone, straight)
+    is_proved = result.status in ("optimal", "infeasible")
+    return replace(result, stopped_by="proof" if is_proved else reason, earlier_stop=advice)
 
 
 def require_a_limit(problem: Problem) -> None:
@@ -267,7 +276,8 @@ def _lines_alone(
     if incumbent.best is None:
         return None
     try:
-        alone = balance_alone(incumbent.best, Clock(_SHARE_FOR_LINES_ALONE * time_limit), run)
+        clock = Clock(_SHARE_FOR_LINES_ALONE * time_limit)
+        alone = balance_alone(incumbent.best, clock, incumbent.gap, run)
     except InputError:
         # A method's own limit, met by a line alone, must not lose the balance of them all.
         return None
@@ -285,6 +295,7 @@ def _progress(incumbent: Incumbent) -> Progress:
         bound=in_user_terms(problem, goal.objective, goal.bound),
         compiling=COMPILING.is_running,
         paces=tuple(float(pace * problem.tick) for pace in best.paces) if best else (),
+        last_improvement=max(incumbent.found_after, default=None),
     )
 
 

@@ -28,7 +28,7 @@ def straight_run(u_line: Incumbent) -> Incumbent:
     """The run that goes before that of the U, and whose balance that one starts from."""
     problem = u_line.problem
     straight = replace(problem.straightened(), objectives=problem.objectives[:1])
-    return Incumbent(straight, Clock(_SHARE_OF_THE_TIME * u_line.clock.remaining))
+    return Incumbent(straight, Clock(_SHARE_OF_THE_TIME * u_line.clock.remaining), u_line.gap)
 
 
 def compared(straight: Incumbent, u_line: Incumbent) -> StraightLine | None:

@@ -106,6 +106,7 @@ class Work:
     options: list[Option] = field(default_factory=list)
     """How to read the tables."""
     time_limit: float = 10
+    gap: float = 0
     line: Line = Line()
     scenarios: dict[str, Line] = field(default_factory=dict)
     morning: Morning = field(default_factory=Morning)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
 from time import monotonic
 
 from bundleline import verifier
@@ -35,6 +36,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.interruption import interruptible
 from taktline.engine.result import ObjectiveResult, Status
 from taktline.engine.solving import Progress, checked_options
+from taktline.engine.stopping import StoppedBy, checked_gap
 from taktline.io.balances import GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
@@ -63,6 +65,7 @@ def allocate(
     problem: Problem | PathLike,
     *,
     time_limit: float = 10,
+    gap: float | str = 0,
     minimize: str | Iterable[str] | None = None,
     cycle: Time | None = None,
     demand: Figure | None = None,
@@ -83,6 +86,7 @@ def allocate(
     Args:
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds of wall time.
+        gap: Stop once every objective is within so many percent of its bound.
         minimize, cycle, operators, rules: Changes to the problem for this call, as in `load`.
         demand, efficiency, layout, plan_from_sheet, today, skills, grades, absent: Likewise.
         seed: Changes the search's random choices.
@@ -90,7 +94,7 @@ def allocate(
     """
     problem = as_problem(problem, Overrides.among(locals()), needs_order=False)
     seed = checked_options(time_limit, 1, seed, {}).seed
-    run = _Run(staffed(bundle_line(problem, "`allocate`")), seed)
+    run = _Run(staffed(bundle_line(problem, "`allocate`")), seed, checked_gap(gap))
     interruptible(run.work, time_limit, (lambda: progress(run.progress())) if progress else None)
     return run.result()
 
@@ -98,9 +102,9 @@ def allocate(
 class _Run:
     """One search, in a thread of its own."""
 
-    def __init__(self, line: BundleLine, seed: int) -> None:
+    def __init__(self, line: BundleLine, seed: int, gap: Fraction) -> None:
         self._line, self._seed, self._start = line, seed, monotonic()
-        self._incumbent = Incumbent(line.floor)
+        self._incumbent = Incumbent(line.floor, gap=gap)
         self._findings: list[Finding] = []
         self._bottlenecks = Bottlenecks()
         self._is_interrupted = False
@@ -125,13 +129,14 @@ class _Run:
 
     def _search(self, deadline: Deadline) -> None:
         """Hiring is settled first, so that no objective is bettered by taking someone on."""
-        floor = self._line.floor
+        floor, gap = self._line.floor, self._incumbent.gap
         if (present := present_before_hiring(self._line)) is not None:
             staffing = fewest_hires(floor, present, deadline, self._seed)
             if staffing.best is None:
                 self._incumbent.is_infeasible = staffing.is_infeasible
                 return
             self._incumbent = with_hires(floor, present, staffing)
+            self._incumbent.gap = gap
             self._line = replace(self._line, floor=self._incumbent.floor)
             if floor.objectives[0] == "operators":
                 self._incumbent.prove(staffing.goal.bound)
@@ -141,7 +146,24 @@ class _Run:
 
     def progress(self) -> Progress:
         goal = self._incumbent.goal
-        return Progress(monotonic() - self._start, goal.objective, goal.value, goal.bound, False)
+        standing = monotonic() - self._start, goal.objective, goal.value, goal.bound
+        return Progress(*standing, compiling=False, last_improvement=self._last_improvement)
+
+    @property
+    def _last_improvement(self) -> float | None:
+        moment = self._incumbent.improved_at
+        return None if moment is None else moment - self._start
+
+    def _stopped_by(self, status: Status, asked: int) -> StoppedBy:
+        if any(finding.code == "crash" for finding in self._findings):
+            return "fault"
+        if status in ("optimal", "infeasible"):
+            return "proof"
+        goals = self._incumbent.goals[:asked]
+        is_near = all(goal.is_proved or goal.is_within_gap for goal in goals)
+        if is_near and not all(goal.is_proved for goal in goals):
+            return "gap"
+        return "interrupt" if self._is_interrupted else "time-limit"
 
     def result(self) -> AllocationResult:
         incumbent, problem = self._incumbent, self._line.problem
@@ -183,6 +205,9 @@ class _Run:
             input_notes=problem.input_notes,
             seconds=monotonic() - self._start,
             interrupted=self._is_interrupted,
+            gap=float(incumbent.gap),
+            stopped_by=self._stopped_by(status, asked),
+            last_improvement=self._last_improvement,
         )
 
     def _find_bottlenecks(self, deadline: Deadline) -> None:

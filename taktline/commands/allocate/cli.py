@@ -5,13 +5,14 @@ from typing import Annotated
 from typer import Option
 
 from taktline.cli.answering import EXIT_STATUS
-from taktline.cli.options import File, Json, Outputs, Reading, TimeLimit
+from taktline.cli.options import File, Gap, Json, Outputs, Reading, TimeLimit
 
 
 def command(
     file: File,
     reading: Reading,
     time_limit: TimeLimit = 10,
+    gap: Gap = "0",
     seed: Annotated[int, Option(metavar="N", help="Changes the search's random choices.")] = 0,
     json: Json = False,
     output: Outputs = None,
@@ -27,5 +28,5 @@ def command(
     problem = reading.load(file, needs_order=False)
     delivery = Delivery(REPORT, output, input_files(problem))
     with ProgressLine() as progress:
-        result = allocate(problem, time_limit=time_limit, seed=seed, progress=progress)
+        result = allocate(problem, time_limit=time_limit, gap=gap, seed=seed, progress=progress)
     return delivery.finish(result, print_allocation, json) or EXIT_STATUS[result.status]

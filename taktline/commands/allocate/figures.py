@@ -12,6 +12,7 @@ from rulelang.problem import Problem
 from taktline.commands.allocate.floors import BundleLine
 from taktline.commands.allocate.staff import absent, todays_pairs, todays_work, with_today
 from taktline.engine.result import ObjectiveResult, Status
+from taktline.engine.stopping import Ending
 from taktline.io.json_documents import json_document
 from taktline.views.line_figures import per_hour
 
@@ -122,7 +123,7 @@ class AllocationFigures:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AllocationResult(AllocationFigures):
+class AllocationResult(AllocationFigures, Ending):
     """What `allocate` returns."""
 
     status: Status
@@ -138,6 +139,7 @@ class AllocationResult(AllocationFigures):
         ties = [asdict(objective) for objective in self.tie_breakers]
         return self._document(
             {"status": self.status, "objectives": objectives, "tie_breakers": ties}
+            | self._ending_keys()
         )
 
 

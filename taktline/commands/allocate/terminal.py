@@ -10,6 +10,7 @@ from rulelang.units import shown
 from taktline.commands.allocate.figures import AllocationResult
 from taktline.commands.allocate.view import AllocationView, AnyAllocation
 from taktline.engine.result import ObjectiveResult
+from taktline.engine.stopping import ending_in_words
 from taktline.views.tables import Table, cell_text
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain, toned, took
@@ -23,6 +24,8 @@ def print_allocation(screen: Console, answer: AnyAllocation) -> None:
         screen.print(grid(_table(view), right=("Share", "Pieces/h", "Busy")))
         screen.print(labelled([*view.summary(), *_fewer_moves(answer)]))
         screen.print()
+    if isinstance(view.answer, AllocationResult) and (ending := ending_in_words(view.answer)):
+        screen.print(plain(ending), soft_wrap=True)
     screen.print(_verdict(view), soft_wrap=True)
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -16,6 +16,7 @@ from taktline.commands.allocate.figures import (
     Assignment,
 )
 from taktline.commands.allocate.floors import stated
+from taktline.engine.stopping import ending_in_words
 from taktline.io.bundles.allocations import OUR_SHEET
 from taktline.io.bundles.skills import has_marks
 from taktline.views.line_figures import per_hour
@@ -81,7 +82,8 @@ class AllocationView:
     def verdict(self) -> Verdict:
         answer = self.answer
         if isinstance(answer, AllocationResult):
-            return verdict_on(answer.status, answer.interrupted, "allocation")
+            verdict = verdict_on(answer.status, answer.interrupted, "allocation")
+            return replace(verdict, detail=f"{verdict.detail} {ending_in_words(answer)}".strip())
         if answer.valid:
             return Verdict("good", "Valid", "The allocation keeps every rule.")
         return Verdict("bad", "Not valid", f"{tally(answer.findings)}.")

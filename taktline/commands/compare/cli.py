@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from taktline.cli.answering import ANSWER_IS_NO, DONE, UNREADABLE, UNSOLVED
-from taktline.cli.options import File, Json, Outputs, Running, StationReading
+from taktline.cli.options import File, Gap, Json, Outputs, Running, StationReading
 
 Methods = Annotated[
     list[str] | None,
@@ -17,6 +17,7 @@ def command(
     file: File,
     reading: StationReading,
     running: Running,
+    gap: Gap = "0",
     method: Methods = None,
     json: Json = False,
     output: Outputs = None,
@@ -33,7 +34,7 @@ def command(
     delivery = Delivery(REPORT, output, input_files(problem))
     with ProgressLine() as progress:
         comparison = compare(
-            problem, methods=method or None, progress=progress.of_method, **vars(running)
+            problem, methods=method or None, gap=gap, progress=progress.of_method, **vars(running)
         )
     if failure := delivery.finish(comparison, print_comparison, json):
         return failure

@@ -12,6 +12,7 @@ from rulelang.support import WITH_TWO_SIDES
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, checked_options, require_a_limit, solve
+from taktline.engine.stopping import checked_gap
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import JSON_FORMAT
@@ -99,6 +100,7 @@ def compare(
     *,
     methods: str | Iterable[str] | None = None,
     time_limit: float = 10,
+    gap: float | str = 0,
     minimize: str | Iterable[str] | None = None,
     cycle: Time | None = None,
     stations: int | None = None,
@@ -123,15 +125,16 @@ def compare(
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
         demand, efficiency, layout, today, plan_from_sheet: Likewise.
         progress: Called with the name of the method and how its run stands.
-        workers, seed, parameters: As in `solve`.
+        gap, workers, seed, parameters: As in `solve`.
     """
     problem = as_problem(problem, Overrides.among(locals()))
     checked_options(time_limit, workers, seed, parameters)
+    checked_gap(gap)
     SUPPORT.require(problem, "`compare`")
     require_a_limit(problem)
     refusals = {name: tuple(method_named(name).refusals(problem)) for name in _names(methods)}
     settings: dict[str, Any] = {"time_limit": time_limit, "workers": workers, "seed": seed}
-    settings |= parameters
+    settings |= {"gap": gap, **parameters}
 
     def row_of(name: str) -> ComparisonRow:
         report = (lambda standing: progress(name, standing)) if progress else None

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from rulelang.findings import InputError
 from taktline.cli.answering import DONE, EXIT_STATUS, UNREADABLE
-from taktline.cli.options import Json, Method, Outputs, Running, StationReading
+from taktline.cli.options import Gap, Json, Method, Outputs, Running, StationReading
 
 if TYPE_CHECKING:
     from taktline.commands.solve.many.answer import ManyResults
@@ -22,6 +22,7 @@ def command(
     ],
     reading: StationReading,
     running: Running,
+    gap: Gap = "0",
     method: Method = "auto",
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Balance the files on this Dask cluster.")
@@ -41,7 +42,7 @@ def command(
         from taktline.commands.solve.many import report, terminal
 
         side_by_side = Delivery(report.REPORT, output, [*files, *reading.files()])
-        many = _solve_many(files, reading, running, method, scheduler)
+        many = _solve_many(files, reading, running, gap, method, scheduler)
         statuses = {each.status for each in many.results}
         status = next((code for name, code in _WORST_FIRST.items() if name in statuses), DONE)
         return side_by_side.finish(many, terminal.print_many, json) or status
@@ -54,9 +55,9 @@ def command(
         problem = reading.load(files[0])
         REPORT.require(output, input_files(problem))
         with ProgressLine() as progress:
-            result = solve(problem, method=method, progress=progress, **vars(running))
+            result = solve(problem, method=method, gap=gap, progress=progress, **vars(running))
     else:
-        (only,) = _solve_many(files, reading, running, method, scheduler).results
+        (only,) = _solve_many(files, reading, running, gap, method, scheduler).results
         if only.result is None:
             raise InputError(only.findings)
         result = only.result
@@ -64,7 +65,12 @@ def command(
 
 
 def _solve_many(
-    files: list[str], reading: StationReading, running: Running, method: str, scheduler: str | None
+    files: list[str],
+    reading: StationReading,
+    running: Running,
+    gap: str,
+    method: str,
+    scheduler: str | None,
 ) -> "ManyResults":
     from taktline.commands.solve.many.solving import solve_many
     from taktline.commands.solve.many.terminal import counting_files
@@ -74,4 +80,4 @@ def _solve_many(
     options = reading.arguments() | vars(running)
     cluster = nullcontext() if scheduler is None else dask_executor(scheduler)
     with cluster as executor, counting_files(sum(not is_lock_file(f) for f in files)) as count:
-        return solve_many(files, executor, method=method, on_result=count, **options)
+        return solve_many(files, executor, method=method, gap=gap, on_result=count, **options)

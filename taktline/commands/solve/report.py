@@ -4,6 +4,7 @@ from rulelang.constraints import MachineLimit, OwnLimit, Preference
 from rulelang.objectives import Objective
 from rulelang.units import shown
 from taktline.engine.result import ObjectiveResult, Result
+from taktline.engine.stopping import ending_in_words
 from taktline.io.loading import input_files
 from taktline.views.reports.line_tables import assignment, line_sheets
 from taktline.views.reports.line_view import LineView
@@ -18,7 +19,7 @@ _MANY_MOVES = 1 / 3
 def page(result: Result) -> str:
     values = {"result": result, "proofs": _proofs(result), "sharing": _sharing(result)}
     values |= {"fewer_machines": fewer_machines(result), "fewer_moves": fewer_moves(result)}
-    values["u_saving"] = u_saving(result)
+    values |= {"u_saving": u_saving(result), "ending": ending_in_words(result)}
     return view_of(result).page(__file__, verdict(result), **values)
 
 
@@ -34,7 +35,7 @@ def sheets(result: Result) -> list[Table]:
     remarks = [(f"Objective: {goal.name}", standing(goal)) for goal in goals_of(result)]
     remarks += [("Machines", fewer_machines(result)), ("Many moves", fewer_moves(result))]
     remarks.append(("Shared stations", _sharing(result)))
-    remarks.append(("Saving", u_saving(result)))
+    remarks += [("Saving", u_saving(result)), ("End of the run", ending_in_words(result))]
     return line_sheets(view_of(result), verdict(result), [("Method", result.method), *remarks])
 
 

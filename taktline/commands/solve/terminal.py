@@ -14,6 +14,7 @@ from taktline.commands.solve.report import (
 )
 from taktline.engine.lines_alone import LinesAlone
 from taktline.engine.result import Result
+from taktline.engine.stopping import ending_in_words
 from taktline.views.terminal.balance import print_changes, print_line
 from taktline.views.terminal.findings import print_opening
 from taktline.views.terminal.screen import plain, toned, took
@@ -29,6 +30,8 @@ def print_result(screen: Console, result: Result) -> None:
         print_line(screen, view_of(result), [*(row for row in advice if row[1]), *saving])
     else:
         print_changes(screen, view_of(result))
+    if ending := ending_in_words(result):
+        screen.print(plain(ending), soft_wrap=True)
     screen.print(_verdict(result), soft_wrap=True)
 
 

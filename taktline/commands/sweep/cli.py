@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from taktline.cli.answering import EXIT_STATUS
-from taktline.cli.options import File, Json, Method, Outputs, Running, StationReading
+from taktline.cli.options import File, Gap, Json, Method, Outputs, Running, StationReading
 
 
 def _range(help_text: str) -> Any:
@@ -21,6 +21,7 @@ def command(
     operators: Annotated[str | None, _range("Or limits on operators: 18..26.")] = None,
     reading: StationReading,
     running: Running,
+    gap: Gap = "0",
     step: Annotated[int, Option(metavar="N", help="Take every Nth value.")] = 1,
     working_time: Annotated[
         str | None, Option(metavar="T", help='Such as "540 min". Default: that of the file.')
@@ -70,6 +71,7 @@ def command(
             problem,
             min_efficiency=min_efficiency,
             method=method,
+            gap=gap,
             progress=progress,
             **settings,
         )

@@ -13,6 +13,7 @@ from rulelang.resolve.settings import merged_settings
 from rulelang.text import syntax
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
+from stationsearch.run.gap import is_within
 from stationsearch.run.incumbent import EngineError, Incumbent
 from stationsearch.run.method import Options
 from taktline.commands.sweep.answer import Sweep, SweepRow
@@ -20,6 +21,8 @@ from taktline.commands.sweep.ranges import (
     PLAIN_HEURISTICS,
     PUBLISHED_GAS,
     PUBLISHED_METHODS,
+    as_part_of,
+    gap_hint,
     status_of_all,
 )
 from taktline.commands.sweep.staffing_curve import StaffingCurve, Step
@@ -40,11 +43,12 @@ def over_demand(
     method: str,
     options: Options,
     clock: Clock,
+    gap: Fraction,
     progress: Callable[[Progress], None] | None,
 ) -> Sweep:
     least_efficiency = _least_efficiency(min_efficiency)
     period = _period(problem)
-    curve = StaffingCurve(problem, [period / quantity for quantity in quantities])
+    curve = StaffingCurve(problem, [period / quantity for quantity in quantities], gap)
     if refusals := method_named(method).refusals(curve.problem_at(period / quantities[0])):
         raise InputError(refusals)
     interrupted, findings = False, list(problem.findings)
@@ -57,7 +61,7 @@ def over_demand(
         findings.append(crash(fault))
     steps = zip(quantities, curve.step_of, strict=True)
     rows = [_row(problem, period, quantity, step) for quantity, step in steps]
-    findings += _open_quantities(rows, method, clock)
+    findings += _open_quantities(rows, method, clock, gap)
     if infeasible := next((row for row in rows if row.status == "infeasible"), None):
         seconds = 0 if interrupted else min(clock.remaining, _SECONDS_TO_EXPLAIN)
         findings += _why_infeasible(curve, period, infeasible.demand, seconds)
@@ -116,7 +120,7 @@ def _trace(
         def report(standing: Progress) -> None:
             if progress:
                 objective = f"operators for {period / (incumbent.problem.cycle_limit or 1)}"
-                progress(replace(standing, seconds=clock.elapsed, objective=objective))
+                progress(as_part_of(clock, standing, objective))
 
         if incumbent.is_over:
             return
@@ -158,7 +162,9 @@ def _row(problem: Problem, period: Fraction, demand: int, step: Step) -> SweepRo
     )
 
 
-def _open_quantities(rows: list[SweepRow], method: str, clock: Clock) -> list[Finding]:
+def _open_quantities(
+    rows: list[SweepRow], method: str, clock: Clock, gap: Fraction
+) -> list[Finding]:
     """Counted before `min_efficiency` drops any, as a better balance might have kept one."""
     hint = "Raise --time-limit, narrow the range, or raise --step."
     if clock.remaining and method != "auto":
@@ -169,6 +175,8 @@ def _open_quantities(rows: list[SweepRow], method: str, clock: Clock) -> list[Fi
         findings.append(Finding("unsolved", "warning", message, hint))
     if count := sum(row.status == "feasible" for row in rows):
         message = f"At {count:,} of the quantities fewer operators may be enough."
+        if all(is_within(gap, row.operators, row.bound or 0) for row in rows if row.operators):
+            hint = gap_hint(gap)
         findings.append(Finding("unproved", "note", message, hint))
     return findings
 

@@ -2,10 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from rulelang import limits
 from rulelang.findings import in_words, refusal
+from rulelang.units import shown
+from stationsearch.run.clock import Clock
 from taktline.engine.result import Status
+from taktline.engine.solving import Progress
 
 Values = str | int | range | tuple[int, int]
 """`"100..800"` or `(100, 800)`, both ends included; a `range`; or one value."""
@@ -66,3 +71,13 @@ def status_of_all(statuses: Sequence[Status]) -> Status:
 
 def _is_range(given: Values | None) -> bool:
     return isinstance(given, range | tuple | list) or bool(re.search(r"\d\s*(\.\.|-)", str(given)))
+
+
+def gap_hint(gap: Fraction) -> str:
+    """For rows that stopped on the gap."""
+    return f"Each is within {shown(gap)}% of its bound. For a proof, leave out --gap."
+
+
+def as_part_of(clock: Clock, standing: Progress, objective: str) -> Progress:
+    """How the run for one value stands, on the clock of the whole sweep."""
+    return replace(standing, seconds=clock.elapsed, objective=objective, last_improvement=None)

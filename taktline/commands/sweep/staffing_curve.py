@@ -18,6 +18,7 @@ from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.verifier import is_valid
 from stationsearch.run.clock import Clock
+from stationsearch.run.gap import NO_GAP, is_within
 from stationsearch.run.incumbent import EngineError, Incumbent
 
 Run = Callable[[Incumbent], None]
@@ -52,9 +53,12 @@ class Step:
 class StaffingCurve:
     """The best balance and the bound at each of many cycles."""
 
-    def __init__(self, problem: Problem, cycles: Sequence[Fraction]) -> None:
+    def __init__(
+        self, problem: Problem, cycles: Sequence[Fraction], gap: Fraction = NO_GAP
+    ) -> None:
         """The `cycles` fall. Preferences are left out, as they cannot cost an operator."""
         self._problem = replace(problem, objectives=(Objective.OPERATORS,))
+        self._gap = gap
         (self._limit,) = problem.all(kinds.CycleLimit)
         left_out = (kinds.CycleLimit, kinds.Preference)
         self._rules = [rule for rule in problem.constraints if not isinstance(rule, left_out)]
@@ -71,7 +75,7 @@ class StaffingCurve:
             if not clock.remaining:
                 return
             seconds = clock.remaining / (len(self._steps) - index if in_slices else 1)
-            incumbent = Incumbent(self.problem_at(step.cycle), Clock(seconds))
+            incumbent = Incumbent(self.problem_at(step.cycle), Clock(seconds), self._gap)
             run(incumbent)
             step.best, step.bound = _outcome(incumbent)
 
@@ -111,13 +115,14 @@ class StaffingCurve:
                 order.append(gap[middle])
                 gaps += (gap[:middle], gap[middle + 1 :])
         for index in order:
-            if not (self._steps[index].is_proved or self._steps[index].is_given_up):
+            step = self._steps[index]
+            if not (is_within(self._gap, step.operators, step.bound) or step.is_given_up):
                 yield index
 
     def _probe(self, index: int, run: Run, seconds: float) -> float:
         """Run the method from what is known of the step, and return the seconds that it took."""
         step = self._steps[index]
-        incumbent = Incumbent(self.problem_at(step.cycle), Clock(seconds))
+        incumbent = Incumbent(self.problem_at(step.cycle), Clock(seconds), self._gap)
         if step.best:
             incumbent.offer(step.best.balance, "sweep")
         if not incumbent.is_infeasible:

@@ -15,6 +15,7 @@ from taktline.commands.sweep.ranges import Values, checked_values, swept
 from taktline.commands.sweep.trade_off.answer import TradeOff
 from taktline.commands.sweep.trade_off.tracing import trade_off
 from taktline.engine.solving import Progress, checked_options
+from taktline.engine.stopping import checked_gap
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
@@ -41,6 +42,7 @@ def sweep(
     min_efficiency: float | None = None,
     method: str = "auto",
     time_limit: float = 10,
+    gap: float | str = 0,
     minimize: str | Iterable[str] | None = None,
     cycle: Time | None = None,
     stations: int | None = None,
@@ -66,6 +68,7 @@ def sweep(
         working_time, overtime: Of one operator; by default those of the file.
         min_efficiency: Keep only the quantities with a balance efficiency of so many percent.
         time_limit: Seconds for all the values together.
+        gap: A value within so many percent of its bound gets no more time.
         minimize, cycle, stations, rules: Changes to the problem for this call, as in `load`.
         efficiency, layout, today, plan_from_sheet: Likewise.
         method, workers, seed, progress, parameters: As in `solve`.
@@ -95,7 +98,7 @@ def sweep(
     )
     problem = as_problem(problem, overrides)
     SUPPORT.require(problem, "`sweep`")
-    running = method, options, Clock(time_limit), progress
+    running = method, options, Clock(time_limit), checked_gap(gap), progress
     if asked.swept == "demand":
         return over_demand(problem, asked.values, min_efficiency, *running)
     return trade_off(

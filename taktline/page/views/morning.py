@@ -129,11 +129,11 @@ def set_absent(tab: Tab, operator: str, value: bool) -> None:
 def allocate_line(tab: Tab) -> None:
     from taktline.commands.allocate.allocating import allocate
 
-    project, seconds = tab.project, tab.work.time_limit
+    project, seconds, gap = tab.project, tab.work.time_limit, tab.work.gap
     problem, asked = request_of(project, tab.work.morning).problem(project), question_of(project)
     tab.start(
         "Allocating",
-        lambda job: allocate(problem, time_limit=seconds, progress=job.report),
+        lambda job: allocate(problem, time_limit=seconds, gap=gap, progress=job.report),
         lambda answer: project.keep("allocate", asked, answer),
     )
 

@@ -122,6 +122,7 @@ def _commands(project: Project) -> dict[str, str]:
     """To be run in the folder of the saved files."""
     work, commands = project.work, {}
     timed = [("--time-limit", shown(work.time_limit))] * (work.time_limit != 10)
+    gap = [("--gap", shown(work.gap))] * bool(work.gap)
 
     def command(name: str, files: Iterable[str], options: Iterable[Option]) -> str:
         words = [name, *map(shell_word, files)]
@@ -129,7 +130,7 @@ def _commands(project: Project) -> dict[str, str]:
         return f"taktline {' '.join(words)}"
 
     pins = [("--rule", rule) for rule in pin_rules(project)] if project.loaded.problem else []
-    commands["Solve"] = command("solve", [work.file], [*work.options, *pins, *timed])
+    commands["Solve"] = command("solve", [work.file], [*work.options, *pins, *timed, *gap])
     if work.line.stations:
         files = work.file, f"{project.stem}-line.json"
         commands["The line on the board"] = command("verify", files, work.options)
@@ -137,7 +138,7 @@ def _commands(project: Project) -> dict[str, str]:
         commands[title] = command(name, [work.file], [*work.options, *timed])
     if _has_morning(project):
         request = morning.request_of(project, work.morning)
-        commands["Morning"] = command("allocate", [request.file], [*request.options, *timed])
+        commands["Morning"] = command("allocate", [request.file], [*request.options, *timed, *gap])
     if (asked := work.workers).tables[1:]:
         options = [*asked.options, ("--keep", asked.keep), *(("--same", s) for s in asked.same)]
         options += [("--answers", f"{project.stem}-agreed.xlsx")] * bool(asked.answers)

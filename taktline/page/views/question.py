@@ -142,6 +142,14 @@ def set_time_limit(tab: Tab, value: str) -> None:
     tab.work.time_limit = float(value)
 
 
+@action
+def set_gap(tab: Tab, value: str) -> None:
+    from taktline.engine.stopping import checked_gap
+
+    with _entering(tab, "gap"):
+        tab.work.gap = float(checked_gap(value.strip() or 0))
+
+
 def pin_rules(project: Project) -> list[str]:
     """A rule for each pinned task, which holds it at its station."""
     problem, line = project.problem, project.work.line
@@ -153,6 +161,7 @@ def pin_rules(project: Project) -> list[str]:
 def _verdict(result: "Result", pins: int) -> Verdict:
     """It names the objectives and the pins, as a proof holds only for those."""
     from taktline.commands.solve.report import goals_of
+    from taktline.engine.stopping import ending_in_words
 
     verdict = verdict_on(result.status, result.interrupted)
     heading, detail = verdict.heading, verdict.detail
@@ -163,7 +172,8 @@ def _verdict(result: "Result", pins: int) -> Verdict:
     if result.balance and (goals := goals_of(result)):
         aims = (_AIMS.get(goal.name, goal.name).lower() for goal in goals)
         detail += f" The aim: {', then '.join(aims)}."
-    return Verdict(verdict.tone, heading, detail)
+    ending = ending_in_words(result, "a gap of {}%")
+    return Verdict(verdict.tone, heading, f"{detail} {ending}".strip())
 
 
 @action
@@ -174,7 +184,7 @@ def solve_line(tab: Tab) -> None:
         raise fault
     project, line = tab.project, tab.work.line
     problem, digest, rules = project.problem_for_the_board, project.digest, pin_rules(project)
-    seconds = tab.work.time_limit
+    seconds, gap = tab.work.time_limit, tab.work.gap
 
     def take(result: "Result") -> None:
         verdict = _verdict(result, len(rules))
@@ -185,7 +195,7 @@ def solve_line(tab: Tab) -> None:
 
     tab.start(
         "Solving",
-        lambda job: solve(problem, rules=rules, time_limit=seconds, progress=job.report),
+        lambda job: solve(problem, rules=rules, time_limit=seconds, gap=gap, progress=job.report),
         take,
     )
     tab.show("board")

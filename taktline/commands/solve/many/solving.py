@@ -14,6 +14,7 @@ from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.engine.internal_faults import crash
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.solving import Progress, checked_options, solve
+from taktline.engine.stopping import checked_gap
 from taktline.engine.worker_processes import STOP_ASKED, WorkerProcesses
 from taktline.io.files import PathLike, is_lock_file
 from taktline.io.loading import load, overridden
@@ -31,6 +32,7 @@ def solve_many(
     *,
     method: str = "auto",
     time_limit: float = 10,
+    gap: float | str = 0,
     workers: int | None = None,
     seed: int = 0,
     on_result: Callable[[FileResult], None] | None = None,
@@ -42,7 +44,7 @@ def solve_many(
         files_or_problems: The lines. The lock files of open workbooks are passed over.
         executor: Where they run; by default in local processes. With one, files are read here,
             as its workers may not see them.
-        method, time_limit, seed: As in `solve`, for each line.
+        method, time_limit, gap, seed: As in `solve`, for each line.
         workers: Threads that the local processes share (default: all cores), or with an
             executor, threads for each line (default: one).
         on_result: Called with each line's entry as it is done.
@@ -54,9 +56,10 @@ def solve_many(
     known = inspect.signature(load).parameters
     reading = {name: options.pop(name) for name in list(options) if name in known}
     threads = checked_options(time_limit, workers, seed, options).workers
+    checked_gap(gap)
     if method not in METHODS:
         method_named(method)
-    solving = options | {"method": method, "time_limit": time_limit, "seed": seed}
+    solving = options | {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
     jobs = [_Job(source, reading, solving) for source in files_or_problems]
     batch = _Batch([job for job in jobs if not is_lock_file(job.file)] or jobs, on_result)
     try:

@@ -7,6 +7,7 @@ every lower one.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from rulelang import constraints as kinds
 from rulelang.figures import Figures, Value
@@ -16,13 +17,14 @@ from rulelang.problem import Problem
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import EngineError, Incumbent, Settled
 from stationsearch.run.method import Options
-from taktline.commands.sweep.ranges import PUBLISHED_METHODS, status_of_all
+from taktline.commands.sweep.ranges import PUBLISHED_METHODS, as_part_of, gap_hint, status_of_all
 from taktline.commands.sweep.trade_off.answer import Limited, TradeOff, TradeOffRow
 from taktline.engine.explaining import quick_findings
 from taktline.engine.internal_faults import crash
 from taktline.engine.methods import method_named
 from taktline.engine.result import Result
 from taktline.engine.solving import Progress, run_method
+from taktline.engine.stopping import stopped_by
 from taktline.engine.unused_operators import unused_operators
 
 # Below this, a run is over before a method has started.
@@ -36,11 +38,12 @@ def trade_off(
     method: str,
     options: Options,
     clock: Clock,
+    gap: Fraction,
     progress: Callable[[Progress], None] | None,
 ) -> TradeOff:
     findings, interrupted = list(problem.findings), False
     problem = _for_moves(problem) if limited == "moves" else _for_operators(problem, findings)
-    points = [_Point(limited, limit, _with_limit(problem, limited, limit)) for limit in limits]
+    points = [_Point(limited, limit, _with_limit(problem, limited, limit), gap) for limit in limits]
     if refusals := method_named(method).refusals(points[0].problem):
         raise InputError(refusals)
 
@@ -48,7 +51,7 @@ def trade_off(
         def report(standing: Progress) -> None:
             if progress:
                 objective = f"{standing.objective} with {limit} {limited}"
-                progress(replace(standing, seconds=clock.elapsed, objective=objective))
+                progress(as_part_of(clock, standing, objective))
 
         if run_method(method_named(method), incumbent, options, report):
             raise KeyboardInterrupt
@@ -71,7 +74,7 @@ def trade_off(
         method=method,
         limits=limits,
         rows=rows,
-        findings=(*findings, *_remarks(rows)),
+        findings=(*findings, *_remarks(rows, points)),
         seconds=clock.elapsed,
         interrupted=interrupted,
         problem=problem,
@@ -116,12 +119,13 @@ class _Point:
     limited: Limited
     limit: int
     problem: Problem
+    gap: Fraction
     best: Figures | None = None
     bounds: dict[Settled, Value] = field(default_factory=dict)
     is_infeasible: bool = False
 
     def incumbent(self, seconds: float, trusts_proofs: bool = True) -> Incumbent:
-        incumbent = Incumbent(self.problem, Clock(seconds))
+        incumbent = Incumbent(self.problem, Clock(seconds), self.gap)
         if not trusts_proofs:
             incumbent.withdraw_proofs()
         if self.best:
@@ -170,17 +174,21 @@ def _learn(incumbent: Incumbent, at: _Point, points: list[_Point]) -> None:
 def _row(point: _Point, method: str, trusts_proofs: bool) -> TradeOffRow:
     limited = point.limited
     result = Result.of(point.incumbent(0, trusts_proofs), method, [])
+    result = replace(result, last_improvement=None)
     figures = {"moves": result.moves, "operators": result.operators}
     return TradeOffRow(**figures | {limited: point.limit}, used=figures[limited], result=result)
 
 
-def _remarks(rows: tuple[TradeOffRow, ...]) -> list[Finding]:
+def _remarks(rows: tuple[TradeOffRow, ...], points: list[_Point]) -> list[Finding]:
     hint, findings = "Raise --time-limit, narrow the range, or raise --step.", []
     if count := sum(row.status == "unknown" for row in rows):
         message = f"In {count} of the rows no balance was found, nor proved impossible."
         findings.append(Finding("unsolved", "warning", message, hint))
     if count := sum(row.status == "feasible" for row in rows):
         message = f"In {count} of the rows a better balance may exist."
+        ends = (point.incumbent(0) for point in points if point.best and point.gap)
+        if {stopped_by(end, interrupted=False) for end in ends} - {"proof"} == {"gap"}:
+            hint = gap_hint(points[0].gap)
         findings.append(Finding("unproved", "note", message, hint))
     if rows[-1].status == "infeasible":
         findings += [f for f in quick_findings(rows[-1].result.problem) if f.severity == "error"]
