@@ -1,5 +1,6 @@
 """Lower bounds on the objectives of a two-sided line that need no search."""
 
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -86,17 +87,38 @@ class SidedBounds:
 
     def _operators(self, cycle: int) -> int:
         as_straight = self._as_straight(cycle, Objective.OPERATORS).after(())
-        return max(floor(as_straight), sum(self._on_each_side(cycle)))
+        return max(floor(as_straight), sum(self._on_each_side(cycle)), self._kept_apart)
 
     def _stations(self, cycle: int) -> int:
         heads, tails = (reach.stations(cycle) for reach in self._reaches)
-        for placement in self._problem.all(kinds.Placement):
-            if self._required.issuperset(logic.tasks_in(placement.test)):
-                for part in logic.conjuncts(placement.test):
-                    if isinstance(part, logic.At):
-                        heads[part.task] = max(heads[part.task], part.first)
+        for test in self._sure_tests:
+            if isinstance(test, logic.At):
+                heads[test.task] = max(heads[test.task], test.first)
         spans = (heads[task] + tails[task] - 1 for task in self._required)
-        return max(-(-self._operators(cycle) // 2), *self._on_each_side(cycle), *spans)
+        paired = -(-self._operators(cycle) // 2)
+        return max(paired, self._kept_apart, *self._on_each_side(cycle), *spans)
+
+    @cached_property
+    def _sure_tests(self) -> list[logic.Formula]:
+        """The parts of the placement rules that apply whichever routes are taken."""
+        tests = (placement.test for placement in self._problem.all(kinds.Placement))
+        sure = (test for test in tests if self._required.issuperset(logic.tasks_in(test)))
+        return [part for test in sure for part in logic.conjuncts(test)]
+
+    @cached_property
+    def _kept_apart(self) -> int:
+        """The size of a set of tasks, found greedily, of which no two may share a station."""
+        others = defaultdict[int, set[int]](set)
+        for test in self._sure_tests:
+            match test:
+                case logic.Not(logic.Within(one, other)) if one != other:
+                    others[one].add(other)
+                    others[other].add(one)
+        count, left = 0, set(others)
+        while left:
+            count += 1
+            left &= others[max(left, key=lambda task: len(others[task]))]
+        return count
 
     def _cycle(self, stations: int | None, operators: int | None) -> int:
         """By bisection, which ends just above a cycle that is too short, and so any shorter is."""
