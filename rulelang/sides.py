@@ -12,4 +12,4 @@ _WORDS = {word: side for side, name in enumerate(SIDE_NAMES) for word in (name, 
 
 def side_named(text: str) -> int | None:
     """The side that `left`, `L` and so on stand for."""
-    return _WORDS.get(name_key(normalize("NFKC", text).strip()))
+    return _WORDS.get(name_key(normalize("NFKC", text).strip().removesuffix(".")))

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
+from stationsearch.sided_bounds import bounds_of
 from tests.brute_force import LINE_LIMITS, all_but
 from tests.brute_force_sided import REFUSED, sided_drafts
 from tests.support import ROOT
@@ -202,6 +203,25 @@ def test_a_table_is_timed_anew_and_its_bad_cells_are_named(tmp_path):
     with pytest.raises(taktline.InputError) as caught:
         taktline.verify(line, path)
     assert [finding.locations[0].line for finding in caught.value.findings] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,1L,,\nB,1 R,,4\nC,Station 2 (left),,",
+        "A,1.0E+00,left.,0.0E+00\nB,1.0E+00,R,4.0E+00\nC,2.0E+00,L,",
+    ],
+)
+def test_a_station_may_carry_its_side_or_an_exponent(rows, tmp_path):
+    (path := tmp_path / "line.csv").write_text(f"Task,Station,Side,Start\n{rows}\n")
+    stations = taktline.verify(taktline.parse(LINE), path).stations
+    sides = [[[work.task for work in side.tasks] for side in s.sides] for s in stations]
+    assert sides == [[["A"], ["B"]], [["C"], []]]
+
+
+def test_tasks_that_are_all_apart_bound_the_stations():
+    problem = taktline.parse(f"{LINE}apart A, B, C\nminimize stations, operators")
+    assert (bounds_of(problem).after(()), bounds_of(problem).after((3,))) == (3, 3)
 
 
 def test_the_report_has_a_gantt_chart_with_its_waits(tmp_path):

@@ -9,10 +9,12 @@ from rulelang.problem import Problem
 from rulelang.sides import LEFT, RIGHT, SIDE_NAMES, side_named
 from taktline.io.balances.headings import BalanceTable
 from taktline.io.balances.stated import StatedBalance
+from taktline.io.readers.sheets import Cell
 from taktline.io.readers.vocabulary import key_of
 
 _SHAPE = 'Write it as "left": [{"task": "1", "start": 0}, {"task": "4", "start": 2.5}].'
-_TIME = re.compile(r"(\d{1,15}([.,]\d{0,20})?|[.,]\d{1,20})(e-\d{1,2})?", re.I)
+_TIME = re.compile(r"(\d{1,15}([.,]\d{0,20})?|[.,]\d{1,20})(e[-+]?\d{1,2})?", re.I)
+_SIDED_STATION = re.compile(r"(.*\d)[\s./_-]*\(?([^\W\d_]+)\)?")
 _HEADINGS = {"side": "side", "start": "start", "starttime": "start", "startsat": "start"}
 
 Entry = tuple[object, int, Fraction | None]
@@ -46,6 +48,13 @@ def sides_in_json(
     return entries
 
 
+def without_side(station: str) -> tuple[str, int | None]:
+    """`2L` and `Station 2 (left)` name a station and one of its sides."""
+    match = _SIDED_STATION.fullmatch(station)
+    side = side_named(match[2]) if match else None
+    return (match[1], side) if match and side in (LEFT, RIGHT) else (station, None)
+
+
 class SideColumns:
     """The columns `Side` and `Start` of a balance's table. Each may be missing, or have blanks."""
 
@@ -55,9 +64,14 @@ class SideColumns:
         roles = ((_HEADINGS.get(key_of(cell.text.partition("(")[0])), cell) for cell in cells)
         self._columns = {role: cell.column for role, cell in roles if role}
 
-    def read(self, row: int, tasks: list[int], stated: StatedBalance) -> list[Finding]:
+    def read(
+        self, row: int, station: Cell, tasks: list[int], stated: StatedBalance
+    ) -> list[Finding]:
         """Note the row's side and start for its tasks. Returns the faults."""
         faults = []
+        own = without_side(station.text)[1] if self._problem.two_sided else None
+        if own is not None:
+            stated.sides |= dict.fromkeys(tasks, own)
         for role, column in self._columns.items():
             cell = self._sheet.cell(row, column)
             if not re.search(r"\w", cell.text):
@@ -65,6 +79,9 @@ class SideColumns:
             place = self._sheet.location(cell)
             if role == "side" and (side := side_named(cell.text)) is not None:
                 stated.sides |= dict.fromkeys(tasks, side)
+                if own not in (None, side):
+                    message = f"The side is `{cell.text}`, and the station is `{station.text}`."
+                    faults.append(error("ambiguous", message, "Make them agree.", place))
             elif role == "side":
                 hint = "Write `left` or `right`, or leave it blank to have one chosen."
                 faults.append(error("bad-value", f"`{cell.text}` is not a side.", hint, place))

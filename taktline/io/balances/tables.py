@@ -13,7 +13,7 @@ from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.io.balances.headings import BalanceTable, find_table, with_legs
-from taktline.io.balances.sides import SideColumns
+from taktline.io.balances.sides import SideColumns, without_side
 from taktline.io.balances.stated import (
     StatedBalance,
     is_crew,
@@ -28,6 +28,7 @@ from taktline.io.readers.vocabulary import is_word, key_of
 
 _NUMBER = re.compile(r"\d{1,15}(?:[.,]\d{1,15})?")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
+_EXPONENT = re.compile(r"\d(?:[.,]\d{1,20})?e\+\d{1,2}", re.I)
 _NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
 _IS_EXIT = {"entry": False, "entrance": False, "in": False, "exit": True, "out": True}
 _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
@@ -128,7 +129,7 @@ class _Rows:
                 continue
             stated.dropped[numbers[cell]] += [(name, place) for name in unknown]
             stated.tasks[numbers[cell]] += tasks
-            self._faults += sides.read(row, tasks, stated)
+            self._faults += sides.read(row, cell, tasks, stated)
             for task in tasks:
                 stated.places[task].append(self._sheet.location(cell))
             if (is_exit := self._is_exit(self._cell(row, "leg"))) is not None:
@@ -188,7 +189,7 @@ class _Rows:
 
     def _station_numbers(self, cells: list[Cell], stated: StatedBalance) -> dict[Cell, int]:
         """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
-        numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(cell.text))}
+        numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(self._station(cell)))}
         if not numbered and all(cell.text and cell.value is None for cell in cells):
             spellings = {name_key(cell.text): cell.text for cell in cells}
             order = {key: number for number, key in enumerate(spellings, 1)}
@@ -211,6 +212,12 @@ class _Rows:
             else:
                 numbers[cell] = int(match[2])
         return numbers
+
+    def _station(self, cell: Cell) -> str:
+        """The cell's text without an exponent, and on a two-sided line without its side."""
+        if _EXPONENT.fullmatch(cell.text):
+            return f"{Decimal(cell.text.replace(',', '.')).normalize():f}"
+        return without_side(cell.text)[0] if self._problem.two_sided else cell.text
 
     def _rank(self, row: int) -> float:
         """The order is only a first try, so one that cannot be read does no harm."""

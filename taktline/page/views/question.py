@@ -160,7 +160,7 @@ def pin_rules(project: Project) -> list[str]:
 
 def _verdict(result: "Result", pins: int) -> Verdict:
     """It names the objectives and the pins, as a proof holds only for those."""
-    from taktline.commands.solve.report import goals_of
+    from taktline.commands.solve.report import goals_of, u_saving
     from taktline.engine.stopping import ending_in_words
 
     verdict = verdict_on(result.status, result.interrupted)
@@ -172,8 +172,8 @@ def _verdict(result: "Result", pins: int) -> Verdict:
     if result.balance and (goals := goals_of(result)):
         aims = (_AIMS.get(goal.name, goal.name).lower() for goal in goals)
         detail += f" The aim: {', then '.join(aims)}."
-    ending = ending_in_words(result, "a gap of {}%")
-    return Verdict(verdict.tone, heading, f"{detail} {ending}".strip())
+    remarks = detail, u_saving(result), ending_in_words(result, "a gap of {}%")
+    return Verdict(verdict.tone, heading, " ".join(filter(None, remarks)))
 
 
 @action
