@@ -89,6 +89,8 @@ class Workspace(NamedTuple):
     """For each machine type and label, the stamp of its last tally; then the latest stamp."""
     in_the_way: Ints
     """For each test about other tasks, how many of them make it false."""
+    staying: Ints
+    """Two rows over today's stations, for pairing them with new ones."""
     stack: Ints
     work: Ints
     """Counts elementary steps, so that searches can be scheduled without a clock."""
@@ -105,6 +107,7 @@ def new_workspace(rules: RuleTables, stations: int = 0, halt: bytearray | None =
         sums=np.zeros((tallies, len(rules.content_limits)), np.int64),
         stamps=np.zeros(max(rules.tasks["machine"].max(), labels.max(initial=0)) + 2, np.int64),
         in_the_way=np.zeros(len(rules.about_others), np.int64),
+        staying=np.zeros((2, rules.tasks["today"].max() + 1), np.int64),
         stack=np.zeros(longest_formula + 1, np.int64),
         work=np.zeros(1, np.int64),
         halt=np.frombuffer(halt or bytearray(1), np.uint8),
