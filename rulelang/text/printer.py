@@ -30,6 +30,14 @@ def task_columns(task: syntax.Task) -> tuple[str, str, str, str]:
     return f"task {written(task.name.text)}", quantity_text(task.time), description, attributes
 
 
+def mix_text(shares: Iterable[tuple[str, str]]) -> str:
+    """What follows `models`, from each model's name and its share."""
+    (first, amount), *others = shares
+    is_unclear = name_key(first) in ("after", "right", "alone", "per")
+    opening = f"{quoted(first) if is_unclear else written(first)} {amount}"
+    return ", ".join([opening, *(f"{written(name)} {share}" for name, share in others)])
+
+
 def quantity_text(quantity: syntax.Quantity) -> str:
     return written_number(quantity.amount) + (f" {quantity.unit}" if quantity.unit else "")
 
@@ -84,11 +92,8 @@ def _setting_text(setting: syntax.Setting) -> str:
         case syntax.Layout(layout):
             return f"layout {layout}"
         case syntax.Models(shares):
-            first, *others = (share.model.text for share in shares)
-            is_unclear = name_key(first) in ("after", "right", "alone", "per")
-            models = [quoted(first) if is_unclear else written(first), *map(written, others)]
-            amounts = (quantity_text(share.amount) + "%" * share.is_percent for share in shares)
-            return f"models {', '.join(map(' '.join, zip(models, amounts, strict=True)))}"
+            mix = ((s.model.text, quantity_text(s.amount) + "%" * s.is_percent) for s in shares)
+            return f"models {mix_text(mix)}"
         case syntax.Peak(most, is_percent):
             return f"peak {quantity_text(most)}{'%' * is_percent}"
         case syntax.Operator(name, ratings):

@@ -325,6 +325,10 @@ class Share:
 class Models:
     shares: tuple[Share, ...]
 
+    @property
+    def names(self) -> tuple[Name, ...]:
+        return tuple(share.model for share in self.shares)
+
 
 @dataclass(frozen=True, slots=True)
 class Peak:

@@ -55,6 +55,8 @@ class Reading:
     demand: Annotated[str | None, _option("Q", 'The pace as a demand: "120 per hour".')] = None
     efficiency: Annotated[str | None, _option("P", "The planned efficiency, such as 65%.")] = None
     layout: Annotated[str | None, _option("L", "straight, U or two-sided.")] = None
+    models: Annotated[str | None, _option("MIX", 'The mix: "sedan 60%, wagon 40%".')] = None
+    peak: Annotated[str | None, _option("T", "The most load of one model: 90 or 120%.")] = None
     plan_from_sheet: Annotated[
         bool, Option("--plan-from-sheet", help="Use the title block's target and efficiency.")
     ] = False

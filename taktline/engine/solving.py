@@ -25,7 +25,7 @@ from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 
 _POLL_SECONDS = 0.1
 # How long a method may take to hand in its last balance once the run is over.
@@ -68,6 +68,8 @@ def solve(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -84,7 +86,8 @@ def solve(
         time_limit: Seconds of wall time.
         gap: Stop once every objective is within so many percent of its bound.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet: Likewise.
+        layout, models, peak: Likewise.
         workers: Threads; by default one for each core.
         seed: With one worker, the same seed repeats a run.
         progress: Called about ten times a second with how the run stands.

@@ -18,11 +18,11 @@ from taktline.io.balances import GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.bundles.skills import SkillsDocument, with_skills
 from taktline.io.files import PathLike, read_bytes
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 from taktline.io.readers.columns import PLACEMENTS
 from taktline.io.readers.formats import read_document
 from taktline.io.readers.grid import Grid, read_grid
-from taktline.io.readers.options import ReadDocument
+from taktline.io.readers.options import ReadDocument, TableError
 from taktline.io.readers.options import ReadOptions as ReadOptions
 from taktline.io.readers.records import sheet_of
 from taktline.io.readers.repeats import gathered
@@ -42,6 +42,8 @@ def load(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -66,6 +68,8 @@ def load(
         demand: In place of `cycle`: `"120 per hour"`, or a quantity in the file's working time.
         efficiency: The planned efficiency: `"65%"`, 65 or 0.65.
         layout: The shape of the line: `"straight"`, `"U"` or `"two-sided"`.
+        models: The mix: `"sedan 60%, wagon 40%"`, or a dict such as `{"sedan": 3, "wagon": 2}`.
+        peak: The most load of any one model in a station: a time, or `"120%"` of the cycle limit.
         today: The present line, as a file or in any other form that `verify` takes.
         plan_from_sheet: Take the demand and the efficiency from the table's title block.
         skills: The skill matrix of a bundle line, in place of any that the file names.
@@ -95,6 +99,8 @@ def from_table(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -113,13 +119,17 @@ def from_table(
     Args:
         table: A DataFrame, a list of dicts or a dict of lists.
         rules, cycle, stations, operators, minimize: Settings and further rules, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet, skills, grades, absent: Likewise.
+        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
+        layout, models, peak: Likewise.
         columns, rows, precedence, in_order, any_order: How to read the table, as in `load`.
         file: What messages call the table.
     """
     overrides = Overrides.among(locals())
     options = ReadOptions(None, None, columns, precedence, in_order, any_order, rows)
-    document = read_table(Grid((sheet_of(table, file),)), options)
+    try:
+        document = read_table(Grid((sheet_of(table, file),)), options)
+    except TableError as fault:
+        document = fault.document
     return Loader(options).problem(document, overrides)
 
 
@@ -127,7 +137,7 @@ def from_table(
 def parse(text: str, *, file: str = "<text>") -> Problem:
     """Read the `text` of a rule file. Messages call it `file`, and `include` starts from there."""
     loader = Loader(ReadOptions())
-    return _resolved(loader.with_includes(parse_document(text, file)))
+    return loader.problem(loader.with_includes(parse_document(text, file)), Overrides())
 
 
 @merging_repeats()
@@ -215,6 +225,8 @@ class Loader:
         self._open.append(identity)
         try:
             return self.with_includes(read_document(data, file, self._options))
+        except TableError as fault:
+            return fault.document
         finally:
             self._open.pop()
 
@@ -252,11 +264,12 @@ def _resolved(
 
 
 def _faults_of_used_columns(document: syntax.Document) -> list[Finding]:
-    """A column that could not be read is an error only once a limit or a group uses it."""
+    """A column that could not be read is an error only once a setting uses it."""
     bodies = [s.body for each in syntax.documents_in(document) for s in each.statements]
     limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
     groups = (body.members for body in bodies if isinstance(body, syntax.TaskGroup))
     picked = {name_key(each.name.text) for each in groups if isinstance(each, syntax.Attribute)}
+    picked |= {"side" for body in bodies if body == syntax.Layout("two-sided")}
     tables = _read_in(document)
     faults = [fault for each in tables for key, fault in each.unread_attributes if key in limited]
     return faults + [fault for each in tables for key, fault in each.unread_labels if key in picked]

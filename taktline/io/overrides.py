@@ -12,12 +12,13 @@ from rulelang.findings import InputError, Location, Source, in_words, refusal
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
 from rulelang.text.passages import split_lines
-from rulelang.text.printer import body_text, quantity_text
+from rulelang.text.printer import body_text, mix_text, quantity_text
 from rulelang.units import NUMBER, as_percent, written_number
 from taktline.io.balances import IN_MEMORY, GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.bundles.skills import with_grades, without_matrix
 from taktline.io.files import PathLike
+from taktline.io.mixes import mix_of, read_for
 from taktline.io.readers.options import ReadDocument
 from taktline.io.rewriting import rewritten
 from taktline.io.writers.rule_file import flattened
@@ -26,6 +27,8 @@ Time = str | int | float | Decimal | Fraction
 """A number in the file's unit, or text such as `75 s`."""
 Figure = str | int | float | Decimal | Fraction
 """A number, or text such as `65%` or `120 per hour`."""
+Shares = str | Mapping[str, Figure]
+"""Text such as `sedan 60%, wagon 40%`, or the share of each model by its name."""
 
 _PER = re.compile(r"(?:pcs|pieces)? ?(?:/|\b(?:per|an?|in)\b)", re.IGNORECASE)
 
@@ -43,6 +46,8 @@ class Overrides:
     demand: Figure | None = None
     efficiency: Figure | None = None
     layout: str | None = None
+    models: Shares | None = None
+    peak: Time | None = None
     today: GivenBalance | None = None
     plan_from_sheet: bool = False
     skills: PathLike | None = None
@@ -64,6 +69,12 @@ class Overrides:
             layers = [with_includes(_rules(rules))]
         else:
             layers = []
+        if self.models is not None:
+            layers.append(parse_document(f"models {shares_text(self.models)}", "--models"))
+            if faults := layers[-1].findings:
+                raise InputError(faults)
+        mix = mix_of(stacked(document, layers))
+        document, *layers = (read_for(each, mix) for each in (document, *layers))
         if self.plan_from_sheet:
             layers.insert(0, _plan(stacked(document, layers)))
         document = stacked(document, layers)
@@ -82,6 +93,7 @@ class Overrides:
             "demand": None if self.demand is None else _demand(as_text(self.demand), under),
             "efficiency": None if self.efficiency is None else _percent(as_text(self.efficiency)),
             "layout": self.layout,
+            "peak": self.peak,
             "stations": self.stations,
             "operators": self.operators,
             "minimize": goals if goals is None or isinstance(goals, str) else ", ".join(goals),
@@ -106,6 +118,13 @@ def as_text(value: Time) -> str:
     if isinstance(value, float | Decimal):
         return f"{Decimal(str(value)):f}"
     return " ".join(str(value).split())
+
+
+def shares_text(shares: Shares) -> str:
+    """As the language has them. `sedan=3` and `sedan: 3` are taken too."""
+    if isinstance(shares, Mapping) and shares:
+        return mix_text((as_text(name), as_text(share)) for name, share in shares.items())
+    return re.sub(r'("[^"]*")|[=:]', lambda found: found[1] or " ", as_text(str(shares or "")))
 
 
 def _option(body: syntax.Setting | syntax.Include, place: Location) -> syntax.Document:

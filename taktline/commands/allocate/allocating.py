@@ -41,7 +41,7 @@ from taktline.io.balances import GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 from taktline.views.line_figures import per_hour
 
 _SHARE_FOR_BOTTLENECKS = 0.1
@@ -71,6 +71,8 @@ def allocate(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     plan_from_sheet: bool = False,
     operators: int | None = None,
     today: GivenBalance | None = None,
@@ -88,7 +90,8 @@ def allocate(
         time_limit: Seconds of wall time.
         gap: Stop once every objective is within so many percent of its bound.
         minimize, cycle, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, layout, plan_from_sheet, today, skills, grades, absent: Likewise.
+        demand, efficiency, plan_from_sheet, today, skills, grades, absent: Likewise.
+        layout, models, peak: Likewise.
         seed: Changes the search's random choices.
         progress: Is told how the run stands, many times a second.
     """

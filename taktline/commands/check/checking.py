@@ -28,7 +28,7 @@ from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem, input_files
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 
 _SHARE_FOR_FAULTS = 0.75
 _SHARE_FOR_ROUTES = 0.4
@@ -91,6 +91,8 @@ def check(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -101,7 +103,8 @@ def check(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds. What is not settled by then, or by Ctrl-C, is reported as open.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet: Likewise.
+        layout, models, peak: Likewise.
     """
     problem = as_problem(problem, Overrides.among(locals()))
     checked_options(time_limit, 1, 0, {})

@@ -17,7 +17,7 @@ from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 
 SUPPORT = WITH_TWO_SIDES.plus(ULine)
 
@@ -108,6 +108,8 @@ def compare(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -123,7 +125,8 @@ def compare(
         methods: Their names; by default all.
         time_limit: Seconds for each method.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet: Likewise.
+        layout, models, peak: Likewise.
         progress: Called with the name of the method and how its run stands.
         gap, workers, seed, parameters: As in `solve`.
     """

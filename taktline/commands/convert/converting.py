@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any, Literal
 
 from rulelang.bundle_rules import BundleRule
-from rulelang.constraints import ULine
+from rulelang.constraints import Peak, ULine
 from rulelang.findings import InputError, in_words, refusal
 from rulelang.problem import Problem
 from rulelang.support import WITH_TWO_SIDES
@@ -25,7 +25,7 @@ from taktline.io.writers.refusals import changed_by_writing, refuse_any
 from taktline.io.writers.rule_file import document_text
 from taktline.io.writers.task_table import csv_file, xlsx_file
 
-SUPPORT = WITH_TWO_SIDES.plus(BundleRule, ULine)
+SUPPORT = WITH_TWO_SIDES.plus(BundleRule, Peak, ULine)
 _READ_BACK = (".rules", ".csv", ".xlsx")
 
 

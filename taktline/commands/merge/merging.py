@@ -45,7 +45,7 @@ from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.files import PathLike
 from taktline.io.loading import input_files, load
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time, shares_text
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
 
@@ -70,6 +70,8 @@ def merge(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     time_limit: float = 10,
     workers: int | None = None,
 ) -> Merge:
@@ -89,7 +91,7 @@ def merge(
         operators: The most operators of the result.
         minimize: The result's objectives, in which the costs are counted.
         rules: More statements for the result, with its ids.
-        demand, efficiency, layout: The result's pace and shape, as in `load`.
+        demand, efficiency, layout, models, peak: The result's pace and shape, as in `load`.
         time_limit: Seconds for the costs, and for proving that the rules hold and are shortest.
         workers: Threads for the costs. The default is all cores.
 
@@ -104,6 +106,8 @@ def merge(
         "demand": demand,
         "efficiency": efficiency,
         "layout": layout,
+        "models": None if models is None else shares_text(models),
+        "peak": peak,
         "stations": stations,
         "operators": operators,
         "minimize": minimize if minimize is None or isinstance(minimize, str) else list(minimize),

@@ -25,7 +25,7 @@ from taktline.engine.solving import Progress, checked_options, require_a_limit, 
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 
 SUPPORT = cpmodel.SUPPORT
 """That of `auto`, which solves the variants. All that pricing adds is that rules only forbid."""
@@ -55,6 +55,8 @@ def price(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -71,7 +73,8 @@ def price(
         problem: A problem, or the path of a file to `load`.
         time_limit: Seconds for all the statements together.
         minimize, cycle, stations, operators, rules: Changes for this call, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet: Likewise.
+        demand, efficiency, today, plan_from_sheet: Likewise.
+        layout, models, peak: Likewise.
         progress: Called about ten times a second. It may raise `KeyboardInterrupt`, as Ctrl-C.
         workers, seed, parameters: As in `solve`.
     """

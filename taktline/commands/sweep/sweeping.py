@@ -19,7 +19,7 @@ from taktline.engine.stopping import checked_gap
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time, as_text
+from taktline.io.overrides import Figure, Overrides, Shares, Time, as_text
 
 SUPPORT = WITH_TWO_SIDES.plus(ULine)
 
@@ -48,6 +48,8 @@ def sweep(
     stations: int | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     rules: str | Iterable[str] = (),
@@ -70,7 +72,8 @@ def sweep(
         time_limit: Seconds for all the values together.
         gap: A value within so many percent of its bound gets no more time.
         minimize, cycle, stations, rules: Changes to the problem for this call, as in `load`.
-        efficiency, layout, today, plan_from_sheet: Likewise.
+        efficiency, today, plan_from_sheet: Likewise.
+        layout, models, peak: Likewise.
         method, workers, seed, progress, parameters: As in `solve`.
     """
     asked = Question.of(
@@ -92,6 +95,8 @@ def sweep(
         rules=[*([rules] if isinstance(rules, str) else rules), *asked.rules],
         efficiency=efficiency,
         layout=layout,
+        models=models,
+        peak=peak,
         today=today,
         plan_from_sheet=plan_from_sheet,
         **asked.settings,

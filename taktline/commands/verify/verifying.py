@@ -30,7 +30,7 @@ from taktline.io.bundles.ratings import Grades
 from taktline.io.files import PathLike
 from taktline.io.json_documents import json_document
 from taktline.io.loading import as_problem
-from taktline.io.overrides import Figure, Overrides, Time
+from taktline.io.overrides import Figure, Overrides, Shares, Time
 from taktline.views.line_figures import LineFigures, line_figures
 
 SUPPORT = WITH_TWO_SIDES.plus(ULine, Peak)
@@ -73,6 +73,8 @@ def verify(
     demand: Figure | None = None,
     efficiency: Figure | None = None,
     layout: str | None = None,
+    models: Shares | None = None,
+    peak: Time | None = None,
     today: GivenBalance | None = None,
     plan_from_sheet: bool = False,
     skills: PathLike | None = None,
@@ -91,7 +93,8 @@ def verify(
             A bundle line is judged from what `allocate` gave, or a table of operator and task.
         time_limit: Seconds for the search for such an order.
         cycle, stations, operators, rules: Changes to the problem for this call, as in `load`.
-        demand, efficiency, layout, today, plan_from_sheet, skills, grades, absent: Likewise.
+        demand, efficiency, today, plan_from_sheet, skills, grades, absent: Likewise.
+        layout, models, peak: Likewise.
         balance_sheet, encoding: The sheet and the code page of the balance's file.
     """
     load = partial(as_problem, problem, Overrides.among(locals()))

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from rulelang.findings import in_words
 from rulelang.names import name_key
+from rulelang.text.syntax import Name
 from taktline.io.readers.columns import LINKS, Roles
 from taktline.io.readers.layout import Column, Table
 from taktline.io.readers.sheets import MAX_CELLS, Cell, column_letters
@@ -24,6 +25,8 @@ class Row:
     """With the cells that a merge from above reaches into."""
     more: list["Row"] = field(default_factory=list)
     """The rows under it that share its id."""
+    model_times: dict[Name, Cell] = field(default_factory=dict)
+    """On a mixed line, the cell with each model's time."""
 
     def at(self, column: Column | None) -> Cell:
         number = column.number if column else 1

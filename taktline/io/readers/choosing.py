@@ -25,12 +25,19 @@ from taktline.io.readers.layout import (
     under_row,
     with_header,
 )
+from taktline.io.readers.model_columns import table_without_time
+from taktline.io.readers.model_names import Mix
 from taktline.io.readers.sheets import Sheet
 from taktline.io.readers.vocabulary import heading, is_word, words_of
 
 
-def choose_table(sheets: Sequence[Sheet], name: str | None, given: Mapping[str, str]) -> Table:
-    """The one table of tasks among the sheets. `given` holds the user's `--column` options."""
+def choose_table(
+    sheets: Sequence[Sheet], name: str | None, given: Mapping[str, str], mix: Mix | None = None
+) -> Table:
+    """The one table of tasks among the sheets. `given` holds the user's `--column` options.
+
+    With a mix, even an empty one, a table needs no heading that is known to mean the time.
+    """
     file = sheets[0].file
     if name and sheets[0].name:
         if not (chosen := sheet_named(sheets, name)):
@@ -39,6 +46,8 @@ def choose_table(sheets: Sequence[Sheet], name: str | None, given: Mapping[str, 
             raise refusal("bad-value", f"There is no sheet `{name}`.", hint, Location(file))
         sheets = [replace(chosen, hidden=False)]
     tables = _tables(sheets, given)
+    if mix is not None and not any(_has_times(table, given) for table in tables):
+        tables = [t for sheet in sheets if (t := table_without_time(sheet, given, mix))] or tables
     shown = [table for table in tables if not table.sheet.hidden]
     own = [t for t in shown if not is_word(t.sheet.name or "", "example")] or shown
     own = [table for table in own if table.body] or own

@@ -8,6 +8,8 @@ from rulelang.findings import Finding, InputError, Location
 from rulelang.limits import past_limit
 from rulelang.text import syntax
 from taktline.io.files import PathLike
+from taktline.io.readers.grid import Grid
+from taktline.io.readers.model_names import Mix
 from taktline.io.readers.repeats import gathered
 
 _MOST_FAULTS = 1_000
@@ -26,6 +28,7 @@ class ReadOptions:
     rows: Mapping[str, str] | None = None
     needs_order: bool = True
     """False for a bundle line, whose operations stand as the rows do where no order is stated."""
+    mix: Mix = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,15 @@ class ReadDocument(syntax.Document):
     unread_attributes: tuple[tuple[str, Finding], ...] = ()
     """Columns with a cell that is no number: an error only once a rule limits the attribute."""
     plan: Plan = field(default=Plan())
+    grid: Grid | None = field(default=None, compare=False, repr=False)
+    """A table's cells, so that it can be read again for another mix."""
+    is_unread: bool = False
+
+
+class TableError(InputError):
+    """A table's faults. With the mix of a setting elsewhere, it may yet be read."""
+
+    document: ReadDocument
 
 
 @dataclass

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from rulelang.findings import InputError
 from rulelang.text import syntax
 from rulelang.text.decoding import decode
-from taktline.io.readers.arcs import arcs_beside
 from taktline.io.readers.choosing import choose_table
-from taktline.io.readers.columns import LINKS, ROLES, given_roles, name_columns
+from taktline.io.readers.columns import ROLES, given_roles
 from taktline.io.readers.formats import is_text_table
 from taktline.io.readers.grid import Grid, is_workbook, read_grid
 from taktline.io.readers.layout import Table, sheet_named, with_header
+from taktline.io.readers.model_names import Mix
 from taktline.io.readers.options import ReadOptions
-from taktline.io.readers.side_tables import side_columns
+from taktline.io.readers.structure import structure_of
 from taktline.io.readers.table import read_table
 
 
@@ -25,7 +25,7 @@ class Preview:
     sheets: list[str]
     """The names of all sheets of the file."""
     roles: dict[int, str] = field(default_factory=dict)
-    """By column: one of `ROLES`, or `attribute`, or `arcs`."""
+    """By column: one of `ROLES`, or `attribute`, `arcs` or `time of MODEL`."""
     task_rows: set[int] | None = None
     """None where the reading did not get that far."""
 
@@ -41,14 +41,14 @@ def preview(data: bytes, file: str, options: ReadOptions) -> Preview | None:
     except InputError:
         return None
     try:
-        table = choose_table(grid.sheets, options.sheet, given)
+        table = choose_table(grid.sheets, options.sheet, given, options.mix or None)
     except InputError:
         sheet = sheet_named(grid.sheets, options.sheet or "")
         if not (sheet := sheet or next((each for each in grid.sheets if each.rows), None)):
             return None
         table = with_header(sheet, 0)
     found = Preview(table, [sheet.name for sheet in grid.sheets if sheet.name])
-    found.roles = _roles(table, given)
+    found.roles = _roles(table, given, options.mix)
     # A table that does not state its order has tasks all the same.
     for attempt in (options, replace(options, in_order=False, any_order=True)):
         with suppress(InputError):
@@ -57,18 +57,18 @@ def preview(data: bytes, file: str, options: ReadOptions) -> Preview | None:
     return found
 
 
-def _roles(table: Table, given: dict[str, str]) -> dict[int, str]:
+def _roles(table: Table, given: dict[str, str], mix: Mix) -> dict[int, str]:
     """Where the columns cannot all be named: those that the user named, or only one can be."""
     try:
-        arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
-        beside = {*arcs.earlier, *arcs.later} if arcs else set()
-        roles = name_columns(table, given, beside, side_columns(table, given, beside))
+        structure = structure_of(table, given, mix)
     except InputError:
         plain = {role: table.having(role) for role in ROLES if len(table.having(role)) == 1}
         named = plain | {role: table.listed(name) for role, name in given.items()}
         return {column.number: role for role, columns in named.items() for column in columns}
+    roles, models = structure.roles, structure.models.columns if structure.models else {}
+    timed = {column.number: f"time of {model.text}" for model, column in models.items() if column}
     taken = {column.number: role for role in reversed(ROLES) for column in roles.all(role)}
-    return dict.fromkeys(roles.arcs, "arcs") | taken
+    return dict.fromkeys(roles.arcs, "arcs") | taken | timed
 
 
 def _find_tasks(found: Preview, grid: Grid, options: ReadOptions) -> None:
@@ -77,5 +77,8 @@ def _find_tasks(found: Preview, grid: Grid, options: ReadOptions) -> None:
     is_across = found.table.is_across
     places = (task.time.location for task in tasks)
     found.task_rows = {place.column if is_across else place.line for place in places}
+    if "model" in found.roles.values():
+        places = (attribute.value.location for task in tasks for attribute in task.attributes)
+        found.task_rows |= {place.column if is_across else place.line for place in places}
     for place in {attribute.value.location for task in tasks for attribute in task.attributes}:
         found.roles.setdefault(place.line if is_across else place.column, "attribute")

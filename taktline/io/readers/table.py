@@ -3,35 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from rulelang.findings import InputError, Source, error, in_words, refusal
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
-from taktline.io.readers.arcs import arcs_beside
 from taktline.io.readers.body import Row, body_rows, join_repeated, row_list
-from taktline.io.readers.choosing import choose_table
 from taktline.io.readers.columns import (
     BOUNDS,
-    LINKS,
     LISTS,
     ROLES,
     Roles,
     given_roles,
-    name_columns,
 )
 from taktline.io.readers.grid import Grid
-from taktline.io.readers.layout import Table, find_table
+from taktline.io.readers.layout import LOWEST_HEADER, Table, find_table
+from taktline.io.readers.model_names import Mix
+from taktline.io.readers.model_offers import model_offers
+from taktline.io.readers.model_rows import ModelRows
 from taktline.io.readers.names import is_code
 from taktline.io.readers.numbers import cell_fault
-from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks
+from taktline.io.readers.options import ReadDocument, ReadOptions, Remarks, TableError
 from taktline.io.readers.ordering import OrderReader, may_run_on
 from taktline.io.readers.placements import placement_rules
 from taktline.io.readers.questions import unmerged_answers
 from taktline.io.readers.repeats import gathered
 from taktline.io.readers.row_kinds import given_kinds
 from taktline.io.readers.rows import refuse_too_many, task_rows
-from taktline.io.readers.sheets import LARGEST_RECTANGLE, Cell, Sheet
-from taktline.io.readers.side_tables import side_columns
+from taktline.io.readers.sheets import Sheet
+from taktline.io.readers.structure import Structure, find_structure
 from taktline.io.readers.tasks import TaskReader
 from taktline.io.readers.time_doubts import (
     allow_times_elsewhere,
@@ -41,37 +41,47 @@ from taktline.io.readers.time_doubts import (
     refuse_words,
 )
 from taktline.io.readers.title_block import plan_above, style_above
-from taktline.io.readers.vocabulary import is_word
+from taktline.io.readers.vocabulary import heading, is_word
 
 
 def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
+    options = replace(options, mix=options.mix or _own_mix(grid))
+    try:
+        return _read(grid, options)
+    except InputError as fault:
+        unread = TableError(fault.findings)
+        unread.document = ReadDocument(
+            grid.sheets[0].file, (), fault.findings, options=options, grid=grid, is_unread=True
+        )
+        raise unread from None
+
+
+def _read(grid: Grid, options: ReadOptions) -> ReadDocument:
     if options.in_order and options.any_order:
         raise refusal("bad-value", "--in-order and --any-order contradict each other.", "Give one.")
     given = given_roles(options.columns)
-    table = choose_table(grid.sheets, options.sheet, given)
-    if len(table.columns) * len(table.body) > LARGEST_RECTANGLE:
-        raise table.sheet.too_large(Cell(table.body[-1], table.columns[-1].number))
-    arcs = None if given.keys() & set(LINKS) else arcs_beside(table)
-    beside = {*arcs.earlier, *arcs.later} if arcs else set()
-    side = side_columns(table, given, beside)
-    roles = name_columns(table, given, beside, side)
-    beside |= side | {column.number for column in roles.all("settings")}
+    structure = find_structure(grid, options, given)
+    table, roles = structure.table, structure.roles
 
     remarks = Remarks(list(unmerged_answers(grid.sheets)))
     _refuse_table_above(table, given)
-    refuse_too_many(table, roles)
+    if not roles.all("model"):
+        refuse_too_many(table, roles)
     refuse_words(table, roles)
     refuse_unsplit_rows(table, roles)
-    body = _one_row_a_task(table, roles, body_rows(table, roles, beside), remarks)
-    with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
     kinds = given_kinds(table, options.rows)
+    body = _one_row_a_task(structure, options, kinds, remarks)
+    with_arcs = partial(_rows_with_arcs, table, roles, grid.sheets, options)
     refuse_numbered_columns(table, kinds)
     rows = task_rows(table, roles, body, kinds, with_arcs, remarks)
     doubt_a_count(table, roles, rows, given, remarks)
-    if "time" in given:
+    if "time" in given and not any(row.model_times for row in rows):
         allow_times_elsewhere(table, roles, body, rows, remarks)
-    _refuse_spilled_cells(table, roles, rows, remarks)
-    _warn_of_hidden(table, rows, remarks)
+    if not options.mix:
+        remarks.notes += model_offers(table, roles, given, rows)
+    as_written = _with_joined(table, rows) if roles.all("model") else rows
+    _refuse_spilled_cells(table, roles, as_written, remarks)
+    _warn_of_hidden(table, as_written, remarks)
     reader = TaskReader(table, roles, rows, remarks)
     ordering = OrderReader(table, roles, reader.named, options, remarks)
     rules = ordering.read(grid.sheets)
@@ -81,7 +91,7 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         settings += style_above(table)
     statements = (*settings, *reader.statements(), *rules)
     plan, plan_notes = plan_above(table)
-    opening = _how_it_was_read(table, roles, reader, grid.sheets)
+    opening = _how_it_was_read(structure, reader, grid.sheets)
     return ReadDocument(
         file=table.sheet.file,
         statements=statements,
@@ -93,10 +103,39 @@ def read_table(grid: Grid, options: ReadOptions) -> ReadDocument:
         unread_labels=tuple(reader.unread_labels),
         unread_attributes=tuple(reader.unread_attributes),
         plan=plan,
+        grid=grid,
     )
 
 
-def _one_row_a_task(table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> list[Row]:
+def _own_mix(grid: Grid) -> Mix:
+    """That of a `models` among the table's settings, which are read only after its times."""
+    for sheet in (sheet for sheet in grid.sheets if not sheet.hidden):
+        rows = islice(sheet.rows.values(), LOWEST_HEADER)
+        cells = (cell for row in rows for cell in row.values())
+        for cell in (cell for cell in cells if cell.text[:7].casefold() == "models "):
+            above = (sheet.cell(row, cell.column) for row in range(1, cell.row))
+            if any("settings" in heading(each.text).roles for each in above if each.text):
+                for statement in parse_document(cell.text, sheet.file, cell.row).statements:
+                    if isinstance(statement.body, syntax.Models):
+                        place = sheet.location(cell)
+                        return tuple(replace(n, location=place) for n in statement.body.names)
+    return ()
+
+
+def _with_joined(table: Table, rows: list[Row]) -> list[Row]:
+    numbers = sorted(part.number for row in rows for part in (row, *row.more))
+    return [Row(number, table.sheet.rows[number]) for number in numbers]
+
+
+def _one_row_a_task(
+    structure: Structure, options: ReadOptions, kinds: dict[int, str], remarks: Remarks
+) -> list[Row]:
+    table, roles = structure.table, structure.roles
+    rows = body_rows(table, roles, structure.beside)
+    if structure.models:
+        structure.models.fill(rows, roles)
+    elif roles.all("model") and options.mix:
+        return ModelRows(table, roles, options, remarks).joined(rows, kinds)
     if joined := set(join_repeated(table, roles, rows)):
         listed = row_list(sorted(joined), table)
         remarks.notes.append(
@@ -199,8 +238,9 @@ def _settings(table: Table, roles: Roles, remarks: Remarks) -> list[syntax.State
 
 
 def _how_it_was_read(
-    table: Table, roles: Roles, reader: TaskReader, sheets: Sequence[Sheet]
+    structure: Structure, reader: TaskReader, sheets: Sequence[Sheet]
 ) -> list[str]:
+    table, roles = structure.table, structure.roles
     sheet = table.sheet
     header = f"header in {row_list([table.header_row], table)}" if table.header_row else "no header"
     header += ", tasks across the columns" * table.is_across
@@ -218,6 +258,9 @@ def _how_it_was_read(
     notes = [f"Read {where}: {header}, {unit}.", f"Columns: {'; '.join(taken)}."]
     used = {column.number for column in roles.all(*ROLES) + reader.attributes} | roles.arcs
     used |= {reader.unit_column.number} if reader.unit_column else set()
+    if models := structure.models:
+        notes.append(models.note(roles))
+        used |= {column.number for column in models.columns.values() if column}
     if unused := [c for c in table.columns if c.number not in used and c.label][:12]:
         notes.append(f"Columns not read: {in_words(map(str, unused))}.")
     if hidden := [f"`{s.name}`" for s in sheets if s.hidden and s.name != sheet.name][:12]:

@@ -35,6 +35,8 @@ class TaskReader:
     def __init__(self, table: Table, roles: Roles, rows: list[Row], remarks: Remarks) -> None:
         self._table, self._roles, self._rows, self._remarks = table, roles, rows, remarks
         self._sheet = table.sheet
+        self._columns = {column.number: column for column in table.columns}
+        self._numbers: dict[str | None, Numbers] = {}
         self.named = list(zip(rows, self._names(), strict=True))
         self.unit: str | None = None
         self.unit_column = self._find_unit_column()
@@ -64,7 +66,8 @@ class TaskReader:
                 self.unreadable.append(name.text)
                 continue
             time = replace(time, unit=None) if time.unit == self.unit else time
-            own = tuple(column[row.number] for column in attributes if row.number in column)
+            own = self._model_times(row, name, time, stated)
+            own += tuple(column[row.number] for column in attributes if row.number in column)
             words = row.at(self._roles.one("description"))
             place = self._sheet.location(words) if words.text else None
             task = syntax.Task(name, time, _text(words), own, place)
@@ -123,11 +126,7 @@ class TaskReader:
 
     def _stated_unit(self) -> str | None:
         column = self._roles.time
-        unit, above = column.heading.unit, unit_above(self._table)
-        if unit == "other":
-            message = f"The unit of {column} is not one of {', '.join(SECONDS)} for one piece."
-            hint = "Convert the times, or take the unit out of the heading to use them as they are."
-            raise refusal("bad-value", message, hint, self._table.place(column))
+        unit, above = _known_unit(self._table, column), unit_above(self._table)
         if above and unit in SECONDS and unit != above[0]:
             message = (
                 f"The heading says that the times are in {unit}, and this cell says {above[0]}."
@@ -137,10 +136,9 @@ class TaskReader:
         return unit or (above[0] if above else None)
 
     def _times(self, unit: str | None) -> dict[int, syntax.Quantity]:
-        cells = [row.at(self._roles.time) for row in self._rows]
-        numbers = Numbers(self._sheet, cells, unit)
-        times = {}
-        for cell, (row, name) in zip(cells, self.named, strict=True):
+        numbers, times = self._numbers_in(unit), {}
+        for row, name in self.named:
+            cell = row.at(self._roles.time)
             with self._remarks.collecting():
                 if not cell.text:
                     hint = "Write its time, or 0. If the row is a heading, clear its other cells."
@@ -150,6 +148,35 @@ class TaskReader:
         if numbers.has_clocks:
             self._remarks.notes.append("A time such as `1:30` is read as minutes and seconds.")
         return times
+
+    def _numbers_in(self, unit: str | None) -> Numbers:
+        """The times of all models are evidence of how numbers are written."""
+        if unit not in self._numbers:
+            cells = [row.at(self._roles.time) for row in self._rows]
+            cells += [cell for row in self._rows for cell in row.model_times.values()]
+            self._numbers[unit] = Numbers(self._sheet, list(dict.fromkeys(cells)), unit)
+        return self._numbers[unit]
+
+    def _model_times(
+        self, row: Row, task: syntax.Name, usual: syntax.Quantity, stated: str | None
+    ) -> tuple[syntax.Attribute, ...]:
+        """Those that are not the task's own. A bare one has the unit of that."""
+        attributes = []
+        for model, cell in row.model_times.items():
+            if cell == row.at(self._roles.time):
+                continue
+            with self._remarks.collecting():
+                if not cell.text:
+                    message = f"Task {task.text[:60]} has no time for the model {model.text}."
+                    hint = "Write its time; or 0 or a dash, if the model does without the task."
+                    raise cell_fault(self._sheet, cell, "bad-value", message, hint)
+                column = self._columns.get(cell.column, self._roles.time)
+                unit = _known_unit(self._table, column) or stated
+                time = self._with_unit_beside(row, self._numbers_in(unit).time(cell), unit)
+                own = time.unit or (unit if unit in SECONDS else None)
+                time = replace(time, unit=None if own == (usual.unit or self.unit) else own)
+                attributes.append(syntax.Attribute(syntax.Name(model.text, time.location), time))
+        return tuple(attributes)
 
     def _find_unit_column(self) -> Column | None:
         """A column headed `Unit` that holds units of time, and not `pcs` or a department."""
@@ -290,6 +317,14 @@ class TaskReader:
                     label = syntax.Name(name, self._sheet.location(cell))
                     values[row.number] = syntax.Attribute(label, read(cell))
         return values
+
+
+def _known_unit(table: Table, column: Column) -> str | None:
+    if column.heading.unit == "other":
+        message = f"The unit of {column} is not one of {', '.join(SECONDS)} for one piece."
+        hint = "Convert the times, or take the unit out of the heading to use them as they are."
+        raise refusal("bad-value", message, hint, table.place(column))
+    return column.heading.unit
 
 
 def _text(cell: Cell) -> str:

@@ -41,6 +41,11 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(unicodedata.normalize("NFC", plain))
 
 
+def split_words(text: str) -> str:
+    """With a space before each capital and each number that starts a word."""
+    return _CAMEL.sub(" ", text)
+
+
 def before_brackets(text: str) -> str:
     return re.split(r"[(\[（]", text, maxsplit=1)[0]
 
@@ -83,7 +88,7 @@ def is_total(text: str) -> bool:
 
 def is_no_work(text: str) -> bool:
     """Whether it heads a time in which nobody works on the piece, as `Wait time` does."""
-    words = words_of(_CAMEL.sub(" ", text[:_LONGEST_HEADING]))
+    words = words_of(split_words(text[:_LONGEST_HEADING]))
     runs = {*words, *map("".join, pairwise(words)), *(w.removesuffix("time") for w in words)}
     return bool(runs & keys_of("no_work")) and not runs & keys_of("with_or_without")
 
@@ -132,7 +137,7 @@ def _main_words(text: str) -> tuple[list[str], frozenset[str], str | None]:
     # Letter case may be a slip, so a heading that is known as a whole is not split at capitals.
     if roles := _roles(words := words_of(text)):
         return words, roles, None
-    words = _unit_split_off(words_of(_CAMEL.sub(" ", text)))
+    words = _unit_split_off(words_of(split_words(text)))
     if not is_word(text, "unit") and (roles := _reordered_roles(words)):
         return words, roles, None
     if unit := _unit_among(words):

@@ -77,6 +77,8 @@ def alb_notes(problem: Problem) -> Iterator[str]:
         yield "Descriptions and attributes are left out."
     if any(task.groups for task in problem.tasks):
         yield "The format has no groups: their rules are written out for each member."
+    if problem.models:
+        yield "The format has no models: each time is the mean over the mix."
     if problem.efficiency:
         yield "The format has no `efficiency`: the cycle is in standard time, with it worked in."
     if problem.tick.denominator > 1:

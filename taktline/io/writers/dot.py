@@ -5,7 +5,7 @@ import textwrap
 
 from rulelang import logic
 from rulelang.bundle_rules import BundleRule
-from rulelang.constraints import Precedence, ULine
+from rulelang.constraints import Peak, Precedence, ULine
 from rulelang.problem import Problem
 from rulelang.support import WITH_TWO_SIDES
 from rulelang.text import syntax
@@ -13,7 +13,7 @@ from rulelang.text.printer import body_text, statement_text
 from rulelang.units import shown
 from taktline.io.writers.rule_file import flattened
 
-SUPPORT = WITH_TWO_SIDES.plus(BundleRule, ULine)
+SUPPORT = WITH_TWO_SIDES.plus(BundleRule, Peak, ULine)
 
 
 def dot_file(problem: Problem) -> bytes:

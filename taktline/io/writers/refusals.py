@@ -47,7 +47,12 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
     tick, anywhere = problem.tick, problem.tasks[0].source
     for number, task in enumerate(problem.tasks):
         held = task.machine, task.handwork, task.line, _named(task.attributes), task.today
-        times = problem.unit, task.time * tick, task.sd * tick
+        times = (
+            problem.unit,
+            task.time * tick,
+            task.sd * tick,
+            *(t * tick for t in task.model_times),
+        )
         yield (number, task.name, times, held, frozenset(task.groups)), task.source
     for constraint in problem.constraints:
         if isinstance(constraint, Precedence):
@@ -60,4 +65,4 @@ def _meanings(problem: Problem) -> Iterator[tuple[Hashable, Source]]:
             yield replace(constraint, source=_NOWHERE), constraint.source
     for rule in problem.bundle_rules:
         yield replace(cast(Any, rule), source=_NOWHERE), rule.source
-    yield (problem.objectives, problem.efficiency), anywhere
+    yield (problem.objectives, problem.efficiency, problem.models), anywhere

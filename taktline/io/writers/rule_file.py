@@ -88,6 +88,8 @@ def _in_unit(statement: syntax.Statement, unit: str | None) -> syntax.Statement:
             body = replace(body, time=marked(body.time), attributes=attributes)
         case syntax.Takes() | syntax.Cycle() | syntax.Overtime():
             body = replace(body, time=marked(body.time))
+        case syntax.Peak(is_percent=False):
+            body = replace(body, most=marked(body.most))
         case syntax.Demand():
             body = replace(body, period=marked(body.period))
     return replace(statement, body=body)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
@@ -26,7 +27,7 @@ SUPPORT = Support(
         *(kinds.Precedence, kinds.CycleLimit, kinds.StationLimit, kinds.OperatorLimit),
         *(kinds.Crew, kinds.Confidence, kinds.SumLimit, kinds.LabelLimit),
         *(kinds.OwnLimit, kinds.MoveLimit, BundleRule),
-        *(kinds.TwoSided, kinds.ULine),
+        *(kinds.TwoSided, kinds.ULine, kinds.Peak),
     ),
     objectives=tuple(Objective),  # `minimize` is copied as it is written.
 )
@@ -92,7 +93,7 @@ def table_rows(problem: Problem) -> list[tuple[Entry, ...]]:
         ["Description", *(task.description for task in tasks)],
         [f"Time{unit}", *(_entry(task.time, problem.unit) for task in tasks)],
         ["Predecessors", *_predecessors(problem)],
-        *_attributes(tasks, problem.unit),
+        *_attributes(tasks, problem),
         [
             SETTINGS_HEADING,
             *(
@@ -114,15 +115,19 @@ def _entry(value: syntax.Name | syntax.Quantity, unit: str | None) -> Entry:
     return f"{number}{'0' * bool(re.search(r'[.]...$', number))} {own_unit}"
 
 
-def _attributes(tasks: list[syntax.Task], unit: str | None) -> list[list[Entry]]:
+def _attributes(tasks: list[syntax.Task], problem: Problem) -> list[list[Entry]]:
     columns: dict[str, list[Entry]] = {}
+    models = {name_key(model.name) for model in problem.models}
     for row, task in enumerate(tasks, 1):
         for attribute in task.attributes:
             key = name_key(attribute.name.text)
             if key not in columns:
                 label = {"machine": "Machine", "line": "Line", "sd": "SD"}.get(key)
                 columns[key] = [label or attribute.name.text, *[None] * len(tasks)]
-            columns[key][row] = _entry(attribute.value, unit)
+            value = attribute.value
+            if key in models and isinstance(value, syntax.Quantity):
+                value = replace(value, unit=value.unit or task.time.unit)
+            columns[key][row] = _entry(value, problem.unit)
     return list(columns.values())
 
 

@@ -14,7 +14,7 @@ from taktline.page.session import Tab
 from taktline.page.views.actions import action
 
 _SETTINGS = {"--cycle", "--demand", "--efficiency", "--stations", "--operators", "--minimize"}
-_SETTINGS |= {"--layout"}
+_SETTINGS |= {"--layout", "--models"}
 _PLAIN_WORDS = {"--in-order": "Each row follows the one above", "--any-order": "Any order will do"}
 _PLAIN_WORDS |= {"--plan-from-sheet": "Use the sheet's plan", "--same": "They are one task"}
 # By view: how a hint names an option, and the page's own words for that hint.

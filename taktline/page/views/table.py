@@ -1,12 +1,14 @@
 """Table: the sheet as it was read, with each column's role and the faulty cells."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from rulelang.findings import Finding, InputError
 from rulelang.text import syntax
 from taktline.cli.hints import reading_of, with_option
 from taktline.io.files import read_bytes, reading_from
+from taktline.io.mixes import mix_of
 from taktline.io.readers.columns import ROLES
 from taktline.io.readers.options import ReadOptions
 from taktline.io.readers.preview import Preview, preview
@@ -26,6 +28,7 @@ def previews(project: Project) -> dict[str, Preview | None]:
     ]
     work, given = project.work, reading_of(project.work.options).arguments()
     options = ReadOptions(**{n: given[n] for n in ReadOptions.__match_args__ if n in given})
+    options = replace(options, mix=mix_of(syntax.Document("", project.statements)))
 
     def read() -> dict[str, Preview | None]:
         found = {}
@@ -34,7 +37,7 @@ def previews(project: Project) -> dict[str, Preview | None]:
                 found[name] = preview(read_bytes(name), name, options)
         return found
 
-    return project.cached("previews", (names, list(work.options), work.files_changed), read)
+    return project.cached("previews", (names, options, work.files_changed), read)
 
 
 def values(tab: Tab) -> dict[str, Any]:

@@ -1,0 +1,197 @@
+"""Tables with a column or a row for each model of a mix."""
+
+import pytest
+
+import taktline
+from taktline.cli.hints import reading_of, suggested_options
+from tests.table_files import WORKBOOKS, Page
+
+MIX = "sedan 60%, wagon 40%"
+TIMES = {"1": (40, 55), "2": (12, 12), "3": (0, 25)}
+WIDE = "Task,sedan,wagon,Predecessors\n1,40,55,\n2,12,12,1\n3,-,25,2\n"
+LONG = "Task,Model,Time,Pred\n1,sedan,40,\n1,wagon,55,\n2,sedan,12,1\n2,wagon,12,1\n3,wagon,25,2\n"
+
+
+def model_times(problem):
+    return {task.name: tuple(t * problem.tick for t in task.model_times) for task in problem.tasks}
+
+
+def is_a_chain(problem):
+    broken = ([["2"], ["1"], ["3"]], [["1"], ["3"], ["2"]])
+    verdicts = [
+        taktline.verify(problem, line, cycle=99).valid for line in ([["1", "2", "3"]], *broken)
+    ]
+    return verdicts == [True, False, False]
+
+
+def headed(headings):
+    return WIDE.replace("sedan,wagon", headings)
+
+
+TABLES = [
+    WIDE,
+    headed("Time sedan,Time wagon"),
+    headed("SEDAN time (s),Wagon time (s)"),
+    headed("Time (sedan),Time (wagon)"),
+    headed("t_sedan,t_wagon"),
+    headed("Model Sedan (60%),Model Wagon (40%)"),
+    WIDE.replace("Task,sedan,wagon,Predecessors", "Task,Time (s),,Predecessors\n,sedan,wagon,"),
+    f"Body shop\n\n{WIDE}Total,52,92,\n",
+    "Task,Time,wagon,Pred\n1,40,55,\n2,12,,1\n3,0,25,2\n",
+    "Task,Time,sedan,wagon,Pred\n1,,40,55,\n2,12,,,1\n3,25,-,,2\n",
+    "Task,sedan,wagon,Time van,Average time,Pred\n1,40,55,1,46,\n2,12,12,1,12,1\n3,0,25,1,10,2\n",
+    "Task,1,2,3\nsedan,40,12,-\nwagon,55,12,25\nPredecessors,,1,2\n",
+    "Task,1,2,3\nTime sedan,40,12,0\nTime wagon,55,12,25\nPredecessors,,1,2\n",
+    LONG,
+    "Task,Variant,Time,Pred\n1,Sedan,40,\n,Wagon,55,\n2,all,12,1\n3,sedan,-,\n,wagon,25,2\n",
+    'Task,Model,Time,Pred\n1,sedan,40,\n1,wagon,55,\n2,"sedan, wagon",12,1\n3,wagon,25,2\n',
+    "Model,Task,Time,Pred\nsedan,1,40,\nsedan,2,12,1\nsedan,Total,52,\n"
+    "Model,Task,Time,Pred\nwagon,1,55,\nwagon,2,12,\nwagon,3,25,2\nwagon,Total,92,\n,Total,144,\n",
+]
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_each_shape_gives_the_same_line(load, table):
+    problem = load(table, models=MIX)
+    assert model_times(problem) == TIMES
+    assert [task.time * problem.tick for task in problem.tasks] == [46, 12, 10]
+    assert is_a_chain(problem)
+    assert not problem.findings
+
+
+@pytest.mark.parametrize("suffix", WORKBOOKS)
+def test_merged_cells(load, suffix):
+    wide = [["Task", "Time", None], [None, "sedan", "wagon"], [1, 40, 55], [2, 12], [3, 0, 25]]
+    long = [["Task", "Model", "Time"], [1, "sedan", 40], [None, "wagon", 55], [2, "sedan", 12]]
+    long += [[None, "wagon"], [3, "wagon", 25]]
+    for page in (
+        Page(wide, merged=[(1, 1, 2, 1), (1, 2, 1, 3), (4, 2, 4, 3)]),
+        Page(long, merged=[(2, 1, 3, 1), (4, 1, 5, 1), (4, 3, 5, 3)]),
+    ):
+        assert model_times(load({"Line": page}, suffix, models=MIX, in_order=True)) == TIMES
+
+
+@pytest.mark.parametrize(
+    ("headings", "mix"),
+    [
+        ("A,B", "A 3, B 2"),
+        ("B,A", {"B": 3, "A": 2}),
+        ("Model A,Model B", "a=3, b=2"),
+        ("A,B", {"Model A": "60%", "Model B": "40%"}),
+        ("T1,T2", "1 3, 2 2"),
+        ("Time S (s),Time M (s)", "S 3, M 2"),
+        ("Time X,Time X+", {"X": 0.6, "X+": 0.4}),
+        ("Time GT,Time GT long", {"GT": 3, "GT long": 2}),
+    ],
+)
+def test_names_in_headings(load, headings, mix):
+    problem = load(headed(headings), models=mix)
+    assert model_times(problem) == TIMES
+    assert problem.tasks[0].time * problem.tick == 46
+
+
+def test_each_column_and_cell_keeps_its_unit(load):
+    table = "Task,sedan (s),wagon (min)\n1,1 min,2\n2,30,45 s\n3,1:30,0.5\n"
+    problem = load(table, models=MIX, any_order=True)
+    assert (problem.unit, model_times(problem)) == (
+        "s",
+        {"1": (60, 120), "2": (30, 45), "3": (90, 30)},
+    )
+
+
+def test_the_mix_may_stand_anywhere(load, tmp_path):
+    assert model_times(load(LONG, rules=f"models {MIX}")) == TIMES
+    (tmp_path / "mix.rules").write_text(f"models {MIX}")
+    for text in (f'include "line.csv"\nmodels {MIX}', 'include "line.csv"\ninclude "mix.rules"'):
+        assert model_times(taktline.parse(text, file=str(tmp_path / "line.rules"))) == TIMES
+    own = WIDE.replace("ssors\n1,40,55,", f'ssors,Taktline settings\n1,40,55,,"models {MIX}"')
+    assert model_times(load(own)) == TIMES
+    records = {"task": [1, 2, 3], "sedan": [40, 12, 0], "wagon": [55, 12, 25]}
+    assert model_times(taktline.from_table(records, models=MIX, in_order=True)) == TIMES
+
+
+def test_a_loaded_table_takes_a_later_mix(load):
+    plain = load("Task,Time,Model wagon,Pred\n1,40,55,\n2,12,-,1\n", cycle=99)
+    assert not plain.models
+    assert taktline.verify(plain, [["1", "2"]]).stations[0].load == 52
+    assert taktline.verify(plain, [["1", "2"]], models="sedan 1, wagon 1").stations[0].load == 53.5
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        WIDE,
+        LONG,
+        headed("Time sedan,Time wagon"),
+        headed("Sedan time (s),Wagon time (s)"),
+        headed("Model A,Model B"),
+        headed("T1,T2").replace("T1,T2", "Time 1,Time 2"),
+        "Task,1,2,3\nsedan,40,12,0\nwagon,55,12,25\nPredecessors,,1,2\n",
+    ],
+)
+def test_the_error_of_a_table_with_no_mix_offers_one(load, fault, table):
+    (offer,) = (option for option in suggested_options(fault(table).hint) if "--models" in option)
+    assert model_times(load(table, **reading_of([offer]).arguments())) == TIMES
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "is_offered"),
+    [
+        ("wagon,van", ("55,40", "12,15", "9,0"), True),
+        ("Model A,Model B", ("1,2", "3,5", "2,9"), True),
+        ("Strain,Cost", ("1,200", "3,500", "2,900"), False),
+        ("Model,Cost", ("sedan,1", "wagon,5", "sedan,2"), True),
+        ("Model,Cost", ("X1,1", "X1,5", "X1,2"), False),
+    ],
+)
+def test_a_column_does_nothing_until_a_mix_uses_it(load, headings, cells, is_offered):
+    rows = map(",".join, zip(("1,40", "2,12", "3,10"), cells, strict=True))
+    problem = load("\n".join([f"Task,Time,{headings}", *rows]), in_order=True)
+    assert [task.time * problem.tick for task in problem.tasks] == [40, 12, 10]
+    assert any("--models" in note for note in problem.input_notes) == is_offered
+    assert not problem.findings
+
+
+@pytest.mark.parametrize(
+    ("table", "cell", "words"),
+    [
+        (headed("sedan,wagn"), "C1", "Did you mean `wagn`?"),
+        (headed("Time,wagn"), "C1", "Did you mean `wagn`?"),
+        (headed("Time sedan,Time truck"), "C1", "No column has the times of the model `wagon`"),
+        (headed("A,B"), "B1", "There are numbers in `A` (B) and `B` (C)"),
+        (headed("sedan,Time sedan"), "B1", "could be the times of `sedan`"),
+        (WIDE.replace("12,12", "12,"), "C3", "Task 2 has no time for the model wagon"),
+        (WIDE.replace("12,12", ",12"), "B3", "Task 2 has no time for the model sedan"),
+        (WIDE.replace("12,12", "12,soon"), "C3", "`soon` is not a time"),
+        (WIDE.replace("12,12", "12,-3"), "C3", "cannot be negative"),
+        (LONG.replace("2,wagon", "2,wagn"), "B5", "Did you mean `wagon`?"),
+        (LONG.replace("2,wagon", "2,"), "B5", "names no model"),
+        (LONG.replace("2,wagon", "2,sedan"), "B5", "a time for sedan already, in row 4"),
+        (LONG.replace("2,wagon,12", "2,wagon,"), "C5", "no time for the model wagon"),
+        (LONG.replace("2,sedan,12", "2,sedan,"), "C4", "Task 2 has no time"),
+        (
+            "Task,Model,Time,Pred\n1,sedan,4,\n2,sedan,5,1\n",
+            "B1",
+            "No row is for the model `wagon`",
+        ),
+        ("Task,Model,Time,Machine,Pred\n1,sedan,4,A,-\n1,wagon,5,B,-\n", "D2", "differs from D3"),
+    ],
+)
+def test_a_fault_has_its_cell(fault, table, cell, words):
+    finding = fault(table, models=MIX)
+    assert (finding.locations[0].cell, words in str(finding)) == (cell, True), finding
+
+
+def test_in_order_needs_one_order_for_all_models(fault):
+    table = "Model,Task,Time\nsedan,1,4\nsedan,3,5\nwagon,1,4\nwagon,2,7\nwagon,3,6\n"
+    assert fault(table, models=MIX, in_order=True).locations[0].cell == "A6"
+
+
+def test_a_mix_that_does_not_add_up_is_placed_at_its_option(fault):
+    finding = fault(WIDE, models="sedan 60%, wagon 30%")
+    assert (finding.locations[0].file, "add up to 90%" in finding.message) == ("--models", True)
+
+
+def test_a_damaged_side_is_an_error_on_a_two_sided_line(fault):
+    table = "Task,Time,Side\n1,4,L\n2,5,#REF!\n"
+    assert fault(table, layout="two-sided", any_order=True).locations[0].cell == "C3"
