@@ -48,7 +48,7 @@ OPTIONS = [
     ({'$5 "line"': TABLE, "B": TABLE}, IN_ORDER, "Several sheets", 1),
     ({"Cover": [["Jeans"]], "Old": Page(TABLE, hidden=True)}, IN_ORDER, "hidden sheet", 1),
     ({"Tasks": TABLE[:1], "Example": TABLE}, IN_ORDER, "has no tasks", 1),
-    ("Task,Lama kerja,Upah $\nA,5,7\nB,4,9\n", IN_ORDER, "mean the time", 2),
+    ("Task,Lama kerja,Upah $\nA,5,7\nB,4,9\n", IN_ORDER, "mean the time", 3),
     ("Hem,5\nCuff,4\n", IN_ORDER, "mean the time", 1),
     ("Hem,a,5\nCuff,b,4\n", "--in-order --column time=B", "holds no times", 1),
     ("Tugas,A,B,C\nTime,5,4,2\n", IN_ORDER, "known to", 1),
