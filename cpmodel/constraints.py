@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from itertools import pairwise, product
-from math import floor, gcd
+from math import gcd
 from typing import assert_never
 
 from cpmodel.assignment import Cumulative
@@ -99,13 +99,12 @@ class Constraints:
 
     def _keep_models_within_peak(self) -> None:
         variables, modes, grid = self._variables, self._variables.all_modes, self._variables.grid
-        if (peak := self._problem.peak_limit) is None:
-            return
-        for model in range(len(self._problem.models)):
+        peak_rooms = self._problem.peak_rooms[: grid.largest_crew + 1]
+        for model in range(len(self._problem.models) if peak_rooms else 0):
             ticks = [mode.model_times[model] for mode in modes]
             # A model's own times are far coarser than the ticks that measure the means.
             unit = gcd(*ticks) or 1
-            rooms = [floor(crew * peak / unit) for crew in range(grid.largest_crew + 1)]
+            rooms = [room // unit for room in peak_rooms]
             steps, rooms = grid.coarsened([time // unit for time in ticks], rooms)
             amounts = dict(zip(modes, steps, strict=True))
             if grid.largest_crew == 1:

@@ -219,12 +219,12 @@ class Variables:
         if task in self.start.balance.position:
             truths = [self.start.true_at_start(rule.condition, task) for rule in rules]
             hinted = [*truths, True].index(True)
-        modes, own = [], self.problem.tasks[task]
-        times = [(rule.time, (rule.time,) * len(own.model_times)) for rule in rules]
-        for number, (time, model_times) in enumerate([*times, (own.time, own.model_times)]):
+        modes, problem = [], self.problem
+        for number, changed in enumerate([*(rule.time for rule in rules), None]):
+            time = problem.tasks[task].time if changed is None else changed
             name = f"t{task + 1}_m{number + 1}"
             is_chosen = self.builder.new_bool(f"takes_{name}", number == hinted)
-            modes.append(Mode(task, time, is_chosen, name, model_times))
+            modes.append(Mode(task, time, is_chosen, name, problem.model_times(task, changed)))
         return modes
 
     def _find_components(self) -> list[list[int]]:

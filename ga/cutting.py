@@ -52,7 +52,7 @@ def best_cut(
                 if rules.settings.when_needed and tally.load <= rules.room[-1]:
                     continue
                 break
-            crew = fitting_crew(rules, tally)
+            crew = fitting_crew(rules, space, 0)
             idle = 1 - need_of(rules.settings, tally.load, tally.variance) / max(
                 rules.room[crew], 1.0
             )

@@ -26,7 +26,7 @@ class Evaluator:
         self.units = np.ones(len(problem.constraints) + len(FLAWS))
         """What an amount of 1 is in the user's terms."""
         for rule, primitive in problem.primitives:
-            if isinstance(primitive, kinds.CycleLimit):
+            if isinstance(primitive, kinds.CycleLimit | kinds.Peak):
                 self.units[rule] = problem.tick
             elif isinstance(primitive, kinds.SumLimit):
                 self.units[rule] = primitive.step

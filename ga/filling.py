@@ -69,7 +69,7 @@ def _joins(rules: RuleTables, space: Workspace, task: int, rank: int, depth: int
                 return False
         if facts.conditions < facts.conditions_end and not may_start(rules, space, task):
             return False
-    position.time = time_taken(rules, space, task)
+    position.time, position.is_changed = time_taken(rules, space, task)
     admit(rules, space, depth + 1, task)
     return not depth or fits(rules, space, depth + 1)
 
@@ -78,7 +78,7 @@ def _joins(rules: RuleTables, space: Workspace, task: int, rank: int, depth: int
 def _worth(rules: RuleTables, space: Workspace, filling: StationFilling, depth: int) -> float:
     """How full the station is, less a cost for each placement rule that it leaves broken."""
     tally = space.tallies[depth]
-    room = rules.room[fitting_crew(rules, tally)]
+    room = rules.room[fitting_crew(rules, space, depth)]
     worth = need_of(rules.settings, tally.load, tally.variance) / room if room else 1.0
     for member in range(depth):
         facts = rules.tasks[filling.order[filling.trial[member]]]

@@ -28,6 +28,7 @@ from stationsearch.local_search.tallies import (
     fitting_crew,
     least_crew,
     most_crew,
+    past_peak,
 )
 
 SCORE = record_type(
@@ -58,7 +59,7 @@ def _join_or_open(rules: RuleTables, space: Workspace, station: int, task: int) 
         station += 1
         clear(space, station)
         admit(rules, space, station, task)
-    space.tallies[station].crew = fitting_crew(rules, space.tallies[station])
+    space.tallies[station].crew = fitting_crew(rules, space, station)
     return station
 
 
@@ -198,6 +199,7 @@ def _judge_stations(
         if tally.crew > allowed or settings.when_needed:
             amounts[settings.crew_rule] += abs(tally.crew - allowed)
         if settings.has_mix:
+            amounts[settings.peak_rule] += past_peak(rules, space, station, tally.crew)
             for index in range(len(rules.content_limits)):
                 limit = rules.content_limits[index]
                 amounts[limit.rule] += max(0, space.sums[station, index] - limit.most)

@@ -89,19 +89,14 @@ class Figures:
         }
 
     def model_times(self, task: int) -> tuple[int, ...]:
-        """What the task takes for each model. A `takes` time holds for all of them."""
-        if task in self.changed_times:
-            return (self.changed_times[task],) * len(self.problem.models)
-        return self.problem.tasks[task].model_times
+        """What the task takes for each model in this order of work."""
+        return self.problem.model_times(task, self.changed_times.get(task))
 
     @cached_property
     def model_loads(self) -> list[tuple[int, ...]]:
         """Each station's load for each model."""
-        none = (0,) * len(self.problem.models)
-        return [
-            tuple(map(sum, zip(none, *map(self.model_times, station.tasks), strict=True)))
-            for station in self.balance.stations
-        ]
+        changed = self.changed_times
+        return [self.problem.model_loads(s.tasks, changed) for s in self.balance.stations]
 
     @cached_property
     def loads(self) -> list[int]:

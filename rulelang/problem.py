@@ -1,7 +1,7 @@
 """The immutable problem that every engine, check and report starts from."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -27,6 +27,7 @@ from rulelang.constraints import (
     ULine,
 )
 from rulelang.findings import Finding, Source
+from rulelang.limits import MAX_TICKS
 from rulelang.names import name_key
 from rulelang.objectives import Objective
 from rulelang.task import Model, Task
@@ -132,6 +133,14 @@ class Problem:
         return None if self.cycle_limit is None else peak.most * self.cycle_limit
 
     @cached_property
+    def peak_rooms(self) -> tuple[int, ...]:
+        """For each crew from 0, the most whole ticks of one model. Empty without a peak."""
+        if (peak := self.peak_limit) is None:
+            return ()
+        crews = range(self.largest_crew + 1)
+        return tuple(min(floor(crew * peak), MAX_TICKS) for crew in crews)
+
+    @cached_property
     def two_sided(self) -> TwoSided | None:
         return self.one(TwoSided)
 
@@ -192,11 +201,20 @@ class Problem:
 
     @cached_property
     def least_model_times(self) -> tuple[tuple[int, ...], ...]:
-        """The shortest time that each task may take for each model."""
-        times = [task.model_times for task in self.tasks]
+        """For each model that a peak limits, the shortest time that each task may take."""
+        times = [task.model_times if self.peak_rooms else () for task in self.tasks]
         for rule in self.all(TimeRule):
             times[rule.task] = tuple(min(time, rule.time) for time in times[rule.task])
-        return tuple(times)
+        return tuple(zip(*times, strict=True))
+
+    def model_times(self, task: int, changed: int | None) -> tuple[int, ...]:
+        """What the task takes for each model. A time that `takes` has `changed` holds for all."""
+        return self.tasks[task].model_times if changed is None else (changed,) * len(self.models)
+
+    def model_loads(self, tasks: Iterable[int], changed: Mapping[int, int]) -> tuple[int, ...]:
+        """What the tasks together take for each model."""
+        times = (self.model_times(task, changed.get(task)) for task in tasks)
+        return tuple(map(sum, zip((0,) * len(self.models), *times, strict=True)))
 
     def capacity(self, operators: int = 1) -> int:
         """The most load in whole ticks that a station can hold; never more than all the work."""

@@ -79,7 +79,10 @@ def places_for(problem: Problem, balance: Balance, task: int) -> list[Place]:
     for index, station in enumerate(judge.rest.stations):
         count = len(station.tasks) + 1 + problem.is_u_line
         broken = [judge.broken(index, slot) for slot in range(count)]
-        hard = [[r for r in rules if not isinstance(r, kinds.CycleLimit)] for rules in broken]
+        hard = [
+            [r for r in rules if not isinstance(r, kinds.CycleLimit | kinds.Peak)]
+            for rules in broken
+        ]
         slots = tuple(slot for slot, rules in enumerate(hard) if not rules)
         fitting = tuple(slot for slot in slots if not broken[slot])
         places.append(Place(slots, fitting, None if slots else hard[-1][0].source))

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from functools import cache
 from math import inf, lcm, nextafter, sqrt
+from operator import add
 from typing import NamedTuple
 
 from rulelang.constraints import LabelLimit, SumLimit
@@ -22,6 +23,8 @@ class Contents(NamedTuple):
     """One for each `SumLimit`."""
     labels: tuple[int, ...]
     """A bit mask for each `LabelLimit`."""
+    model_loads: tuple[int, ...]
+    """One for each model, where there is a peak."""
 
 
 class StationFit:
@@ -38,22 +41,33 @@ class StationFit:
         scale = lcm(*(sd.denominator for sd in sds))
         self._variances = [(sd.numerator * scale // sd.denominator) ** 2 for sd in sds]
         self._variance_scale = scale**2
-        self.empty = Contents(
-            0, 0, 0, 0, (0,) * len(self._sum_limits), (0,) * len(self._label_limits)
-        )
+        self._peak_rooms = problem.peak_rooms[1:]
+        counted = self._sum_limits, self._label_limits, problem.least_model_times
+        self.empty = Contents(0, 0, 0, 0, *((0,) * len(each) for each in counted))
 
     def room(self, operators: int) -> float:
         return self._rooms[operators - 1]
 
-    def plus(self, contents: Contents, task: int, time: int) -> Contents | None:
-        """The station with one more task; none if neither more tasks nor operators can mend it."""
-        load, variance, need, longest, sums, labels = contents
+    def plus(
+        self, contents: Contents, task: int, time: int, is_changed: bool = False
+    ) -> Contents | None:
+        """The station with one more task; none if neither more tasks nor operators can mend it.
+
+        A time that is not the task's own, or that `is_changed` by `takes`, holds for all models.
+        """
+        load, variance, need, longest, sums, labels, model_loads = contents
         need = load = load + time
         if self._variances:
             variance += self._variances[task]
             need += self._problem.z * sqrt(variance / self._variance_scale)
         if need > self._rooms[-1]:
             return None
+        if model_loads:
+            is_changed |= time != self._problem.tasks[task].time
+            times = self._problem.model_times(task, time if is_changed else None)
+            model_loads = tuple(map(add, model_loads, times))
+            if max(model_loads) > self._peak_rooms[-1]:
+                return None
         for index, limit in enumerate(self._sum_limits):
             if (total := sums[index] + limit.amounts[task]) > limit.most:
                 return None
@@ -63,11 +77,13 @@ class StationFit:
                 if (present := labels[index] | 1 << label).bit_count() > counted.most:
                     return None
                 labels = (*labels[:index], present, *labels[index + 1 :])
-        return Contents(load, variance, need, max(longest, time), sums, labels)
+        return Contents(load, variance, need, max(longest, time), sums, labels, model_loads)
 
     def crews(self, contents: Contents) -> range:
         """The numbers of operators with which the station is valid. There may be none."""
         least = bisect_left(self._rooms, contents.need) + 1
+        if contents.model_loads:
+            least = max(least, bisect_left(self._peak_rooms, max(contents.model_loads)) + 1)
         if not self._problem.crews_when_needed:
             return range(least, len(self._rooms) + 1)
         needed = self._crew_needed(contents.longest)

@@ -19,7 +19,7 @@ from rulelang.support import WITH_LINE_LIMITS
 from rulelang.task import NO_LABEL, machine_labels
 
 # No bound here reads the order of work, so each is true of a U-line.
-_SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine)
+_SUPPORT = WITH_LINE_LIMITS.plus(kinds.ULine, kinds.Peak)
 # Keeps a bound that went through floating point on the safe side.
 _SAFETY = 1 - 1e-12
 
@@ -85,6 +85,9 @@ class LowerBounds:
         problem, cycle = self._problem, self._problem.cycle_limit
         if cycle is not None and self._longest_need > problem.largest_crew * cycle:
             return True
+        for times in problem.least_model_times:
+            if any(times[task] > problem.peak_rooms[-1] for task in self._required):
+                return True
         if problem.most_stations is not None and self._stations(cycle) > problem.most_stations:
             return True
         for own in problem.all(kinds.OwnLimit):
@@ -97,12 +100,28 @@ class LowerBounds:
 
     @cached_property
     def least_work(self) -> int:
+        return self._least_sum(self._shortest)
+
+    def _least_sum(self, times: Sequence[int]) -> int:
         """The required tasks, and the shortest route of each choice that shares no other task."""
-        work, counted = sum(self._times), set(self._required)
+        work, counted = sum(times[task] for task in self._required), set(self._required)
         for choice in self._problem.all(kinds.Choice):
-            work += min(sum(self._shortest[t] for t in route - counted) for route in choice.routes)
+            work += min(sum(times[task] for task in route - counted) for route in choice.routes)
             counted |= choice.tasks
         return work
+
+    def _packings(self, cycle: Value | None) -> list[tuple[Sequence[int], int]]:
+        """Times with the most of them that a station holds: the means, and each model's own."""
+        problem = self._problem
+        of_models = [(times, problem.peak_rooms[-1]) for times in problem.least_model_times]
+        of_mix = [(self._shortest, self._capacity(cycle))] if cycle is not None else []
+        return [*of_mix, *of_models]
+
+    def _bins(self, tasks: Sequence[int], cycle: Value | None) -> int:
+        """The stations that these tasks need for their times."""
+        packings = self._packings(cycle)
+        needed = (bins_needed([times[task] for task in tasks], most) for times, most in packings)
+        return max(needed, default=1) if tasks else 0
 
     @cached_property
     def _longest_need(self) -> Value:
@@ -135,14 +154,10 @@ class LowerBounds:
 
     def _stations(self, cycle: Value | None) -> int:
         problem = self._problem
-        least = [1]
-        if cycle:
-            capacity = self._capacity(cycle)
-            least.append(bins_needed(self._times, capacity))
-            if problem.z:
-                least.append(ceil(self._total_need(cycle) / (problem.largest_crew * cycle)))
-            elif capacity:
-                least.append(-(-self.least_work // capacity))
+        least = [1, self._bins(self._required, cycle)]
+        least += [-(-self._least_sum(t) // most) for t, most in self._packings(cycle) if most]
+        if cycle and problem.z:
+            least.append(ceil(self._total_need(cycle) / (problem.largest_crew * cycle)))
         for counted in problem.all(kinds.LabelLimit):
             if counted.most:
                 least.append(-(-self._labels(counted.labels, cycle) // counted.most))
@@ -150,9 +165,8 @@ class LowerBounds:
             least.append(bins_needed([limit.amounts[task] for task in self._required], limit.most))
         least += [test.first for test in self._sure_tests if isinstance(test, logic.At)]
         if alone := {test.task for test in self._sure_tests if isinstance(test, logic.Alone)}:
-            others = [self._shortest[task] for task in self._required if task not in alone]
-            shared = bins_needed(others, self._capacity(cycle) if cycle else 0) if others else 0
-            least.append(len(alone) + shared)
+            others = [task for task in self._required if task not in alone]
+            least.append(len(alone) + self._bins(others, cycle))
         return max(least)
 
     @cached_property
@@ -163,37 +177,43 @@ class LowerBounds:
         sure = (test for test in tests if required.issuperset(logic.tasks_in(test)))
         return [part for test in sure for part in logic.conjuncts(test)]
 
-    def _times_on(self, machine: str) -> list[int]:
-        tasks = self._problem.tasks
-        return [self._shortest[t] for t in self._required if tasks[t].machine == machine]
+    def _users(self, machine: str) -> list[int]:
+        return [task for task in self._required if self._problem.tasks[task].machine == machine]
+
+    def _work_on(self, machine: str) -> int:
+        return sum(self._shortest[task] for task in self._users(machine))
 
     def _machines(self, machine: str, cycle: Value | None) -> int:
         """Each machine of a type gives at most one cycle of work."""
-        times = self._times_on(machine)
-        if not times or not cycle:
-            return min(1, len(times))
-        return max(bins_needed(times, self._capacity(cycle)), ceil(sum(times) / cycle * _SAFETY))
+        by_work = ceil(self._work_on(machine) / cycle * _SAFETY) if cycle else 0
+        return max(self._bins(self._users(machine), cycle), by_work)
 
     def _moves(self, cycle: Value | None, stations: Value | None) -> int:
         """Each station of today sheds what no longer fits, and those that must close shed all."""
-        tasks, times = self._problem.tasks, defaultdict(list)
+        tasks, packings, tasks_at = self._problem.tasks, self._packings(cycle), defaultdict(list)
         for task in self._required:
             if tasks[task].today:
-                times[tasks[task].today].append(self._shortest[task])
-        room = inf if cycle is None else self._capacity(cycle)
-        staying = [bisect_right(list(accumulate(sorted(own))), room) for own in times.values()]
-        kept = sorted(staying, reverse=True)[: None if stations is None else int(stations)]
-        return sum(map(len, times.values())) - sum(kept)
+                tasks_at[tasks[task].today].append(task)
+
+        def staying(own: list[int]) -> int:
+            loads = ((accumulate(sorted(times[t] for t in own)), most) for times, most in packings)
+            return min((bisect_right(list(sums), most) for sums, most in loads), default=len(own))
+
+        kept = sorted(map(staying, tasks_at.values()), reverse=True)
+        count = None if stations is None else int(stations)
+        return sum(map(len, tasks_at.values())) - sum(kept[:count])
 
     def _operators(self, cycle: Value | None) -> int:
         problem = self._problem
-        stations = self._stations(cycle)
+        # Each operator gives a model at most the peak.
+        works = map(self._least_sum, problem.least_model_times)
+        least = max([self._stations(cycle), *(ceil(w / (problem.peak_limit or 1)) for w in works)])
         if not cycle or problem.largest_crew == 1:
-            return stations
+            return least
         if not problem.z:
             crews = range(1, problem.largest_crew + 1)
             cycle = max(Fraction(floor(crew * cycle), crew) for crew in crews) or cycle
-        return max(stations, ceil(self._total_need(cycle) / cycle))
+        return max(least, ceil(self._total_need(cycle) / cycle))
 
     def _cycle(self, stations: Value | None, operators: Value | None) -> Value:
         problem, crew = self._problem, self._problem.largest_crew
@@ -201,7 +221,7 @@ class LowerBounds:
         operators = _least(operators, problem.most_operators, stations and stations * crew)
         bound = self._longest_need / Fraction(crew)
         for own in problem.all(kinds.OwnLimit):
-            bound = max(bound, Fraction(sum(self._times_on(own.machine)), own.most or 1))
+            bound = max(bound, Fraction(self._work_on(own.machine), own.most or 1))
         if stations is None or operators is None:
             return bound
         # Of the k * stations + 1 longest tasks, some station holds k + 1.
@@ -215,13 +235,11 @@ class LowerBounds:
 
     def _labels(self, labels: Sequence[int], cycle: Value | None) -> int:
         """The stations that each label needs, summed."""
-        times: dict[int, list[int]] = defaultdict(list)
+        holders: dict[int, list[int]] = defaultdict(list)
         for task in self._required:
             if labels[task] != NO_LABEL:
-                times[labels[task]].append(self._shortest[task])
-        if not cycle:
-            return len(times)
-        return sum(bins_needed(own, self._capacity(cycle)) for own in times.values())
+                holders[labels[task]].append(task)
+        return sum(self._bins(own, cycle) for own in holders.values())
 
     def _capacity(self, cycle: Value) -> int:
         """The most load of a station with the largest crew."""

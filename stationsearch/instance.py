@@ -46,7 +46,9 @@ class Instance:
         counted = [each for each in problem.all(LabelLimit) if max(each.labels) >= each.most]
         self.labels = label_columns(counted, len(problem.tasks))[self.tasks]
         self.most_labels = ints(limit.most for limit in counted)
-        self.limits_stations = bool(sums or counted or problem.z)
+        self.least_model_times = columns(problem.least_model_times, len(problem.tasks))[self.tasks]
+        """A column for each model, where there is a peak."""
+        self.limits_stations = bool(sums or counted or problem.z or problem.peak_rooms)
         """Whether more than time decides which tasks fit a station together."""
 
     def __len__(self) -> int:

@@ -28,6 +28,7 @@ EVERYTHING = (
     *(*ORDER_RULES, *PLACE_RULES, *STATION_RULES, *GARMENT_RULES, *WEIGHTS),
     *(*NEWER_RULES, *FACTORY_RULES),
 )
+MIXED = (*EVERYTHING, "models")
 LINE_LIMITS = ("own", "today")
 _FILES = TemporaryDirectory()
 
@@ -133,6 +134,10 @@ def placement_text(rule):
     return f"{rule[0]} {', '.join(rule[1:])}" if rule[0] in ("together", "apart") else text_of(rule)
 
 
+class Changed(int):
+    """A time that a `takes` rule gives."""
+
+
 @dataclass
 class Draft:
     times: dict
@@ -159,6 +164,9 @@ class Draft:
     own: dict = field(default_factory=dict)  # machine -> how many
     today: list | None = None  # the tasks of each station
     moves: int | None = None
+    models: dict = field(default_factory=dict)  # name -> quantity; their times are attributes
+    peak: Fraction | None = None
+    peak_percent: int | None = None
 
     def __repr__(self):
         return f'Draft("""\n{self.text}""")'
@@ -185,7 +193,9 @@ class Draft:
         lines += [f"own {n} {machine}" for machine, n in self.own.items() if machine in in_use]
         crew = f"{self.crew}{' when needed' * self.when_needed}" if self.crew > 1 else None
         settings = {
-            "cycle": self.cycle and f"{float(self.cycle * 100 / (self.efficiency or 100)):g}",
+            "cycle": self._as_stated(self.cycle),
+            "models": ", ".join(f"{name} {n}" for name, n in self.models.items()) or None,
+            "peak": f"{self.peak_percent}%" if self.peak_percent else self._as_stated(self.peak),
             "efficiency": self.efficiency and f"{self.efficiency}%",
             "handwork": self.handwork,
             "today": self.today and f'"{self._file_of_today()}"',
@@ -201,6 +211,9 @@ class Draft:
         }
         lines += [f"{key} {value}" for key, value in settings.items() if value is not None]
         return "\n".join(lines) + "\n"
+
+    def _as_stated(self, time):
+        return time and f"{float(time * 100 / (self.efficiency or 100)):g}"
 
     def _file_of_today(self):
         file = Path(_FILES.name, "-".join(map("".join, self.today)) + ".csv")
@@ -234,8 +247,25 @@ class Draft:
             if not all(truth(c, is_finished) for c, target in self.precedence if target == task):
                 return None
             options = (time for c, t, time in self.takes if t == task and truth(c, is_finished))
-            times[task] = next(options, self.times[task])
+            times[task] = next(map(Changed, options), self.mean_time(task))
         return times
+
+    def mean_time(self, task):
+        if not self.models:
+            return self.times[task]
+        work = sum(n * self.model_time(model, task) for model, n in self.models.items())
+        return Fraction(work, sum(self.models.values()))
+
+    def model_time(self, model, task, taken=None):
+        own = self.attributes.get(model, {}).get(task, self.times[task])
+        return taken if isinstance(taken, Changed) else own
+
+    def keeps_peak(self, tasks, times, crew):
+        peak = (
+            self.cycle and self.cycle * self.peak_percent / 100 if self.peak_percent else self.peak
+        )
+        loads = (sum(self.model_time(m, task, times[task]) for task in tasks) for m in self.models)
+        return not peak or max(loads) <= crew * peak
 
     def need_and_crews(self, tasks, times):
         """A station's need, and the numbers of operators with which it is valid."""
@@ -257,6 +287,7 @@ class Draft:
         if self.when_needed:
             longest = max((times[task] for task in tasks), default=0)
             crews = [min(self.crew, max(1, ceil(longest / self.cycle)))]
+        crews = [crew for crew in crews if self.keeps_peak(tasks, times, crew)]
         return need, [crew for crew in crews if self.cycle is None or need <= crew * self.cycle]
 
     def unmet_weight(self, stations):
@@ -390,7 +421,24 @@ def random_draft(chance, kinds=EVERYTHING, objectives=OBJECTIVES, most_tasks=5, 
         # These two are optimal only to a tolerance, which leaves any later objective undefined.
         inexact = [i for i, name in enumerate(draft.minimize) if name in ("cycle", "smoothness")]
         draft.minimize = draft.minimize[: min(inexact, default=2) + 1]
+    if "models" in kinds:
+        _add_models(draft, chance)
     return draft
+
+
+def _add_models(draft, chance):
+    """Always, and nearly always with a peak: without one, no engine sees more than the means."""
+    names = ["sedan", "wagon", "van"][: chance.choice([2, 2, 3])]
+    draft.models = {name: chance.choice([1, 1, 2, 3, 7]) for name in names}
+    if chance.random() < 0.1:
+        draft.models[names[0]] = 0
+    for name in names:
+        having = [task for task in draft.times if chance.random() < 0.6]
+        draft.attributes[name] = {task: chance.choice([0, 0, 1, 2, 4, 5, 6, 7]) for task in having}
+    if draft.cycle and chance.random() < 0.45:
+        draft.peak_percent = chance.choice([90, 100, 105, 120, 135])
+    elif chance.random() < 0.9:
+        draft.peak = Fraction(chance.randint(14, 21) // min(draft.crew, 2), 2)
 
 
 def _add_order_rules(draft, chance, used):

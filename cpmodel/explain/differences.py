@@ -17,6 +17,7 @@ from rulelang.checks.starting import pieces
 from rulelang.checks.subproblems import (
     ASSUMED,
     Case,
+    common_time,
     skipping,
     starting_with,
     supposing,
@@ -26,11 +27,12 @@ from rulelang.checks.subproblems import (
 )
 from rulelang.figures import Figures
 from rulelang.findings import Source
+from rulelang.names import name_key
 from rulelang.problem import Problem
 from rulelang.resolve.two_sided import tests_the_order
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule, kinds.TwoSided, kinds.ULine)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(BundleRule, kinds.TwoSided, kinds.ULine, kinds.Peak)
 """A bundle line is compared in its `bundle_parts`."""
 _SHARE_FOR_A_QUESTION = 0.25
 
@@ -59,6 +61,8 @@ class DifferenceSearch:
         self.number = {own: in_base for own, in_base in named if in_base is not None}
         """From each shared task's own number in the other problem to its number in the base."""
         self._deadline = deadline
+        names = [{name_key(model.name) for model in each.models} for each in (base, other)]
+        self.has_same_models = bool(names[0]) and names[0] == names[1]
 
     def broken_rules(self) -> Iterator[Counterexample]:
         """One example for each statement; for precedence without groups, one for each task."""
@@ -91,17 +95,30 @@ class DifferenceSearch:
             if balance := self._find([skipping([task])], self.other.tasks[own].source):
                 yield own, balance
 
+    def times(self, problem: Problem, task: int, changed: int | None) -> dict[str, int]:
+        """What is compared of a task: its time for each model if both have the same, else one."""
+        if not self.has_same_models:
+            return {"": problem.tasks[task].time if changed is None else changed}
+        keys = (name_key(model.name) for model in problem.models)
+        return dict(zip(keys, problem.model_times(task, changed), strict=True))
+
     def other_time(self, own: int, scale: Fraction) -> Balance | None:
         """A balance in which the other gives its task another time. Its tick is `scale`."""
         task = self.number[own]
         ours = [rule for rule in self.base.all(kinds.TimeRule) if rule.task == task]
         theirs = self._in_base(rule for rule in self.other.all(kinds.TimeRule) if rule.task == own)
-        declared, others = self.base.tasks[task].time, self.other.tasks[own].time
+        declared, others = common_time(self.base.tasks[task]), common_time(self.other.tasks[own])
+
+        def differ(a: int, b: int) -> bool:
+            here = self.times(self.base, task, None if a == declared else a)
+            there = self.times(self.other, own, None if b == others else b)
+            return any(here[key] != there[key] * scale for key in here)
+
         cases = (
             starting_with(task, logic.AllOf((taking(a, declared, ours), taking(b, others, theirs))))
             for a in sorted({declared, *(rule.time for rule in ours)})
             for b in sorted({others, *(rule.time for rule in theirs)})
-            if a != b * scale
+            if differ(a, b)
         )
         return self._find(cases, self.other.tasks[own].source)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, gcd
 from typing import Any, TypeGuard, assert_never
 
 from cpmodel.explain.oracle import ask
@@ -16,6 +16,7 @@ from rulelang.units import written_number
 
 Limit = (
     kinds.CycleLimit
+    | kinds.Peak
     | kinds.StationLimit
     | kinds.OperatorLimit
     | kinds.ContentLimit
@@ -61,21 +62,36 @@ def enough(problem: Problem, limit: Limit, deadline: Deadline) -> str | None:
 
 
 def _raised(problem: Problem, limit: Limit, steps: int) -> Any:
+    if isinstance(limit, kinds.Peak) and limit.of_cycle:
+        return replace(limit, most=Fraction(floor(100 * limit.most) + steps, 100))
+    if isinstance(limit, kinds.Peak):
+        # A model's own times are far coarser than the ticks that measure the means.
+        times = [time for task in problem.tasks for time in task.model_times]
+        unit = gcd(*times, *(rule.time for rule in problem.all(kinds.TimeRule))) or 1
+        step = Fraction(unit, 1 if problem.largest_crew == 1 else 10)
+        return replace(limit, most=_raised_time(problem, limit.most, step, steps))
     if not isinstance(limit, kinds.CycleLimit):
         counting: Any = limit
         return replace(counting, most=counting.most + steps)
     # A crew divides a load, and a margin falls between ticks; no step is finer than is shown.
     step = Fraction(1) if problem.largest_crew == 1 and not problem.z else Fraction(1, 10)
-    step *= ceil(limit.cycle / step / 10**5)
+    return replace(limit, cycle=_raised_time(problem, limit.cycle, step, steps))
+
+
+def _raised_time(problem: Problem, time: Fraction, step: Fraction, steps: int) -> Fraction:
+    step *= ceil(time / step / 10**5)
     share = problem.efficiency or 1
-    stated = rounded_up(problem, (floor(limit.cycle / step) + steps) * step / share)
-    return replace(limit, cycle=stated * share)
+    return rounded_up(problem, (floor(time / step) + steps) * step / share) * share
 
 
 def _text(problem: Problem, limit: Limit) -> str:
     match limit:
         case kinds.CycleLimit(cycle):
             return f"cycle {stated_cycle(problem, cycle)}"
+        case kinds.Peak(most, of_cycle=True):
+            return f"peak {written_number(100 * most)}%"
+        case kinds.Peak(most):
+            return f"peak {stated_cycle(problem, most)}"
         case kinds.StationLimit(most):
             return f"stations {most}"
         case kinds.OperatorLimit(most):

@@ -23,7 +23,7 @@ from rulelang.verifier import is_valid
 from stationsearch.routes import short_routes
 from stationsearch.sided_bounds import bounds_of
 
-_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine)
+_SUPPORT_FOR_PARTS = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine, kinds.Peak)
 # The smaller the problem, the sooner CP-SAT is quicker than more guesses.
 _MOST_ATTEMPTS = 8
 _MOST_ROUTES_CHANGED = 3

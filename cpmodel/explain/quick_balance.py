@@ -13,7 +13,7 @@ from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.verifier import violations
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine)
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine, kinds.Peak)
 _MOST_GROUPS_TRIED = 6
 _MOST_VIOLATIONS = 3
 

@@ -8,17 +8,18 @@ from math import ceil
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.checks.content_limits import excess
-from rulelang.checks.long_tasks import least_need
+from rulelang.checks.long_tasks import heaviest_model, least_need
 from rulelang.checks.routes import always_performed
 from rulelang.checks.scenarios import finishable_without
 from rulelang.checks.starting import Prerequisites
 from rulelang.checks.two_sided import overload_of_sides, too_few_sides
 from rulelang.checks.wording import at_efficiency, described, duration, listed, sentence, task_names
 from rulelang.graph import as_bits, connected_groups, members
+from rulelang.names import written
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine)
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.TwoSided, kinds.ULine, kinds.Peak)
 
 
 def cause(conflict: Problem) -> str:
@@ -154,6 +155,12 @@ class _Causes:
         if problem.cycle_limit and need > (room := problem.largest_crew * problem.cycle_limit):
             has = duration(problem, room) + at_efficiency(problem)
             return f" that needs {duration(problem, need)} and has {has}"
+        if problem.peak_limit:
+            load, model = heaviest_model(problem, tasks)
+            if load > (room := problem.largest_crew * problem.peak_limit):
+                allows = duration(problem, room) + at_efficiency(problem)
+                needs = f"{duration(problem, load)} for {written(model.name)}"
+                return f" that needs {needs}, where the peak allows {allows}"
         found = (excess(problem, limit, tasks) for limit in self._limits)
         return next((each.clause for each in found if each), None)
 
@@ -176,14 +183,24 @@ class _Causes:
 
     def too_much_work(self) -> Iterator[str]:
         problem = self._problem
-        if problem.cycle_limit and problem.most_stations:
-            staff = problem.most_stations * problem.largest_crew
-            operators = min(staff, problem.most_operators or staff)
+        if not problem.most_stations:
+            return
+        staff = problem.most_stations * problem.largest_crew
+        operators = min(staff, problem.most_operators or staff)
+        if problem.cycle_limit:
             work = sum(problem.time_ranges[task][0] for task in self._required)
             if work > operators * problem.cycle_limit:
                 yield (
                     f"the work comes to {duration(problem, work)}, which takes at least "
                     f"{ceil(work / problem.cycle_limit)} operators at this cycle"
+                    f"{at_efficiency(problem)}"
+                )
+        if problem.peak_limit:
+            work, model = heaviest_model(problem, self._required)
+            if work > operators * problem.peak_limit:
+                yield (
+                    f"the work on {written(model.name)} comes to {duration(problem, work)}, which "
+                    f"takes at least {ceil(work / problem.peak_limit)} operators at this peak"
                     f"{at_efficiency(problem)}"
                 )
 

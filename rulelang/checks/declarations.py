@@ -19,10 +19,11 @@ from rulelang.sides import SIDE_NAMES
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 from rulelang.task import Task
 from rulelang.text import syntax
+from rulelang.text.printer import body_text
 from rulelang.text.syntax import statements_in
 from rulelang.units import SECONDS, shown
 
-SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule, kinds.TwoSided, kinds.ULine)
+SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(bundles.BundleRule, kinds.TwoSided, kinds.ULine, kinds.Peak)
 SETTLE_HINT = "Settle which is right, and correct the other."
 
 Stated = dict[str, tuple[object, str, Source | None]]
@@ -252,6 +253,9 @@ class ProblemPair:
             match statement.body:
                 case syntax.Efficiency(percent) if percent != 100:
                     stated["efficiency"] = percent, f"{shown(percent)}%", statement.source
+                case syntax.Models() as mix:
+                    shares = {name_key(model.name): model.share for model in problem.models}
+                    stated["models"] = shares, body_text(mix).partition(" ")[2], statement.source
                 case syntax.Handwork() if names := sorted(
                     {t.handwork or "" for t in problem.tasks} - {""}
                 ):

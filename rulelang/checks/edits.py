@@ -11,6 +11,7 @@ from rulelang import logic
 from rulelang.checks.early_starts import Requirement
 from rulelang.checks.subproblems import (
     ASSUMED,
+    common_time,
     skipping,
     starting_with,
     supposing,
@@ -192,7 +193,7 @@ def _met(rule: TaskRule | None) -> list[kinds.Constraint]:
 
 def _retimed(task: int, before: Problem, after: Problem) -> logic.Formula:
     """The condition under which the task takes another time after the edit."""
-    declared = before.tasks[task].time
+    declared = common_time(before.tasks[task])
     old, new = ([r for r in p.all(kinds.TimeRule) if r.task == task] for p in (before, after))
     return logic.AnyOf(
         tuple(

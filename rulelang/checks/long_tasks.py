@@ -1,5 +1,6 @@
 """Tasks that fit no station."""
 
+from collections.abc import Collection
 from fractions import Fraction
 from math import ceil, floor
 
@@ -7,16 +8,18 @@ from rulelang.checks.merging import merged
 from rulelang.checks.places import TaskPlaces
 from rulelang.checks.routes import always_performed
 from rulelang.checks.staffing import need_of
-from rulelang.checks.wording import at_efficiency, described, duration, stated_cycle
-from rulelang.constraints import Confidence, Crew, CycleLimit, TimeRule, TwoSided, ULine
+from rulelang.checks.wording import at_efficiency, described, duration, stated_cycle, stated_peak
+from rulelang.constraints import Confidence, Crew, CycleLimit, Peak, TimeRule, TwoSided, ULine
 from rulelang.figures import Value
 from rulelang.findings import Finding, Source, about
 from rulelang.limits import MAX_CREW
+from rulelang.names import name_key, written
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
+from rulelang.task import Model
 from rulelang.units import SECONDS, shown
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided, ULine)
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(TwoSided, ULine, Peak)
 
 
 def least_need(problem: Problem, tasks: list[int]) -> Value:
@@ -24,9 +27,55 @@ def least_need(problem: Problem, tasks: list[int]) -> Value:
     return need_of(problem, tasks, sum(problem.time_ranges[task][0] for task in tasks))
 
 
-def long_task_findings(problem: Problem) -> list[Finding]:
-    if (limit := problem.one(CycleLimit)) is None or not _SUPPORT.covers(problem):
+def heaviest_model(problem: Problem, tasks: Collection[int]) -> tuple[int, Model]:
+    """Under a peak: the load that these tasks give some model at the least, and that model."""
+    loads = [sum(times[task] for task in tasks) for times in problem.least_model_times]
+    return max(loads), problem.models[loads.index(max(loads))]
+
+
+def long_task_findings(problem: Problem) -> dict[Source, list[Finding]]:
+    """By the limit that the tasks pass: the cycle, or the peak."""
+    if not _SUPPORT.covers(problem):
+        return {}
+    found = {limit.source: _past_cycle(problem, limit) for limit in problem.all(CycleLimit)}
+    # A longer cycle raises a peak that is a share of it, so that one can wait.
+    peaks = (peak for peak in problem.all(Peak) if not (peak.of_cycle and any(found.values())))
+    found |= {peak.source: _past_peak(problem, peak) for peak in peaks}
+    return {source: findings for source, findings in found.items() if findings}
+
+
+def _past_peak(problem: Problem, peak: Peak) -> list[Finding]:
+    if (limit := problem.peak_limit) is None:
         return []
+    loads = {task: heaviest_model(problem, [task]) for task in sorted(always_performed(problem))}
+    too_long = [task for task, (time, _) in loads.items() if time > problem.peak_rooms[-1]]
+    crew, places, findings = problem.largest_crew, TaskPlaces(problem), {}
+    timed = {rule.task for rule in problem.all(TimeRule)}
+    for task in too_long:
+        time, model = loads[task]
+        message = (
+            f"Task {described(problem, task)} takes {'at least ' * (task in timed)}"
+            f"{duration(problem, time)} for {written(model.name)}, and the peak allows "
+            f"{duration(problem, crew * limit)}{f' with {crew} operators' * (crew > 1)}"
+            f"{at_efficiency(problem)}."
+        )
+        hint = f"Write `{stated_peak(problem, Fraction(time, crew))}`"
+        if (operators := ceil(time / limit)) <= MAX_CREW and not problem.crews_when_needed:
+            hint += f", let {operators} operators share it (`operators per station {operators}`)"
+        sources, names = (
+            [places.time(task, name_key(model.name)), peak.source],
+            problem.names([task]),
+        )
+        hint += ", or split the task."
+        findings[task] = about(sources, "task-too-long", "error", message, hint, names)
+    if not findings:
+        return []
+    longest = findings[max(too_long, key=lambda task: loads[task][0])]
+    message = f"{len(too_long):,} tasks pass the peak; this is the longest. {longest.message}"
+    return merged([*findings.values()], message, longest.hint)
+
+
+def _past_cycle(problem: Problem, limit: CycleLimit) -> list[Finding]:
     room = problem.largest_crew * limit.cycle
     needs = {task: least_need(problem, [task]) for task in sorted(always_performed(problem))}
     too_long = [task for task, need in needs.items() if need > room]
@@ -49,7 +98,7 @@ def _finding(
     time, crew = problem.time_ranges[task][0], problem.one(Crew)
     sources = [place, limit.source]
     message = f"Task {described(problem, task)} takes {'at least ' * varies}"
-    message += duration(problem, time)
+    message += duration(problem, time) + " over the mix" * bool(problem.models)
     if need != time and (confidence := problem.one(Confidence)):
         level = shown(confidence.level * 100)
         message += f" and needs {duration(problem, need)} at {level}% confidence"

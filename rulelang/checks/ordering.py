@@ -21,7 +21,7 @@ from rulelang.logic import optimistic
 from rulelang.problem import Problem
 from rulelang.support import CHECKS_WITH_LINE_LIMITS
 
-_SUPPORT = CHECKS_WITH_LINE_LIMITS
+_SUPPORT = CHECKS_WITH_LINE_LIMITS.plus(kinds.Peak)
 
 _OrderTest = logic.Before | logic.RightAfter
 
@@ -129,8 +129,8 @@ class Ordering:
         is_timed = any(task in self._timings for task in tasks)
         is_all_required = all(wanted and test in self._required for test, wanted in uses)
         for order in self._orders(tasks, finished, uses):
-            times = dict(zip(order, self._times(order, finished), strict=True))
-            faults, operators = staffing(self._problem, times, self._crews.get(index + 1, ()))
+            changed, stated = self._changed_times(order, finished), self._crews.get(index + 1, ())
+            faults, operators = staffing(self._problem, order, changed, stated)
             outcome = tuple(self._is_true(test, order) for test in tests)
             failed = sum(t in self._required and not self._is_true(t, order) for t in tests)
             rival = best.setdefault(outcome, option := _Option(order, faults + failed, operators))
@@ -169,10 +169,9 @@ class Ordering:
             harmless = [] if is_awaited else [task for task in ready if task not in sensitive]
             for task in reversed(harmless[:1] or ready):
                 longer = (*order, task)
-                times = self._times(longer, finished)
                 outcome = tuple(self._is_true(test, longer) for test, _ in uses)
                 leader = task if task in leaders else None
-                state = frozenset(longer), sum(times), max(times), outcome, leader
+                state = frozenset(longer), self._loads(longer, finished), outcome, leader
                 if state not in seen:
                     seen.add(state)
                     pending.append(longer)
@@ -191,13 +190,19 @@ class Ordering:
     def _may_start(self, task: int, done: frozenset[int]) -> bool:
         return all(is_met(rule.condition, done) for rule in self._conditions[task])
 
-    def _times(self, order: tuple[int, ...], finished: frozenset[int]) -> list[int]:
-        times = []
-        for place, task in enumerate(order):
-            rules = self._timings.get(task, ())
-            true = (r.time for r in rules if is_met(r.condition, finished.union(order[:place])))
-            times.append(next(true, self._problem.tasks[task].time))
-        return times
+    def _changed_times(self, order: tuple[int, ...], finished: frozenset[int]) -> dict[int, int]:
+        return {
+            task: rule.time
+            for place, task in enumerate(order)
+            for rule in reversed(self._timings.get(task, ()))
+            if is_met(rule.condition, finished.union(order[:place]))
+        }
+
+    def _loads(self, order: tuple[int, ...], finished: frozenset[int]) -> tuple[int, ...]:
+        """All that the crew depends on: the load, the longest task, and each model's load."""
+        changed, problem = self._changed_times(order, finished), self._problem
+        times = [changed.get(task, problem.tasks[task].time) for task in order]
+        return sum(times), max(times), *problem.model_loads(order, changed)
 
     def _forced(self, tasks: tuple[int, ...], finished: frozenset[int]) -> tuple[int, ...]:
         needs = Prerequisites(rule for task in tasks for rule in self._conditions[task])

@@ -17,16 +17,20 @@ class TaskPlaces:
         bodies = (statement.body for statement in statements_in(problem.syntax))
         self._declared = [body for body in bodies if isinstance(body, syntax.Task)]
 
-    def time(self, task: int) -> Source:
-        return self._at(task, self._declared[task].time.location)
+    def time(self, task: int, model: str = "") -> Source:
+        """For the key of a model, its own time if the task gives one."""
+        return self._at(task, self._value(task, model) or self._declared[task].time.location)
 
     def description(self, task: int) -> Source:
         return self._at(task, self._declared[task].description_cell)
 
     def attribute(self, task: int, key: str) -> Source:
+        return self._at(task, self._value(task, key))
+
+    def _value(self, task: int, key: str) -> Location | None:
         attributes = self._declared[task].attributes
         places = (each.value.location for each in attributes if name_key(each.name.text) == key)
-        return self._at(task, next(places, None))
+        return next(places, None)
 
     def _at(self, task: int, place: Location | None) -> Source:
         source = self._tasks[task].source

@@ -29,8 +29,16 @@ def need_of(problem: Problem, tasks: Iterable[int], load: int) -> Value:
     return load + problem.z * sqrt(variance) if variance else load
 
 
-def staffing(problem: Problem, times: Mapping[int, int], stated: Sequence[int]) -> Staffing:
-    """For a station with these tasks and times. One that no crew can manage gets the largest."""
+def staffing(
+    problem: Problem, tasks: Sequence[int], changed: Mapping[int, int], stated: Sequence[int]
+) -> Staffing:
+    """For a station, given the times that `takes` has changed.
+
+    One that no crew can manage gets the largest.
+    """
+    times = {task: changed.get(task, problem.tasks[task].time) for task in tasks}
+    peak = problem.peak_limit
+    heaviest = max(problem.model_loads(times, changed)) if peak else 0
     need = need_of(problem, times, sum(times.values()))
     allowed: Sequence[int] = range(1, problem.largest_crew + 1)
     if problem.crews_when_needed:
@@ -39,7 +47,8 @@ def staffing(problem: Problem, times: Mapping[int, int], stated: Sequence[int]) 
     options = []
     for operators in sorted(multimode(stated)) if stated and not is_stale else allowed:
         is_over = problem.cycle_limit is not None and need > operators * problem.cycle_limit
-        options.append(Staffing(is_over + (operators not in allowed), operators))
+        is_past_peak = heaviest > operators * (peak or 0)
+        options.append(Staffing(is_over + is_past_peak + (operators not in allowed), operators))
         if not options[-1].faults:
             break
     return min(reversed(options), key=lambda option: option.faults)
@@ -57,9 +66,9 @@ def staffed(
     balance = Balance.of(stations, exits)
     if problem.largest_crew == 1 and not stated:
         return balance
-    times, counts = Figures(problem, balance).times, stated or {}
+    changed, counts = Figures(problem, balance).changed_times, stated or {}
     crews = (
-        staffing(problem, {t: times[t] for t in s.tasks}, counts.get(n, ())).operators
+        staffing(problem, s.tasks, changed, counts.get(n, ())).operators
         for n, s in enumerate(balance.stations, 1)
     )
     return Balance(tuple(replace(s, operators=next(crews)) for s in balance.stations))

@@ -11,6 +11,7 @@ from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.findings import Location, Source
 from rulelang.problem import Problem
+from rulelang.task import Task
 from rulelang.text.syntax import statements_in
 
 ASSUMED = Source(Location(""))
@@ -25,8 +26,8 @@ def whatever_the_cycle(problem: Problem) -> Problem:
 
 
 def is_paced(constraint: kinds.Constraint) -> bool:
-    """The cycle, and the settings that mean nothing without one."""
-    return isinstance(constraint, kinds.CycleLimit | kinds.Crew | kinds.Confidence)
+    """The limits on a station's time, and the settings that mean nothing without them."""
+    return isinstance(constraint, kinds.CycleLimit | kinds.Peak | kinds.Crew | kinds.Confidence)
 
 
 def is_order_rule(constraint: kinds.Constraint) -> bool:
@@ -118,6 +119,11 @@ def _off_every_route(routes: Sequence[frozenset[int]], tasks: list[int]) -> Iter
             pending.append(([r for r in fitting if task not in r], settled + 1, taken))
 
 
+def common_time(task: Task) -> int:
+    """The task's own time, for `taking`. Where its models differ it is -1, which no rule gives."""
+    return task.time if len(set(task.model_times)) < 2 else -1
+
+
 def taking(time: int, declared: int, rules: Sequence[kinds.TimeRule]) -> logic.Formula:
     """The condition under which a task with these time rules takes `time`."""
     ways: list[logic.Formula] = []
@@ -140,8 +146,12 @@ def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> P
     freed: set[int] = set()
     # Under `when needed` a shorter task can cost its station an operator, so times must stay.
     times_stay = problem.crews_when_needed and any(map(is_kept, problem.all(kinds.Crew)))
+    # With no cycle it would give each station one operator, too few for a peak.
+    frees_crews = problem.peak_rooms and not any(map(is_kept, problem.all(kinds.CycleLimit)))
     for constraint in problem.constraints:
-        if (
+        if frees_crews and isinstance(constraint, kinds.Crew) and is_kept(constraint):
+            constraints.append(replace(constraint, when_needed=False))
+        elif (
             constraint.source is ASSUMED
             or is_kept(constraint)
             or isinstance(constraint, kinds.Layout)
@@ -152,7 +162,8 @@ def loosened(problem: Problem, is_kept: Callable[[kinds.Constraint], bool]) -> P
         elif isinstance(constraint, kinds.TimeRule) and times_stay:
             constraints.append(constraint)
         elif isinstance(constraint, kinds.TimeRule):
-            shortest = problem.time_ranges[constraint.task][0]
+            of_models = (times[constraint.task] for times in problem.least_model_times)
+            shortest = min(of_models, default=problem.time_ranges[constraint.task][0])
             constraints.append(replace(constraint, time=shortest, source=ASSUMED))
         elif isinstance(constraint, kinds.Crew):
             constraints.append(kinds.Crew(constraint.most, False, ASSUMED))

@@ -7,6 +7,7 @@ from math import ceil
 from typing import assert_never
 
 from rulelang import logic
+from rulelang.constraints import Peak
 from rulelang.findings import Location, Source, in_words
 from rulelang.names import name_key, quoted, written
 from rulelang.problem import Problem
@@ -121,6 +122,13 @@ def rounded_up(problem: Problem, ticks: float | Fraction) -> Fraction:
 def stated_cycle(problem: Problem, limit: Fraction) -> str:
     """The least `cycle` that gives this limit, once the efficiency is worked in."""
     return duration(problem, rounded_up(problem, limit / (problem.efficiency or 1)))
+
+
+def stated_peak(problem: Problem, limit: Fraction) -> str:
+    """The least `peak` that gives this limit, as a time or a per cent like the problem's own."""
+    if problem.cycle_limit and any(peak.of_cycle for peak in problem.all(Peak)):
+        return f"peak {ceil(100 * limit / problem.cycle_limit)}%"
+    return f"peak {stated_cycle(problem, limit)}"
 
 
 def at_efficiency(problem: Problem) -> str:

@@ -14,7 +14,7 @@ from rulelang.resolve.aliases import with_declared_names
 from rulelang.resolve.bundles import BundleResolver
 from rulelang.resolve.groups import Groups
 from rulelang.resolve.machines import doubts_about_names, own_limits
-from rulelang.resolve.models import models_of
+from rulelang.resolve.models import doubts_about_peak, models_of
 from rulelang.resolve.rules import RuleResolver
 from rulelang.resolve.settings import (
     efficiency,
@@ -49,6 +49,7 @@ def resolve(document: syntax.Document) -> Problem:
     constraints += setting_constraints(settings, declarations.tasks, timebase, findings)
     constraints += own_limits(settings, declarations, groups, findings)
     findings += side_findings(constraints, declarations.tasks, "layout" in settings)
+    findings += doubts_about_peak(constraints)
     stated = stated_objectives(settings, findings)
     bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))
     title, today = setting(settings, syntax.Title), setting(settings, syntax.Today)

@@ -125,6 +125,12 @@ class Groups:
             cause, place = f"no task has `{attribute.text} {written(value.text)}`", value.location
             shown = in_words(map(written, list(holders)[:_MOST_VALUES_SHOWN]))
             hint = f"{did_you_mean(value.text, holders)}The tasks have {shown}."
+        elif self._declarations.is_model(attribute.text):
+            cause, place = (
+                f"`{attribute.text}` is a model, and its times pick no tasks",
+                value.location,
+            )
+            hint = "List the tasks, or give them another attribute to pick them by."
         else:
             cause, place = f"no task has the attribute `{attribute.text}`", attribute.location
             hint = did_you_mean(attribute.text, self._holders) + (

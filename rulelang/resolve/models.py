@@ -1,9 +1,19 @@
 """The models of a mixed line with their shares, and the limit on each model's load."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 
-from rulelang.findings import Finding, Source, about, error, in_words
+from rulelang.constraints import Constraint, CycleLimit, Peak
+from rulelang.findings import (
+    Finding,
+    Location,
+    Severity,
+    Source,
+    about,
+    did_you_mean,
+    error,
+    in_words,
+)
 from rulelang.names import name_key, written
 from rulelang.task import Model, Task
 from rulelang.text import syntax
@@ -12,6 +22,9 @@ from rulelang.units import written_number
 _OTHER_MEANINGS = ("machine", "line", "sd", "side")
 # Thirds and the like, cut to whole per cents, miss 100 by no more than this.
 _ROUNDING = 2
+_MOST_NAMES_SHOWN = 8
+# Up to this many per cent, a peak was more likely meant on top of the cycle.
+_MOST_LIKELY_EXCESS = 50
 
 
 def models_of(stated: syntax.Statement | None, findings: list[Finding]) -> tuple[Model, ...]:
@@ -59,11 +72,63 @@ def _faults_of_sum(shares: Sequence[syntax.Share], source: Source) -> Iterator[F
         yield about([source], "bad-value", "error", message, hint)
 
 
+def doubts_about_models(
+    stated: syntax.Statement | None, timed: Container[str], unused: Sequence[syntax.Name]
+) -> Iterator[Finding]:
+    """Of misspelt models. `timed` are those that some task gives a time for.
+
+    `unused` are the attributes with numbers that no statement reads. One model may well have no
+    time of its own: the tasks' usual times are then its times.
+    """
+    if stated is None or not isinstance(stated.body, syntax.Models):
+        return
+    models = [share.model for share in stated.body.shares]
+    untimed = {name_key(model.text): model for model in models if name_key(model.text) not in timed}
+    strays = []
+    for name in unused:
+        # The model that lacks times is the likelier one to be meant.
+        suspects = (m for m in [*untimed.values(), *models] if did_you_mean(name.text, [m.text]))
+        if (meant := next(suspects, None)) is None:
+            strays.append(name.text)
+            continue
+        message = f"`{name.text}` is not a model, so this time has no effect."
+        hint = f"Did you mean `{meant.text}`? Spell it alike in `models` and in every task."
+        places: tuple[Location, ...] = name.location, meant.location
+        yield Finding("unused-attribute", "warning", message, hint, locations=places)
+        untimed.pop(name_key(meant.text), None)
+    if len(untimed) > 1 or (untimed and strays):
+        names = in_words((written(model.text) for model in untimed.values()), "or")
+        message = f"No task has a time for {names}, so the tasks' usual times count."
+        example = written([*untimed.values()][-1].text)
+        hint = f"Give a model's own time as in `task A 40 {example} 55`.{_numbers_for(strays)}"
+        places = tuple(model.location for model in untimed.values())
+        severity: Severity = "warning" if len(untimed) > 1 else "note"
+        yield Finding("unused-setting", severity, message, hint, locations=places)
+
+
+def doubts_about_peak(constraints: Sequence[Constraint]) -> list[Finding]:
+    """Of a peak below the cycle limit, which may be a slip for one above it."""
+    peak = next((rule for rule in constraints if isinstance(rule, Peak)), None)
+    cycle = next((rule.cycle for rule in constraints if isinstance(rule, CycleLimit)), 0)
+    if peak is None or peak.most >= (1 if peak.of_cycle else cycle):
+        return []
+    message = "This peak is below the cycle limit, so no station can use the whole cycle."
+    amount, hint = 100 * peak.most, "A peak is usually above it, as in `peak 120%`."
+    if peak.of_cycle and amount <= _MOST_LIKELY_EXCESS:
+        percent = written_number(amount)
+        hint = f"For {percent}% above the cycle, write `peak {written_number(100 + amount)}%`."
+    return [about([peak.source], "unused-setting", "warning", message, hint)]
+
+
+def _numbers_for(names: Sequence[str]) -> str:
+    shown = in_words(map(written, names[:_MOST_NAMES_SHOWN]))
+    return f" The tasks have numbers for {shown}." if names else ""
+
+
 def no_models(source: Source, tasks: Sequence[Task]) -> Finding:
     """The error of a `peak` without `models`."""
     names = list(dict.fromkeys(name for task in tasks for name, _ in task.attributes))
     hint = "Name them with their shares, as in `models sedan 60%, wagon 40%`, or remove `peak`."
-    if names:
-        hint += f" The tasks have numbers for {in_words(map(written, names[:8]))}."
+    hint += _numbers_for(names)
     message = "`peak` limits the load of each model, and there are no models."
     return about([source], "bad-value", "error", message, hint)

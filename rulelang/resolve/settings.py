@@ -247,17 +247,19 @@ def _cycle_limit(
     return kinds.CycleLimit(cycle * (efficiency(settings) or 1) / timebase.tick, source)
 
 
-def _peak(peak: syntax.Peak, source: Source, settings: Settings, timebase: Timebase) -> kinds.Peak:
-    if not peak.most.amount:
+def _peak(
+    stated: syntax.Peak, source: Source, settings: Settings, timebase: Timebase
+) -> kinds.Peak:
+    if not stated.most.amount:
         raise _bad_setting(source, "The peak is 0.", "Write `peak 90` or `peak 120%`.")
-    if not peak.is_percent:
-        most = timebase.length(peak.most) * (efficiency(settings) or 1)
+    if not stated.is_percent:
+        most = timebase.length(stated.most) * (efficiency(settings) or 1)
         return kinds.Peak(most / timebase.tick, False, source)
     if "cycle" not in settings:
         message = "This peak is a share of the cycle limit, and there is none."
         hint = "Add `cycle` or `demand`, or write the peak as a time, as in `peak 90`."
         raise _bad_setting(source, message, hint)
-    return kinds.Peak(timebase.number(peak.most) / 100, True, source)
+    return kinds.Peak(timebase.number(stated.most) / 100, True, source)
 
 
 def _idle_overtime(source: Source, settings: Settings) -> list[Finding]:

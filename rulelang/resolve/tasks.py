@@ -8,6 +8,7 @@ from itertools import chain
 from rulelang import limits
 from rulelang.findings import Finding, Source, about, did_you_mean, error
 from rulelang.names import ORDER_WORDS, name_key, quoted, written
+from rulelang.resolve.models import doubts_about_models
 from rulelang.resolve.settings import Settings, per_station_key
 from rulelang.resolve.timebase import Timebase
 from rulelang.task import Task
@@ -49,6 +50,7 @@ class Declarations:
         self._guesses = 0
         self._spellings: dict[tuple[str, str], str] = {}
         self._first_use: dict[str, syntax.Name] = {}
+        self._timed_models: set[str] = set()
         self._numbers: dict[str, int] = {}
         tasks: list[Task] = []
         for statement in statements:
@@ -58,6 +60,9 @@ class Declarations:
 
     def find(self, key: str) -> int | None:
         return self._numbers.get(key)
+
+    def is_model(self, name: str) -> bool:
+        return name_key(name) in self._timebase.models
 
     def number_of(self, name: syntax.Name, rule: Source) -> int | None:
         """The task's number; or none, with the error reported here or at its declaration."""
@@ -95,6 +100,9 @@ class Declarations:
         groups = (s.body for s in settings.values() if isinstance(s.body, syntax.TaskGroup))
         picked = (group.members for group in groups if isinstance(group.members, syntax.Attribute))
         used = ["side", *limited, *(name_key(attribute.name.text) for attribute in picked)]
+        numbers = {name_key(name) for task in self.tasks for name, _ in task.attributes}
+        unused = [name for key, name in self._first_use.items() if key in numbers - set(used)]
+        self._findings += doubts_about_models(settings.get("models"), self._timed_models, unused)
         holders = Counter(name_key(name) for task in self.tasks for name, _ in task.labels)
         for key, name in self._first_use.items():
             if key in holders and name.location.cell:
@@ -179,6 +187,7 @@ class Declarations:
             else:
                 numbers[key] = self._timebase.number(value)
                 self._first_use.setdefault(key, attribute.name)
+        self._timed_models |= models
         sd = numbers.pop("sd", Fraction(0))
         machine, line = names.pop("machine", None), names.pop("line", None)
         is_handwork = name_key(machine or "") in self._handwork
@@ -200,10 +209,8 @@ class Declarations:
     def _no_model(self, name: syntax.Name) -> Finding:
         message = f"`{name.text}` has a time, and is not a model."
         hint = "Name it in `models`, as in `models sedan 60%, wagon 40%`, or remove the unit."
-        return error("bad-value", message, self._nearest_model(name) + hint, name.location)
-
-    def _nearest_model(self, name: syntax.Name) -> str:
-        return did_you_mean(name.text, (model.name for model in self._timebase.models.values()))
+        guess = did_you_mean(name.text, (model.name for model in self._timebase.models.values()))
+        return error("bad-value", message, guess + hint, name.location)
 
 
 def _description_or_attribute(task: Task) -> Finding:

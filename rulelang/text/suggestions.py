@@ -39,7 +39,7 @@ _PART = re.compile("|".join(_PARTS))
 _LABEL = re.compile(r"[\w.-]+ ?: ?")
 _SETTINGS = (
     "unit|demand|overtime|confidence|minimi[sz]e|parallel lines|efficiency|handwork|moves|absent|"
-    "layout|"
+    "layout|models|peak|"
     "reach|tolerance|least share|[\\w ]+ per (?:station|operator)"
 )
 _SIGNS = {

@@ -35,6 +35,10 @@ class InstanceAtCycle:
         chosen += [
             (instance.amounts[:, n], max(1, most)) for n, most in enumerate(instance.most_amounts)
         ]
+        if peak_rooms := instance.problem.peak_rooms:
+            peak = max(1, *(-(-peak_rooms[crew] // crew) for crew in crews[1:]))
+            for times in instance.least_model_times.T:
+                chosen += [(times, peak)] if line.has_crews else weightings(times, peak)[:2]
         self.weights = np.column_stack([weights for weights, _ in chosen])
         self.weight_capacity = np.array([capacity for _, capacity in chosen], np.int64)
         self.tail_stations = np.ones(len(line.times), np.int64)

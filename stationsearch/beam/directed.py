@@ -48,6 +48,9 @@ class Zones(NamedTuple):
     time_rule_start: Ints
     time_rule_gate: Ints
     time_rule_time: Ints
+    model_times: Ints
+    """A column for each model, where there is a peak."""
+    peak_rooms: Ints
 
 
 class DirectedInstance:
@@ -210,6 +213,9 @@ class DirectedInstance:
         np.add.at(group_time, group[grouped], self.times[grouped])
         apart_start, apart = adjacency(self.apart, size)
         rule_start, rules = adjacency([(rule[0], n) for n, rule in enumerate(time_rules)], size)
+        model_times = instance.least_model_times
+        if instance.time_rules and model_times.size and not self.backward:
+            model_times = np.array([instance.problem.tasks[t].model_times for t in instance.tasks])
         return Zones(
             earliest_station=self._earliest_station,
             group=group,
@@ -227,6 +233,8 @@ class DirectedInstance:
             time_rule_start=rule_start,
             time_rule_gate=ints(time_rules[rule][1] for rule in rules),
             time_rule_time=ints(time_rules[rule][2] for rule in rules),
+            model_times=model_times,
+            peak_rooms=ints(instance.problem.peak_rooms),
         )
 
 

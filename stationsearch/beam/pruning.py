@@ -7,6 +7,7 @@ from stationsearch.beam.station import (
     PartialLoad,
     ZoneCounts,
     added_load,
+    keeps_peak,
     may_join,
 )
 from stationsearch.jit.kernel import inlined
@@ -32,7 +33,7 @@ def consider(
         return 1
     if counts.absent_partners[depth] or (depth == 0 and station >= parameters.last_opening):
         return 1
-    if owed and not _needs_its_crew(parameters, zones, partial, depth):
+    if owed and not _needs_its_crew(parameters, zones, partial, counts, depth):
         return depth
     worth, due = remainder.worth[-1] - owed, 0
     for member in range(depth):
@@ -61,13 +62,16 @@ def consider(
 
 @inlined
 def _needs_its_crew(
-    parameters: BeamParameters, zones: Zones, partial: PartialLoad, depth: int
+    parameters: BeamParameters, zones: Zones, partial: PartialLoad, counts: ZoneCounts, depth: int
 ) -> bool:
     crew, needed = partial.crew[0], 0
     for member in range(depth):
         needed = max(needed, parameters.crew_needed[partial.picked[member]])
     if needed:
         return bool(needed == crew)
+    for model in range(counts.model_loads.shape[1]):
+        if counts.model_loads[depth, model] > zones.peak_rooms[crew - 1]:
+            return True
     return bool(zones.z or partial.load[depth] > parameters.crew_capacity[crew - 1])
 
 
@@ -140,5 +144,7 @@ def zoned_load(
         return -1
     added = added_load(zones, partial, counts, task, parameters.times[task])
     if load + added > capacity:
+        return -1
+    if len(zones.peak_rooms) and not keeps_peak(zones, partial, counts, task, depth):
         return -1
     return added if may_join(zones, counts, task, depth, room - (load + added), room) else -1

@@ -38,6 +38,8 @@ class ZoneCounts(NamedTuple):
     absent_partners: Ints
     given_up_at: Ints
     """For each group, the last state from which the search failed to gather it."""
+    model_loads: Ints
+    """A row for each number of tasks picked."""
 
 
 def empty_load(gates: Gates, size: int) -> PartialLoad:
@@ -48,10 +50,13 @@ def empty_load(gates: Gates, size: int) -> PartialLoad:
 
 def empty_counts(zones: Zones) -> ZoneCounts:
     size = len(zones.group) + 1
-    members, groups, *rest = (np.zeros(size, np.int64) for _ in range(4))
+    members, groups, partners, given_up = (np.zeros(size, np.int64) for _ in range(4))
     users = np.zeros(zones.labels.max(initial=0) + 1, np.int64)
     labels, amounts = np.zeros_like(zones.most_labels), np.zeros_like(zones.most_amounts)
-    return ZoneCounts(members, groups, users, labels, amounts, np.zeros(size), *rest)
+    model_loads = np.zeros((size, zones.model_times.shape[1]), np.int64)
+    return ZoneCounts(
+        members, groups, users, labels, amounts, np.zeros(size), partners, given_up, model_loads
+    )
 
 
 @inlined
@@ -94,19 +99,39 @@ def unfinish(gates: Gates, partial: PartialLoad, task: int) -> None:
 
 
 @inlined
+def _changed_time(zones: Zones, partial: PartialLoad, task: int) -> int:
+    """The time that a `takes` rule gives the task now, or -1."""
+    for rule in range(zones.time_rule_start[task], zones.time_rule_start[task + 1]):
+        if partial.missing[zones.time_rule_gate[rule]] <= 0:
+            return int(zones.time_rule_time[rule])
+    return -1
+
+
+@inlined
 def added_load(
     zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, shortest: int
 ) -> int:
     """The first task of a group books the time of all, so that room is left for the others."""
-    time = zones.declared_time[task]
-    for rule in range(zones.time_rule_start[task], zones.time_rule_start[task + 1]):
-        if partial.missing[zones.time_rule_gate[rule]] <= 0:
-            time = zones.time_rule_time[rule]
-            break
+    changed = _changed_time(zones, partial, task)
+    time = zones.declared_time[task] if changed < 0 else changed
     group = zones.group[task]
     if group != NO_GROUP:
         time += (0 if counts.group_members[group] else zones.group_time[group]) - shortest
     return int(time)
+
+
+@inlined
+def keeps_peak(
+    zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
+) -> bool:
+    """Whether each model has room for the task. It leaves their loads with it in the next row."""
+    changed, room = _changed_time(zones, partial, task), zones.peak_rooms[partial.crew[0]]
+    heaviest = 0
+    for model in range(zones.model_times.shape[1]):
+        time = zones.model_times[task, model] if changed < 0 else changed
+        counts.model_loads[depth + 1, model] = counts.model_loads[depth, model] + time
+        heaviest = max(heaviest, counts.model_loads[depth + 1, model])
+    return bool(heaviest <= room)
 
 
 @inlined

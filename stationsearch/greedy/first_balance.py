@@ -3,6 +3,7 @@
 import random
 
 from rulelang.checks.staffing import staffed
+from rulelang.constraints import Peak
 from rulelang.support import WITH_LINE_LIMITS, WITH_TWO_SIDES
 from stationsearch.greedy.priority_rule import offer_by_priority
 from stationsearch.greedy.task_rules import TaskRules
@@ -34,7 +35,7 @@ def offer_first_balance(incumbent: Incumbent, method: str) -> None:
         if today := todays_line(incumbent.problem):
             incumbent.offer_if_valid(today, method)
     # Filling knows nothing of limits on the line, so its balances may be turned down for them.
-    if not WITH_LINE_LIMITS.covers(incumbent.problem):
+    if not WITH_LINE_LIMITS.plus(Peak).covers(incumbent.problem):
         return
     if today := todays_line(incumbent.problem):
         incumbent.offer_if_valid(today, method)

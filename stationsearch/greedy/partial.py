@@ -115,8 +115,9 @@ class PartialBalance:
     def _append(self, task: int) -> bool:
         rules = self._rules
         times = (r.time for r in rules.time_rules.get(task, ()) if self._holds(r.condition))
-        time = next(times, rules.problem.tasks[task].time)
-        contents = self._fit.plus(self.contents, task, time)
+        changed = next(times, None)
+        time = rules.problem.tasks[task].time if changed is None else changed
+        contents = self._fit.plus(self.contents, task, time, changed is not None)
         if contents is None:
             return False
         self._position[task] = len(self._position)

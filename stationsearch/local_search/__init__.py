@@ -1,6 +1,6 @@
 """The one local search: annealing and packing over a balance laid out in arrays."""
 
-from rulelang.constraints import ULine
+from rulelang.constraints import Peak, ULine
 from rulelang.support import WITH_LINE_LIMITS
 
-SUPPORT = WITH_LINE_LIMITS.plus(ULine)
+SUPPORT = WITH_LINE_LIMITS.plus(ULine, Peak)

@@ -14,7 +14,7 @@ from rulelang.problem import Problem
 from rulelang.sorted_rules import SortedRules
 from rulelang.station_fit import rooms
 from rulelang.task import NO_LABEL, machine_labels
-from stationsearch.jit.arrays import columns, label_columns
+from stationsearch.jit.arrays import columns, ints, label_columns
 from stationsearch.jit.kernel import Ints, Record, Records
 from stationsearch.local_search import SUPPORT, tables
 from stationsearch.local_search.tables import UNLIMITED, RuleTables
@@ -91,6 +91,7 @@ class _Flattener:
             about_others=self._tests_about_others(),
             content_limits=content_limits,
             shares=shares,
+            peak_rooms=ints(problem.peak_rooms),
             limit=limit,
             room=limit.copy(),
         )
@@ -193,13 +194,17 @@ class _Flattener:
             rows.append((1, rule, True, own.most))
         amounts = columns([each.amounts for each, _ in summed], size)
         labels = label_columns([each for each, _ in counted], size, first_label)
-        return np.array(rows, tables.CONTENT_LIMIT), np.hstack([amounts, labels])
+        times = [
+            task.model_times if self._problem.peak_rooms else () for task in self._problem.tasks
+        ]
+        shares = np.hstack([amounts, labels, np.array(times, np.int64)])
+        return np.array(rows, tables.CONTENT_LIMIT), shares
 
     def _settings(self, variance_steps: int) -> Record:
         problem, rule_of = self._problem, self._rules.settings
         missing_rule, repeated_rule, staffing_rule = len(problem.constraints) + np.arange(3)
         stations, moves = problem.one(kinds.StationLimit), problem.one(kinds.MoveLimit)
-        limits_contents = self._rules.content_limits or self._rules.own_limits
+        limits_contents = self._rules.content_limits or self._rules.own_limits or problem.peak_rooms
         counts_contents = limits_contents or Objective.MACHINES in problem.objectives
         values = {
             "has_cycle": problem.cycle_limit is not None,
@@ -214,6 +219,7 @@ class _Flattener:
             "is_u_line": problem.is_u_line,
             "move_rule": rule_of.get(kinds.MoveLimit, 0),
             "cycle_rule": rule_of.get(kinds.CycleLimit, 0),
+            "peak_rule": rule_of.get(kinds.Peak, 0),
             "crew_rule": rule_of.get(kinds.Crew, staffing_rule),
             "station_rule": rule_of.get(kinds.StationLimit, 0),
             "operator_rule": rule_of.get(kinds.OperatorLimit, 0),

@@ -132,12 +132,13 @@ def order_shortfall(rules: RuleTables, space: Workspace, check: Record) -> int:
 
 
 @inlined
-def time_taken(rules: RuleTables, space: Workspace, task: int) -> int:
+def time_taken(rules: RuleTables, space: Workspace, task: int) -> tuple[int, bool]:
+    """The task's time, and whether a `takes` rule gives it."""
     facts = rules.tasks[task]
     for index in range(facts.takes, facts.takes_end):
         if not order_shortfall(rules, space, rules.checks[index]):
-            return int(rules.checks[index].value)
-    return int(facts.time)
+            return int(rules.checks[index].value), True
+    return int(facts.time), False
 
 
 @leaf
@@ -156,6 +157,7 @@ def lay_out(rules: RuleTables, space: Workspace, order: Ints) -> int:
             position.rank = min(position.rank, place)
     if rules.settings.has_takes:
         for task in range(len(space.positions)):
-            space.positions[task].time = time_taken(rules, space, task)
+            position = space.positions[task]
+            position.time, position.is_changed = time_taken(rules, space, task)
     space.work[0] += len(space.positions)
     return repeats

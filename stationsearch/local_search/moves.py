@@ -16,7 +16,7 @@ from stationsearch.local_search.formulas import (
     time_taken,
 )
 from stationsearch.local_search.tables import SKIPPED, RuleTables, Workspace, is_performed, need_of
-from stationsearch.local_search.tallies import admit, clear, excess, most_crew
+from stationsearch.local_search.tallies import admit, clear, excess, most_crew, past_peak
 
 STATION_SHIFT = 32
 """Here a rank is the leg, shifted, plus any offset: a task moves and no other is renumbered.
@@ -120,6 +120,7 @@ def reprice_station(
         over_limits = excess(rules, space, station) * state.rule_price
         change += _add_to_total(search, MACHINES, tally.machines - machines)
         crew = most_crew(rules, tally) if rules.settings.when_needed else crew
+        over_limits += past_peak(rules, space, station, crew) * state.time_price
         change += _add_to_line_sums(rules, space, search, station, crew)
     if crew != tally.crew:
         change += _add_to_total(search, OPERATORS, crew - tally.crew)
@@ -137,12 +138,14 @@ def reprice_station(
 def reprice_check(rules: RuleTables, space: Workspace, search: SearchState, index: int) -> float:
     check, checked = rules.checks[index], search.check_costs[index]
     if check.kind == tables.TAKES:
-        position, time = space.positions[check.task], time_taken(rules, space, check.task)
-        if time == position.time or not is_performed(position):
+        position = space.positions[check.task]
+        time, is_changed = time_taken(rules, space, check.task)
+        is_same = time == position.time and is_changed == position.is_changed
+        if is_same or not is_performed(position):
             return 0.0
         tally = space.tallies[position.station]
         tally.load += time - position.time
-        position.time = time
+        position.time, position.is_changed = time, is_changed
         return reprice_station(rules, space, search, position.station, tally.crew)
     old, amount = checked.cost, order_shortfall(rules, space, check)
     if check.kind == tables.PREFERENCE:

@@ -36,7 +36,8 @@ ABOUT_OTHERS = record_type("node check")
 SETTINGS = record_type(
     "has_cycle has_mix has_takes largest_crew when_needed most_stations most_operators "
     "most_moves counts_moves is_u_line "
-    "cycle_rule crew_rule station_rule operator_rule move_rule missing_rule repeated_rule",
+    "cycle_rule peak_rule crew_rule station_rule operator_rule move_rule missing_rule "
+    "repeated_rule",
     "z variance_steps tick",
 )
 """`has_mix`: a station is judged by more than its load. A `rule` indexes the amounts."""
@@ -60,7 +61,10 @@ class RuleTables(NamedTuple):
     about_others: Records
     content_limits: Records
     shares: Ints
-    """For each task and content limit, its amount or its label."""
+    """For each task and content limit, its amount or its label. Under a peak, a column follows
+    with the times of each model."""
+    peak_rooms: Ints
+    """For each crew, the most load of one model. Empty without a peak."""
     limit: Floats
     """For each crew, the largest double that is within the cycle limit."""
     room: Floats
@@ -68,8 +72,9 @@ class RuleTables(NamedTuple):
 
 
 SKIPPED = 2**62
-POSITION = record_type("rank station time next previous")
-"""Where a task is. Ranks rise along the order of work, and stations count from 1."""
+POSITION = record_type("rank station time is_changed next previous")
+"""Where a task is. Ranks rise along the order of work, and stations count from 1. A time that
+`is_changed` by a `takes` rule holds for all models."""
 
 TALLY = record_type(
     "size load longest machines stamp crew head",
@@ -84,7 +89,7 @@ class Workspace(NamedTuple):
     positions: Records
     tallies: Records
     sums: Ints
-    """Each tally's sum, or count of labels, for each content limit."""
+    """Each tally's sum, or count of labels, for each column of the shares."""
     stamps: Ints
     """For each machine type and label, the stamp of its last tally; then the latest stamp."""
     in_the_way: Ints
@@ -100,11 +105,11 @@ class Workspace(NamedTuple):
 def new_workspace(rules: RuleTables, stations: int = 0, halt: bytearray | None = None) -> Workspace:
     tallies = max(stations, len(rules.tasks)) + 2
     longest_formula = (rules.checks["nodes_end"] - rules.checks["nodes"]).max(initial=0)
-    labels = rules.shares[:, rules.content_limits["counts_labels"] != 0]
+    labels = rules.shares[:, np.flatnonzero(rules.content_limits["counts_labels"])]
     return Workspace(
         positions=np.zeros(len(rules.tasks), POSITION),
         tallies=np.zeros(tallies, TALLY),
-        sums=np.zeros((tallies, len(rules.content_limits)), np.int64),
+        sums=np.zeros((tallies, rules.shares.shape[1]), np.int64),
         stamps=np.zeros(max(rules.tasks["machine"].max(), labels.max(initial=0)) + 2, np.int64),
         in_the_way=np.zeros(len(rules.about_others), np.int64),
         staying=np.zeros((2, rules.tasks["today"].max() + 1), np.int64),

@@ -38,6 +38,19 @@ def admit(rules: RuleTables, space: Workspace, station: int, task: int) -> None:
             share = rules.shares[task, limit]
             counts_labels = rules.content_limits[limit].counts_labels
             space.sums[station, limit] += _is_new(space, tally, share) if counts_labels else share
+        for model in range(len(rules.content_limits), space.sums.shape[1]):
+            time = position.time if position.is_changed else rules.shares[task, model]
+            space.sums[station, model] += time
+
+
+@inlined
+def past_peak(rules: RuleTables, space: Workspace, station: int, crew: int) -> float:
+    """The ticks by which the models' loads pass the peak, summed."""
+    total, rooms = 0.0, rules.peak_rooms
+    for model in range(len(rules.content_limits), space.sums.shape[1]):
+        room = float(rooms[crew]) if crew < len(rooms) else float(rooms[1]) * crew
+        total += max(0.0, space.sums[station, model] - room)
+    return total
 
 
 @inlined
@@ -57,10 +70,14 @@ def most_crew(rules: RuleTables, tally: Record) -> int:
 
 
 @inlined
-def fitting_crew(rules: RuleTables, tally: Record) -> int:
+def fitting_crew(rules: RuleTables, space: Workspace, station: int) -> int:
+    tally = space.tallies[station]
     if rules.settings.when_needed:
         return most_crew(rules, tally)
-    return least_crew(rules.room, need_of(rules.settings, tally.load, tally.variance))
+    crew = least_crew(rules.room, need_of(rules.settings, tally.load, tally.variance))
+    while crew < rules.settings.largest_crew and past_peak(rules, space, station, crew):
+        crew += 1
+    return crew
 
 
 @inner
@@ -80,6 +97,7 @@ def fits(rules: RuleTables, space: Workspace, station: int) -> bool:
     tally, settings = space.tallies[station], rules.settings
     if not settings.has_mix:
         return bool(tally.load <= rules.room[settings.largest_crew])
-    if need_of(settings, tally.load, tally.variance) > rules.room[most_crew(rules, tally)]:
+    crew = most_crew(rules, tally)
+    if need_of(settings, tally.load, tally.variance) > rules.room[crew]:
         return False
-    return excess(rules, space, station) == 0
+    return excess(rules, space, station) == 0 and not past_peak(rules, space, station, crew)

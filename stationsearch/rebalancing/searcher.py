@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from rulelang.balance import Balance
-from rulelang.constraints import MoveLimit
+from rulelang.constraints import MoveLimit, Peak
 from rulelang.objectives import Objective
 from rulelang.sorted_rules import SortedRules
 from rulelang.support import WITH_LINE_LIMITS
@@ -28,7 +28,7 @@ class Rebalancer:
     """Starts from today's line again and again, opening and closing other stations each time."""
 
     name = "ejection chains"
-    support = WITH_LINE_LIMITS
+    support = WITH_LINE_LIMITS.plus(Peak)
     """Chains heed only arcs and loads. The verifier turns down what breaks another rule."""
 
     def __init__(self, incumbent: Incumbent, seed: int) -> None:

@@ -15,7 +15,6 @@ from rulelang.checks.idle_parts import never_applying
 from rulelang.checks.long_tasks import long_task_findings
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.subproblems import without
-from rulelang.constraints import CycleLimit
 from rulelang.findings import Finding, Source
 from rulelang.problem import Problem
 from taktline.engine.interruption import interruptible
@@ -82,5 +81,6 @@ def _plain_faults(problem: Problem, deadline: Deadline) -> Faults:
     circles = list(deadlocks(problem, deadline))
     too_long = long_task_findings(problem)
     set_aside = [circle.mends[0] for circle in circles]
-    set_aside += [limit.source for limit in problem.all(CycleLimit) if too_long]
-    return Faults([*(deadlock_finding(problem, c) for c in circles), *too_long], set_aside)
+    findings = [deadlock_finding(problem, circle) for circle in circles]
+    findings += (finding for own in too_long.values() for finding in own)
+    return Faults(findings, [*set_aside, *too_long])

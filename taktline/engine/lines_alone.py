@@ -67,7 +67,8 @@ class Unshared:
 
 def has_lines_to_compare(problem: Problem) -> bool:
     parallel = problem.one(kinds.ParallelLines)
-    return parallel is not None and len(set(parallel.line_of)) > 1 and BASIC.covers(problem)
+    has_several = parallel is not None and len(set(parallel.line_of)) > 1
+    return has_several and BASIC.plus(kinds.Peak).covers(problem)
 
 
 def balance_alone(

@@ -133,7 +133,11 @@ def arrangements(tasks):
 @some
 @given(seeds)
 def test_verify_accepts_exactly_the_valid_balances(tmp_path_factory, chance):
-    draft = random_u_draft(chance, **SMALL)
+    assert_verify_is_exact(tmp_path_factory, KINDS, chance)
+
+
+def assert_verify_is_exact(tmp_path_factory, kinds, chance):
+    draft = random_u_draft(chance, kinds, **SMALL)
     problem, path = taktline.parse(draft.text), tmp_path_factory.getbasetemp() / "u.csv"
     valid = [(stations, crews) for stations, crews, _ in islice(draft.balances(), 300)]
     drawn = (random_balance(chance, draft) for _ in range(3))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from rulelang.constraints import ULine
+from rulelang.constraints import Peak, ULine
 from rulelang.figures import Figures
 from rulelang.findings import Finding, InputError, refusal
 from rulelang.problem import Problem
@@ -19,7 +19,7 @@ from taktline.io.json_documents import JSON_FORMAT
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Shares, Time
 
-SUPPORT = WITH_TWO_SIDES.plus(ULine)
+SUPPORT = WITH_TWO_SIDES.plus(ULine, Peak)
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,7 @@ from rulelang.checks.wording import (
 )
 from rulelang.figures import Figures
 from rulelang.findings import Finding, Source, about
+from rulelang.names import name_key, written
 from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.commands.diff.aligning import Alignment
@@ -160,29 +161,35 @@ class _Side:
         timed = [{rule.task for rule in p.all(kinds.TimeRule)} for p in (base, other)]
         by_ratio: dict[Fraction, list[Finding]] = defaultdict(list)
         for own, task in self._comparison.number.items():
-            times = base.tasks[task].time, other.tasks[own].time
-            sources = [self._places[0].time(task), self._places[1].time(own)]
-            balance, when = None, ""
+            changed: tuple[int | None, int | None] = None, None
+            balance, when, rules = None, "", []
             if task in timed[0] or own in timed[1]:
                 if not (balance := self._comparison.other_time(own, self._scale)):
                     continue
                 figures = Figures(base, balance), Figures(other, self._in_other(balance))
-                times = figures[0].times[task], figures[1].times[own]
+                changed = figures[0].changed_times.get(task), figures[1].changed_times.get(own)
                 rules = [r for r in base.all(kinds.TimeRule) if r.task == task]
                 rules += [r for r in other.all(kinds.TimeRule) if r.task == own]
-                sources = [rule.source for rule in rules] + sources
                 when = f", where the work starts {self._start(balance, task, whole=True)}"
-            elif times[0] == times[1] * self._scale:
+            here = self._comparison.times(base, task, changed[0])
+            there = self._comparison.times(other, own, changed[1])
+            keys = [key for key in here if here[key] != there[key] * self._scale]
+            if not keys:
                 continue
             message = (
-                f"Task {described(base, task)} takes {duration(base, times[0])} in {self._here} "
-                f"and {duration(other, times[1])} in {self._there}{when}."
+                f"Task {described(base, task)} takes {_told(base, here, keys)} in {self._here} "
+                f"and {_told(other, there, keys)} in {self._there}{when}."
             )
+            sources = [rule.source for rule in rules]
+            sources += [self._places[0].time(task, keys[0]), self._places[1].time(own, keys[0])]
             finding = self._finding("time-differs", message, sources, [task], balance)
-            if balance or not all(times):
+            ratios = {
+                here[k] and there[k] * self._scale / here[k] for k in here if here[k] or there[k]
+            }
+            if balance or len(ratios) > 1 or not all(ratios):
                 yield finding
             else:
-                by_ratio[times[1] * self._scale / times[0]].append(finding)
+                by_ratio[Fraction(*ratios)].append(finding)
         for ratio, findings in by_ratio.items():
             longer, shorter = (self._there, self._here)[:: 1 if ratio > 1 else -1]
             message = (
@@ -289,3 +296,14 @@ class _Side:
             sides=tuple(side_figures(figures, index) for index in range(len(stations))),
             exits=frozenset(exits) if self._base.is_u_line else None,
         )
+
+
+def _told(problem: Problem, times: dict[str, int], differing: list[str]) -> str:
+    """A task's time; where it is not one for all models, its times for those that differ."""
+    if len(differing) == len(times) and len(set(times.values())) == 1:
+        return duration(problem, times[differing[0]])
+    named = {written(model.name): name_key(model.name) for model in problem.models}
+    told = (
+        f"{duration(problem, times[k])} for {name}" for name, k in named.items() if k in differing
+    )
+    return ", ".join(told)

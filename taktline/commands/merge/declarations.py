@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from statistics import median
 
 from rulelang.checks.matching import Entry
@@ -17,7 +18,7 @@ from rulelang.resolve.aliases import with_declared_names
 from rulelang.resolve.settings import setting_key
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, quantity_text
-from rulelang.units import rounded, shown
+from rulelang.units import SECONDS, rounded, shown
 from taktline.io.overrides import stacked
 from taktline.io.writers.rule_file import flattened
 
@@ -38,6 +39,9 @@ class Declarations:
             for number, statement in enumerate(s for s in statements if _is_task(s))
             if isinstance(statement.body, syntax.Task)
         }
+        mixes = [problem.models for problem in tables.problems if problem.models]
+        self._models = {name_key(model.name): model.name for mix in mixes[:1] for model in mix}
+        """Those of the result, by their keys."""
         self.findings = [*self._time_findings(), *self._unit_findings(), *self._renaming.findings]
         self.whose: dict[Source, list[int]] = {}
         self._attribute_findings: dict[str, list[Finding]] = {}
@@ -46,8 +50,30 @@ class Declarations:
             message = f"The `{key}` differs for tasks {listed(f.tasks[0] for f in findings)}."
             self.findings += merged(findings, message, _FIRST_WINS)
 
-    def time(self, task: int) -> Fraction:
-        return rounded(median(map(self._tables.time, self._tables.groups[task])))
+    def time(self, task: int, model: str = "") -> Fraction:
+        """The task's usual time, or with the key of a model, its time for that one."""
+        return rounded(median(self.times(task, model).values()))
+
+    def times(self, task: int, model: str = "") -> dict[Entry, Fraction]:
+        """What the tables say, in the result's unit. One with no unit is taken to have that one.
+
+        For a model, only tables that know of it count; none if no table gives it its own time.
+        """
+        tables, times = self._tables, {}
+        own = {entry: self._own_time(entry, model) for entry in tables.groups[task]}
+        for entry, time in own.items() if not model or any(own.values()) else ():
+            usual, mix = self._declared[entry].time, tables.problems[entry.table].models
+            if time or not model or model in (name_key(each.name) for each in mix):
+                unit = (time or usual).unit or usual.unit
+                scale = SECONDS[unit] / SECONDS[tables.unit] if unit and tables.unit else 1
+                times[entry] = (time or usual).amount * scale
+        return times
+
+    def _own_time(self, entry: Entry, model: str) -> syntax.Quantity | None:
+        values = (
+            a.value for a in self._declared[entry].attributes if name_key(a.name.text) == model
+        )
+        return next((value for value in values if isinstance(value, syntax.Quantity)), None)
 
     def _statements_of(self, table: int) -> list[syntax.Statement]:
         """With the result's names, and each time marked where its unit is not the result's."""
@@ -64,11 +90,19 @@ class Declarations:
         tables = self._tables
         first = tables.groups[task][0]
         declared = self._declared[first]
+        place = declared.time.location
+        of_models = (
+            syntax.Attribute(
+                syntax.Name(name, place), syntax.Quantity(self.time(task, key), None, place)
+            )
+            for key, name in self._models.items()
+            if self.times(task, key)
+        )
         body = replace(
             declared,
-            time=syntax.Quantity(self.time(task), None, declared.time.location),
+            time=syntax.Quantity(self.time(task), None, place),
             description=tables.description(task),
-            attributes=tuple(self._attributes(task)),
+            attributes=(*of_models, *self._attributes(task)),
         )
         return syntax.Statement(replace(tables.matching.task(first).source, label=None), body)
 
@@ -77,6 +111,8 @@ class Declarations:
         for entry in tables.groups[task]:
             for attribute in self._declared[entry].attributes:
                 key = name_key(attribute.name.text)
+                if key in self._models and isinstance(attribute.value, syntax.Quantity):
+                    continue
                 table, first = found.setdefault(key, (entry.table, attribute))
                 if name_key(_value(first)) != name_key(_value(attribute)):
                     message = (
@@ -127,20 +163,25 @@ class Declarations:
         """A warning for each wide spread, and a note for any other difference."""
         tables, narrow = self._tables, []
         unit = f" {tables.unit}" if tables.unit else ""
-        for task in tables.in_order():
+        for task, model in product(tables.in_order(), ["", *self._models]):
             by_time: dict[Fraction, list[Entry]] = {}
-            for entry in tables.groups[task]:
-                by_time.setdefault(rounded(tables.time(entry)), []).append(entry)
-            if len(by_time) == 1:
+            for entry, time in self.times(task, model).items():
+                by_time.setdefault(rounded(time), []).append(entry)
+            if len(by_time) < 2:
                 continue
-            middle = self.time(task)
+            middle = self.time(task, model)
             told = "; ".join(
                 f"{shown(time)}{unit} in {tables.listed([entry.table for entry in entries])}"
                 for time, entries in by_time.items()
             )
+            told = f"for {written(self._models[model])} {told}" if model else told
             message = f"{tables.called(task)} takes {told}. The median is {shown(middle)}{unit}."
             odd_first = sorted(by_time, key=lambda time: -abs(time - middle))
-            sources = [Source(self._declared[by_time[time][0]].time.location) for time in odd_first]
+            firsts = (by_time[time][0] for time in odd_first)
+            stated = (
+                self._own_time(entry, model) or self._declared[entry].time for entry in firsts
+            )
+            sources = [Source(time.location) for time in stated]
             finding = about(sources, "time-differs", "note", message, "", [tables.names[task]])
             if max(by_time) - min(by_time) > WIDE_SPREAD * middle:
                 hint = f"The spread is more than {float(WIDE_SPREAD):.0%}: time the task again."

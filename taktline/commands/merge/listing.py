@@ -31,7 +31,7 @@ def tasks_of(
             description=tables.description(task),
             time=float(declarations.time(task)),
             ids={tables.labels[e.table]: tables.matching.task(e).name for e in tables.groups[task]},
-            times={tables.labels[e.table]: float(tables.time(e)) for e in tables.groups[task]},
+            times={tables.labels[e.table]: float(t) for e, t in declarations.times(task).items()},
             waits_for=formula_text(problem, logic.AllOf(tuple(parts[row]))) if problem else None,
         )
         for row, task in enumerate(tables.in_order())

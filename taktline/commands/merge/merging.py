@@ -16,7 +16,7 @@ from rulelang.checks.matching import Same, labels_of, same_pairs
 from rulelang.checks.open_questions import open_question
 from rulelang.checks.subproblems import bundle_parts
 from rulelang.checks.wording import listed
-from rulelang.constraints import Precedence, ULine
+from rulelang.constraints import Peak, Precedence, ULine
 from rulelang.findings import (
     SEVERITIES,
     Finding,
@@ -49,7 +49,7 @@ from taktline.io.overrides import Figure, Overrides, Shares, Time, shares_text
 
 Inputs = Iterable[Problem | PathLike] | Mapping[str, Problem | PathLike]
 
-SUPPORT = WITH_LINE_LIMITS.plus(BundleRule, ULine)
+SUPPORT = WITH_LINE_LIMITS.plus(BundleRule, ULine, Peak)
 
 _MOST_TABLES = 9
 _SHARE_FOR_A_STEP = 0.5

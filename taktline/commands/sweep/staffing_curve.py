@@ -153,6 +153,9 @@ class StaffingCurve:
         staffed = zip(figures.needs, balance.stations, strict=True)
         paces = (Fraction(need) / station.operators for need, station in staffed)
         reach = figures.cycle if self._problem.two_sided else max(paces)
+        if share := _peak_share(self._problem):
+            loads = zip(figures.model_loads, balance.stations, strict=True)
+            reach = max(reach, *(max(own) / share / station.operators for own, station in loads))
         last = index
         while last + 1 < len(steps) and steps[last + 1].regime == regime:
             if steps[last + 1].cycle < reach:
@@ -185,6 +188,11 @@ def _restaffed(figures: Figures, problem: Problem) -> Balance:
     return Balance(tuple(stations))
 
 
+def _peak_share(problem: Problem) -> Fraction | int:
+    """A peak that follows the cycle, as a multiple of it; else 0."""
+    return next((peak.most for peak in problem.all(kinds.Peak) if peak.of_cycle), 0)
+
+
 def _outcome(incumbent: Incumbent) -> tuple[Figures | None, float]:
     best, goals = incumbent.snapshot()
     return best, inf if incumbent.is_infeasible else int(goals[0].bound)
@@ -197,11 +205,12 @@ def _steps(problem: Problem, cycles: Sequence[Fraction]) -> Iterator[Step]:
         declared = {task.time for task in problem.tasks}
         times = sorted(declared | {rule.time for rule in problem.all(kinds.TimeRule)})
     step, step_rooms = None, None
+    sizes, share = range(1, problem.largest_crew + 1), _peak_share(problem)
     for cycle in cycles:
-        rooms = [floor(size * cycle) for size in range(1, problem.largest_crew + 1)]
+        rooms = [(floor(size * cycle), floor(size * cycle * share)) for size in sizes]
         if step is None or rooms != step_rooms or problem.z:
             # Crews only grow as the cycle falls, so this sum changes whenever one of them does.
-            regime = sum(bisect_right(times, room) for room in rooms[:-1])
+            regime = sum(bisect_right(times, room) for room, _ in rooms[:-1])
             step, step_rooms = Step(cycle, regime), rooms
         step.cycle = cycle
         yield step

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from rulelang.constraints import ULine
+from rulelang.constraints import Peak, ULine
 from rulelang.findings import in_words, refusal
 from rulelang.problem import Problem
 from rulelang.support import WITH_TWO_SIDES
@@ -21,7 +21,7 @@ from taktline.io.files import PathLike
 from taktline.io.loading import as_problem
 from taktline.io.overrides import Figure, Overrides, Shares, Time, as_text
 
-SUPPORT = WITH_TWO_SIDES.plus(ULine)
+SUPPORT = WITH_TWO_SIDES.plus(ULine, Peak)
 
 _WITHOUT_BEARING = {
     "demand": ("the fewest operators, at the cycle that each quantity gives", "cycle minimize"),

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from rulelang import constraints as kinds
+from rulelang.checks.wording import stated_cycle
 from rulelang.figures import Figures, Value
 from rulelang.findings import Finding, InputError, Location, Source, about, refusal
 from rulelang.objectives import Objective
@@ -97,6 +98,11 @@ def _for_operators(problem: Problem, findings: list[Finding]) -> Problem:
         hint = f'Add --rule "operators per station {problem.largest_crew}", or sweep --demand.'
         sources = [crew.source for crew in problem.all(kinds.Crew)]
         raise InputError([about(sources, "unsupported", "error", message, hint)])
+    if (peak := problem.one(kinds.Peak)) and peak.of_cycle:
+        message = "This peak is a share of a fixed cycle, and a sweep over operators has none."
+        time = stated_cycle(problem, problem.peak_limit or peak.most)
+        hint = f'Add --rule "peak {time}", or sweep --demand.'
+        raise InputError([about([peak.source], "unsupported", "error", message, hint)])
     if pace := problem.one(kinds.CycleLimit):
         message = f"`{pace.source.text}` is set aside: each row has its shortest cycle."
         findings.append(about([pace.source], "unused-setting", "note", message, ""))

@@ -48,6 +48,7 @@ SETTINGS = {
     "confidence": {"confidence": None},
     "parallel lines": {"parallel": False},
     "moves": {"moves": None},
+    "peak": {"peak": None, "peak_percent": None},
 }
 # Dropping one of these rules never forbids a balance.
 MONOTONE = tuple(kind for kind in EVERYTHING if kind not in ("routes", "takes"))
@@ -59,8 +60,10 @@ TESTS = {
     syntax.Alone: "alone",
 }
 CUTS = ("redundant-rule", "useless-alternative", "redundant-after-fix")
-LIMIT = re.compile(r"(cycle|stations|operators|moves|own|(machines|strain) per station) [\d.]+.*")
-FORBIDS_NOTHING = ("task", "group", "efficiency", "handwork", "today", "minimize")
+LIMIT = re.compile(
+    r"(cycle|peak|stations|operators|moves|own|(machines|strain) per station) [\d.]+.*"
+)
+FORBIDS_NOTHING = ("task", "group", "efficiency", "handwork", "today", "minimize", "models")
 over_kinds = pytest.mark.parametrize("kinds", [EVERYTHING, MOSTLY_ADDED], ids=["all", "added"])
 fewer_examples = settings(max_examples=settings().max_examples // 5)
 half_as_many = settings(max_examples=settings().max_examples // 2)
@@ -140,7 +143,7 @@ def is_feasible(draft):
 
 def meaning(draft):
     """Each balance that some cycle allows, with its times and its unmet weight."""
-    free = replace(draft, cycle=None, crew=1, when_needed=False, confidence=None)
+    free = replace(draft, cycle=None, peak=None, crew=1, when_needed=False, confidence=None)
     times = {order: tuple(taken.items()) for order, taken in free.orders()}
     return {
         (stations, times[sum(stations, ())], values["preferences"])

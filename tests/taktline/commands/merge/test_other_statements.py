@@ -30,6 +30,7 @@ STATEMENTS = [
     "name Bag\nunit s\ndemand 100 per 900\novertime 10\nefficiency 80%\nconfidence 90%",
     "handwork gun\nown 1 lock\nmachines per station 1\nload per station 2\nstations 4",
     "cycle 9\nlayout straight\nparallel lines x, y\nminimize cycle, operators",
+    "models load 1, van 3\npeak 120%\ncycle 9",
     "choose {hem} xor {tag}\nif {cut} then {sew} takes 2",
     "group g = {cut}, {hem}\noperator Ann g 80%, {sew} 90%\noperator Bo lock 70%, {tag} 60%\n"
     "absent Bo\noperations per operator 2\nleast share 10%\nreach 2\ntolerance 5%",

@@ -31,7 +31,14 @@ from tests.brute_force import (
 
 WITHOUT_GROUPS = all_but("groups")
 LISTS = ("precedence", "placements")
-LIMITS = {"machines": None, "strain": None, "parallel": False, "moves": None}
+LIMITS = {
+    "machines": None,
+    "strain": None,
+    "parallel": False,
+    "moves": None,
+    "peak": None,
+    "peak_percent": None,
+}
 EXAMPLES = settings().max_examples
 
 
