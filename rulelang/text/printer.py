@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rulelang.names import name_key, quoted, written
 from rulelang.text import syntax
+from rulelang.text.passages import grammar
 from rulelang.units import NUMBER, unit_named, written_number
 
 
@@ -33,8 +34,8 @@ def task_columns(task: syntax.Task) -> tuple[str, str, str, str]:
 def mix_text(shares: Iterable[tuple[str, str]]) -> str:
     """What follows `models`, from each model's name and its share."""
     (first, amount), *others = shares
-    is_unclear = name_key(first) in ("after", "right", "alone", "per")
-    opening = f"{quoted(first) if is_unclear else written(first)} {amount}"
+    is_keyword = any(word.pattern.value == name_key(first) for word in grammar().terminals)
+    opening = f"{quoted(first) if is_keyword else written(first)} {amount}"
     return ", ".join([opening, *(f"{written(name)} {share}" for name, share in others)])
 
 

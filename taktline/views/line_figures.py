@@ -17,12 +17,13 @@ from rulelang.text.syntax import TodayStation
 from rulelang.units import SECONDS
 from rulelang.verifier import violations
 from taktline.views.changes import Move, StationPair, moved_tasks, paired_stations
+from taktline.views.model_loads import ModelLoads, model_loads
 from taktline.views.sides import SideFigures, side_figures
 from taktline.views.tables import Cell, Table, share
 
 
 @dataclass(frozen=True, slots=True)
-class StationFigures:
+class StationFigures(ModelLoads):
     """The tasks and figures of one station."""
 
     number: int
@@ -62,6 +63,9 @@ class StationFigures:
             station |= {"entry": list(self.entry), "exit": list(self.exit)}
         if self.lines:
             station |= {"lines": list(self.lines), "shared": len(self.lines) > 1}
+        if self.model_loads:
+            station["model_loads"] = dict(self.model_loads)
+            station["models_over_cycle"] = list(self.models_over_cycle)
         return station | {side.name: side.to_list() for side in self.sides}
 
 
@@ -91,13 +95,16 @@ class LineFigures:
     """For each machine type, the stations that need one."""
     machines_needed: dict[str, int] = field(default_factory=dict, repr=False)
     """For each machine type, the machines to set up: one for each operator of those stations."""
+    models: dict[str, float] = field(default_factory=dict, repr=False)
+    """Each model's share of the mix."""
+    peak_limit: float | None = field(default=None, repr=False)
     today: "TodaysLine | None" = field(default=None, repr=False)
     moves: int | None = None
     moved: tuple[Move, ...] = field(default=(), repr=False)
     station_pairs: tuple[StationPair, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {
+        figures: dict[str, Any] = {
             "unit": self.unit,
             "operators": self.operators,
             "cycle": self.cycle,
@@ -115,6 +122,8 @@ class LineFigures:
             "machines": dict(self.machines),
             "machines_needed": dict(self.machines_needed),
         }
+        if self.models:
+            figures |= {"models": dict(self.models), "peak_limit": self.peak_limit}
         if self.today is None:
             return figures
         return figures | {
@@ -221,22 +230,25 @@ def _todays_line(problem: Problem, crews: tuple[TodayStation, ...]) -> TodaysLin
 
 def _own_figures(problem: Problem, figures: Figures | None) -> LineFigures:
     limit = problem.cycle_limit
-    cycle_limit = None if limit is None else float(limit * problem.tick)
-    planned = None if problem.efficiency is None else float(problem.efficiency)
+    stated = LineFigures(
+        unit=problem.unit,
+        cycle_limit=None if limit is None else float(limit * problem.tick),
+        planned_efficiency=None if problem.efficiency is None else float(problem.efficiency),
+        models={model.name: float(model.share) for model in problem.models},
+        peak_limit=float(problem.peak_limit * problem.tick) if problem.peak_limit else None,
+    )
     if figures is None or not figures.balance.stations:
-        return LineFigures(unit=problem.unit, cycle_limit=cycle_limit, planned_efficiency=planned)
+        return stated
     takt, output = pace_of(problem, figures.cycle)
     balance = figures.balance
     work_each = Fraction(sum(figures.loads), max(1, balance.operators))
     varies = any(task.sd for task in problem.tasks) and not problem.two_sided
-    return LineFigures(
-        unit=problem.unit,
-        cycle_limit=cycle_limit,
+    return replace(
+        stated,
         operators=balance.operators,
         cycle=in_user_terms(problem, Objective.CYCLE, figures.cycle),
         takt=takt,
         output_per_hour=output,
-        planned_efficiency=planned,
         efficiency=float(work_each / figures.cycle) if figures.cycle else 1.0,
         efficiency_at_limit=None if limit is None else float(work_each / limit),
         smoothness=in_user_terms(
@@ -262,6 +274,13 @@ def _station(figures: Figures, index: int, times_vary: bool) -> StationFigures:
         spare = station.operators * (problem.cycle_limit or figures.cycle) - load
         deviation = figures.deviations[index]
         chance = NormalDist().cdf(spare / deviation) if deviation else float(spare >= 0)
+    sides, models = (
+        side_figures(figures, index),
+        model_loads(figures, station.tasks, station.operators),
+    )
+    if sides:
+        over = {model for side in sides for model in side.models_over_cycle}
+        models["models_over_cycle"] = tuple(m for m in models["model_loads"] if m in over)
     return StationFigures(
         number=index + 1,
         operators=station.operators,
@@ -273,7 +292,8 @@ def _station(figures: Figures, index: int, times_vary: bool) -> StationFigures:
         machines=figures.machines[index],
         lines=lines,
         chance=chance,
-        sides=side_figures(figures, index),
+        sides=sides,
         entry=problem.names(station.entry) if problem.is_u_line else None,
         exit=problem.names(station.exit) if problem.is_u_line else None,
+        **models,
     )

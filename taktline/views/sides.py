@@ -6,6 +6,7 @@ from typing import Any
 
 from rulelang.figures import Figures
 from rulelang.sides import LEFT, RIGHT, SIDE_NAMES
+from taktline.views.model_loads import ModelLoads, model_loads
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +21,7 @@ class TimedTask:
 
 
 @dataclass(frozen=True, slots=True)
-class SideFigures:
+class SideFigures(ModelLoads):
     """The work of the left or the right operator of a station. With no tasks, nobody is there."""
 
     name: str
@@ -52,5 +53,9 @@ def side_figures(figures: Figures, index: int) -> tuple[SideFigures, ...]:
         totals = (
             float(t * problem.tick) for t in (load, end, figures.cycle - load if tasks else 0)
         )
-        sides.append(SideFigures(SIDE_NAMES[side], tuple(tasks), *totals))
+        own = [
+            t for t, slot in zip(station.tasks, station.slots, strict=False) if slot.side == side
+        ]
+        models = model_loads(figures, own, 1)
+        sides.append(SideFigures(SIDE_NAMES[side], tuple(tasks), *totals, **models))
     return tuple(sides)

@@ -47,6 +47,8 @@ class Chart:
     lines: Sequence[str] = ()
     second_axis: str | None = None
     """Gives the lines a scale of their own."""
+    marks: Sequence[str] = ()
+    """Columns that are drawn as points."""
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ import unicodedata
 from functools import cache
 from pathlib import PurePath
 
-from rulelang.findings import Source
+from rulelang.findings import Source, in_words
 from rulelang.units import shown
 
 # These would steer a terminal or reorder the text after them, and XML cannot hold most of them.
 _UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _BREAKS_AFTER = " _-/,"
+_MOST_NAMED = 12
 
 
 def clean(text: str) -> str:
@@ -23,6 +24,15 @@ def timed(time: float | None, unit: str | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def few_named(names: list[str]) -> str:
+    rest = [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
+    return in_words([*names[:_MOST_NAMED], *rest])
+
+
+def stations_named(names: list[str]) -> str:
+    return f"station{'s' * (len(names) > 1)} {few_named(names)}"
 
 
 def percent(share: float | None) -> str:

@@ -14,7 +14,9 @@ from taktline.page.project import Project
 from taktline.page.session import Tab
 from taktline.page.views.actions import action
 from taktline.page.work import Line
+from taktline.views.drawing.model_bars import model_colours
 from taktline.views.drawing.palette import Palette
+from taktline.views.mix import highest
 from taktline.views.text import rule_name, rule_text
 
 if TYPE_CHECKING:
@@ -65,6 +67,7 @@ def values(tab: Tab) -> dict[str, Any]:
     findings = [*answer.findings, *(result.findings if result and result.balance else ())]
     problem, made = project.problem, project.cached("blocks", project.digest, dict[Any, Markup])
     times = project.cached("times", project.digest, lambda: _times(problem))
+    peak = highest(answer)
     pinned = set(map(problem.task_named, line.pins))
 
     def blocks(macro: Callable[..., Markup], tasks: Iterable[int], took: Iterable[float]) -> Markup:
@@ -83,7 +86,11 @@ def values(tab: Tab) -> dict[str, Any]:
         "palette": palette,
         "fills": {task.machine: palette.fill(n) for n, task in enumerate(project.problem.tasks)},
         "paces": paces,
-        "top": max(*paces, _HEADROOM * (answer.cycle_limit or 0)) or 1,
+        "top": max(
+            *paces, _HEADROOM * (answer.cycle_limit or 0), _HEADROOM * peak.load if peak else 0
+        )
+        or 1,
+        "model_colours": model_colours(answer),
         "pinned": pinned,
         "unplaced": {n: time for n, time in enumerate(times) if n not in placed},
         "longest": max(times) or 1,

@@ -11,7 +11,7 @@ from rulelang.names import written
 from rulelang.objectives import Objective
 from rulelang.resolve.settings import Settings, merged_settings
 from rulelang.text import syntax
-from rulelang.text.printer import quantity_text
+from rulelang.text.printer import body_text, quantity_text
 from rulelang.units import SECONDS, written_number
 from taktline.page.project import Project
 from taktline.page.session import Tab
@@ -55,7 +55,9 @@ def values(tab: Tab) -> dict[str, Any]:
         "layouts": _LAYOUTS,
         "aims": {aim: _AIMS.get(aim, aim) for aim in Objective},
         "stated": [*stated, *[""] * max(1, 3 - len(stated))],
-        "notes": [n for n in problem.input_notes if "--demand" in n] if problem else [],
+        "notes": [n for n in problem.input_notes if "--demand" in n or "--models" in n]
+        if problem
+        else [],
         "findings": [f for f in findings_of(project) if f.severity == "error"],
     }
 
@@ -92,6 +94,8 @@ def _fields(key: str, setting: object) -> dict[str, str]:
             return {key: quantity_text(amount) + when_needed}
         case syntax.Unit(word) | syntax.Layout(word):
             return {key: word}
+        case syntax.Models() | syntax.Peak():
+            return {key: body_text(setting).removeprefix(f"{key} ")}
         case syntax.Efficiency(percent):
             return {key: written_number(percent)}
         case syntax.LineLimit(_, most) | syntax.Moves(most):

@@ -8,6 +8,7 @@ from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, tick_text
+from taktline.views.drawing.model_bars import chart_range, model_bars, model_legend
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import SMALL, TEXT, Drawing, box, label, tag
 from taktline.views.line_figures import LineFigures, StationFigures
@@ -16,7 +17,7 @@ from taktline.views.sides import SideFigures, TimedTask
 from taktline.views.text import fitted, timed, width_of
 
 _LEFT, _RIGHT, _TOP = 112, svg.WIDTH - 74, 40
-_ROW, _GAP = 34, 12
+_ROW, _GAP, _MODEL_BAR = 34, 12, 6
 _STATIONS_A_PANEL = 6
 _WAIT_LOOK = {"fill": "#fdf0d5", "stroke": svg.AMBER, "stroke_dasharray": "3 2"}
 _BROKEN_LOOK = {"stroke": svg.RED, "stroke_width": 2}
@@ -31,7 +32,9 @@ class Gantt:
         self._problem, self._line = problem, line
         self._marks, self._overloaded = marks, overloaded
         self._palette = Palette(problem)
-        self._x = Scale(0, max(line.cycle or 0, line.cycle_limit or 0) or 1, _LEFT, _RIGHT)
+        self._x = Scale(0, chart_range(line)[0], _LEFT, _RIGHT)
+        self._for_models = min(_ROW, _MODEL_BAR * len(line.models))
+        self._step = _ROW + self._for_models + 3 * bool(line.models)
 
     def panels(self) -> list[Drawing]:
         stations = self._line.stations
@@ -42,7 +45,7 @@ class Gantt:
         """The panels are low enough to need none."""
 
     def legend(self) -> Drawing:
-        entries = self._palette.legend()
+        entries = self._palette.legend() + model_legend(self._line)
         work = [each for s in self._line.stations for side in s.sides for each in side.tasks]
         if any(each.wait for each in work):
             entries.append((swatch(**_WAIT_LOOK), "Waiting"))
@@ -51,7 +54,7 @@ class Gantt:
         return svg.legend(entries)
 
     def _panel(self, stations: tuple[StationFigures, ...]) -> Drawing:
-        bottom = _TOP + len(stations) * (2 * _ROW + _GAP) - _GAP
+        bottom = _TOP + len(stations) * (2 * self._step + _GAP) - _GAP
         unit = f" ({self._line.unit})" if self._line.unit else ""
         parts = [
             label(f"Time{unit}", 0, _TOP - 12, fill=svg.MUTED),
@@ -63,7 +66,7 @@ class Gantt:
             parts.append(label(tick_text(tick), self._x(tick), _TOP - 12, "middle", **look))
         for row, station in enumerate(stations):
             state = "bar overloaded" if station.number in self._overloaded else "bar"
-            drawn = self._station(station, _TOP + row * (2 * _ROW + _GAP))
+            drawn = self._station(station, _TOP + row * (2 * self._step + _GAP))
             parts.append(tag("g", *drawn, class_=state, data_station=station.number))
         return Drawing([*parts, *self._cycle_lines(bottom)], bottom + 26)
 
@@ -81,9 +84,9 @@ class Gantt:
     def _station(self, station: StationFigures, top: float) -> Iterator[Markup]:
         colour = svg.RED if station.number in self._overloaded else None
         look = {"font_weight": "bold", "fill": colour, "data_goto": station.number}
-        yield label(f"Station {station.number}", 0, top + _ROW, **look)
+        yield label(f"Station {station.number}", 0, top + self._step, **look)
         for row, side in enumerate(station.sides):
-            yield from self._side(side, top + row * _ROW)
+            yield from self._side(side, top + row * self._step)
 
     def _side(self, side: SideFigures, top: float) -> Iterator[Markup]:
         middle = top + _ROW / 2
@@ -93,6 +96,10 @@ class Gantt:
             yield label("no operator", _LEFT + 8, middle, fill=svg.MUTED, font_style="italic")
             return
         yield label(fitted(shown(side.load), 64, TEXT), svg.WIDTH - 4, middle, "end")
+        if loads := side.model_loads.values():
+            lengths = [self._x(load) - _LEFT for load in loads]
+            bars = model_bars(self._line, side, lengths, self._for_models / len(loads))
+            yield tag("g", *bars, transform=f"translate({_LEFT} {top + _ROW:.1f}) rotate(90)")
         for each in side.tasks:
             if each.wait:
                 left, right = self._x(each.start - each.wait), self._x(each.start)

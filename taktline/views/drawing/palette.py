@@ -12,6 +12,17 @@ FILLS = (
     *("#b9d6f2", "#f9d9a3", "#b5e2cc", "#e6c5e0", "#f3efab"),
     *("#f6c3b0", "#c9c8f0", "#b4e4ea", "#d8e3b0", "#dfcfbd"),
 )
+# Darker than the tasks' fills, and none is the red or the amber of a limit.
+MODEL_COLOURS = (
+    "#31507a",
+    "#2a9d8f",
+    "#9a5fb4",
+    "#8496a8",
+    "#5c7f2a",
+    "#c2709a",
+    "#3f9fe0",
+    "#3b3b3b",
+)
 _NEUTRAL = "#e4e8ec"
 _SHAPES = (
     "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0z",

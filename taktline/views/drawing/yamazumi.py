@@ -10,10 +10,18 @@ from rulelang.problem import Problem
 from rulelang.units import shown
 from taktline.views.drawing import svg
 from taktline.views.drawing.axes import Scale, grid
+from taktline.views.drawing.model_bars import (
+    chart_range,
+    model_bars,
+    model_colours,
+    model_legend,
+    tone,
+)
 from taktline.views.drawing.palette import Palette, swatch
 from taktline.views.drawing.svg import LINE_HEIGHT, SMALL, TEXT, Drawing, box, label, level, tag
 from taktline.views.line_figures import LineFigures, StationFigures, station_table
 from taktline.views.marks import Marks
+from taktline.views.mix import MOST_COLUMNS
 from taktline.views.tables import cell_text
 from taktline.views.text import fitted, timed, width_of, wrapped
 
@@ -22,6 +30,7 @@ _GAP = 8
 _NARROWEST, _WIDEST = 54, 280
 _MOST_SLOTS = 3
 _ROW = 18
+_MODEL_BAR, _ROOM_FOR_MODELS = 7, 70
 _MARGIN_LOOK = {"fill": "#fff", "stroke": svg.MUTED, "stroke_dasharray": "3 2", "stroke_width": 1}
 _BLOCK_LOOK = {"stroke": svg.MUTED, "stroke_width": 0.6}
 _BROKEN_LOOK = {"stroke": svg.RED, "stroke_width": 2}
@@ -47,8 +56,9 @@ class Yamazumi:
         self._marks, self._overloaded = marks, overloaded
         self._palette = Palette(problem)
         self._indent = 12 if self._palette.has_shapes else 0
-        self._highest = max(line.cycle or 0, line.cycle_limit or 0) or 1
+        self._highest, self._peak = chart_range(line)
         self._under = self._rows_under_the_bars()
+        self._listed_models = [*line.models] * (len(line.models) <= MOST_COLUMNS)
         self._panels, self._slot = self._cut_into_panels()
         busiest = max(len(station.tasks) for station in line.stations)
         height = min(520, max(300 if len(self._panels) < 3 else 220, 24 * busiest))
@@ -71,13 +81,21 @@ class Yamazumi:
             left, fill = x(station.number) - 0.4 * step, svg.RED if over else "#7fa9d6"
             bar = box(left, top, 0.8 * step, y(0) - top, fill=fill)
             hint = tag("title", f"Station {station.number}: {shown(station.load)}")
+            if station.model_loads:
+                most = y(max(station.model_loads.values()) / max(1, station.operators))
+                colour = svg.AMBER if station.models_over_cycle else svg.INK
+                bar += level(left, left + 0.8 * step, most, stroke=colour, stroke_width=2)
             bars.append(tag("g", hint, bar, data_goto=station.number))
-        parts = self._framed(bars, y, "All stations")
+        parts = self._framed(
+            bars,
+            y,
+            "All stations" + ", each with a mark at its highest model" * bool(self._line.models),
+        )
         parts += [label(shown(n), x(n), 136, "middle", font_size=SMALL) for n in x.ticks(50)]
         return Drawing(parts, 150)
 
     def legend(self) -> Drawing:
-        entries = self._palette.legend()
+        entries = self._palette.legend() + model_legend(self._line)
         if any(station.need > station.load for station in self._line.stations):
             entries.append((swatch(**_MARGIN_LOOK), "Margin for the confidence level"))
         if any(self._marks.of_task(task) == "error" for task in self._balance.order):
@@ -90,7 +108,10 @@ class Yamazumi:
         names = ["Station", "Lines", "Shared", "Load", "On time"]
         names += ["Operators"] * any(s.operators != 1 for s in self._line.stations)
         columns = station_table(self._line).columns.items()
-        return {name: [*map(cell_text, cells)] for name, cells in columns if name in names}
+        rows = {name: [*map(cell_text, cells)] for name, cells in columns if name in names}
+        return {
+            "Mean" if name == "Load" and self._line.models else name: rows[name] for name in rows
+        }
 
     def _cut_into_panels(self) -> tuple[list[list[StationFigures]], float]:
         """The stations of each panel, and the width that one operator gets."""
@@ -98,6 +119,7 @@ class Yamazumi:
         names = max((width_of(t, TEXT) for s in stations for t in s.tasks), default=0)
         figures = max(width_of(text, TEXT) for row in self._under.values() for text in row)
         needed = max(_NARROWEST, min(160, max(names + self._indent + 18, figures) + _GAP))
+        needed += min(_ROOM_FOR_MODELS, _MODEL_BAR * len(self._line.models))
         slots = sum(map(_slots, stations))
         most = int((_RIGHT - _LEFT) // needed)
         each = max(min(_MOST_SLOTS, slots), ceil(slots / ceil(slots / most)))
@@ -118,16 +140,33 @@ class Yamazumi:
         parts = []
         for row, name in enumerate(self._under):
             parts.append(label(name, _LEFT - 8, self._row(row), "end", fill=svg.MUTED))
+        for row, model in enumerate(self._listed_models, len(self._under)):
+            look = {"fill": model_colours(self._line)[model], "font_weight": "bold"}
+            parts.append(
+                label(
+                    fitted(model, _LEFT - 8, TEXT, True), _LEFT - 8, self._row(row), "end", **look
+                )
+            )
         left = float(_LEFT)
         for station in stations:
             width = self._slot * _slots(station)
             inset = max(_GAP / 2, self._slot * 0.07)
-            bar = self._bar(station, left + inset, width - 2 * inset)
+            room = width - 2 * inset
+            beside = min(0.45 * room, 2 * _MODEL_BAR * len(self._line.models))
+            bar = [*self._bar(station, left + inset, room - beside)]
+            bar += self._models(station, left + width - inset - beside, beside)
             figures = self._figures(station, left + width / 2, width - 4)
             state = "bar overloaded" if station.number in self._overloaded else "bar"
             parts.append(tag("g", *bar, *figures, class_=state, data_station=station.number))
             left += width
-        return Drawing(self._framed(parts, self._y, heading), self._row(len(self._under)))
+        rows = len(self._under) + len(self._listed_models)
+        return Drawing(self._framed(parts, self._y, heading), self._row(rows))
+
+    def _models(self, station: StationFigures, left: float, width: float) -> Iterator[Markup]:
+        if loads := station.model_loads.values():
+            lengths = [self._y(0) - self._y(load / max(1, station.operators)) for load in loads]
+            bars = model_bars(self._line, station, lengths, (width - 4) / len(loads))
+            yield tag("g", *bars, transform=f"translate({left + 4:.1f} {self._y(0):.1f})")
 
     def _row(self, row: int) -> float:
         return self._y(0) + 14 + _ROW * row
@@ -148,8 +187,10 @@ class Yamazumi:
         lines = [] if limit is None else [("Limit", limit, svg.RED, "none")]
         if limit is None or cycle < limit:
             lines.append(("Cycle", cycle, svg.BLUE, "6 4"))
+        if self._peak:
+            lines.append(("Peak", self._peak, svg.AMBER, "2 3"))
         free = 0.0
-        for name, time, colour, dashes in lines:
+        for name, time, colour, dashes in sorted(lines, key=lambda line: -line[1]):
             look = {"stroke": colour, "stroke_width": 1.6, "stroke_dasharray": dashes}
             parts.append(level(_LEFT, _RIGHT + 4, y(time), class_=name.lower(), **look))
             at = max(free, y(time) - 7)
@@ -217,6 +258,11 @@ class Yamazumi:
         for row, texts in enumerate(self._under.values()):
             text = fitted(texts[station.number - 1], room, TEXT)
             look = {} if row else {"font_weight": "bold", "data_goto": station.number}
+            yield label(text, middle, self._row(row), "middle", **look)
+        for row, model in enumerate(self._listed_models, len(self._under)):
+            colour = tone(station, model)
+            text = fitted("▲" * bool(colour) + shown(station.model_loads[model]), room, TEXT)
+            look = {"fill": colour, "font_weight": "bold" if colour else None}
             yield label(text, middle, self._row(row), "middle", **look)
 
 

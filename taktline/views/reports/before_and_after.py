@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 from rulelang.constraints import Crew
-from rulelang.findings import in_words
 from rulelang.names import written
 from rulelang.problem import Problem
 from taktline.views.changes import StationPair
@@ -11,11 +10,11 @@ from taktline.views.drawing.paired_bars import PairOfBars, paired_bars
 from taktline.views.drawing.svg import Drawing
 from taktline.views.drawing.yamazumi import pace
 from taktline.views.line_figures import LineFigures, StationFigures, TodaysLine, rounded_output
+from taktline.views.mix import highest
 from taktline.views.tables import Cell, Table, share
-from taktline.views.text import counted
+from taktline.views.text import counted, few_named, stations_named
 
 MOVE_HEADINGS = ("Task", "Description", "From today's station", "To new station")
-_MOST_NAMED = 12
 
 
 class BeforeAndAfter:
@@ -46,6 +45,7 @@ class BeforeAndAfter:
             "Operators": lambda line: line.operators,
             "Stations": lambda line: len(line.stations) or None,
             f"Cycle{unit}": lambda line: line.cycle,
+            f"Peak{unit}": lambda line: peak.load if (peak := highest(line)) else None,
             "Pieces an hour": rounded_output,
             "Balance efficiency": lambda line: share(line.efficiency),
         }
@@ -101,11 +101,11 @@ class BeforeAndAfter:
         """What the two lines differ in besides the moves."""
         pairs = self.line.station_pairs
         if opened := [str(pair.new) for pair in pairs if pair.change == "opened"]:
-            yield "Opened", f"new {_stations(opened)}"
+            yield "Opened", f"new {stations_named(opened)}"
         if closed := [self.name_today(pair.today) for pair in pairs if pair.change == "closed"]:
-            yield "Closed", f"today's {_stations(closed)}"
+            yield "Closed", f"today's {stations_named(closed)}"
         if restaffed := [str(pair.new) for pair in pairs if pair.change == "restaffed"]:
-            yield "Restaffed", f"new {_stations(restaffed)}"
+            yield "Restaffed", f"new {stations_named(restaffed)}"
         yield from self.remarks_on_today()
 
     def remarks_on_today(self) -> Iterator[tuple[str, str]]:
@@ -117,9 +117,9 @@ class BeforeAndAfter:
             ("Shared tasks", today.shared_tasks, "each counts wholly at its first station today"),
         ):
             if tasks:
-                yield heading, f"{_few(list(map(written, tasks)))}; {remark}"
+                yield heading, f"{few_named(list(map(written, tasks)))}; {remark}"
         if today.broken:
-            yield "Today breaks", _few([f"`{source.text}`" for source in today.broken])
+            yield "Today breaks", few_named([f"`{source.text}`" for source in today.broken])
         if crew > 1 and not self._problem.one(Crew):
             option = f'--rule "operators per station {crew}"'
             yield "Crews", f"today's line has shared stations; to allow them, add {option}"
@@ -140,12 +140,3 @@ def _contents(station: StationFigures | None) -> tuple[Cell, Cell]:
         return "", None
     crew = f" ({counted(station.operators, 'operator')})" * (station.operators != 1)
     return " ".join(map(written, station.tasks)) + crew, station.load
-
-
-def _stations(names: list[str]) -> str:
-    return f"station{'s' * (len(names) > 1)} {_few(names)}"
-
-
-def _few(names: list[str]) -> str:
-    rest = [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
-    return in_words([*names[:_MOST_NAMED], *rest])

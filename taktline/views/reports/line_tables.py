@@ -1,10 +1,11 @@
 """A balance as the sheets of a workbook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from taktline.views.drawing.yamazumi import pace
 from taktline.views.line_figures import station_table
+from taktline.views.mix import highest
 from taktline.views.reports.line_view import LineView
 from taktline.views.reports.pages import title_of
 from taktline.views.tables import Cell, Chart, Table, findings_table, share, summary_table
@@ -34,12 +35,13 @@ def assignment(view: LineView) -> Table:
     ]
     headings = ("Station", "Order", "Task", "Time", "Description", "Machine", "Operators")
     table = Table("Assignment", (*headings, *["Leg"] * is_u_line), rows)
+    times = {f"Time {m}": [s.model_times[m] for _, s in steps] for m in view.line.models}
+    columns: dict[str, Sequence[Cell]] = {**table.columns, **times}
     if not view.problem.two_sided:
-        return table
-    columns = dict(table.columns)
+        return Table.of(table.name, columns)
     columns["Side"], columns["Start"] = [s.side for _, s in steps], [s.start for _, s in steps]
     wider = Table.of(table.name, columns)
-    return wider.only("Station", "Side", "Start", *headings[2:-1])
+    return wider.only("Station", "Side", "Start", *headings[2:-1], *times)
 
 
 def line_sheets(
@@ -47,6 +49,7 @@ def line_sheets(
 ) -> list[Table]:
     summary = summary_table([*_summary(view, verdict), *remarks, *_choices(view)])
     tables = [assignment(view), _stations(view), _blocks(view)] if view.figures else []
+    tables += [view.model_table()] if view.line.models else []
     if changes := view.changes:
         tables += [changes.figures(), changes.moves(), changes.stations()]
     tables += [_groups(view), findings_table(view.marks.findings)]
@@ -70,6 +73,9 @@ def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
         ("Balance efficiency at the limit", share(line.efficiency_at_limit)),
         ("Smoothness", line.smoothness),
         ("Bottleneck station", line.bottleneck),
+        *view.mix_rows(),
+        ("Peak", peak.load if (peak := highest(line)) else None),
+        ("Peak limit", line.peak_limit),
         ("Moves", line.moves),
         *(view.changes.remarks() if view.changes else ()),
     ]
@@ -117,13 +123,17 @@ def _blocks(view: LineView) -> Table:
         ]
     if view.problem.z:
         columns["Margin"] = [pace(s) - s.load / max(1, s.operators) for s in stations]
-    levels = {"Cycle limit": line.cycle_limit, "Cycle": line.cycle}
+    levels = {"Cycle limit": line.cycle_limit, "Cycle": line.cycle, "Peak limit": line.peak_limit}
     levels = {name: time for name, time in levels.items() if time is not None}
     axis = "Time per operator" + (f" ({line.unit})" if line.unit else "")
-    chart = Chart("Yamazumi chart", axis, bars=[*columns], lines=[*levels])
+    models: dict[str, list[Cell]] = {
+        f"Load {model}": [s.model_loads[model] / max(1, s.operators) for s in stations]
+        for model in line.models
+    }
+    chart = Chart("Yamazumi chart", axis, bars=[*columns], lines=[*levels], marks=[*models])
     columns |= {name: [time] * len(stations) for name, time in levels.items()}
     numbers = {"Station": [station.number for station in stations]}
-    return replace(Table.of("Chart data", {**numbers, **columns}), chart=chart)
+    return replace(Table.of("Chart data", {**numbers, **columns, **models}), chart=chart)
 
 
 def _side_blocks(view: LineView) -> Table:

@@ -23,9 +23,10 @@ from taktline.views.drawing.u_plan import UPlan
 from taktline.views.drawing.yamazumi import Yamazumi
 from taktline.views.line_figures import LineFigures, StationFigures
 from taktline.views.marks import Marks
+from taktline.views.mix import highest, model_table, over_heading, over_the_cycle
 from taktline.views.reports.before_and_after import BeforeAndAfter
 from taktline.views.reports.pages import Tile, render, title_of
-from taktline.views.tables import decimals_of
+from taktline.views.tables import Table, decimals_of
 from taktline.views.text import counted, hourly, percent, timed
 from taktline.views.verdicts import Verdict
 
@@ -43,6 +44,7 @@ class WorkStep:
     """Against today's line: where the task comes from, or that it is new."""
     leg: str
     """On a U-line, `entry` or `exit`."""
+    model_times: dict[str, float]
     side: str = ""
     start: float = 0
     """Only on a two-sided line, as is `side`."""
@@ -99,9 +101,9 @@ class LineView:
             return svg.document(title, str(verdict), causes)
         summary = f"{verdict.heading}: {self.headline()}"
         changes = self.changes.drawings() if self.changes else []
-        return svg.document(
-            title, summary, [*self.from_above(), *chart.panels(), chart.legend(), *changes]
-        )
+        remarks = [svg.paragraph(self.models_remark())] * bool(self.line.models)
+        drawings = [*self.from_above(), *chart.panels(), chart.legend(), *remarks, *changes]
+        return svg.document(title, summary, drawings)
 
     def from_above(self) -> list[svg.Drawing]:
         """The plan of a U-line; nothing for another."""
@@ -159,6 +161,10 @@ class LineView:
             Tile("Smoothness", timed(line.smoothness, unit), "0 is an even line"),
             Tile("Bottleneck", f"Station {line.bottleneck}", "sets the cycle"),
         ]
+        if peak := highest(line):
+            limit = f", limit {timed(line.peak_limit, unit)}" * bool(line.peak_limit)
+            remark = f"{peak.model} at station {peak.station}{limit}"
+            tiles.append(Tile("Peak", timed(peak.load, unit), remark))
         if line.moves is not None:
             tiles.append(Tile("Moves", f"{line.moves:,}", "from today's line"))
         if confidence := self.problem.one(kinds.Confidence):
@@ -193,6 +199,7 @@ class LineView:
                 self.marks.of_task(task) == "error",
                 self.changes.origins.get(self.problem.tasks[task].name, "") if self.changes else "",
                 "" if station.exit is None else "exit" if task in exits else "entry",
+                self._model_times(task),
             )
             for task, time, done in zip(
                 tasks, station.times, accumulate(station.times), strict=True
@@ -203,6 +210,28 @@ class LineView:
             replace(step, side=SIDE_NAMES[side], start=float(start * self.problem.tick))
             for step, (side, start) in zip(steps, slots, strict=False)
         ] or steps
+
+    def _model_times(self, task: int) -> dict[str, float]:
+        ticks = self.figures.model_times(task) if self.figures else ()
+        return {
+            m: float(t * self.problem.tick) for m, t in zip(self.line.models, ticks, strict=True)
+        }
+
+    def mix_rows(self) -> Iterator[tuple[str, str]]:
+        """For the summary of a mixed line."""
+        if self.line.models:
+            yield "Mix", ", ".join(f"{m} {percent(part)}" for m, part in self.line.models.items())
+        if self.line.models and self.line.stations:
+            yield over_heading(self.line), over_the_cycle(self.line) or "no model"
+
+    def models_remark(self) -> str:
+        """The sentence that goes with a chart of a mixed line."""
+        if over := over_the_cycle(self.line):
+            return f"{over_heading(self.line)}: {over}."
+        return f"No model is {over_heading(self.line).lower()} at any station."
+
+    def model_table(self) -> Table:
+        return model_table(self.line)
 
     def unmet_preferences(self) -> list[RuleRow]:
         if not (figures := self.figures):

@@ -1,17 +1,19 @@
 """Tables as a CSV file, or as a workbook with charts that the spreadsheet draws itself."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from math import ceil
 from typing import Any
 
 from taktline.io.writers.cells import csv_bytes, set_text, workbook_bytes
-from taktline.views.drawing.palette import FILLS
+from taktline.views.drawing.palette import FILLS, MODEL_COLOURS
 from taktline.views.tables import Cell, Chart, Share, Table, cell_text, decimals_of
 from taktline.views.text import width_of
 
 _WIDEST_COLUMN = 64
 TALLEST_ROW = 405
 DIGITS_IN_AN_EM = 1.75
+_SYMBOLS: Any = ("circle", "square", "diamond", "triangle")
 _LINE_LOOKS = (("B3261E", "solid"), ("1D5FA8", "dash"), ("1C2733", "sysDot"), ("8F5A00", "dashDot"))
 
 
@@ -102,7 +104,7 @@ def _chart(sheet: Any, table: Table, wanted: Chart) -> Any:
 
     last = len(table.rows) + 1
     bars, lines = BarChart(grouping="stacked", overlap=100, gapWidth=40), LineChart()
-    for plot, headings in ((bars, wanted.bars), (lines, wanted.lines)):
+    for plot, headings in ((bars, wanted.bars), (lines, (*wanted.lines, *wanted.marks))):
         for heading in headings:
             column = table.headings.index(heading) + 1
             plot.add_data(Reference(sheet, column, 1, column, last), titles_from_data=True)
@@ -110,6 +112,7 @@ def _chart(sheet: Any, table: Table, wanted: Chart) -> Any:
         # openpyxl leaves the axes hidden unless told otherwise.
         plot.x_axis.delete = plot.y_axis.delete = False
     _paint(bars, lines, outlined=len(wanted.bars) > 1)
+    _mark(lines.series[len(wanted.lines) :])
 
     chart: Any = bars if wanted.bars else lines
     chart.title, chart.y_axis.title = wanted.title, wanted.axis
@@ -132,6 +135,16 @@ def _chart(sheet: Any, table: Table, wanted: Chart) -> Any:
     chart.legend.position, chart.roundedCorners = "b", False
     chart.width, chart.height = min(32, max(18, 0.7 * last)), 12
     return chart
+
+
+def _mark(series: Sequence[Any]) -> None:
+    from openpyxl.chart.marker import Marker
+    from openpyxl.chart.shapes import GraphicalProperties
+    from openpyxl.drawing.line import LineProperties
+
+    for each, symbol, colour in zip(series, cycle(_SYMBOLS), cycle(MODEL_COLOURS)):
+        each.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
+        each.marker = Marker(symbol, 8, spPr=GraphicalProperties(solidFill=colour[1:].upper()))
 
 
 def _paint(bars: Any, lines: Any, outlined: bool) -> None:

@@ -45,9 +45,11 @@ def _facts(problem: Problem, figures: Figures | None, number: int) -> list[str |
         place = f"station {station}" if station else "not performed"
         ticks = figures.times.get(number, ticks)
     usual = f" (otherwise {shown(task.time * problem.tick)})" * (ticks != task.time)
+    own = figures.model_times(number) if figures else task.model_times
     return [
         place,
         f"time {timed(float(ticks * problem.tick), problem.unit)}{usual}",
+        *(f"{m.name} {shown(t * problem.tick)}" for m, t in zip(problem.models, own, strict=True)),
         f"sd {shown(task.sd * problem.tick)}" if task.sd else None,
         task.machine or task.handwork,
         task.line and f"line {task.line}",

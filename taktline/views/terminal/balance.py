@@ -8,6 +8,7 @@ from rich.table import Table as RichTable
 
 from rulelang.names import written
 from taktline.views.line_figures import LineFigures, StationFigures, station_table
+from taktline.views.mix import model_table
 from taktline.views.reports.line_view import LineView
 from taktline.views.tables import Table, cell_text
 from taktline.views.terminal.screen import plain
@@ -20,7 +21,11 @@ _BAR_WIDTH = 16
 def print_line(screen: Console, view: LineView, remarks: Iterable[tuple[str, str]] = ()) -> None:
     """`remarks` are further rows of the summary."""
     screen.print(_stations(view.line, ascii_only=screen.options.ascii_only))
-    _print_rows(screen, [*_figures(view), *_machines(view), *remarks, *_choices(view)])
+    if view.line.models:
+        screen.print(grid(model_table(view.line, is_narrow=True)))
+    _print_rows(
+        screen, [*_figures(view), *view.mix_rows(), *_machines(view), *remarks, *_choices(view)]
+    )
     print_changes(screen, view)
 
 
