@@ -15,6 +15,7 @@ from pathlib import Path
 
 import taktline
 from rulelang.verifier import is_valid
+from taktline.engine.auto import compile_kernels
 
 SOLVERS = ("bbr", "cpsat", "didp", "annealing", "best_cycle")
 
@@ -94,6 +95,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     # Compile and load outside the measured time.
+    compile_kernels()
     taktline.solve(
         Path(__file__).parent.parent / "examples" / "shorts.rules", method=arguments.method
     )

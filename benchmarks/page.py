@@ -19,7 +19,7 @@ from statistics import median
 from playwright.sync_api import Browser, sync_playwright
 
 import taktline
-from stationsearch.search import compile_kernels, is_compiled
+from taktline.engine.auto import compile_kernels
 from tests.taktline.page.driving import Server, User
 
 _STOPWATCH = """([event, condition]) => {
@@ -99,8 +99,7 @@ def measure(browser: Browser, file: Path) -> dict[str, list[float]]:
 
 
 def main(sizes: list[int]) -> None:
-    if not is_compiled():
-        compile_kernels()
+    compile_kernels()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for size in sizes:

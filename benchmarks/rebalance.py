@@ -21,8 +21,8 @@ import taktline
 from rulelang.problem import Problem
 from rulelang.resolve import resolve
 from rulelang.text import syntax
-from stationsearch import search
 from taktline.commands.solve.report import standing
+from taktline.engine.auto import compile_kernels
 from taktline.io.loading import overridden
 from taktline.io.overrides import Overrides
 from taktline.io.rewriting import rewritten
@@ -70,8 +70,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1, help="so many lines of today for a file")
     given = parser.parse_args()
 
-    if not search.is_compiled():
-        search.compile_kernels()
+    compile_kernels()
     for file in given.files:
         for seed in range(given.seeds):
             options = {"workers": given.workers, "seed": seed}

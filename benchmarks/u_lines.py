@@ -14,6 +14,7 @@ from pathlib import Path
 
 import taktline
 from rulelang.verifier import is_valid
+from taktline.engine.auto import compile_kernels
 
 
 def solved(file: Path, layout: str, arguments: argparse.Namespace) -> taktline.Result:
@@ -62,6 +63,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     # Compile and load outside the measured time.
+    compile_kernels()
     taktline.solve(Path(__file__).parent.parent / "examples" / "shorts.rules", method="search")
     totals: Counter[str] = Counter()
     for file in arguments.files:

@@ -6,7 +6,7 @@ from ga.cutting import CUT, PRICES, best_cut
 from ga.evaluator import Evaluator
 from ga.filling import fill_stations, new_filling
 from ga.ordering import keep_precedence
-from ga.penalties import next_fit
+from ga.penalties import next_fit, score_orders
 from rulelang.objectives import Objective
 from stationsearch.jit.kernel import Ints, Record
 from stationsearch.local_search import tables
@@ -15,6 +15,7 @@ from stationsearch.local_search.candidate import Candidate
 from stationsearch.local_search.formulas import lay_out
 from stationsearch.local_search.search import TOTAL_OF
 from stationsearch.local_search.tables import RuleTables
+from stationsearch.run.warm_up import compiles, tiny_run
 
 # Past this many steps, next fit stands in for the best cut.
 _MOST_CUT_WORK = 2_000_000
@@ -100,6 +101,15 @@ class Decoder:
             if field := _PRICE_OF.get(objective):
                 prices[field] = 1e3 / 30**level / (self._mean_weight if objective.is_weight else 1)
         return prices
+
+
+@compiles(keep_precedence, fill_stations, next_fit, best_cut, score_orders)
+def warm_up_decoding() -> None:
+    evaluator = Evaluator(tiny_run("apart A, B").problem)
+    decoder = Decoder(evaluator, np.random.default_rng(0), 1.0)
+    aim = Aim(None, {}, stations=2, operators=2, room=evaluator.rules.limit, has_cycle=True)
+    order = decoder.filled(decoder.in_precedence(np.arange(2)), aim, 1.0)
+    evaluator.score(decoder.cut(order, aim))
 
 
 def _mirrored(rules: RuleTables) -> RuleTables | None:

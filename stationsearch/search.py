@@ -1,22 +1,17 @@
 """Method `search`: station filling from both ends of the line, and annealing."""
 
-from itertools import islice
-from math import inf
-
 from rulelang import logic
 from rulelang.constraints import Crew
 from rulelang.findings import Finding
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from rulelang.resolve import resolve
 from rulelang.support import WITH_TWO_SIDES
-from rulelang.text.parser import parse_document
 from stationsearch import local_search
 from stationsearch.greedy.first_balance import offer_first_balance
-from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.run.method import Options, cannot_honour, unsupported
 from stationsearch.run.portfolio import Portfolio, Searcher
+from stationsearch.run.warm_up import WarmUp
 
 
 def refusals(problem: Problem) -> list[Finding]:
@@ -32,8 +27,6 @@ def refusals(problem: Problem) -> list[Finding]:
 def run(incumbent: Incumbent, options: Options) -> None:
     offer_first_balance(incumbent, "search")
     if not incumbent.is_over:
-        if not incumbent.problem.two_sided and not is_compiled():
-            compile_kernels()
         Portfolio(incumbent, searchers(incumbent, options)).run(options.workers)
 
 
@@ -45,26 +38,14 @@ def beams_know(test: logic.Formula) -> bool:
     return isinstance(test, logic.At | logic.Before | logic.Alone)
 
 
-def is_compiled() -> bool:
-    from stationsearch.beam.branching import advance
-    from stationsearch.beam.covering import weigh_every_station
-    from stationsearch.jit.kernel import is_cached
-    from stationsearch.local_search.annealing import anneal
-    from stationsearch.local_search.packing import pack
+def all_warm_ups() -> list[WarmUp]:
+    """Those of every searcher, the most used first."""
+    from stationsearch.beam.covering import warm_up_covering
+    from stationsearch.beam.warm_up import warm_up_beam
+    from stationsearch.local_search.search import warm_up_annealing, warm_up_packing
+    from stationsearch.two_sided.searcher import warm_up_sided_beam
 
-    return all(map(is_cached, (advance, anneal, pack, weigh_every_station)))
-
-
-def compile_kernels() -> None:
-    """Compile all at once what later runs may need, by searching a line that needs it all."""
-    from stationsearch.beam.covering import warm_up
-    from stationsearch.local_search.search import warm_up as warm_up_local_search
-
-    problem = resolve(parse_document("cycle 10\ntask A 6\ntask B 3\nA -> B\nB at 3", "warm-up"))
-    incumbent = Incumbent(problem, Clock(inf))
-    list(islice(searchers(incumbent, Options())[0].slices(incumbent.goal()), 3))
-    warm_up()
-    warm_up_local_search(problem)
+    return [warm_up_beam, warm_up_annealing, warm_up_packing, warm_up_covering, warm_up_sided_beam]
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:

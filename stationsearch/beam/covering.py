@@ -16,6 +16,7 @@ from stationsearch.beam.station import LENIENCY
 from stationsearch.beam.weights import Weighting
 from stationsearch.jit.arrays import ints
 from stationsearch.jit.kernel import Flags, Floats, Ints, leaf
+from stationsearch.run.warm_up import compiles
 
 _MOST_ROUNDS = 60
 _MOST_STEPS_A_ROUND = 60_000_000
@@ -129,10 +130,6 @@ def _search(fit: Fit, weights: Floats) -> tuple[Heaviest, int]:
     return heaviest, weigh_every_station(fit, weights, by_time, heaviest)
 
 
-def warm_up() -> None:
-    _search(Fit(ints([1]), 1, np.ones((1, 1), np.uint8), np.zeros(1), 0.0, 1.0), np.ones(1))
-
-
 @leaf
 def weigh_every_station(fit: Fit, weights: Floats, by_time: Ints, heaviest: Heaviest) -> int:
     """Returns its steps, or -1 if there are too many stations to weigh them all."""
@@ -171,3 +168,8 @@ def weigh_every_station(fit: Fit, weights: Floats, by_time: Ints, heaviest: Heav
             steps += depth
         index += 1
     return -1
+
+
+@compiles(weigh_every_station)
+def warm_up_covering() -> None:
+    _search(Fit(ints([1]), 1, np.ones((1, 1), np.uint8), np.zeros(1), 0.0, 1.0), np.ones(1))

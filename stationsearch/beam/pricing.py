@@ -8,12 +8,13 @@ import numpy as np
 from rulelang.figures import Value
 from rulelang.objectives import Objective
 from stationsearch.beam import SUPPORT
-from stationsearch.beam.covering import CoveringProgram
+from stationsearch.beam.covering import CoveringProgram, warm_up_covering
 from stationsearch.beam.directed import DirectedInstance
 from stationsearch.beam.followers import followers_of, tails
 from stationsearch.context import Prices, SearchContext
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp
 
 _MOST_TASKS_FOR_ENDS = 300
 _ENDS_A_DIRECTION = 14
@@ -40,6 +41,9 @@ class Pricing:
             if context.problem.optional_tasks or not (is_counted and is_coarse)
             else TUNING.covering_share
         )
+
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        return [warm_up_covering]
 
     def slices(self, goal: Goal) -> Iterator[float]:
         context = self._context

@@ -12,7 +12,9 @@ from numba.core import event
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
+from stationsearch.jit.compiler import KernelCompiler
 from stationsearch.jit.kernel_cache import KernelCache
+from stationsearch.jit.references import by_reference
 from stationsearch.run.clock import COMPILING
 
 Ints = NDArray[np.int64]
@@ -44,7 +46,7 @@ def leaf(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         # Compiled arithmetic wraps round and divides by zero in silence.
         return np.errstate(all="ignore")(function)
-    return cast(Function, _Kernel(function))
+    return cast(Function, _LeafKernel(function))
 
 
 def inner(function: Function) -> Function:
@@ -55,11 +57,6 @@ def inner(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """An inner kernel that is so small and so hot that its callers should hold a copy."""
     return _inner(function, forceinline=True)
-
-
-def is_cached(kernel: Any) -> bool:
-    """Whether calling the kernel is likely to need no compiling."""
-    return not isinstance(kernel, _Kernel) or bool(kernel.signatures) or kernel._cache.has_code
 
 
 def record_type(whole: str, real: str = "") -> np.dtype[np.void]:
@@ -87,22 +84,44 @@ def _inner(function: Function, **options: bool) -> Function:
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    """A compiled function, with this project's cache."""
+    """A compiled function."""
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        super().__init__(function, targetoptions=_OPTIONS | options)
+        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=KernelCompiler)
+
+
+class _LeafKernel(_Kernel):
+    """A kernel that Python calls, with this project's cache."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
         self._cache = KernelCache(function)
+
+    @property
+    def has_cache(self) -> bool:
+        return self._cache.cache_path is not None
+
+    @property
+    def is_cached(self) -> bool:
+        return bool(self.signatures) or self._cache.has_code
+
+    def typeof_pyval(self, value: Any) -> Any:
+        kind = by_reference(super().typeof_pyval(value))
+        self._types_active_call.add(kind)  # Numba keeps types only weakly.
+        return kind
 
 
 class _InnerKernel(_Kernel):
-    """A kernel that compiles in half the time, as it lacks two things that Numba would make.
-
-    One is the code that unpacks every array of every named tuple for a call from Python. The
-    other is a further copy of the kernel for each constant that is passed to it.
-    """
+    """A kernel with no machine code of its own, and one copy whatever constants it is passed."""
 
     def __call__(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise TypeError(f"`{self.__name__}` is an inner kernel: only other kernels may call it")
+
+    def add_overload(self, compiled: Any) -> None:
+        """Numba finds a callee by its entry point. There is none, so its description stands in."""
+        key = compiled.fndesc
+        self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
+        self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), keywords)
@@ -112,11 +131,11 @@ class _StopTheClock(event.Listener):  # type: ignore[misc]
     """Keeps compiling off the clock. Numba sends this event only where the cache had nothing."""
 
     def on_start(self, compiling: Any) -> None:
-        if isinstance(compiling.data["dispatcher"], _Kernel):
+        if isinstance(compiling.data["dispatcher"], _LeafKernel):
             COMPILING.start()
 
     def on_end(self, compiling: Any) -> None:
-        if isinstance(compiling.data["dispatcher"], _Kernel):
+        if isinstance(compiling.data["dispatcher"], _LeafKernel):
             COMPILING.stop()
 
 

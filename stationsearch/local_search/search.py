@@ -9,7 +9,6 @@ import numpy as np
 from rulelang.balance import Balance
 from rulelang.moves import station_pairs
 from rulelang.objectives import Objective
-from rulelang.problem import Problem
 from stationsearch.jit.kernel import Floats, Ints, Record, Records
 from stationsearch.jit.randomness import generator
 from stationsearch.local_search import moves, tables
@@ -21,6 +20,7 @@ from stationsearch.local_search.formulas import lay_out
 from stationsearch.local_search.moves import STATION_SHIFT, SearchState
 from stationsearch.local_search.packing import Packing, new_packing, pack
 from stationsearch.local_search.tables import SKIPPED, RuleTables, Workspace, new_workspace
+from stationsearch.run.warm_up import compiles, tiny_run
 
 WORK_PER_SECOND = 150_000_000
 """Roughly what a core does. It turns seconds into a count, so that runs repeat."""
@@ -214,14 +214,23 @@ class LocalSearch:
         return level, 1 / (self._mean_time * (1 + min(spread, self._mean_time)))
 
 
-def warm_up(problem: Problem) -> None:
-    """Compile the kernels, by a moment of each kind of run on a problem without routes."""
-    rules, size = flattened(problem), len(problem.tasks)
-    search = LocalSearch(rules, new_workspace(rules), np.random.default_rng(0))
-    start = Candidate.of(Balance.of([range(size)]))
-    aim = Aim(None, {}, stations=1, operators=1, room=rules.limit, has_cycle=True)
+@compiles(lay_out, start_from, anneal)
+def warm_up_annealing() -> None:
+    search, start, aim = _tiny_search()
     search.annealing(start, aim).advance(1.0, 0)
+
+
+@compiles(pack)
+def warm_up_packing() -> None:
+    search, start, aim = _tiny_search()
     search.packing(start, aim, 0.0).advance(1.0, 0)
+
+
+def _tiny_search() -> tuple[LocalSearch, Candidate, Aim]:
+    rules = flattened(tiny_run().problem)
+    search = LocalSearch(rules, new_workspace(rules), np.random.default_rng(0))
+    start = Candidate.of(Balance.of([range(len(rules.tasks))]))
+    return search, start, Aim(None, {}, stations=1, operators=1, room=rules.limit, has_cycle=True)
 
 
 def _spread_ranks(line: Candidate) -> Ints:

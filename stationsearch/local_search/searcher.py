@@ -17,11 +17,18 @@ from stationsearch.local_search.aims import Aim, aim_for, most_stations
 from stationsearch.local_search.candidate import Candidate
 from stationsearch.local_search.flattening import flattened
 from stationsearch.local_search.resizing import Resizer, held_back
-from stationsearch.local_search.search import WORK_PER_SECOND, LocalSearch, Run
+from stationsearch.local_search.search import (
+    WORK_PER_SECOND,
+    LocalSearch,
+    Run,
+    warm_up_annealing,
+    warm_up_packing,
+)
 from stationsearch.local_search.tables import new_workspace
 from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp
 from stationsearch.todays_line import todays_line
 
 _SLICE_SECONDS = 0.015
@@ -54,6 +61,9 @@ class Annealer:
         if self._context.tasks_a_station > TUNING.few_tasks_a_station:
             return TUNING.annealing_share
         return TUNING.packing_share[self._is_large]
+
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        return [warm_up_annealing, *[warm_up_packing] * self._may_pack(goal)]
 
     def slices(self, goal: Goal) -> Iterator[float]:
         yield _SLICE_SECONDS
@@ -145,12 +155,15 @@ class Annealer:
             line = held_back(line, self._rules.windows, self._most_stations)
         return Resizer(self._search, self._chance).fitted(line, aim)
 
-    def _should_pack(self, goal: Goal, start: Balance) -> bool:
+    def _may_pack(self, goal: Goal) -> bool:
         """Packing leaves empty stations to be closed up, which changes station numbers."""
         atoms = (atom for test in self._rules.tests for atom in logic.atoms(test.formula))
-        if not self._context.counts_operators(goal) or any(
+        return self._context.counts_operators(goal) and not any(
             isinstance(a, logic.At) or (isinstance(a, logic.Within) and a.distance) for a in atoms
-        ):
+        )
+
+    def _should_pack(self, goal: Goal, start: Balance) -> bool:
+        if not self._may_pack(goal):
             return False
         is_best = self._is_large and self._context.tasks_a_station <= TUNING.few_tasks_a_station
         fits = len(start.stations) <= self._most_stations

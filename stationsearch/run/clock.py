@@ -5,34 +5,38 @@ from time import monotonic
 
 
 class CompilingWatch:
-    """A stopwatch that runs while any thread compiles a kernel."""
+    """A stopwatch for the time that compiling takes from the search: all of it, or a part."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._depth = 0
+        self._parts: list[float] = []
         self._since = 0.0
         self._seconds = 0.0
 
-    def start(self) -> None:
+    def start(self, part: float = 1) -> None:
         with self._lock:
-            self._depth += 1
-            if self._depth == 1:
-                self._since = monotonic()
+            self._catch_up()
+            self._parts.append(part)
 
-    def stop(self) -> None:
+    def stop(self, part: float = 1) -> None:
         with self._lock:
-            self._depth -= 1
-            if self._depth == 0:
-                self._seconds += monotonic() - self._since
+            self._catch_up()
+            self._parts.remove(part)
 
     @property
     def is_running(self) -> bool:
-        return self._depth > 0
+        return bool(self._parts)
 
     @property
     def seconds(self) -> float:
         with self._lock:
-            return self._seconds + (monotonic() - self._since if self._depth else 0.0)
+            self._catch_up()
+            return self._seconds
+
+    def _catch_up(self) -> None:
+        now = monotonic()
+        self._seconds += min(1, sum(self._parts)) * (now - self._since)
+        self._since = now
 
 
 COMPILING = CompilingWatch()

@@ -1,13 +1,16 @@
 """Shares the threads among several searchers, in slices, by what each is likely to achieve."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
+from functools import cached_property, partial
+from typing import Protocol, runtime_checkable
 
 from rulelang.support import Support
+from stationsearch.run.compiling import Compiling
 from stationsearch.run.incumbent import Goal, Incumbent
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp
 
 _IDLE_SECONDS = 0.02
 
@@ -27,6 +30,14 @@ class Searcher(Protocol):
         """Work on the goal, announcing each slice of work by its seconds before doing it."""
 
 
+@runtime_checkable
+class Compiled(Protocol):
+    """What a searcher with kernels has besides."""
+
+    def warm_ups(self, goal: Goal) -> Sequence[WarmUp]:
+        """Those of the kernels that its slices may call for this goal, on this line."""
+
+
 class _Account:
     """One searcher's work on one goal."""
 
@@ -35,6 +46,11 @@ class _Account:
         self.slices = searcher.slices(goal)
         self.booked = next(self.slices, None)
         """Seconds used and announced; none once it has nothing more to try."""
+        self._searcher = searcher
+
+    @cached_property
+    def warm_ups(self) -> Sequence[WarmUp]:
+        return self._searcher.warm_ups(self.goal) if isinstance(self._searcher, Compiled) else ()
 
 
 class Portfolio:
@@ -45,32 +61,38 @@ class Portfolio:
         self._idle = [each for each in searchers if each.support.covers(incumbent.problem)]
         self._count = len(self._idle)
         self._accounts: dict[Searcher, _Account] = {}
+        self._compiling = Compiling(lambda: incumbent.is_over)
         self._lock = threading.Lock()
 
     def run(self, threads: int) -> None:
         """Until the run is over, or no searcher has anything left to try."""
         with ThreadPoolExecutor(threads, thread_name_prefix="taktline-search") as pool:
-            for worker in [pool.submit(self._work) for _ in range(min(threads, self._count))]:
+            count = min(threads, self._count)
+            for worker in [pool.submit(self._work, count) for _ in range(count)]:
                 worker.result()
 
-    def _work(self) -> None:
+    def _work(self, threads: int) -> None:
         incumbent = self._incumbent
         try:
             while not incumbent.is_over:
                 with self._lock:
-                    searcher = self._next(incumbent.goal())
-                    if searcher is None and len(self._idle) == self._count:
-                        return
-                if searcher is None:
-                    incumbent.wait(_IDLE_SECONDS)
+                    is_at_rest = len(self._idle) == self._count and not self._compiling.is_busy
+                    turn = self._next(incumbent.goal(), threads)
+                if turn:
+                    turn()
+                elif is_at_rest:
+                    return
                 else:
-                    self._advance(searcher)
+                    incumbent.wait(_IDLE_SECONDS)
         except BaseException:
             incumbent.stop()
             raise
 
-    def _next(self, goal: Goal) -> Searcher | None:
-        """The idle searcher that is furthest behind its share."""
+    def _next(self, goal: Goal, threads: int) -> Callable[[], None] | None:
+        """A turn for the idle searcher that is furthest behind its share: a slice, or compiling.
+
+        One whose kernels other threads are compiling is passed over.
+        """
         lags = {}
         for searcher in self._idle:
             account = self._accounts.get(searcher)
@@ -78,10 +100,26 @@ class Portfolio:
                 account = self._accounts[searcher] = _Account(searcher, goal)
             if account.booked is not None and (share := searcher.share(goal)):
                 lags[searcher] = account.booked / share
-        chosen = min(lags, key=lags.__getitem__, default=None)
-        if chosen:
-            self._idle.remove(chosen)
-        return chosen
+        for searcher in sorted(lags, key=lags.__getitem__):
+            missing = self._compiling.missing(self._accounts[searcher].warm_ups)
+            if not missing:
+                self._idle.remove(searcher)
+                return partial(self._advance, searcher)
+            for warm_up in missing:
+                part = max(1 / threads, self._part_that_needs(warm_up, goal))
+                if turn := self._compiling.begin(warm_up, part):
+                    return turn
+        return None
+
+    def _part_that_needs(self, warm_up: WarmUp, goal: Goal) -> float:
+        """Of all the shares, the part whose searchers cannot work without it."""
+        shares = {
+            account: searcher.share(goal)
+            for searcher, account in self._accounts.items()
+            if account.booked is not None
+        }
+        waiting = (share for each, share in shares.items() if share and warm_up in each.warm_ups)
+        return sum(waiting) / (sum(shares.values()) or 1)
 
     def _advance(self, searcher: Searcher) -> None:
         account, best = self._accounts[searcher], self._incumbent.best

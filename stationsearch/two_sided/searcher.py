@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from functools import cached_property, lru_cache
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from stationsearch.run.incumbent import Goal, Incumbent
 from stationsearch.run.method import Options
 from stationsearch.run.portfolio import Searcher
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 from stationsearch.two_sided.attempt import (
     STEPS_A_SLICE,
     Attempt,
@@ -23,6 +24,7 @@ from stationsearch.two_sided.attempt import (
     Limits,
     needs_the_verifier,
 )
+from stationsearch.two_sided.filling import extend
 
 _SECONDS_A_SLICE = 0.015
 # With more sets of routes than this, some are drawn, and nothing is proved.
@@ -53,6 +55,9 @@ class SidedBeam:
     def share(self, goal: Goal) -> float:
         is_blind = needs_the_verifier(self._problem, self._limits(goal, 0))
         return TUNING.blind_sided_beam_share if is_blind else 1
+
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        return [warm_up_sided_beam]
 
     def slices(self, goal: Goal) -> Iterator[float]:
         yield 0
@@ -131,3 +136,9 @@ class SidedBeam:
             self._incumbent.prove_infeasible()
         elif now and now.value is not None and target is not None:
             self._incumbent.raise_bound(goal.settled, min(now.value, target + 1))
+
+
+@compiles(extend)
+def warm_up_sided_beam() -> None:
+    incumbent = tiny_run("layout two-sided")
+    list(islice(SidedBeam(SearchContext(incumbent), 0).slices(incumbent.goal()), 2))

@@ -20,6 +20,7 @@ from stationsearch.run.incumbent import Goal, Incumbent
 from stationsearch.run.method import Options
 from stationsearch.run.portfolio import Portfolio, Searcher
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp
 
 
 def refusals(problem: Problem) -> list[Finding]:
@@ -36,13 +37,19 @@ def run(incumbent: Incumbent, options: Options) -> None:
         _settle_feasibility(incumbent)
     if incumbent.is_over:
         return
-    if not incumbent.problem.two_sided and not search.is_compiled():
-        # With one worker, a run must take the same course whatever is in the cache.
-        if size <= TUNING.small_line and options.workers > 1:
-            _try_to_spare_compiling(incumbent, options)
-        if not incumbent.is_over:
-            search.compile_kernels()
-    run_portfolio(incumbent, options)
+    # With one worker, a run must take the same course whatever is in the cache.
+    if size <= TUNING.small_line and options.workers > 1 and not incumbent.problem.two_sided:
+        _try_to_spare_compiling(incumbent, options)
+    if not incumbent.is_over:
+        run_portfolio(incumbent, options)
+
+
+def compile_kernels() -> None:
+    """Compile or load all that any line may need, so that no later run waits."""
+    from ga.decoding import warm_up_decoding
+
+    for warm_up in (*search.all_warm_ups(), warm_up_decoding):
+        warm_up.run()
 
 
 def run_portfolio(incumbent: Incumbent, options: Options) -> None:
@@ -67,6 +74,9 @@ def _settle_feasibility(incumbent: Incumbent) -> None:
 
 
 def _try_to_spare_compiling(incumbent: Incumbent, options: Options) -> None:
+    """CP-SAT alone for a moment, if no searcher's kernels have been compiled yet."""
+    if any(warm_up.is_compiled for warm_up in search.all_warm_ups()):
+        return
     clock = incumbent.clock
     until = min(TUNING.seconds_before_compiling, clock.limit / 4)
     while not incumbent.is_over and clock.elapsed < until:
@@ -209,6 +219,12 @@ class _Genetic:
 
     def share(self, goal: Goal) -> float:
         return 0 if goal.value is not None and self._run.beams_can_find(goal) else TUNING.ga_share
+
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        from ga.decoding import warm_up_decoding
+        from stationsearch.local_search.search import warm_up_annealing
+
+        return [warm_up_annealing, warm_up_decoding]
 
     def slices(self, goal: Goal) -> Iterator[float]:
         yield TUNING.ga_delay_seconds

@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 import taktline
-from stationsearch import search
 from stationsearch.beam import followers
 from stationsearch.jit import kernel_cache
 from stationsearch.jit.randomness import generator, random_bits
+from taktline.engine.auto import compile_kernels
 from tests.support import ROOT, case
 
 PACKAGES = ("taktline", "cpmodel", "ga", "stationsearch", "rulelang")
@@ -26,7 +26,7 @@ SMALL_KERNELS = (followers._tails,)
 @pytest.fixture
 def cache(tmp_path):
     """A cache of its own that holds the compiled search."""
-    search.compile_kernels()
+    compile_kernels()
     warm = followers._tails._cache.cache_path
     return Path(shutil.copytree(warm, tmp_path / "taktline" / warm.name))
 
@@ -143,7 +143,7 @@ def test_kernels_run_as_plain_python(line, method, tmp_path):
 
 
 def test_calling_an_inner_kernel_raises():
-    search.compile_kernels()
+    compile_kernels()
     with pytest.raises(TypeError, match="only other kernels"):
         random_bits(generator(0))
 
