@@ -59,6 +59,7 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
     from stationsearch.context import SearchContext
     from stationsearch.local_search.searcher import Annealer
     from stationsearch.rebalancing.searcher import Rebalancer
+    from stationsearch.station_costs.searcher import cost_searchers
 
     context = SearchContext(incumbent)
     seeds = range(1024 * options.seed, 1024 * options.seed + options.workers)
@@ -68,8 +69,9 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
         for s in seeds[: 1 + (options.workers > 3)]
         for b in (False, True)
     ]
+    costs = cost_searchers(context, seeds)
     if incumbent.problem.largest_crew > 1:
-        return [*beams]
+        return [*beams, *costs]
     annealers = [Annealer(context, seed, repeatable=options.workers == 1) for seed in seeds]
     chains = [Rebalancer(incumbent, options.seed)] if incumbent.problem.today else []
-    return [*beams, Pricing(context, options.seed), *annealers, *chains]
+    return [*beams, Pricing(context, options.seed), *annealers, *chains, *costs]

@@ -38,6 +38,15 @@ class Tuning:
     blind_sided_beam_share: float = 0.1
     """On a two-sided line, where moves or smoothness count: the beam cannot steer by those."""
 
+    # ---- Costs that add up over the stations. Each pair is for `machines` and `smoothness`, and
+    # for the objectives about capacity.
+    cost_program_share: tuple[float, float] = (8, 3)
+    cost_proof_share: tuple[float, float] = (3, 0.7)
+    cost_beam_share: tuple[float, float] = (4, 1)
+    cost_window_share: tuple[float, float] = (4, 1)
+    cost_delay_seconds: float = 0.3
+    """Where the others settle an objective about capacity this soon, its kernels are not loaded."""
+
     # ---- The local search
     mending_share: float = 0.5
     """While there is no balance, or a beam has one that breaks a rule."""

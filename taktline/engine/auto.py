@@ -14,7 +14,7 @@ from rulelang.checks.deadline import Deadline
 from rulelang.findings import Finding
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
-from stationsearch import beam, search
+from stationsearch import beam, search, station_costs
 from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.incumbent import Goal, Incumbent
 from stationsearch.run.method import Options
@@ -109,13 +109,26 @@ class _Run:
         earlier = goal.settled_values(self.problem)
         if self.problem.two_sided:
             return self._sided_beams_can_find({*earlier, goal.objective})
+        if not goal.objective.is_about_capacity:
+            return self._cost_beams_can_find(goal)
         return (
             self._beams_know_the_rules
-            and goal.objective.is_about_capacity
             and not (
                 self.problem.largest_crew > 1 and Objective.STATIONS in (*earlier, goal.objective)
             )
             and not any(value for name, value in earlier.items() if not name.is_about_capacity)
+        )
+
+    def _cost_beams_can_find(self, goal: Goal) -> bool:
+        """They leave every rule but those between pairs of tasks to the verifier."""
+        problem = self.problem
+        return (
+            station_costs.SUPPORT.covers(problem)
+            and station_costs.suits(problem, goal)
+            and self._beams_know_the_rules
+            and not (problem.optional_tasks or problem.all(kinds.TimeRule))
+            and logic.At not in problem.test_kinds
+            and not problem.all(kinds.Preference)
         )
 
     def _sided_beams_can_find(self, objectives: set[Objective]) -> bool:

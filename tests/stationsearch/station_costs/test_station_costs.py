@@ -1,0 +1,245 @@
+import random
+from dataclasses import replace
+from functools import cache
+from itertools import islice, product
+from math import ceil, inf, sqrt
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import taktline
+from rulelang.balance import Balance, Station
+from rulelang.figures import Figures
+from rulelang.verifier import is_valid
+from stationsearch.context import SearchContext
+from stationsearch.instance import Instance
+from stationsearch.run.clock import Clock
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.tuning import TUNING
+from stationsearch.station_costs import searcher
+from stationsearch.station_costs.beam import bound_from_both_ends, fill
+from stationsearch.station_costs.pairs import necessary_pairs, pairs_as_in
+from stationsearch.station_costs.prices import LineSize
+from stationsearch.station_costs.program import PartitionProgram
+from stationsearch.station_costs.ranking import urgent_prices
+from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.tables import StationCosts
+from taktline.engine.result import Result
+from tests.brute_force import ORDER_RULES, drafts, judge, random_balance
+
+PAIR_RULES = ("and", "machines", "strain", "limits", "crew", "confidence", "lines")
+
+
+def outcome(work):
+    while True:
+        try:
+            next(work)
+        except StopIteration as stop:
+            return stop.value
+
+
+class SmallLine:
+    """A random line with its own reading of what a station costs, and a search of all balances."""
+
+    def __init__(self, seed):
+        chance = random.Random(seed)
+        self.size = size = chance.randint(5, 9)
+        self.crew, self.when_needed = chance.choice([1, 1, 2, 3]), chance.random() < 0.4
+        self.cycle = chance.choice([9, 20, 1003]) + chance.choice([0, 0, 0.5])
+        longest = int(0.7 * self.crew * self.cycle)
+        self.times = [chance.randint(task == 0, longest) for task in range(size)]
+        varies = chance.random() < 0.3 and not self.when_needed
+        self.sds = [varies * round(chance.random() * self.cycle / 7, 2) for _ in range(size)]
+        self.machines = [chance.choice(["a", "a", "b", "c", "d", "e", None]) for _ in range(size)]
+        self.most_machines = chance.choice([1, 2, 3, 5, 9])
+        density = chance.choice([0.1, 0.3])
+        self.arcs = [(a, b) for b in range(size) for a in range(b) if chance.random() < density]
+        self.costs = StationCosts(*map(float, chance.choice([*np.eye(4), (0, 1, 9, 0)])))
+        lines = [
+            f"task t{task} {time} sd {sd:.2f}" + (f" machine {machine}" if machine else "")
+            for task, (time, sd, machine) in enumerate(
+                zip(self.times, self.sds, self.machines, strict=True)
+            )
+        ]
+        lines += [f"t{a} -> t{b}" for a, b in self.arcs]
+        lines += [f"cycle {self.cycle}", f"machines per station {self.most_machines}"]
+        lines += [f"operators per station {self.crew}" + " when needed" * self.when_needed]
+        self.problem = taktline.parse("\n".join(lines + ["confidence 95%"] * varies))
+
+    def section(self):
+        problem = self.problem
+        pairs = necessary_pairs(Instance(problem, frozenset(range(self.size))))
+        times = {number: task.time for number, task in enumerate(problem.tasks)}
+        return Section(problem, times, pairs, problem.cycle_limit, counts_machines=True)
+
+    def cost(self, tasks, crew):
+        need = sum(self.times[task] for task in tasks)
+        need += self.problem.z * sqrt(sum(self.sds[task] ** 2 for task in tasks))
+        types = len({self.machines[task] for task in tasks} - {None})
+        needed = max(1, ceil(max(self.times[task] for task in tasks) / self.cycle))
+        if need > crew * self.cycle or types > self.most_machines:
+            return inf
+        if self.when_needed and crew != needed:
+            return inf
+        idle = (self.cycle - need / crew) / self.problem.tick
+        return np.dot(self.costs, (1, crew, types, float(idle) ** 2))
+
+    def stations(self):
+        """From each set of finished tasks: the next set, the station's tasks, crew and cost."""
+        closed = [
+            done
+            for done in range(1 << self.size)
+            if all(done >> a & 1 for a, b in self.arcs if done >> b & 1)
+        ]
+        cost, following = cache(self.cost), {done: [] for done in closed}
+        for done, then in product(closed, closed):
+            if done != then and done & then == done:
+                tasks = tuple(task for task in range(self.size) if (then ^ done) >> task & 1)
+                for crew in range(1, self.crew + 1):
+                    if cost(tasks, crew) < inf:
+                        following[done].append((then, tasks, crew, cost(tasks, crew)))
+        return following
+
+    def least_costs(self, following):
+        """For each number of stations and operators."""
+
+        @cache
+        def rest(done):
+            found = {(0, 0): 0} if done == (1 << self.size) - 1 else {}
+            for then, _, crew, cost in following[done]:
+                for (stations, operators), later in rest(then).items():
+                    size = stations + 1, operators + crew
+                    found[size] = min(found.get(size, inf), cost + later)
+            return found
+
+        return rest(0)
+
+
+@given(st.integers(0, 2**32))
+def test_prices_and_passes_bound_the_least_cost_and_a_wide_pass_finds_it(seed):
+    line, chance = SmallLine(seed), np.random.default_rng(seed)
+    following, section = line.stations(), line.section()
+    by_size = line.least_costs(following)
+    size = LineSize(*random.Random(seed).choice(sorted(by_size)[:4]))
+    least = LineSize(*(count * bool(line.costs.idle) for count in size))
+    optimum = min(
+        cost
+        for counts, cost in by_size.items()
+        if all(a <= n <= b for a, n, b in zip(least, counts, size, strict=True))
+    )
+    slack = 1e-7 * (1 + optimum + line.costs.idle * line.cycle**2)
+    program = PartitionProgram(section, line.costs, size, least)
+    program.start_from(())
+    list(islice(program.solve(chance), seed % 40))
+    prices = program.prices
+    assert prices.bound(size) - slack <= program.bound <= optimum + slack
+
+    for priced in (prices, urgent_prices(section, prices, optimum, chance, backward=True)):
+        for _, tasks, crew, cost in (station for own in following.values() for station in own):
+            earned = sum(priced.tasks[section.number[task]] for task in tasks)
+            assert cost + priced.station + crew * priced.operator - earned >= -slack
+
+    for width in (1, 3, 2000):
+        passes = [
+            outcome(fill(section, line.costs, prices, size, inf, width, backward=backward))
+            for backward in (False, True)
+        ]
+        assert prices.bound(size) + bound_from_both_ends(passes, section) <= optimum + slack
+        for filled in passes:
+            assert not filled.stations or is_valid(line.problem, Balance(tuple(filled.stations)))
+    assert max(filled.cost for filled in passes) <= optimum + slack
+
+
+def some_valid_balance(draft, problem, chance):
+    for _ in range(300):
+        stations, crews = random_balance(chance, draft)
+        numbers = [tuple(map(problem.task_named, station)) for station in stations]
+        balance = Balance(tuple(map(Station, numbers, crews)))
+        if is_valid(problem, balance):
+            return balance
+    return None
+
+
+def improved(draft, slices):
+    """What the searchers alone make of any valid balance; none if chance finds no such balance."""
+    problem = taktline.parse(draft.text)
+    incumbent = Incumbent(problem, Clock(600))
+    if not (start := some_valid_balance(draft, problem, random.Random(0))):
+        return None
+    incumbent.offer(start, "chance")
+    team = searcher.cost_searchers(SearchContext(incumbent), range(1))
+    for level, each in product(range(len(problem.objectives)), team):
+        goal = incumbent.goals()[level]
+        if each.support.covers(problem) and each.share(goal):
+            for _ in islice(each.slices(goal), slices):
+                if incumbent.goals()[level].is_proved:
+                    break
+    return Result.of(incumbent, "search", [])
+
+
+@given(drafts())
+def test_no_rule_leads_to_a_false_claim(draft):
+    if result := improved(draft, slices=12):
+        judge(draft, result, exact=False)
+
+
+@given(drafts(PAIR_RULES), st.sampled_from(["machines", "machines, operators", "machines, cycle"]))
+def test_they_prove_the_optimum_under_rules_about_pairs_and_stations(draft, objectives):
+    draft.minimize = tuple(objectives.split(", "))[: 1 if draft.confidence else 2]
+    if result := improved(draft, slices=200):
+        judge(draft, result, exact=len(draft.minimize) == 1 or "cycle" not in objectives)
+
+
+@settings(max_examples=30)
+@given(drafts(("and", "or", "machines", "crew"), ("operators",)))
+def test_no_bound_passes_the_smoothest_line(draft):
+    draft.minimize = ("operators", "cycle", "smoothness")
+    problem = taktline.parse(draft.text)
+    first = taktline.solve(problem, method="cp", minimize="operators, cycle", workers=1)
+    if first.balance:
+        incumbent = Incumbent(problem, Clock(600))
+        incumbent.offer(first.balance, "cp")
+        for each in searcher.cost_searchers(SearchContext(incumbent), range(1))[:2]:
+            if each.share(goal := incumbent.goals()[2]):
+                list(islice(each.slices(goal), 60))
+        assert sqrt(incumbent.goals()[2].bound) * problem.tick <= draft.optimum()[2] + 1e-7
+
+
+@given(drafts((*ORDER_RULES, "zoning", "others")), st.integers(0, 2**32))
+def test_any_balance_that_keeps_the_pairs_of_a_valid_one_is_valid(draft, seed):
+    problem = taktline.parse(draft.text)
+    if not (start := some_valid_balance(draft, problem, random.Random(seed))):
+        return
+    figures, instance = Figures(problem, start), Instance(problem, frozenset(start.order))
+    pairs = pairs_as_in(figures, instance, np.random.default_rng(seed), with_preferences=False)
+    section = Section(problem, figures.times, pairs, problem.cycle_limit, counts_machines=True)
+    size, costs = LineSize(9, 9), StationCosts(0.0, 0.0, 1.0, 0.0)
+    prices = PartitionProgram(section, costs, size, LineSize(0, 0)).prices
+    filled = outcome(fill(section, costs, prices, size, inf, 100, backward=seed % 2 == 0))
+    balance = Balance(tuple(filled.stations))
+    assert Figures(problem, balance).times == figures.times
+    assert is_valid(problem, balance) or "within" in draft.text
+
+
+def test_the_program_sees_that_a_task_between_two_of_one_type_needs_a_further_machine():
+    text = "".join(f"task {n} 4 machine {'ab'[n % 2]}\n" for n in range(6))
+    problem = taktline.parse(text + " -> ".join("012345") + "\ncycle 10\nminimize machines")
+    incumbent = Incumbent(problem, Clock(600))
+    incumbent.offer(Balance.of([task] for task in range(6)), "test")
+    assert incumbent.goal().bound == 4
+    list(searcher.cost_searchers(SearchContext(incumbent), range(1))[0].slices(incumbent.goal()))
+    assert incumbent.goal().is_proved
+
+
+@pytest.mark.parametrize("rule", ["", "t0 or t1 -> t2"])
+def test_a_large_line_is_improved_in_windows(monkeypatch, rule):
+    monkeypatch.setattr(searcher, "TUNING", replace(TUNING, large_line=10))
+    text = "".join(f"task t{n} 5 machine {'ab'[n % 2]}\n" for n in range(120))
+    problem = taktline.parse(f"{text}{rule}\ncycle 10\nminimize stations, machines")
+    incumbent = Incumbent(problem, Clock(600))
+    incumbent.offer(Balance.of([task, task + 1] for task in range(0, 120, 2)), "test")
+    [windows] = searcher.cost_searchers(SearchContext(incumbent), range(1))
+    list(islice(windows.slices(incumbent.goal()), 400))
+    assert incumbent.best.score[1] <= 66
