@@ -15,6 +15,7 @@ from pathlib import Path
 
 import taktline
 from rulelang.verifier import is_valid
+from taktline.engine.auto import compile_kernels
 
 MACHINES = {
     "lockstitch": 38, "overlock": 17, "manual": 14, "iron": 11,
@@ -87,8 +88,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
 
-    # Compile and load outside the measured time.
-    solved(dict(generated(40, 0))["machines-40-0"], 2, arguments.workers)
+    compile_kernels()
     lines = [(file.stem, file.read_text()) for file in arguments.files]
     lines += [line for size in arguments.generate for line in generated(size, arguments.seed)]
     for name, text in lines:

@@ -43,9 +43,11 @@ def all_warm_ups() -> list[WarmUp]:
     from stationsearch.beam.covering import warm_up_covering
     from stationsearch.beam.warm_up import warm_up_beam
     from stationsearch.local_search.search import warm_up_annealing, warm_up_packing
+    from stationsearch.station_costs.searcher import warm_up_costs
     from stationsearch.two_sided.searcher import warm_up_sided_beam
 
-    return [warm_up_beam, warm_up_annealing, warm_up_packing, warm_up_covering, warm_up_sided_beam]
+    for_most_lines = [warm_up_beam, warm_up_annealing, warm_up_packing, warm_up_covering]
+    return [*for_most_lines, warm_up_costs, warm_up_sided_beam]
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:

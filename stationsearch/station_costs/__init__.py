@@ -4,14 +4,14 @@ A linear program over all possible stations puts a price on each task, and gives
 then fills stations whose cost is close to the prices of their tasks.
 """
 
-from rulelang.constraints import MachineLimit
+from rulelang.constraints import MachineLimit, Peak
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
 from rulelang.support import WITH_LINE_LIMITS
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING
 
-SUPPORT = WITH_LINE_LIMITS
+SUPPORT = WITH_LINE_LIMITS.plus(Peak)
 """The bounds hold under all of these. Some the beam leaves out, and the verifier then decides."""
 
 

@@ -132,10 +132,11 @@ class CostGoal:
         if not self.has_bounds:
             return False
         charges = abs(prices.station) + abs(prices.operator)
-        cost -= _ROUNDING * (1000 + abs(prices.tasks).sum() + charges * self.size.operators)
+        cost -= _ROUNDING * (1000 + float(abs(prices.tasks).sum()) + charges * self.size.operators)
         incumbent, goal = self.context.incumbent, self.goal
         if goal.objective == Objective.CYCLE:
-            if is_refuted := cost > self.cost_to_beat() - 0.5:
+            is_refuted = cost > self.cost_to_beat() - 0.5
+            if is_refuted:
                 incumbent.raise_bound(goal.settled, self.context.just_above(cycle))
             return is_refuted
         # Stations here are never empty, and an empty one is idle for the whole cycle.

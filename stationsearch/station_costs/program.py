@@ -134,7 +134,11 @@ class PartitionProgram:
                 if len(self._columns) > known:
                     break
             optima.append(self.optimum_at_most)
-            is_stalled = len(optima) > 4 and optima[-5] - optima[-1] < _STALLED * (optima[-1] - self.bound) and self.bound > 0
+            is_stalled = (
+                len(optima) > 4
+                and optima[-5] - optima[-1] < _STALLED * (optima[-1] - self.bound)
+                and self.bound > 0
+            )
             if is_stalled or len(self._columns) == known:
                 if self._effort + 1 == len(_EFFORTS):
                     return

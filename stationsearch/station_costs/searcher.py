@@ -1,7 +1,7 @@
 """The searchers that lower a cost which adds up over the stations."""
 
 from collections.abc import Generator, Iterator
-from itertools import count
+from itertools import count, islice
 from math import inf
 
 import numpy as np
@@ -14,11 +14,12 @@ from stationsearch.context import SearchContext
 from stationsearch.run.incumbent import Goal, Settled
 from stationsearch.run.portfolio import Searcher
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 from stationsearch.station_costs import SUPPORT, suits
-from stationsearch.station_costs.beam import bound_from_both_ends, fill
+from stationsearch.station_costs.beam import advance_beam, bound_from_both_ends, fill
 from stationsearch.station_costs.goals import CostGoal
 from stationsearch.station_costs.prices import LineSize, TaskPrices
-from stationsearch.station_costs.program import PartitionProgram
+from stationsearch.station_costs.program import PartitionProgram, price_stations
 from stationsearch.station_costs.ranking import urgent_prices
 
 _SECONDS_TO_SET_UP = 3e-5  # For each task.
@@ -41,6 +42,15 @@ def cost_searchers(context: SearchContext, seeds: range) -> list[Searcher]:
     return [*first, *(_Beam(context, seed, priced) for seed in seeds)]
 
 
+@compiles(price_stations, advance_beam)
+def warm_up_costs() -> None:
+    incumbent = tiny_run("task C 1 machine M\ntask D 1 machine M\nminimize machines")
+    incumbent.offer(Balance.of([task] for task in range(4)), "warm-up")
+    goal = incumbent.goal()
+    for searcher in cost_searchers(SearchContext(incumbent), range(1)):
+        list(islice(searcher.slices(goal), 20))
+
+
 class _CostSearcher:
     """What the searchers of this package have in common."""
 
@@ -52,6 +62,9 @@ class _CostSearcher:
         self._context, self._incumbent, self._priced = context, context.incumbent, priced
         self._chance = np.random.default_rng([seed, len(self.title)])
         self._rejections = 0
+
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        return [warm_up_costs]
 
     def _share(self, goal: Goal, shares: tuple[float, float]) -> float:
         if not suits(self._context.problem, goal):

@@ -49,7 +49,8 @@ class Section:
         for task, other in self._among(pairs.together):
             together[task, other] = together[other, task] = 1
         crews = range(problem.largest_crew + 1)
-        sums = problem.all(SumLimit)
+        sums = [(limit.amounts, [limit.most for _ in crews]) for limit in problem.all(SumLimit)]
+        sums += [(own, list(problem.peak_rooms)) for own in problem.least_model_times]
         self.rules = StationRules(
             times=own_times,
             variances=np.array([float(problem.tasks[task].sd ** 2) for task in self.tasks]),
@@ -61,8 +62,8 @@ class Section:
             ),
             machines=self._machines[self.tasks],
             most_machines=len(self) + 5 if most_machines is None else most_machines,
-            amounts=columns([limit.amounts for limit in sums], len(problem.tasks))[self.tasks],
-            most_amounts=columns([[limit.most for _ in crews] for limit in sums], len(crews)),
+            amounts=columns([amounts for amounts, _ in sums], len(problem.tasks))[self.tasks],
+            most_amounts=columns([most for _, most in sums], len(crews)),
             spans=self._spans(own_times, follows, pairs),
             earlier=as_rows_of_bits(follows.T),
             later=as_rows_of_bits(follows),

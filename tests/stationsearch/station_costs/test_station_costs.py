@@ -27,9 +27,9 @@ from stationsearch.station_costs.ranking import urgent_prices
 from stationsearch.station_costs.section import Section
 from stationsearch.station_costs.tables import StationCosts
 from taktline.engine.result import Result
-from tests.brute_force import ORDER_RULES, drafts, judge, random_balance
+from tests.brute_force import MIXED, ORDER_RULES, drafts, judge, random_balance
 
-PAIR_RULES = ("and", "machines", "strain", "limits", "crew", "confidence", "lines")
+PAIR_RULES = ("and", "machines", "strain", "limits", "crew", "confidence", "lines", "models")
 
 
 def outcome(work):
@@ -179,7 +179,7 @@ def improved(draft, slices):
     return Result.of(incumbent, "search", [])
 
 
-@given(drafts())
+@given(drafts(MIXED))
 def test_no_rule_leads_to_a_false_claim(draft):
     if result := improved(draft, slices=12):
         judge(draft, result, exact=False)
