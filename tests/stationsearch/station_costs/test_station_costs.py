@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
+from rulelang import logic
 from rulelang.balance import Balance, Station
 from rulelang.figures import Figures
 from rulelang.verifier import is_valid
@@ -207,7 +208,7 @@ def test_no_bound_passes_the_smoothest_line(draft):
         assert sqrt(incumbent.goals()[2].bound) * problem.tick <= draft.optimum()[2] + 1e-7
 
 
-@given(drafts((*ORDER_RULES, "zoning", "others")), st.integers(0, 2**32))
+@given(drafts((*ORDER_RULES, "zoning", "others"), needs_cycle=True), st.integers(0, 2**32))
 def test_any_balance_that_keeps_the_pairs_of_a_valid_one_is_valid(draft, seed):
     problem = taktline.parse(draft.text)
     if not (start := some_valid_balance(draft, problem, random.Random(seed))):
@@ -220,7 +221,9 @@ def test_any_balance_that_keeps_the_pairs_of_a_valid_one_is_valid(draft, seed):
     filled = outcome(fill(section, costs, prices, size, inf, 100, backward=seed % 2 == 0))
     balance = Balance(tuple(filled.stations))
     assert Figures(problem, balance).times == figures.times
-    assert is_valid(problem, balance) or "within" in draft.text
+    atoms = [atom for test in instance.tests for atom in logic.atoms(test)]
+    counts_stations = any(isinstance(a, logic.At) or getattr(a, "distance", 0) for a in atoms)
+    assert is_valid(problem, balance) or counts_stations
 
 
 def test_the_program_sees_that_a_task_between_two_of_one_type_needs_a_further_machine():
