@@ -2,7 +2,8 @@
 
     python benchmarks/responsiveness.py HARD_LINE
 
-HARD_LINE is a large line that is not proved within seconds. Needs POSIX signals.
+HARD_LINE is a large line that is not proved within seconds, such as `complex/all-1000.rules`.
+It is solved with an empty cache and with a full one. Needs POSIX signals.
 """
 
 import json
@@ -34,19 +35,29 @@ def run(*arguments: object, cache: str, interrupt_after: float = 0) -> tuple[flo
 
 
 def report(what: str, seconds: float, printed: str, notices: str) -> None:
-    status = json.loads(printed)["status"]
-    print(f"{what:42} {seconds:6.2f} s  {status}, {notices.count('Compiling')} notices", flush=True)
+    answer = json.loads(printed)
+    values = ", ".join(f"{goal['name']} {goal['value']}" for goal in answer["objectives"])
+    outcome = f"{answer['status']}, {notices.count('Compiling')} notices: {values}"
+    print(f"{what:42} {seconds:6.2f} s  {outcome}", flush=True)
+
+
+def cold_against_warm(line: str, seed: int) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        for state in ("empty", "full"):
+            arguments = "solve", line, "--json", "--time-limit", 10, "--seed", seed
+            report(f"{state} cache, --time-limit 10, seed {seed}", *run(*arguments, cache=cache))
 
 
 def main(line: str) -> None:
+    for seed in range(3):
+        cold_against_warm(line, seed)
     with tempfile.TemporaryDirectory() as cache:
         for example in ("jeans", "shorts"):
             file = EXAMPLES / f"{example}.rules"
             report(f"{example}, nothing compiled", *run("solve", file, "--json", cache=cache))
         hard = ("solve", line, "--json")
         report("Ctrl-C while compiling", *run(*hard, cache=cache, interrupt_after=3))
-        report("first run, --time-limit 2", *run(*hard, "--time-limit", 2, cache=cache))
-        report("second run, --time-limit 2", *run(*hard, "--time-limit", 2, cache=cache))
+        run(*hard, cache=cache)
         for method in ("auto", "cp", "mip"):
             chosen = (*hard, "--method", method)
             report(f"{method}, --time-limit 4", *run(*chosen, "--time-limit", 4, cache=cache))

@@ -4,8 +4,8 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.support import ROOT
-from tests.taktline.page.test_jobs import SMALL, open_polo, written
+from tests.support import ROOT, case
+from tests.taktline.page.test_jobs import SMALL, commands_of, open_polo, written
 
 BUNDLE = "unit min\ntask A 1\ntask B 1\ntask C 4\nA -> B -> C\n"
 USUAL = "Operator,Operations\nAnn,A\nBo,B\nCy,C\nDi,A\n"
@@ -74,6 +74,15 @@ def test_a_proof_names_its_aim_and_outlasts_files_that_the_rules_do_not_read(use
     expect(user.page.locator("#today table").first.locator("th")).to_have_text(
         ["Pinned (as today)", "On the board (as new)"]
     )
+
+
+def test_a_gap_ends_the_run_and_is_in_the_command(user, tmp_path):
+    user.open(case("shorts.rules"))
+    user.go("question")
+    user.enter("Gap", "30")
+    user.solve("Stopped on the gap: every objective is within 30% of its bound.")
+    assert not user.page.inner_text(".view-panel .verdict").startswith("Optimal")
+    assert commands_of(user, tmp_path)["Solve"][-2:] == ["--gap", "30"]
 
 
 def test_solve_tells_why_an_entry_keeps_the_rules_from_being_read(user):
