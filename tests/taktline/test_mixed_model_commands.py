@@ -1,5 +1,6 @@
 """A mixed line in the commands' answers, files, terminal views and drawings."""
 
+import csv
 import json
 from xml.etree import ElementTree
 
@@ -129,6 +130,21 @@ def test_convert_keeps_the_models_and_the_peak(suffix, tmp_path):
     answer = taktline.verify(path, [*STATIONS, ["E"]])
     assert [s.model_loads for s in answer.stations] == [*LOADS, {"sedan": 6, "wagon": 12, "van": 3}]
     assert answer.peak_limit == 15
+
+
+def test_merge_reads_each_table_for_the_mix(tmp_path):
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for file, time in zip(files, (8, 9), strict=True):
+        file.write_text(f"Task,sedan,wagon,Predecessors\nA,4,{time},\nB,5,5,A\n")
+    merged = taktline.merge(files, models={"sedan": 1, "wagon": 1}).problem
+    assert [time * merged.tick for time in merged.tasks[0].model_times] == [4, 8.5]
+
+
+def test_a_sweep_over_operators_shows_each_lines_peak(tmp_path):
+    problem = taktline.parse(LINE.replace("cycle 10", ""))
+    taktline.save(taktline.sweep(problem, operators=1, method="cp"), path := tmp_path / "sweep.csv")
+    (row,) = csv.DictReader(path.read_text("utf-8-sig").splitlines())
+    assert (row["Cycle"], row["Peak"]) == ("23.9", "26")
 
 
 def test_an_alb_file_takes_the_means_and_refuses_a_peak(tmp_path):

@@ -131,7 +131,8 @@ class Request:
         self._replies, self._options, reading = replies, options, dict(options)
         self._keep, self._same = _checked(reading.pop("keep") or "all"), reading.pop("same")
         self._overrides = Overrides(**{n: reading.pop(n) for n in FOR_THE_RESULT if n in reading})
-        self._problems = _loaded(given, partial(load, **reading))
+        # The mix also says where each table has its times.
+        self._problems = _loaded(given, partial(load, models=self._overrides.models, **reading))
         self._labels = list(map(str, inputs)) if isinstance(inputs, Mapping) else []
         self._labels = self._labels or labels_of(self._problems)
         files = [replies.file, options.get("today"), options.get("skills")]

@@ -158,6 +158,7 @@ def _require_no_column(table: Table, model: Name, free: list[Column], may_lack: 
     names = {own_words(c.label).casefold(): c for c in numeric_columns(table) if c in free}
     names = {name: c for name, c in names.items() if "time" not in heading(c.label).roles}
     near = get_close_matches(own_words(model.text).casefold(), names, 1, _NEAR_MISS)
+    near += [name for name in names if set(words_of(model.text)) <= set(words_of(name))]
     if may_lack and not near:
         return
     guess = did_you_mean(model.text, (own_words(column.label) for column in names.values()))

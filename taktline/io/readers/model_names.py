@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from unicodedata import normalize
 
 from rulelang.names import name_key
 from rulelang.text.syntax import Name
@@ -12,7 +13,7 @@ Mix = Sequence[Name]
 """The names of the models, where `models` states them."""
 
 _SHARE = re.compile(r"[(\[]? ?(?:\d[\d.,]* ?%|% ?\d[\d.,]*) ?[)\]]?")
-_ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _LONGEST_LABEL = 120
 
 
@@ -27,11 +28,11 @@ def model_named(text: str, mix: Mix) -> Name | None:
 
 def model_of_heading(label: str, mix: Mix) -> tuple[Name, str | None] | None:
     """The model whose times stand under `sedan`, `Time A (s)` or `T1`, and their unit."""
-    label = _SHARE.sub(" ", label[:_LONGEST_LABEL]).strip()
+    label = _plain(label)
     if model := model_named(label, mix):
         return model, None
     # In `Time (s)`, `s` is no model.
-    units = [f"({aside})" for aside in _ASIDE.findall(label) if heading(f"time ({aside})").unit]
+    units = [aside for aside in _ASIDE.findall(label) if _is_unit(aside[1:-1])]
     pieces = _pieces(_ASIDE.sub(lambda aside: " " if aside[0] in units else aside[0], label))
     for model in sorted(mix, key=lambda model: -len(model.text)):
         own = _pieces(model.text)
@@ -54,7 +55,7 @@ def names_a_model(label: str) -> bool:
 
 def own_words(label: str) -> str:
     """What is left of a heading to name a model: `A` of `Model A time (s)`."""
-    label = _SHARE.sub(" ", label[:_LONGEST_LABEL])
+    label = _plain(label)
     words = re.findall(r"[^\s_()\[\]:]+", re.sub(r"(?i)^(t|time|model)(?=\d)", r"\1 ", label))
     words = [word for word in words if words_of(word) and not _only_joins(word)]
     for size in range(len(words) - 1, 0, -1):
@@ -62,6 +63,16 @@ def own_words(label: str) -> str:
             if "time" in heading(" ".join(time)).roles and not unit_word(rest[0]):
                 return own_words(" ".join(rest))
     return " ".join(words)
+
+
+def _plain(label: str) -> str:
+    """Without a share, as in `sedan (60%)`."""
+    return _SHARE.sub(" ", normalize("NFKC", label[:_LONGEST_LABEL])).strip()
+
+
+def _is_unit(text: str) -> bool:
+    meaning = heading(f"time {text}")
+    return bool(meaning.unit and meaning.roles)
 
 
 @lru_cache(maxsize=4096)

@@ -75,8 +75,7 @@ class ModelRows:
                 left.append(row)
                 key = ""
                 continue
-            # A task may be named only in its first row.
-            key = self._key(row) or key
+            key = self._key(row) or key * self._may_carry_on(firsts.get(key), row)
             first = firsts.setdefault(key, row) if key else row
             if first is row:
                 left.append(row)
@@ -113,6 +112,11 @@ class ModelRows:
         ids = self._roles.one("task")
         text = plain_id(row.at(ids).text) if ids else row.at(self._roles.one("description")).text
         return name_key(" ".join(text.split()))
+
+    def _may_carry_on(self, first: Row | None, row: Row) -> bool:
+        """A task's id need stand only in its first row."""
+        words = self._roles.one("description")
+        return first is not None and row.at(words).text in ("", first.at(words).text)
 
     def _is_total(self, row: Row) -> bool:
         """`Total inspection` may be a task, but then it has a model."""

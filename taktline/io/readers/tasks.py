@@ -119,6 +119,7 @@ class TaskReader:
         hint = "Give each task an id of its own."
         if not self._roles.all(*LINKS, *BOUNDS):
             hint += " Or number them all down the rows with --column task=none."
+        hint += " If each row is for one model of a mix, name that in a column `Model`."
         code = "ambiguous" if restarts else "duplicate-task"
         raise cell_fault(self._sheet, cell, code, message, hint)
 

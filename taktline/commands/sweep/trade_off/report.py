@@ -12,6 +12,7 @@ from taktline.views.drawing import svg
 from taktline.views.drawing.plots import Plot, Series
 from taktline.views.line_figures import LineFigures, rounded_output
 from taktline.views.marks import Marks
+from taktline.views.mix import highest
 from taktline.views.reports.before_and_after import MOVE_HEADINGS, BeforeAndAfter
 from taktline.views.reports.pages import Tile, render, title_of
 from taktline.views.reports.report import Report
@@ -55,6 +56,9 @@ def table(answer: TradeOff) -> Table:
         "Balance efficiency": [share(line.efficiency) for line in lines],
         "Best?": [_standing(line) for line in lines],
     }
+    if answer.problem.models:
+        peaks: list[Cell] = [peak.load if (peak := highest(line)) else None for line in lines]
+        columns |= {"Peak": peaks, "Best?": columns.pop("Best?")}
     return Table.of("Lines", columns)
 
 

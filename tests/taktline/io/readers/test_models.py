@@ -33,6 +33,7 @@ TABLES = [
     headed("Time sedan,Time wagon"),
     headed("SEDAN time (s),Wagon time (s)"),
     headed("Time (sedan),Time (wagon)"),
+    headed("Time (sedan; min),Time (wagon; min)"),
     headed("t_sedan,t_wagon"),
     headed("Model Sedan (60%),Model Wagon (40%)"),
     WIDE.replace("Task,sedan,wagon,Predecessors", "Task,Time (s),,Predecessors\n,sedan,wagon,"),
@@ -90,8 +91,9 @@ def test_names_in_headings(load, headings, mix):
     assert problem.tasks[0].time * problem.tick == 46
 
 
-def test_each_column_and_cell_keeps_its_unit(load):
-    table = "Task,sedan (s),wagon (min)\n1,1 min,2\n2,30,45 s\n3,1:30,0.5\n"
+@pytest.mark.parametrize("headings", ["sedan (s),wagon (min)", "Time sedan（s）,Time wagon [min]"])
+def test_each_column_and_cell_keeps_its_unit(load, headings):
+    table = f"Task,{headings}\n1,1 min,2\n2,30,45 s\n3,1:30,0.5\n"
     problem = load(table, models=MIX, any_order=True)
     assert (problem.unit, model_times(problem)) == (
         "s",
@@ -158,6 +160,8 @@ def test_a_column_does_nothing_until_a_mix_uses_it(load, headings, cells, is_off
         (headed("sedan,wagn"), "C1", "Did you mean `wagn`?"),
         (headed("Time,wagn"), "C1", "Did you mean `wagn`?"),
         (headed("Time sedan,Time truck"), "C1", "No column has the times of the model `wagon`"),
+        (headed("Time,wagon body shop"), "C1", "No column has the times of the model `wagon`"),
+        ("No,Name,Model,Time,Pred\n1,Hem,sedan,4,-\n,Cuff,wagon,5,-\n", "D3", "a time but no task"),
         (headed("A,B"), "B1", "There are numbers in `A` (B) and `B` (C)"),
         (headed("sedan,Time sedan"), "B1", "could be the times of `sedan`"),
         (WIDE.replace("12,12", "12,"), "C3", "Task 2 has no time for the model wagon"),
