@@ -71,8 +71,7 @@ def _plain(label: str) -> str:
 
 
 def _is_unit(text: str) -> bool:
-    meaning = heading(f"time {text}")
-    return bool(meaning.unit and meaning.roles)
+    return bool(heading(f"time ({text})").unit and heading(f"time {text}").roles)
 
 
 @lru_cache(maxsize=4096)
