@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 
 _WRAPPER = "_ZN7cpython"
 """How the function is named that unpacks the arguments of a call from Python."""
@@ -20,11 +20,25 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         state = self.state
+        state.flags = _Flags(state.flags)
         is_inner = state.flags.no_compile = state.flags.no_cpython_wrapper
         library = _InnerLibrary if is_inner else _LeafLibrary
         state.library = library(state.targetctx.codegen(), function.__name__)
         state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+class _Flags(Flags):  # type: ignore[misc]
+    """Options that all count as equal, as those of kernels differ in nothing that a callee needs.
+
+    Numba compares them at each operator, and compiles `min` and its like anew where they differ.
+    """
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags)
+
+    def __hash__(self) -> int:
+        return 0
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]

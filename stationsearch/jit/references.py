@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.registry import cpu_target
 from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -46,6 +47,14 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Reference) -> None:
         fields = [manager[field].get_value_type() for field in kind.fields.values()]
         super().__init__(manager, kind, ir.LiteralStructType(fields).as_pointer())
+
+    def from_argument(self, builder: Any, address: Any) -> Any:
+        """Tells LLVM that any field may be read at any time, so that reads can leave loops."""
+        if isinstance(address, ir.Argument):
+            size = cpu_target.target_context.get_abi_sizeof(self.be_type.pointee)
+            address.attributes.dereferenceable, address.attributes.align = size, 8
+            address.add_attribute("noalias")
+        return address
 
 
 @infer_getattr

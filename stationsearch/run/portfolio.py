@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import cached_property, partial
 from typing import Protocol, runtime_checkable
 
@@ -61,23 +62,25 @@ class Portfolio:
         self._idle = [each for each in searchers if each.support.covers(incumbent.problem)]
         self._count = len(self._idle)
         self._accounts: dict[Searcher, _Account] = {}
-        self._compiling = Compiling(lambda: incumbent.is_over)
         self._lock = threading.Lock()
 
     def run(self, threads: int) -> None:
         """Until the run is over, or no searcher has anything left to try."""
-        with ThreadPoolExecutor(threads, thread_name_prefix="taktline-search") as pool:
-            count = min(threads, self._count)
-            for worker in [pool.submit(self._work, count) for _ in range(count)]:
+        count = max(1, min(threads, self._count))
+        with (
+            closing(Compiling(count, lambda: self._incumbent.is_over)) as compiling,
+            ThreadPoolExecutor(count, thread_name_prefix="taktline-search") as pool,
+        ):
+            for worker in [pool.submit(self._work, compiling) for _ in range(count)]:
                 worker.result()
 
-    def _work(self, threads: int) -> None:
+    def _work(self, compiling: Compiling) -> None:
         incumbent = self._incumbent
         try:
             while not incumbent.is_over:
                 with self._lock:
-                    is_at_rest = len(self._idle) == self._count and not self._compiling.is_busy
-                    turn = self._next(incumbent.goal(), threads)
+                    is_at_rest = len(self._idle) == self._count and not compiling.is_busy
+                    turn = self._next(incumbent.goal(), compiling)
                 if turn:
                     turn()
                 elif is_at_rest:
@@ -88,7 +91,7 @@ class Portfolio:
             incumbent.stop()
             raise
 
-    def _next(self, goal: Goal, threads: int) -> Callable[[], None] | None:
+    def _next(self, goal: Goal, compiling: Compiling) -> Callable[[], None] | None:
         """A turn for the idle searcher that is furthest behind its share: a slice, or compiling.
 
         One whose kernels other threads are compiling is passed over.
@@ -101,13 +104,12 @@ class Portfolio:
             if account.booked is not None and (share := searcher.share(goal)):
                 lags[searcher] = account.booked / share
         for searcher in sorted(lags, key=lags.__getitem__):
-            missing = self._compiling.missing(self._accounts[searcher].warm_ups)
+            missing = compiling.missing(self._accounts[searcher].warm_ups)
             if not missing:
                 self._idle.remove(searcher)
                 return partial(self._advance, searcher)
             for warm_up in missing:
-                part = max(1 / threads, self._part_that_needs(warm_up, goal))
-                if turn := self._compiling.begin(warm_up, part):
+                if turn := compiling.begin(warm_up, self._part_that_needs(warm_up, goal)):
                     return turn
         return None
 

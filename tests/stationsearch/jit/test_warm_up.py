@@ -2,10 +2,11 @@
 
 import importlib
 import os
-import subprocess
 import sys
 import threading
 from collections import Counter
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -14,8 +15,9 @@ from ga.decoding import warm_up_decoding
 from rulelang.support import WITH_LINE_LIMITS
 from stationsearch import search
 from stationsearch.local_search.search import warm_up_annealing, warm_up_packing
-from stationsearch.run import clock, warm_up
+from stationsearch.run import clock
 from stationsearch.run.clock import Clock, CompilingWatch
+from stationsearch.run.compiling import Compiling
 from stationsearch.run.method import Options
 from stationsearch.run.portfolio import Portfolio
 from stationsearch.run.warm_up import WarmUp, tiny_run
@@ -49,8 +51,8 @@ def failing():
 
 @compiles(total)
 def endless():
-    print("started", flush=True)
-    time.sleep(120)
+    Path(__file__).with_name("pid").write_text(str(os.getpid()))
+    time.sleep(600)
 """
 
 
@@ -153,27 +155,27 @@ def test_with_no_cache_every_warm_up_runs_here():
     assert Counter(notes[2:]) == {"a": 4, "b": 4}
 
 
+def compile_elsewhere(warm_up, is_over=lambda: False):
+    with closing(Compiling(2, is_over)) as compiling:
+        compiling.begin(WarmUp((), list), 0)
+        compiling.begin(warm_up, 0)()
+        assert compiling.missing([warm_up]) == []
+
+
 @pytest.mark.parametrize("python", [sys.executable, "no-such-python"])
 def test_where_the_other_process_fails_the_first_call_compiles(python, kernels, monkeypatch):
     monkeypatch.setattr(sys, "executable", python)
-    kernels.failing.run_elsewhere(lambda: False)
+    compile_elsewhere(kernels.failing)
     assert not kernels.failing.is_compiled
     assert kernels.total(kernels.Pair(3, 4)) == 7
 
 
-def test_the_end_of_the_run_ends_the_other_process(kernels, monkeypatch):
-    started, start = [], warm_up.start_python
-    monkeypatch.setattr(warm_up, "start_python", lambda *a: started.append(start(*a)) or started[0])
-    kernels.endless.run_elsewhere(lambda: True)
-    assert started[0].poll() not in (None, 0)
-
-
-def test_so_does_the_end_of_its_parent(kernels):
-    code = f"from {warm_up.__name__} import serve; serve('{kernels.__name__}', 'endless')"
-    with warm_up.start_python(code, subprocess.PIPE) as process:
-        assert process.stdout.readline().strip() == b"started"
-        process.stdin.close()
-        process.wait(AMPLE / 2)
+@pytest.mark.skipif(os.name == "nt", reason="Signal 0 asks after a process only on POSIX.")
+def test_the_end_of_the_run_ends_the_other_process(kernels):
+    file = Path(kernels.__file__).with_name("pid")
+    compile_elsewhere(kernels.endless, lambda: file.exists() and file.read_text())
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(file.read_text()), 0)
 
 
 def test_the_clock_leaves_out_the_part_that_compiling_takes(monkeypatch):

@@ -10,12 +10,12 @@ from typing import Any
 
 from rulelang.findings import Finding, InputError, Location
 from rulelang.problem import Problem
+from stationsearch.run.worker_processes import STOP_ASKED, WorkerProcesses
 from taktline.commands.solve.many.answer import FileResult, ManyResults
 from taktline.engine.internal_faults import crash
 from taktline.engine.methods import METHODS, method_named
 from taktline.engine.solving import Progress, checked_options, solve
 from taktline.engine.stopping import checked_gap
-from taktline.engine.worker_processes import STOP_ASKED, WorkerProcesses
 from taktline.io.files import PathLike, is_lock_file
 from taktline.io.loading import load, overridden
 from taktline.io.overrides import Overrides

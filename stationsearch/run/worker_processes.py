@@ -7,6 +7,7 @@ caller's main script again in each process. These are fresh interpreters that ta
 import os
 import pickle
 import subprocess
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -14,8 +15,6 @@ from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 from typing import IO, Any, ParamSpec, TypeVar, cast
-
-from stationsearch.run.processes import start_python
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -90,7 +89,16 @@ class WorkerProcesses(Executor):
         return answer
 
     def _start(self) -> subprocess.Popen[bytes]:
-        process = start_python(f"from {__name__} import serve; serve()", subprocess.PIPE)
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            # Ctrl-C reaches only the parent, which then asks the workers to stop.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
         self._started.append(process)
         return process
 
