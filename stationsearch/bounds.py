@@ -224,10 +224,12 @@ class LowerBounds:
             bound = max(bound, Fraction(self._work_on(own.machine), own.most or 1))
         if stations is None or operators is None:
             return bound
-        # Of the k * stations + 1 longest tasks, some station holds k + 1.
+        # Of the k * stations + r longest tasks, some r stations hold r * (k + 1) between them.
         sums = [0, *accumulate(sorted(self._times, reverse=True))]
-        for k, count in enumerate(range(int(stations) + 1, len(sums), int(stations)), 1):
-            bound = max(bound, Fraction(sums[count] - sums[count - k - 1], crew))
+        for count in range(int(stations) + 1, len(sums)):
+            k = (count - 1) // int(stations)
+            r = count - k * int(stations)
+            bound = max(bound, Fraction(sums[count] - sums[count - r * (k + 1)], r * crew))
         bound = max(bound, self._total_need(problem.cycle_limit) / Fraction(operators))
         if problem.z:
             return bound

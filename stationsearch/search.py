@@ -41,13 +41,16 @@ def beams_know(test: logic.Formula) -> bool:
 def all_warm_ups() -> list[WarmUp]:
     """Those of every searcher, the most used first."""
     from stationsearch.beam.covering import warm_up_covering
-    from stationsearch.beam.warm_up import warm_up_beam
+    from stationsearch.beam.followers import warm_up_tails
+    from stationsearch.beam.plain.searcher import warm_up_plain_beam
+    from stationsearch.beam.searcher import warm_up_beam
     from stationsearch.local_search.search import warm_up_annealing, warm_up_packing
     from stationsearch.station_costs.searcher import warm_up_costs
     from stationsearch.two_sided.searcher import warm_up_sided_beam
 
-    for_most_lines = [warm_up_beam, warm_up_annealing, warm_up_packing, warm_up_covering]
-    return [*for_most_lines, warm_up_costs, warm_up_sided_beam]
+    beams = [warm_up_tails, warm_up_beam, warm_up_plain_beam]
+    others = [warm_up_annealing, warm_up_packing, warm_up_covering]
+    return [*beams, *others, warm_up_costs, warm_up_sided_beam]
 
 
 def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
@@ -56,6 +59,7 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
         from stationsearch.two_sided.searcher import sided_beams
 
         return sided_beams(incumbent, options)
+    from stationsearch.beam.plain.searcher import PlainBeam
     from stationsearch.beam.pricing import Pricing
     from stationsearch.beam.searcher import Beam
     from stationsearch.context import SearchContext
@@ -71,6 +75,8 @@ def searchers(incumbent: Incumbent, options: Options) -> list[Searcher]:
         for s in seeds[: 1 + (options.workers > 3)]
         for b in (False, True)
     ]
+    if PlainBeam.suits(context):
+        beams = [PlainBeam(context, seed) for seed in seeds[:4]]
     costs = cost_searchers(context, seeds)
     if incumbent.problem.largest_crew > 1:
         return [*beams, *costs]

@@ -1,7 +1,9 @@
 """One pass of the beam: do the tasks fit into so many stations at this cycle?"""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import ClassVar
 
@@ -11,7 +13,7 @@ from rulelang.balance import Balance, Station
 from stationsearch.beam.at_cycle import InstanceAtCycle
 from stationsearch.beam.branching import advance
 from stationsearch.beam.directed import NO_GROUP, DirectedInstance
-from stationsearch.beam.memory import ROOT, Memory, empty_memory
+from stationsearch.beam.memory import Memory, empty_memory, level_of_tasks, solution_path
 from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.station import empty_counts, empty_load
 from stationsearch.beam.u_line import in_legs
@@ -20,6 +22,9 @@ from stationsearch.jit.kernel import Floats, Ints
 _STEPS_A_SLICE = 5_000_000
 _SECONDS_A_STEP = 4e-9
 _NO_FOLLOWERS = np.zeros((0, 0), np.uint64)
+
+Advance = Callable[[int], bool]
+"""Searches on for about so many steps, and returns whether the search has ended."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +51,49 @@ class Ranking:
     noise: float
 
 
-class Attempt:
+class Pass(ABC):
     """One pass, and afterwards its balance or whether it left anything out."""
+
+    def __init__(
+        self, line: DirectedInstance, stations: int, width: int, *, is_hopeless: bool
+    ) -> None:
+        self._line = line
+        self._stations, self._width, self._is_hopeless = stations, width, is_hopeless
+        self.balance: Balance | None = None
+        self.dropped_states = self.dropped_loads = False
+
+    @property
+    def proves_impossible(self) -> bool:
+        """After the last slice: whether nothing was left untried, and nothing was found."""
+        was_complete = not (self.dropped_states or self.dropped_loads)
+        return self.balance is None and was_complete and self._line.loses_no_balance
+
+    def slices(self) -> Iterator[float]:
+        """Search, pausing now and then with the nominal seconds spent."""
+        if self._is_hopeless:
+            return
+        memory = empty_memory(len(self._line.times), self._stations, self._width)
+        advance, cursor, has_ended = self._kernel(memory), memory.cursor[0], False
+        while not has_ended:
+            before = int(cursor["steps"])
+            has_ended = advance(_STEPS_A_SLICE)
+            if cursor["solution"]:
+                self.balance = self._traced(memory, solution_path(memory))
+            yield (int(cursor["steps"]) - before) * _SECONDS_A_STEP
+        self.dropped_states = bool(cursor["dropped_states"])
+        self.dropped_loads = bool(cursor["dropped_loads"])
+
+    @abstractmethod
+    def _kernel(self, memory: Memory) -> Advance:
+        """The compiled search, with working arrays that stand at the root."""
+
+    @abstractmethod
+    def _traced(self, memory: Memory, path: list[int]) -> Balance:
+        """The stations on the way to the solution."""
+
+
+class Attempt(Pass):
+    """A pass from one end of the line, under all the rules that a beam knows."""
 
     def __init__(
         self,
@@ -57,13 +103,10 @@ class Attempt:
         ranking: Ranking,
         chance: np.random.Generator,
     ) -> None:
-        self._line = line = at_cycle.line
-        self.balance: Balance | None = None
-        self.dropped_states = self.dropped_loads = False
+        line = at_cycle.line
         latest = np.minimum(line.latest_station, stations - at_cycle.tail_stations)
-        self._is_hopeless = at_cycle.bound > stations or bool(
-            (latest < line.zones.earliest_station).any()
-        )
+        is_hopeless = at_cycle.bound > stations or (latest < line.zones.earliest_station).any()
+        super().__init__(line, stations, effort.width, is_hopeless=bool(is_hopeless))
         worth = _worth(at_cycle, ranking, chance)
         self._parameters = BeamParameters(
             stations=stations,
@@ -87,19 +130,9 @@ class Attempt:
             steps_a_state=effort.steps_a_state,
         )
 
-    @property
-    def proves_impossible(self) -> bool:
-        """After the last slice: whether nothing was left untried, and nothing was found."""
-        was_complete = not (self.dropped_states or self.dropped_loads)
-        return self.balance is None and was_complete and self._line.loses_no_balance
-
-    def slices(self) -> Iterator[float]:
-        """Search, pausing now and then with the nominal seconds spent."""
-        if self._is_hopeless:
-            return
+    def _kernel(self, memory: Memory) -> Advance:
         line, parameters = self._line, self._parameters
         size = len(line.times)
-        memory = empty_memory(size, parameters.stations, parameters.width)
         time_due = np.zeros(parameters.stations, np.int64)
         np.add.at(time_due, parameters.latest_station, line.times)
         tasks_due = np.bincount(parameters.latest_station, minlength=parameters.stations)
@@ -107,30 +140,13 @@ class Attempt:
             parameters.weights.sum(axis=0), time_due, tasks_due.astype(np.int64), np.zeros(size + 1)
         )
         working = (empty_load(line.gates, size), empty_counts(line.zones), remainder, memory)
-        cursor, has_ended = memory.cursor[0], False
-        while not has_ended:
-            before = int(cursor["steps"])
-            has_ended = advance(parameters, line.gates, line.zones, *working, _STEPS_A_SLICE)
-            if cursor["solution"]:
-                self.balance = self._traced(memory)
-            yield (int(cursor["steps"]) - before) * _SECONDS_A_STEP
-        self.dropped_states = bool(cursor["dropped_states"])
-        self.dropped_loads = bool(cursor["dropped_loads"])
+        return partial(advance, parameters, line.gates, line.zones, *working)
 
-    def _traced(self, memory: Memory) -> Balance:
-        """The stations on the way to the solution, each with its tasks in the order picked."""
+    def _traced(self, memory: Memory, path: list[int]) -> Balance:
         line = self._line
-        path = [int(memory.cursor[0]["solution"])]
-        while path[-1] != ROOT:
-            path.append(int(memory.parent[path[-1]]))
-        sets = memory.sets[path[::-1]]
-        station_of = np.zeros(len(line.times), np.int64)
-        for station, words in enumerate((sets[1:] ^ sets[:-1]).astype("<u8")):
-            station_of[np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))] = (
-                station
-            )
+        station_of = level_of_tasks(memory, path, len(line.times))
         stations = _in_picking_order(line, self._parameters, station_of, len(path) - 1)
-        owed = memory.owed[path[::-1]].tolist()
+        owed = memory.owed[path].tolist()
         legs = [(tasks, list[int]()) for tasks in stations]
         if line.is_u_line:
             legs = list(in_legs(len(line.times), line.needs, stations))

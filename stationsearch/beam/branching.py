@@ -2,8 +2,17 @@
 
 import numpy as np
 
+from stationsearch.beam.bits import lowest_bit
 from stationsearch.beam.directed import NO_GROUP, Gates, Zones
-from stationsearch.beam.memory import CURRENT, ROOT, Memory, has_room_for, remember
+from stationsearch.beam.memory import (
+    CURRENT,
+    ROOT,
+    Memory,
+    has_room_for,
+    open_level,
+    remember,
+    turn_level,
+)
 from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.pruning import consider, zoned_load
 from stationsearch.beam.station import (
@@ -34,15 +43,11 @@ def advance(
     cursor = memory.cursor[0]
     pause_at = cursor.steps + steps
     while cursor.steps < pause_at:
-        if cursor.parent == cursor.first_child:
-            cursor.station += 1
-            if cursor.children == 0 or cursor.station == parameters.stations:
-                return True
-            cursor.first_child += cursor.children
-            cursor.children = 0
-            cursor.room = 0
+        if cursor.parent == cursor.first_child and not turn_level(memory, parameters.stations):
+            return True
         if cursor.room == 0:
-            _open_level(parameters, remainder, memory)
+            open_level(memory, parameters.stations, parameters.width)
+            _update_worth(parameters, remainder, cursor.station)
         _move_to(parameters, gates, partial, remainder, memory)
         owed = np.int64(memory.owed[cursor.parent])
         if owed:
@@ -61,13 +66,9 @@ def advance(
 
 
 @inlined
-def _open_level(parameters: BeamParameters, remainder: Remainder, memory: Memory) -> None:
-    cursor = memory.cursor[0]
-    free = len(memory.parent) - cursor.first_child
-    later = parameters.stations - cursor.station - 1
-    cursor.room = max(1, min(parameters.width, free - later, 4 * free // (later + 4)))
+def _update_worth(parameters: BeamParameters, remainder: Remainder, station: int) -> None:
     for task in range(len(parameters.worth)):
-        nearness = max(0, _WARNING + cursor.station - parameters.due[task]) / _WARNING
+        nearness = max(0, _WARNING + station - parameters.due[task]) / _WARNING
         remainder.worth[task] = parameters.worth[task] + parameters.urgency[task] * nearness**2
 
 
@@ -84,29 +85,21 @@ def _move_to(
     for word in range(sets.shape[1]):
         differing = sets[CURRENT, word] ^ sets[cursor.parent, word]
         sets[CURRENT, word] = sets[cursor.parent, word]
-        task = 64 * word
         while differing:
-            if not differing & np.uint64(255):
-                differing >>= np.uint64(8)
-                task += 8
-                continue
-            if differing & np.uint64(1):
-                change = 1 if partial.is_finished[task] else -1
-                partial.is_finished[task] -= change
-                if change < 0:
-                    finish(gates, partial, task, 0)
-                else:
-                    unfinish(gates, partial, task)
-                for column in range(len(remainder.weight)):
-                    remainder.weight[column] += change * parameters.weights[task, column]
-                remainder.time_due[parameters.latest_station[task]] += (
-                    change * parameters.times[task]
-                )
-                remainder.tasks_due[parameters.latest_station[task]] += change
-                remainder.worth[-1] -= change * remainder.worth[task]
-                cursor.steps += 4
-            differing >>= np.uint64(1)
-            task += 1
+            task = 64 * word + lowest_bit(differing)
+            differing &= differing - np.uint64(1)
+            change = 1 if partial.is_finished[task] else -1
+            partial.is_finished[task] -= change
+            if change < 0:
+                finish(gates, partial, task, 0)
+            else:
+                unfinish(gates, partial, task)
+            for column in range(len(remainder.weight)):
+                remainder.weight[column] += change * parameters.weights[task, column]
+            remainder.time_due[parameters.latest_station[task]] += change * parameters.times[task]
+            remainder.tasks_due[parameters.latest_station[task]] += change
+            remainder.worth[-1] -= change * remainder.worth[task]
+            cursor.steps += 4
 
 
 @inlined

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rulelang.graph import descendants
+from stationsearch.beam.bits import has_bit
 from stationsearch.beam.directed import DirectedInstance
 from stationsearch.jit.arrays import ints
 from stationsearch.jit.kernel import Bits, Ints, inlined, leaf
+from stationsearch.run.warm_up import compiles
 
 # The work here grows with the square of the tasks, and so large a line is not proved by search.
 _MOST_TASKS = 2_000
@@ -58,13 +60,15 @@ def tails(followers: Followers, weights: Ints, capacity: int) -> Ints:
 
 
 @inlined
-def has_bit(sets: Bits, row: int, task: int) -> bool:
-    return bool(sets[row, task >> 6] >> np.uint64(task & 63) & np.uint64(1))
-
-
-@inlined
-def flip_bit(sets: Bits, row: int, task: int) -> None:
-    sets[row, task >> 6] ^= np.uint64(1) << np.uint64(task & 63)
+def outranks(followers: Bits, times: Ints, task: int, other: int) -> bool:
+    """Whether the task has all the other's followers; of two that are alike, the first wins."""
+    is_alike = times[task] == times[other]
+    for word in range(followers.shape[1]):
+        own, others = followers[task, word], followers[other, word]
+        if others & ~own:
+            return False
+        is_alike &= own == others
+    return not is_alike or task < other
 
 
 @leaf
@@ -90,3 +94,8 @@ def _tails(followers: Followers, weights: Ints, capacity: int, tail: Ints, ranke
             ranked[rank] = ranked[rank - 1]
             rank -= 1
         ranked[rank] = task
+
+
+@compiles(_tails)
+def warm_up_tails() -> None:
+    tails(Followers(np.zeros((1, 1), np.uint64), ints([0])), ints([1]), 1)

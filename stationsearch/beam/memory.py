@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stationsearch.beam.followers import flip_bit
+from stationsearch.beam.bits import flip_bit
 from stationsearch.jit.kernel import Bits, Floats, Ints, inlined, inner, record_type
 
 _MOST_BYTES = 300_000_000
@@ -50,6 +50,43 @@ def empty_memory(size: int, stations: int, width: int) -> Memory:
         table=np.zeros(1 << states.bit_length(), np.int32),
         cursor=cursor,
     )
+
+
+def solution_path(memory: Memory) -> list[int]:
+    """The states from the root to the solution."""
+    path = [int(memory.cursor[0]["solution"])]
+    while path[-1] != ROOT:
+        path.append(int(memory.parent[path[-1]]))
+    return path[::-1]
+
+
+def level_of_tasks(memory: Memory, path: list[int], size: int) -> Ints:
+    """For each task, the step of the path that finishes it."""
+    sets, level_of = memory.sets[path], np.zeros(size, np.int64)
+    for level, words in enumerate((sets[1:] ^ sets[:-1]).astype("<u8")):
+        level_of[np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))] = level
+    return level_of
+
+
+@inlined
+def turn_level(memory: Memory, stations: int) -> bool:
+    """Make the children the parents. Returns false if there are none, or no station is left."""
+    cursor = memory.cursor[0]
+    cursor.station += 1
+    if cursor.children == 0 or cursor.station == stations:
+        return False
+    cursor.first_child += cursor.children
+    cursor.children = cursor.room = 0
+    return True
+
+
+@inlined
+def open_level(memory: Memory, stations: int, width: int) -> None:
+    """Give the level its room, and leave some for the later ones."""
+    cursor = memory.cursor[0]
+    free = len(memory.parent) - cursor.first_child
+    later = stations - cursor.station - 1
+    cursor.room = max(1, min(width, free - later, 4 * free // (later + 4)))
 
 
 @inner

@@ -1,6 +1,7 @@
 """Which loads of a station are worth keeping: bounds, dominance and rank."""
 
 from stationsearch.beam.directed import NO_GROUP, Zones
+from stationsearch.beam.followers import outranks
 from stationsearch.beam.memory import ROOT, Memory, has_room_for, remember
 from stationsearch.beam.parameters import BeamParameters, Remainder
 from stationsearch.beam.station import (
@@ -106,22 +107,11 @@ def _is_dominated(
             return True
         elif len(parameters.followers):
             for member in range(depth):
-                gain = times[free] - times[partial.picked[member]]
-                if 0 <= gain <= idle and _outranks(parameters, free, partial.picked[member]):
+                task = partial.picked[member]
+                gain = times[free] - times[task]
+                if 0 <= gain <= idle and outranks(parameters.followers, times, free, task):
                     return True
     return False
-
-
-@inlined
-def _outranks(parameters: BeamParameters, task: int, other: int) -> bool:
-    """Whether the task has all the other's followers; of two that are alike, the first wins."""
-    is_alike = parameters.times[task] == parameters.times[other]
-    for word in range(parameters.followers.shape[1]):
-        own, others = parameters.followers[task, word], parameters.followers[other, word]
-        if others & ~own:
-            return False
-        is_alike &= own == others
-    return not is_alike or task < other
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from functools import lru_cache
+from itertools import islice
 from math import ceil
 
 import numpy as np
@@ -11,14 +12,17 @@ from rulelang.objectives import Objective
 from rulelang.verifier import is_valid
 from stationsearch.beam import SUPPORT
 from stationsearch.beam.at_cycle import InstanceAtCycle
-from stationsearch.beam.attempt import Attempt, Effort, Ranking
+from stationsearch.beam.attempt import Attempt, Effort, Pass, Ranking
+from stationsearch.beam.branching import advance
 from stationsearch.beam.directed import DirectedInstance
+from stationsearch.beam.followers import warm_up_tails
 from stationsearch.beam.memory import most_states
 from stationsearch.context import GoalLimits, SearchContext
 from stationsearch.instance import Instance
 from stationsearch.routes import short_routes
 from stationsearch.run.incumbent import Goal
 from stationsearch.run.tuning import TUNING
+from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 
 # Up to here many passes in many styles find a balance sooner; past it, fewer passes prove sooner.
 _PROVING_WIDTH = 2_048
@@ -35,6 +39,8 @@ class Beam:
     """
 
     support = SUPPORT
+    _growth_of_steps = 1.3
+    """After a pass that dropped both states and loads."""
 
     def __init__(self, context: SearchContext, seed: int, *, backward: bool) -> None:
         self.name = f"beam {'backward' if backward else 'forward'} {seed}"
@@ -58,6 +64,9 @@ class Beam:
             return 0
         return 1 / (1 + min(TUNING.most_beam_failures, self._rejections))
 
+    def warm_ups(self, goal: Goal) -> list[WarmUp]:
+        return [warm_up_beam, warm_up_tails]
+
     def slices(self, goal: Goal) -> Iterator[float]:
         self._effort, self._rejections, self._allowed_from_end = Effort(), 0, np.inf
         yield 0
@@ -67,7 +76,10 @@ class Beam:
             goal = self._incumbent.goal_like(goal)
             stations, cycle = self._next_size(limits, goal, stride)
             line = self._view(instance, limits, stations * cycle)
-            attempt = self._attempt(line, goal, stations, cycle)
+            at_cycle = self._at_cycle(line, cycle, self._context.prices)
+            if line.loses_no_balance and self._context.counts_operators(goal):
+                self._incumbent.raise_bound(goal.settled, at_cycle.bound)
+            attempt = self._attempt(at_cycle, stations)
             if (yield from self._search(attempt, goal, stations, cycle)):
                 self._report_proof(attempt, goal, stations, cycle)
                 gain = float((goal.value or limits.cycle) - cycle)
@@ -108,10 +120,7 @@ class Beam:
             preferences_are_rules=limits.settled.get(Objective.PREFERENCES) == 0,
         )
 
-    def _attempt(self, line: DirectedInstance, goal: Goal, stations: int, cycle: Value) -> Attempt:
-        at_cycle = self._at_cycle(line, cycle, self._context.prices)
-        if line.loses_no_balance and self._context.counts_operators(goal):
-            self._incumbent.raise_bound(goal.settled, at_cycle.bound)
+    def _attempt(self, at_cycle: InstanceAtCycle, stations: int) -> Pass:
         return Attempt(
             at_cycle, stations, self._effort, self._ranking(at_cycle, stations), self._chance
         )
@@ -155,7 +164,7 @@ class Beam:
         )
 
     def _search(
-        self, attempt: Attempt, goal: Goal, stations: int, cycle: Value
+        self, attempt: Pass, goal: Goal, stations: int, cycle: Value
     ) -> Generator[float, None, bool]:
         """Returns false if another searcher answered the question first."""
         for seconds in attempt.slices():
@@ -167,7 +176,7 @@ class Beam:
                     return False
         return True
 
-    def _report_proof(self, attempt: Attempt, goal: Goal, stations: int, cycle: Value) -> None:
+    def _report_proof(self, attempt: Pass, goal: Goal, stations: int, cycle: Value) -> None:
         if not attempt.proves_impossible:
             return
         if goal.value is None:
@@ -177,14 +186,14 @@ class Beam:
         else:
             self._incumbent.raise_bound(goal.settled, stations + 1)
 
-    def _try_harder(self, attempt: Attempt) -> None:
+    def _try_harder(self, attempt: Pass) -> None:
         if attempt.balance:
             self._rejections += 1
             if not is_valid(self._context.problem, attempt.balance):
                 self._context.draft = attempt.balance
         width, steps = self._effort.width, self._effort.steps_a_state
         if attempt.dropped_loads:
-            steps = int(steps * (1.3 if attempt.dropped_states else 3))
+            steps = int(steps * (self._growth_of_steps if attempt.dropped_states else 3))
         if attempt.dropped_states or width == 1:
             width = min(
                 (2 if width < _PROVING_WIDTH else 3) * width,
@@ -192,3 +201,9 @@ class Beam:
             )
         self._rejections += not (attempt.dropped_loads or attempt.dropped_states)
         self._effort = Effort(width, min(steps, Effort.MOST_STEPS))
+
+
+@compiles(advance)
+def warm_up_beam() -> None:
+    incumbent = tiny_run("B at 3")
+    list(islice(Beam(SearchContext(incumbent), 0, backward=False).slices(incumbent.goal()), 3))

@@ -1,5 +1,7 @@
 import random
+from contextlib import nullcontext
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import taktline
 from rulelang.verifier import is_valid
+from stationsearch.beam.plain.searcher import PlainBeam
 from stationsearch.beam.pricing import Pricing
 from stationsearch.context import SearchContext
 from stationsearch.greedy.first_balance import offer_first_balance
@@ -26,7 +29,9 @@ COUNTS = ("stations", "operators", "cycle")
 def searched(text, only, slices):
     """The result of so many slices of each searcher whose name starts so; no clock decides."""
     incumbent = Incumbent(taktline.parse(text), Clock(600))
-    team = [s for s in searchers(incumbent, Options()) if s.name.startswith(only)]
+    # The beams for one end are judged on plain lines too, unless the whole team is.
+    with patch.object(PlainBeam, "suits", return_value=False) if only else nullcontext():
+        team = [s for s in searchers(incumbent, Options()) if s.name.startswith(only)]
     for level in range(-1, len(incumbent.problem.objectives)):
         for searcher in team:
             goals = incumbent.goals()
