@@ -1,6 +1,8 @@
 """Wall time against a limit, without the time that goes into compiling."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic
 
 
@@ -22,6 +24,14 @@ class CompilingWatch:
         with self._lock:
             self._catch_up()
             self._parts.remove(part)
+
+    @contextmanager
+    def taking(self, part: float) -> Iterator[None]:
+        self.start(part)
+        try:
+            yield
+        finally:
+            self.stop(part)
 
     @property
     def is_running(self) -> bool:

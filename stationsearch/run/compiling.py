@@ -5,23 +5,26 @@ Numba compiles one kernel at a time in a process. The others leave their code in
 
 import gc
 from collections.abc import Callable, Iterable
-from concurrent.futures import CancelledError
+from concurrent.futures import wait
 from contextlib import suppress
 from functools import partial
 
 from stationsearch.run.clock import COMPILING
+from stationsearch.run.incumbent import Incumbent
+from stationsearch.run.tuning import TUNING
 from stationsearch.run.warm_up import WarmUp
-from stationsearch.run.watching import watched
 from stationsearch.run.worker_processes import WorkerProcesses
+
+_POLL_SECONDS = 0.05
 
 
 class Compiling:
     """Hands out each warm-up once. Threads may run them at once, but must ask in turn."""
 
-    def __init__(self, threads: int, is_over: Callable[[], bool]) -> None:
+    def __init__(self, incumbent: Incumbent, threads: int) -> None:
         self._threads = threads
         self._others = WorkerProcesses(threads)
-        self._is_over = is_over
+        self._incumbent = incumbent
         self._begun: set[WarmUp] = set()
         self._done: set[WarmUp] = set()
         self._here: WarmUp | None = None
@@ -42,32 +45,37 @@ class Compiling:
     def begin(self, warm_up: WarmUp, share: float) -> Callable[[], None] | None:
         """What a thread must do to compile it; none if one is at it, or it has to wait.
 
-        In this process it holds up all Python code, so the clock stops. In another, it costs the
-        search one thread, or the `share` of the searchers that wait for it if that is more.
+        `share` is the part of the run's time that is due to the searchers that need it.
         """
         if warm_up in self._begun:
             return None
         if self._here is None or self._here in self._done:
-            self._here, work, part = warm_up, warm_up.run, 1.0
+            self._here, turn = warm_up, partial(self._run_here, warm_up)
         elif warm_up.can_run_elsewhere:
-            work, part = partial(self._run_elsewhere, warm_up), max(1 / self._threads, share)
+            turn = partial(self._run_elsewhere, warm_up, share)
         else:
             return None
         self._begun.add(warm_up)
-        return partial(self._compile, warm_up, work, part)
+        return turn
 
-    def _compile(self, warm_up: WarmUp, work: Callable[[], object], part: float) -> None:
-        COMPILING.start(part)
-        try:
-            work()
-        finally:
-            COMPILING.stop(part)
-            self._done.add(warm_up)
+    def _run_here(self, warm_up: WarmUp) -> None:
+        """It holds up all the Python code of this process, so the clock stops."""
+        with COMPILING.taking(1):
+            warm_up.run()
+        self._done.add(warm_up)
 
-    def _run_elsewhere(self, warm_up: WarmUp) -> None:
+    def _run_elsewhere(self, warm_up: WarmUp, share: float) -> None:
         """Where that fails, the kernels are compiled on their first call."""
-        with watched(self._is_over, self.close), suppress(OSError, RuntimeError, CancelledError):
-            self._others.submit(_fill_the_cache, warm_up).result()
+        incumbent, clock = self._incumbent, self._incumbent.clock
+        with suppress(RuntimeError):  # Another thread has seen the end of the run, and closed.
+            job = self._others.submit(_fill_the_cache, warm_up)
+            while not (job.done() or incumbent.is_over):
+                is_early = clock.elapsed < TUNING.time_to_lend_a_thread * clock.limit
+                with COMPILING.taking(share if is_early else max(share, 1 / self._threads)):
+                    wait([job], _POLL_SECONDS)
+        if incumbent.is_over:
+            self.close()
+        self._done.add(warm_up)
 
 
 def _fill_the_cache(warm_up: WarmUp) -> None:

@@ -68,7 +68,7 @@ class Portfolio:
         """Until the run is over, or no searcher has anything left to try."""
         count = max(1, min(threads, self._count))
         with (
-            closing(Compiling(count, lambda: self._incumbent.is_over)) as compiling,
+            closing(Compiling(self._incumbent, count)) as compiling,
             ThreadPoolExecutor(count, thread_name_prefix="taktline-search") as pool,
         ):
             for worker in [pool.submit(self._work, compiling) for _ in range(count)]:

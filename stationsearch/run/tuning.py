@@ -20,6 +20,8 @@ class Tuning:
     """CP-SAT often proves a line this small sooner than the search is compiled."""
     seconds_before_compiling: float = 2.0
     """How long it may try that; never more than a quarter of the time limit."""
+    time_to_lend_a_thread: float = 0.4
+    """In this first part of the time, a thread that waits for a compiler gets no time back."""
     large_line: int = 300
     """Past this size CP-SAT proves little, and packing finds more than the beams do."""
     time_for_feasibility: float = 0.25

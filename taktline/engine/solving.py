@@ -235,6 +235,11 @@ def run_method(
         while not incumbent.wait(_POLL_SECONDS):
             if progress:
                 progress(_progress(incumbent))
+        incumbent.stop()
+        # Were compiling given up, each run on an easy line would begin it again.
+        while COMPILING.is_running and not returned.wait(_POLL_SECONDS):
+            if progress:
+                progress(_progress(incumbent))
     except KeyboardInterrupt:
         interrupted = True
     finally:

@@ -5,8 +5,9 @@ import os
 import sys
 import threading
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -22,6 +23,7 @@ from stationsearch.run.method import Options
 from stationsearch.run.portfolio import Portfolio
 from stationsearch.run.warm_up import WarmUp, tiny_run
 from taktline.engine.auto import compile_kernels
+from taktline.engine.solving import run_method
 from tests.support import ROOT, case
 
 # No test waits for this.
@@ -155,17 +157,28 @@ def test_with_no_cache_every_warm_up_runs_here():
     assert Counter(notes[2:]) == {"a": 4, "b": 4}
 
 
-def compile_elsewhere(warm_up, is_over=lambda: False):
-    with closing(Compiling(2, is_over)) as compiling:
+class RunUntil:
+    """A run of 10 seconds that stands at `elapsed`, and is over when a test says so."""
+
+    def __init__(self, is_over=lambda: False, elapsed=0):
+        self._is_over, self.clock = is_over, SimpleNamespace(elapsed=elapsed, limit=10)
+
+    @property
+    def is_over(self):
+        return self._is_over()
+
+
+def compile_elsewhere(warm_up, run, share=0):
+    with closing(Compiling(run, 2)) as compiling:
         compiling.begin(WarmUp((), list), 0)
-        compiling.begin(warm_up, 0)()
+        compiling.begin(warm_up, share)()
         assert compiling.missing([warm_up]) == []
 
 
 @pytest.mark.parametrize("python", [sys.executable, "no-such-python"])
 def test_where_the_other_process_fails_the_first_call_compiles(python, kernels, monkeypatch):
     monkeypatch.setattr(sys, "executable", python)
-    compile_elsewhere(kernels.failing)
+    compile_elsewhere(kernels.failing, RunUntil())
     assert not kernels.failing.is_compiled
     assert kernels.total(kernels.Pair(3, 4)) == 7
 
@@ -173,9 +186,39 @@ def test_where_the_other_process_fails_the_first_call_compiles(python, kernels, 
 @pytest.mark.skipif(os.name == "nt", reason="Signal 0 asks after a process only on POSIX.")
 def test_the_end_of_the_run_ends_the_other_process(kernels):
     file = Path(kernels.__file__).with_name("pid")
-    compile_elsewhere(kernels.endless, lambda: file.exists() and file.read_text())
+    compile_elsewhere(kernels.endless, RunUntil(lambda: file.exists() and file.read_text()))
     with pytest.raises(ProcessLookupError):
         os.kill(int(file.read_text()), 0)
+
+
+@pytest.mark.parametrize(
+    ("elapsed", "share", "part"), [(1, 0.1, 0.1), (9, 0.1, 0.5), (9, 0.8, 0.8)]
+)
+def test_the_part_of_the_time_that_another_process_takes(
+    elapsed, share, part, kernels, monkeypatch
+):
+    parts = []
+    monkeypatch.setattr(clock.COMPILING, "taking", lambda taken: nullcontext(parts.append(taken)))
+    compile_elsewhere(kernels.endless, RunUntil(lambda: parts, elapsed), share)
+    assert parts == [part]
+
+
+def test_a_run_that_is_proved_meanwhile_lets_its_own_compiling_finish():
+    reports, has_waited = [], threading.Event()
+
+    def run(incumbent, _):
+        with clock.COMPILING.taking(1):
+            incumbent.stop()
+            has_waited.wait(5)
+
+    def report(progress):
+        reports.append(progress.compiling)
+        if len(reports) == 5:
+            has_waited.set()
+
+    assert not run_method(SimpleNamespace(run=run), tiny_run(), Options(), report)
+    assert all(reports[:5])
+    assert has_waited.is_set()
 
 
 def test_the_clock_leaves_out_the_part_that_compiling_takes(monkeypatch):
