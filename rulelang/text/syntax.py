@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from rulelang.findings import Finding, Location, Source
+from rulelang.names import name_key
 
 # ---- Words
 
@@ -327,7 +328,8 @@ class Models:
 
     @property
     def names(self) -> tuple[Name, ...]:
-        return tuple(share.model for share in self.shares)
+        """Each once."""
+        return tuple({name_key(share.model.text): share.model for share in self.shares}.values())
 
 
 @dataclass(frozen=True, slots=True)

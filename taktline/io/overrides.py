@@ -70,9 +70,7 @@ class Overrides:
         else:
             layers = []
         if self.models is not None:
-            layers.append(parse_document(f"models {shares_text(self.models)}", "--models"))
-            if faults := layers[-1].findings:
-                raise InputError(faults)
+            layers.append(_models(self.models))
         mix = mix_of(stacked(document, layers))
         document, *layers = (read_for(each, mix) for each in (document, *layers))
         if self.plan_from_sheet:
@@ -125,6 +123,17 @@ def shares_text(shares: Shares) -> str:
     if isinstance(shares, Mapping) and shares:
         return mix_text((as_text(name), as_text(share)) for name, share in shares.items())
     return re.sub(r'("[^"]*")|[=:]', lambda found: found[1] or " ", as_text(str(shares or "")))
+
+
+def _models(shares: Shares) -> syntax.Document:
+    """Its faults are raised at once, as a table that needs the mix would hide them."""
+    document = parse_document(f"models {shares_text(shares)}", "--models")
+    if document.findings:
+        raise InputError(document.findings)
+    if not mix_of(document):
+        hint = 'Write it as --models "sedan 60%, wagon 40%".'
+        raise refusal("bad-value", "--models names no model with its share.", hint)
+    return document
 
 
 def _option(body: syntax.Setting | syntax.Include, place: Location) -> syntax.Document:

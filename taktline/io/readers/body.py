@@ -26,7 +26,7 @@ class Row:
     more: list["Row"] = field(default_factory=list)
     """The rows under it that share its id."""
     model_times: dict[Name, Cell] = field(default_factory=dict)
-    """On a mixed line, the cell with each model's time."""
+    """On a mixed line, the cell of each model that has a time of its own."""
 
     def at(self, column: Column | None) -> Cell:
         number = column.number if column else 1

@@ -24,9 +24,18 @@ from taktline.io.readers.layout import (
     with_header,
 )
 from taktline.io.readers.model_names import Mix, is_free_for_a_model, model_of_heading, own_words
+from taktline.io.readers.names import plain_id
 from taktline.io.readers.sheets import Cell, Sheet, Unreadable
 from taktline.io.readers.time_columns import holds_a_time
-from taktline.io.readers.vocabulary import Heading, heading, is_no_work, is_word, words_of
+from taktline.io.readers.vocabulary import (
+    Heading,
+    before_brackets,
+    heading,
+    is_no_work,
+    is_total,
+    is_word,
+    words_of,
+)
 
 MERGED = Unreadable("is merged over several tasks", "Unmerge it, and give each task its own time.")
 _NEAR_MISS = 0.75
@@ -74,36 +83,67 @@ class ModelColumns:
     taken: set[int]
 
     def note(self, roles: Roles) -> str:
-        own = [f"{model.text} {column}" for model, column in self.columns.items() if column]
+        own = in_words(f"{m.text} {column}" for m, column in self.columns.items() if column)
+        if self._are_marks(roles):
+            return (
+                f"A mark says that the model needs the task, for its time in {roles.time}: {own}."
+            )
         others = [model.text for model, column in self.columns.items() if not column]
         usual = f" {roles.time} holds for {in_words([*others, 'blank cells'])}."
-        return f"Times of the models: {in_words(own)}.{usual * self.has_usual_time}"
+        return f"Times of the models: {own}.{usual * self.has_usual_time}"
 
-    def fill(self, rows: list[Row], roles: Roles) -> None:
-        """Give each row that has some time a cell for each model."""
-        sheet = self.table.sheet
-        spans = {(area.top, area.left): area.right for area in sheet.merged}
+    def fill(self, rows: list[Row], roles: Roles, kinds: dict[int, str]) -> None:
+        """Give each row that has some time its models' cells. `kinds` gains a row of shares."""
+        spans = {(area.top, area.left): area.right for area in self.table.sheet.merged}
+        are_marks = self._are_marks(roles)
         for row in rows:
-            spread = {
-                number: cell
-                for cell in row.cells.values()
-                for number in range(cell.column, spans.get((cell.row, cell.column), 0) + 1)
-            }
-            usual = row.at(roles.time)
-            cells = {}
-            for model, column in self.columns.items():
-                cell = spread.get(column.number) or row.at(column) if column else usual
-                cell = usual if not cell.text and self.has_usual_time and usual.text else cell
-                cells[model] = cell if cell.row == row.number else cell._replace(value=MERGED)
-            if looks_numeric(usual) or any(map(looks_numeric, cells.values())):
+            if is_word(before_brackets(row.cells[min(row.cells)].text), "mix"):
+                kinds.setdefault(row.number, "quantities, which only `models` sets")
+            usual, cells = row.at(roles.time), self._cells(row, roles, spans)
+            if are_marks:
+                cells = {m: usual if _is_mark(c) else _zero(c) for m, c in cells.items()}
+            elif self.has_usual_time and usual.text:
+                cells = {m: cell for m, cell in cells.items() if self.columns[m] and cell.text}
+            if looks_numeric(usual) or (not are_marks and any(map(looks_numeric, cells.values()))):
                 row.model_times = {model: dash_as_zero(cell) for model, cell in cells.items()}
                 if usual.row == row.number and not holds_a_time(usual):
                     row.cells[roles.time.number] = _zero(usual)
+
+    def _cells(self, row: Row, roles: Roles, spans: dict[tuple[int, int], int]) -> dict[Name, Cell]:
+        """A time that is merged across models holds for each. `spans` has where merges end."""
+        spread = {
+            number: cell
+            for cell in row.cells.values()
+            for number in range(cell.column, spans.get((cell.row, cell.column), 0) + 1)
+        }
+        columns = {model: column or roles.time for model, column in self.columns.items()}
+        cells = {m: spread.get(column.number) or row.at(column) for m, column in columns.items()}
+        return {m: c if c.row == row.number else c._replace(value=MERGED) for m, c in cells.items()}
+
+    def _are_marks(self, roles: Roles) -> bool:
+        """Whether the columns only say, as by `x` or by 1 and 0, which models need each task."""
+        columns = [column for column in self.columns.values() if column]
+        if not self.has_usual_time or len(columns) < len(self.columns):
+            return False
+        cells = [
+            cell
+            for column in columns
+            for cell in self.table.filled(column)
+            if looks_numeric(self.table.sheet.cell(cell.row, roles.time.number))
+            and not any(is_total(each.text) for each in self.table.sheet.rows[cell.row].values())
+        ]
+        marks = [cell for cell in cells if holds_a_time(cell) and not is_word(cell.text, "no")]
+        times = {self.table.sheet.cell(cell.row, roles.time.number).text for cell in marks}
+        return bool(times - {"1"}) and all(map(_is_mark, marks))
 
 
 def dash_as_zero(cell: Cell) -> Cell:
     """A dash says that the model does without the task."""
     return _zero(cell) if cell.text and not (holds_a_time(cell) or looks_numeric(cell)) else cell
+
+
+def _is_mark(cell: Cell) -> bool:
+    return is_word(plain_id(cell.text), "yes") or cell.text in ("✓", "✔", "√", "•")
 
 
 def _zero(cell: Cell) -> Cell:

@@ -26,17 +26,17 @@ def model_offers(
     """The note for a table whose tasks were found; or an error, if each has several rows."""
     column = column_of_models(table, given)
     names = models_in(table, column) if column else []
-    if not column or not 1 < len(names) < len(rows):
-        offer = offer_for_columns(table) if len(roles.all("time")) == 1 else ""
-        return [offer] if offer else []
     ids = roles.one("task")
-    firsts = {row.at(ids).text: row for row in reversed(rows)} if ids else {}
-    for row in rows if ids else ():
+    firsts = {row.at(ids).text: row for row in reversed(rows)}
+    for row in rows if ids and names[1:] else ():
         if firsts[row.at(ids).text].at(column).text != row.at(column).text:
             message = "This task has a row for each of several models, and there is no mix."
             place = table.sheet.location(row.at(ids))
             raise refusal("duplicate-task", message, f"To read them, {_mend(names)}", place)
-    return [f"If {column} says which model each time is for, {_mend(names)}"]
+    if 1 < len(names) < len(rows):
+        return [f"If {column} says which model each time is for, {_mend(names)}"]
+    offer = offer_for_columns(table) if len(roles.all("time")) == 1 else ""
+    return [offer] if offer else []
 
 
 def offer_for_columns(table: Table) -> str:

@@ -75,7 +75,7 @@ def _read(grid: Grid, options: ReadOptions) -> ReadDocument:
     refuse_numbered_columns(table, kinds)
     rows = task_rows(table, roles, body, kinds, with_arcs, remarks)
     doubt_a_count(table, roles, rows, given, remarks)
-    if "time" in given and not any(row.model_times for row in rows):
+    if "time" in given and not (structure.models or roles.all("model")):
         allow_times_elsewhere(table, roles, body, rows, remarks)
     if not options.mix:
         remarks.notes += model_offers(table, roles, given, rows)
@@ -133,7 +133,7 @@ def _one_row_a_task(
     table, roles = structure.table, structure.roles
     rows = body_rows(table, roles, structure.beside)
     if structure.models:
-        structure.models.fill(rows, roles)
+        structure.models.fill(rows, roles, kinds)
     elif roles.all("model") and options.mix:
         return ModelRows(table, roles, options, remarks).joined(rows, kinds)
     if joined := set(join_repeated(table, roles, rows)):

@@ -161,11 +161,9 @@ class TaskReader:
     def _model_times(
         self, row: Row, task: syntax.Name, usual: syntax.Quantity, stated: str | None
     ) -> tuple[syntax.Attribute, ...]:
-        """Those that are not the task's own. A bare one has the unit of that."""
+        """A bare one has the unit of the task's usual time."""
         attributes = []
         for model, cell in row.model_times.items():
-            if cell == row.at(self._roles.time):
-                continue
             with self._remarks.collecting():
                 if not cell.text:
                     message = f"Task {task.text[:60]} has no time for the model {model.text}."

@@ -1,5 +1,7 @@
 """Tables with a column or a row for each model of a mix."""
 
+import re
+
 import pytest
 
 import taktline
@@ -37,6 +39,7 @@ TABLES = [
     headed("t_sedan,t_wagon"),
     headed("Model Sedan (60%),Model Wagon (40%)"),
     WIDE.replace("Task,sedan,wagon,Predecessors", "Task,Time (s),,Predecessors\n,sedan,wagon,"),
+    WIDE.replace("\n1,", "\nDemand (pcs),300,200,\nShare,60%,40%,\n1,"),
     f"Body shop\n\n{WIDE}Total,52,92,\n",
     "Task,Time,wagon,Pred\n1,40,55,\n2,12,,1\n3,0,25,2\n",
     "Task,Time,sedan,wagon,Pred\n1,,40,55,\n2,12,,,1\n3,25,-,,2\n",
@@ -99,6 +102,18 @@ def test_each_column_and_cell_keeps_its_unit(load, headings):
         "s",
         {"1": (60, 120), "2": (30, 45), "3": (90, 30)},
     )
+
+
+@pytest.mark.parametrize(
+    ("yes", "no"), [("x", ""), ("1", "0"), ("1.0", "0.0"), ("Yes", "No"), ("✓", "-")]
+)
+def test_marks_say_which_models_need_a_task(load, yes, no):
+    table = f"Task,Time,sedan,wagon\n1,40,{yes},{no}\n2,12,{yes},{yes}\nTotal,52,52,12\n"
+    assert model_times(load(table, models=MIX, in_order=True)) == {"1": (40, 0), "2": (12, 12)}
+
+
+def test_a_further_column_of_numbers_is_no_cause_for_a_warning(load):
+    assert not load("Task,sedan,wagon,Cost\n1,4,5,70\n", models=MIX).findings
 
 
 def test_the_mix_may_stand_anywhere(load, tmp_path):
@@ -191,9 +206,17 @@ def test_in_order_needs_one_order_for_all_models(fault):
     assert fault(table, models=MIX, in_order=True).locations[0].cell == "A6"
 
 
-def test_a_mix_that_does_not_add_up_is_placed_at_its_option(fault):
-    finding = fault(WIDE, models="sedan 60%, wagon 30%")
-    assert (finding.locations[0].file, "add up to 90%" in finding.message) == ("--models", True)
+@pytest.mark.parametrize(
+    ("mix", "words"),
+    [
+        ("sedan 60%, wagon 30%", "add up to 90%"),
+        ("sedan 1, wagon 1, Sedan 2", "named twice"),
+        ("sedan, wagon", "expected a number"),
+        ("", "names no model"),
+    ],
+)
+def test_a_faulty_mix_is_not_blamed_on_the_table(fault, mix, words):
+    assert re.search(f"--models.*{words}", str(fault(WIDE, models=mix)))
 
 
 def test_a_damaged_side_is_an_error_on_a_two_sided_line(fault):
