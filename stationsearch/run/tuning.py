@@ -43,9 +43,12 @@ class Tuning:
     # ---- Costs that add up over the stations. Each pair is for `machines` and `smoothness`, and
     # for the objectives about capacity.
     cost_program_share: tuple[float, float] = (8, 3)
-    cost_proof_share: tuple[float, float] = (3, 0.7)
+    cost_proof_share: tuple[float, float] = (1.5, 0.5)
     cost_beam_share: tuple[float, float] = (4, 1)
-    cost_window_share: tuple[float, float] = (4, 1)
+    cost_window_share: tuple[float, float] = (2, 0.2)
+    """Until the whole line has prices, windows have the share of the beam."""
+    most_tasks_for_cost_program: tuple[int, int] = (300, 1200)
+    """Without crews, and with them: a station then holds few tasks, and is soon priced."""
     cost_delay_seconds: float = 0.3
     """Where the others settle an objective about capacity this soon, its kernels are not loaded."""
 

@@ -30,8 +30,8 @@ from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, 
 
 _STEPS_A_SLICE = 2_000_000
 _MOST_STATES = 2_000_000
-_LEAST_CHILDREN = 30
-_STEPS_A_CHILD = 600
+_LEAST_CHILDREN = 8
+_STEPS_A_CHILD = 2_000
 _CURSOR = record_type("level parent operators", "limit")
 """`parent` counts the states of `level` that are done. `limit` is the reduced cost to beat, and
 `operators` are those of the solution that set it."""

@@ -13,6 +13,7 @@ from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, 
 NO_ANCHOR = -1
 SECONDS_A_STEP = 8e-9
 CELLS = 400
+_LARGEST_TABLE = 8_000_000
 # The table counts machine types only up to a limit this low.
 _MOST_TYPES_COUNTED = 4
 _ROUNDING = 1e-10
@@ -30,9 +31,9 @@ STEPS, LEFT_OUT = range(2)
 
 def new_scratch(rules: StationRules, cells: int = CELLS) -> Scratch:
     """The table counts time in at most so many cells. More cost time, but give a closer bound."""
-    cells = cells if rules.z else min(cells, int(rules.rooms[-1]))
     size, words = rules.earlier.shape
     rows = 2 * rules.most_machines * (rules.most_machines <= _MOST_TYPES_COUNTED) + 2
+    cells = min(cells, _LARGEST_TABLE // (size * rows), cells if rules.z else int(rules.rooms[-1]))
     return Scratch(
         candidates=np.zeros(size, np.int64),
         is_excluded=np.zeros(size, np.uint8),

@@ -63,6 +63,7 @@ class PartitionProgram:
         self._counts = [solver.Constraint(a or -inf, b) for a, b in zip(least, size, strict=True)]
         self._objective = solver.Objective()
         self._effort = 0
+        self._difficulty = _difficulty(section.rules)
         self._columns: set[tuple[tuple[int, ...], int]] = set()
         self._scratch = new_scratch(section.rules)
         self._found = new_cheapest(section.rules, _COLUMNS_A_TASK)
@@ -150,9 +151,7 @@ class PartitionProgram:
         shape = (size, len(rules.rooms), _COLUMNS_A_TASK)
         tasks = np.zeros((*shape, rules.earlier.shape[1]), np.uint64)
         columns = Columns(tasks, np.zeros(shape), np.zeros(size))
-        # With the most varying tasks first, the variance of the others in a station is small.
-        keys = -rules.variances * (1 + chance.random(size) / 2) if rules.z else chance.random(size)
-        anchors = np.argsort(keys).astype(np.int64)
+        anchors = np.argsort(-self._difficulty * (1 + chance.random(size) / 2)).astype(np.int64)
         costs, steps = trial.added_to(self._costs), _EFFORTS[self._effort][0]
         price_stations(
             rules, costs, trial.tasks, anchors, steps, self._scratch, self._found, columns
@@ -178,6 +177,19 @@ class PartitionProgram:
         for index in np.argsort(reduced)[: len(self._section)].tolist():
             if reduced[index] < -1e-6:
                 self._add(np.flatnonzero(members[index]).tolist(), int(crews[index]))
+
+
+def _difficulty(rules: StationRules) -> Floats:
+    """How badly the table judges each task. The worst go first, and later searches are rid of them.
+
+    The table does not know what keeps tasks apart, and takes variance as linear.
+    """
+    fit_in_time = rules.times + rules.times[:, None] <= rules.rooms[-1]
+    conflicts = 1.0 + (fit_in_time & (rules.spans > rules.rooms[-1])).sum(axis=1)
+    difficulty: Floats = (
+        conflicts * (rules.variances + rules.variances.mean() / 100) if rules.z else conflicts
+    )
+    return difficulty
 
 
 @leaf

@@ -1,32 +1,68 @@
 """Prices that steer a beam by what the program cannot see: the order of work."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from stationsearch.station_costs.prices import TaskPrices
+from rulelang.balance import Station
+from stationsearch.jit.kernel import Floats
+from stationsearch.station_costs.prices import LineSize, TaskPrices
 from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.tables import StationCosts
+
+# Each range is drawn from evenly on a log scale, in parts of what an operator's work costs.
+_URGENCY = (0.03, 0.3)
+_FULLNESS = (0.02, 0.13)
+_LEARNING_RATE = 0.15
 
 
-def urgent_prices(
-    section: Section, prices: TaskPrices, cost: float, chance: np.random.Generator, backward: bool
-) -> TaskPrices:
-    """Prices that favour full stations, and tasks with a long chain of work waiting behind them.
+class Ranking:
+    """Adds bonuses to the program's prices, with weights that are left to chance.
 
-    A beam that leaves those to the end has little to choose from there. How much each counts is
-    left to chance, in proportion to the line's `cost`. Valid prices stay valid.
+    Every task is placed once, so a bonus changes only how soon. Valid prices stay valid.
     """
-    times, room = section.rules.times, max(1.0, section.rules.rooms[1])
-    chains = times + 1.0
+
+    def __init__(
+        self, costs: StationCosts, prices: TaskPrices, size: LineSize, chance: np.random.Generator
+    ) -> None:
+        self.prices = prices
+        self._costs, self._size, self._chance = costs, size, chance
+        self._excess = np.zeros(len(prices.tasks))
+        """What each task has cost above its price in earlier passes."""
+
+    def draw(self, section: Section, cost: float, *, backward: bool) -> TaskPrices:
+        """For a line of about this cost. They favour three things that are hard to get later:
+
+        tasks with a long chain of work behind them, tasks that have cost much, and full stations.
+        """
+        times, room = section.rules.times, max(1.0, section.rules.rooms[1])
+        scale = cost / self._size.operators
+        urgency, fullness = np.exp(self._chance.uniform(*np.log([_URGENCY, _FULLNESS]).T))
+        chains = _chains(section, backward)
+        spare = max(0.0, room - times.sum() / self._size.operators)
+        bonus = scale * (urgency * np.log(chains / chains.min()) + fullness * room / (spare + 0.5))
+        for_excess = self._chance.random() * np.maximum(0, self._excess)
+        # A station with the most that it can earn so must still not gain.
+        charge = float(bonus.max() + (for_excess * room / np.maximum(1, times)).max())
+        tasks = self.prices.tasks + bonus * times / room + for_excess * (times > 0)
+        return self.prices._replace(tasks=tasks, operator=self.prices.operator + charge)
+
+    def learn(self, section: Section, stations: Iterable[Station]) -> None:
+        prices, rules = self.prices, section.rules
+        for station in stations:
+            tasks = [section.number[task] for task in station.tasks]
+            cost = section.cost_of(tasks, station.operators, self._costs) + prices.station
+            cost += prices.operator * rules.times[tasks].sum() / max(1.0, rules.rooms[1])
+            excess = (cost - prices.tasks[tasks].sum()) / len(tasks)
+            self._excess[tasks] += _LEARNING_RATE * (excess - self._excess[tasks])
+
+
+def _chains(section: Section, backward: bool) -> Floats:
+    """For each task, the longest chain of work that waits for it to be placed, with its own."""
+    times = section.rules.times
+    chains: Floats = times + 1.0
     position = {task: index for index, task in enumerate(section.order)}
-    for earlier, later in sorted(
-        section.arcs, key=lambda arc: position[arc[0]], reverse=not backward
-    ):
-        task, waiting = (later, earlier) if backward else (earlier, later)
+    for arc in sorted(section.arcs, key=lambda arc: position[arc[0]], reverse=not backward):
+        task, waiting = arc[::-1] if backward else arc
         chains[task] = max(chains[task], times[task] + chains[waiting])
-    scale = min(cost * room / max(1, times.sum()), np.abs(prices.tasks).mean() * 10)
-    urgency, fullness, noise = chance.random(3)
-    bonus = scale * 0.03 * 10**urgency * np.log(chains / chains.min())
-    bonus += scale * 0.1 * noise**2 * chance.random(len(times))
-    bonus += fullness * (max(0.0, prices.operator) + scale * fullness)
-    return prices._replace(
-        tasks=prices.tasks + bonus * times / room, operator=prices.operator + float(bonus.max())
-    )
+    return chains

@@ -20,12 +20,14 @@ from stationsearch.station_costs.beam import advance_beam, bound_from_both_ends,
 from stationsearch.station_costs.goals import CostGoal
 from stationsearch.station_costs.prices import LineSize, TaskPrices
 from stationsearch.station_costs.program import PartitionProgram, price_stations
-from stationsearch.station_costs.ranking import urgent_prices
+from stationsearch.station_costs.ranking import Ranking
 
 _SECONDS_TO_SET_UP = 3e-5  # For each task.
 _FIRST_WIDTH = 32
+_TASKS_FOR_FIRST_WIDTH = 120
+"""A longer line starts narrower."""
 _WIDTH_GROWTH = 1.2
-_TASKS_A_WINDOW = (25, 80)
+_TASKS_A_WINDOW = (30, 100)
 _WINDOW_WIDTH = 100
 _WORTH_BISECTING = 0.002
 """A range of cycles, as a part of the longest."""
@@ -36,10 +38,15 @@ Priced = dict[Settled, tuple[CostGoal, TaskPrices]]
 
 def cost_searchers(context: SearchContext, seeds: range) -> list[Searcher]:
     priced: Priced = {}
-    if len(context.problem.tasks) > TUNING.large_line:
-        return [_Windows(context, seed, priced) for seed in seeds]
-    first = [kind(context, seeds[0], priced) for kind in (_Program, _ProvingBeam)]
-    return [*first, *(_Beam(context, seed, priced) for seed in seeds)]
+    problem, searchers = context.problem, list[Searcher]()
+    size = len(problem.tasks)
+    if size <= TUNING.most_tasks_for_cost_program[problem.largest_crew > 1]:
+        searchers += [_Program(context, seeds[0], priced)]
+        searchers += [_ProvingBeam(context, seeds[0], priced)] * (size <= TUNING.large_line)
+        searchers += [_Beam(context, seed, priced) for seed in seeds]
+    if size > TUNING.small_line:
+        searchers += [_Windows(context, seed, priced) for seed in seeds]
+    return searchers
 
 
 @compiles(price_stations, advance_beam)
@@ -173,8 +180,11 @@ class _Beam(_CostSearcher):
         return self._share(goal, TUNING.cost_beam_share) * (goal.settled in self._priced)
 
     def slices(self, goal: Goal) -> Iterator[float]:
-        self._rejections, keeps_order, stride = 0, False, 0.0
-        width: float = _FIRST_WIDTH
+        size = len(self._context.problem.tasks)
+        self._rejections, stride, ranking = 0, 0.0, None
+        # On a large line a pass is too dear to lose to a broken rule.
+        keeps_order = size > TUNING.large_line
+        width = max(2, _FIRST_WIDTH * min(1, _TASKS_FOR_FIRST_WIDTH / size) ** 2)
         least_cost = {True: inf, False: inf}
         yield 0
         for passes in count():
@@ -185,11 +195,13 @@ class _Beam(_CostSearcher):
             backward = passes % 2 == 0
             if passes > 1 and least_cost[True] != least_cost[False] and passes % 7:
                 backward = least_cost[True] < least_cost[False]
+            if ranking is None or ranking.prices is not prices:
+                ranking = Ranking(asked.costs, prices, asked.size, self._chance)
+            drawn = ranking.draw(section, asked.cost_to_beat(), backward=backward)
             filled = yield from fill(
-                section, asked.costs,
-                urgent_prices(section, prices, asked.cost_to_beat(), self._chance, backward),
-                asked.size, inf, int(width), backward=backward,
-            )  # fmt: skip
+                section, asked.costs, drawn, asked.size, inf, int(width), backward=backward
+            )
+            ranking.learn(section, filled.stations)
             width = min(_WIDTH_GROWTH * width, 1e9)
             is_better = filled.cost < asked.cost_to_beat()
             if filled.stations and not self._offer(filled.stations):
@@ -200,12 +212,15 @@ class _Beam(_CostSearcher):
 
 
 class _Windows(_CostSearcher):
-    """On a large line: the program and the beam on a run of neighbouring stations at a time."""
+    """On a longer line: the program and the beam on a run of neighbouring stations at a time."""
 
     title = "window"
 
     def share(self, goal: Goal) -> float:
-        return self._share(goal, TUNING.cost_window_share) * (goal.objective != Objective.CYCLE)
+        shares = (
+            TUNING.cost_window_share if goal.settled in self._priced else TUNING.cost_beam_share
+        )
+        return self._share(goal, shares) * (goal.objective != Objective.CYCLE)
 
     def slices(self, goal: Goal) -> Iterator[float]:
         self._rejections = 0
@@ -222,8 +237,9 @@ class _Windows(_CostSearcher):
                 yield seconds
                 if program.is_nearly_solved:
                     break
+            ranking = Ranking(asked.costs, program.prices, size, self._chance)
             for backward in (True, False):
-                prices = urgent_prices(section, program.prices, cost, self._chance, backward)
+                prices = ranking.draw(section, cost, backward=backward)
                 filled = yield from fill(
                     section, asked.costs, prices, size, cost - 1e-6, _WINDOW_WIDTH,
                     backward=backward,

@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from functools import cache
 from itertools import islice, product
 from math import ceil, inf, sqrt
@@ -18,13 +17,12 @@ from stationsearch.context import SearchContext
 from stationsearch.instance import Instance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
-from stationsearch.run.tuning import TUNING
 from stationsearch.station_costs import searcher
 from stationsearch.station_costs.beam import bound_from_both_ends, fill
 from stationsearch.station_costs.pairs import necessary_pairs, pairs_as_in
 from stationsearch.station_costs.prices import LineSize
 from stationsearch.station_costs.program import PartitionProgram
-from stationsearch.station_costs.ranking import urgent_prices
+from stationsearch.station_costs.ranking import Ranking
 from stationsearch.station_costs.section import Section
 from stationsearch.station_costs.tables import StationCosts
 from taktline.engine.result import Result
@@ -137,7 +135,10 @@ def test_prices_and_passes_bound_the_least_cost_and_a_wide_pass_finds_it(seed):
     prices = program.prices
     assert prices.bound(size) - slack <= program.bound <= optimum + slack
 
-    for priced in (prices, urgent_prices(section, prices, optimum, chance, backward=True)):
+    ranking = Ranking(line.costs, prices, size, chance)
+    some = outcome(fill(section, line.costs, prices, size, inf, 3, backward=True))
+    ranking.learn(section, some.stations)
+    for priced in (prices, ranking.draw(section, optimum, backward=True)):
         for _, tasks, crew, cost in (station for own in following.values() for station in own):
             earned = sum(priced.tasks[section.number[task]] for task in tasks)
             assert cost + priced.station + crew * priced.operator - earned >= -slack
@@ -237,12 +238,11 @@ def test_the_program_sees_that_a_task_between_two_of_one_type_needs_a_further_ma
 
 
 @pytest.mark.parametrize("rule", ["", "t0 or t1 -> t2"])
-def test_a_large_line_is_improved_in_windows(monkeypatch, rule):
-    monkeypatch.setattr(searcher, "TUNING", replace(TUNING, large_line=10))
+def test_a_long_line_is_improved_in_windows(rule):
     text = "".join(f"task t{n} 5 machine {'ab'[n % 2]}\n" for n in range(120))
     problem = taktline.parse(f"{text}{rule}\ncycle 10\nminimize stations, machines")
     incumbent = Incumbent(problem, Clock(600))
     incumbent.offer(Balance.of([task, task + 1] for task in range(0, 120, 2)), "test")
-    [windows] = searcher.cost_searchers(SearchContext(incumbent), range(1))
+    *_, windows = searcher.cost_searchers(SearchContext(incumbent), range(1))
     list(islice(windows.slices(incumbent.goal()), 400))
     assert incumbent.best.score[1] <= 66
