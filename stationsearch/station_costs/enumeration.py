@@ -6,7 +6,6 @@ table that knows time and machine types, but not the order of work.
 
 import numpy as np
 
-from rulelang.task import NO_LABEL
 from stationsearch.jit.kernel import Bits, Floats, Ints, inlined, inner
 from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, StationRules
 
@@ -18,7 +17,9 @@ _LARGEST_TABLE = 8_000_000
 _MOST_TYPES_COUNTED = 4
 _ROUNDING = 1e-10
 _NEVER = -1e300
-_NONE_YET = NO_LABEL - 1
+# As `NO_LABEL`: a kernel may read no constant from another package.
+_NO_MACHINE = -1
+_NONE_YET = _NO_MACHINE - 1
 
 # The columns of `Scratch.sums`; the sums of the limits per station follow them.
 _LOAD, _VARIANCE, _PRICE, _TYPES, _CREW, _AMOUNTS = range(6)
@@ -77,11 +78,11 @@ def cheapest_stations(
         scratch.gains,
     )
     room = rules.rooms[crew]
-    base, paid = 0, NO_LABEL
+    base, paid = 0, _NO_MACHINE
     if anchor != NO_ANCHOR:
-        if not _fits(rules, scratch, 0, anchor, crew, rules.machines[anchor] != NO_LABEL):
+        if not _fits(rules, scratch, 0, anchor, crew, rules.machines[anchor] != _NO_MACHINE):
             return 0
-        _add(rules, prices, scratch, 0, anchor, rules.machines[anchor] != NO_LABEL)
+        _add(rules, prices, scratch, 0, anchor, rules.machines[anchor] != _NO_MACHINE)
         base, paid = 1, rules.machines[anchor]
     density = _density(rules, scratch, crew)
     slope = _least_slope(rules, scratch, count, base, room)
@@ -123,7 +124,7 @@ def cheapest_stations(
             task = candidates[index]
             machine = rules.machines[task]
             latest = rules.machines[scratch.picked[depth - 1]] if depth > base else _NONE_YET
-            is_new = machine not in (NO_LABEL, paid, latest)
+            is_new = machine not in (_NO_MACHINE, paid, latest)
             following = rules.machines[candidates[min(index + 1, count - 1)]]
             if_left = if_taken = np.inf
             left = linear_room - sums[depth, _LOAD] - slope * sums[depth, _VARIANCE]
@@ -222,12 +223,12 @@ def _tabulate(
             is_too_light = room - idle < least_load
             gains[count, row, spare] = _NEVER if is_too_light else -costs.idle * (idle / crew) ** 2
 
-    following = NO_LABEL
+    following = _NO_MACHINE
     for index in range(count - 1, -1, -1):
         task = scratch.candidates[index]
         machine = rules.machines[task]
         size = min(width, int((rules.times[task] + slope * rules.variances[task]) * density))
-        is_same, is_paid = machine == following and rows > 1, machine in (NO_LABEL, paid)
+        is_same, is_paid = machine == following and rows > 1, machine in (_NO_MACHINE, paid)
         for row in range(rows):
             has_type = row % 2 == 1
             if has_type and index and rules.machines[scratch.candidates[index - 1]] != machine:
