@@ -92,10 +92,11 @@ def doubts_about_models(
             strays.append(name.text)
             continue
         message = f"`{name.text}` is not a model, so this time has no effect."
-        hint = f"Did you mean `{meant.text}`? Spell it alike in `models` and in every task."
+        hint = f"Did you mean `{meant.text}`?"
+        if untimed.pop(name_key(meant.text), None):
+            hint = f"`models` has `{meant.text}`, which no task names. Spell the two alike."
         places: tuple[Location, ...] = name.location, meant.location
         yield Finding("unused-attribute", "warning", message, hint, locations=places)
-        untimed.pop(name_key(meant.text), None)
     if len(untimed) > 1 or (untimed and strays):
         names = in_words((written(model.text) for model in untimed.values()), "or")
         message = f"No task has a time for {names}, so the tasks' usual times count."

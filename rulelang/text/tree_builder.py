@@ -189,6 +189,8 @@ class TreeBuilder:
             return syntax.Attribute(name, self.name(words.popleft()))
         known = ["machine", "line", "sd", "sec", "min", "cmin", "tmu"]
         guess = "" if key in known else did_you_mean(name.text, known)
+        if NUMBER.fullmatch(key):
+            guess = 'A model whose name is a number goes in double quotes, as in `"520" 55`. '
         raise refusal(
             "bad-value",
             f"The attribute `{name.text}` has no {'number after it' if words else 'value'}.",
