@@ -49,6 +49,8 @@ class Ranking:
     urgency: float
     deadline: float
     noise: float
+    lead: int = 0
+    """The stations by which work for an `at` is done early, as much of it may fall due at once."""
 
 
 class Pass(ABC):
@@ -123,7 +125,7 @@ class Attempt(Pass):
             last_opening=int(line.zones.earliest_station.max()),
             priority=np.argsort(-worth, kind="stable").astype(np.int64),
             worth=worth,
-            due=np.minimum(latest, line.advised_station),
+            due=np.minimum(latest, line.advised_station - ranking.lead),
             urgency=ranking.urgency * (line.times / max(1, at_cycle.capacity) + 0.05)
             + ranking.deadline * (line.advised_station <= latest),
             width=effort.width,
@@ -191,7 +193,7 @@ def _in_picking_order(
 
 def _worth(at_cycle: InstanceAtCycle, ranking: Ranking, chance: np.random.Generator) -> Floats:
     line = at_cycle.line
-    share = line.times / max(1, at_cycle.capacity)
+    share = at_cycle.sizes
     group = line.zones.group
     bulk = np.where(
         group == NO_GROUP, share, line.zones.group_time[group] / max(1, at_cycle.capacity)

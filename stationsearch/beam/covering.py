@@ -116,6 +116,8 @@ def _pairs_that_fit(line: DirectedInstance, capacity: int) -> Flags:
     # The two legs of a U-line's station leave out what lies between them.
     between = np.zeros(follows.shape) if line.is_u_line else (follows * times) @ follows
     may_share: Flags = (between + between.T + times + times[:, None] <= capacity).astype(np.uint8)
+    for own in line.instance.least_model_times.T:
+        may_share &= own + own[:, None] <= line.instance.problem.peak_rooms[1]
     for task, other in line.apart:
         may_share[task, other] = 0
     return may_share

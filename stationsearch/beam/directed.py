@@ -50,6 +50,8 @@ class Zones(NamedTuple):
     time_rule_time: Ints
     model_times: Ints
     """A column for each model, where there is a peak."""
+    least_model_times: Ints
+    group_model_times: Ints
     peak_rooms: Ints
 
 
@@ -213,7 +215,9 @@ class DirectedInstance:
         np.add.at(group_time, group[grouped], self.times[grouped])
         apart_start, apart = adjacency(self.apart, size)
         rule_start, rules = adjacency([(rule[0], n) for n, rule in enumerate(time_rules)], size)
-        model_times = instance.least_model_times
+        model_times = least = instance.least_model_times
+        group_model_times = np.zeros_like(least)
+        np.add.at(group_model_times, group[grouped], least[grouped])
         if instance.time_rules and model_times.size and not self.backward:
             model_times = np.array([instance.problem.tasks[t].model_times for t in instance.tasks])
         return Zones(
@@ -234,6 +238,8 @@ class DirectedInstance:
             time_rule_gate=ints(time_rules[rule][1] for rule in rules),
             time_rule_time=ints(time_rules[rule][2] for rule in rules),
             model_times=model_times,
+            least_model_times=least,
+            group_model_times=group_model_times,
             peak_rooms=ints(instance.problem.peak_rooms),
         )
 

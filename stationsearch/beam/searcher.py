@@ -27,6 +27,7 @@ from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 # Up to here many passes in many styles find a balance sooner; past it, fewer passes prove sooner.
 _PROVING_WIDTH = 2_048
 _WIDE_GAP = 0.02
+_LONGEST_LEAD = 10  # In stations.
 _SECONDS_TO_SET_UP = 1e-5  # For each task.
 
 
@@ -151,7 +152,7 @@ class Beam:
     def _ranking(self, at_cycle: InstanceAtCycle, stations: int) -> Ranking:
         """Where little idle time is to spare, little else may count; the mix is left to chance."""
         stations = min(stations, ceil(1.1 * at_cycle.bound))
-        idle = 1 - at_cycle.line.times.sum() / max(1, stations * at_cycle.capacity)
+        idle = 1 - at_cycle.sizes.sum() / max(1, stations)
         scale = np.clip(10 * idle, 0.03, 0.6)
         length, tail, weight, urgency, deadline, noise = self._chance.random(6)
         return Ranking(
@@ -161,6 +162,9 @@ class Beam:
             urgency=scale * urgency**3,
             deadline=0.05 * 20**deadline,
             noise=scale * 0.02 * noise**2,
+            lead=int(_LONGEST_LEAD * self._chance.random() ** 0.5)
+            if at_cycle.line.has_windows
+            else 0,
         )
 
     def _search(

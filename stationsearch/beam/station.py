@@ -124,11 +124,17 @@ def added_load(
 def keeps_peak(
     zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
 ) -> bool:
-    """Whether each model has room for the task. It leaves their loads with it in the next row."""
+    """Whether each model has room for the task. It leaves their loads with it in the next row.
+
+    As in `added_load`, the first task of a group books the times of all.
+    """
     changed, room = _changed_time(zones, partial, task), zones.peak_rooms[partial.crew[0]]
-    heaviest = 0
+    group, heaviest = zones.group[task], 0
     for model in range(zones.model_times.shape[1]):
         time = zones.model_times[task, model] if changed < 0 else changed
+        if group != NO_GROUP:
+            time += 0 if counts.group_members[group] else zones.group_model_times[group, model]
+            time -= zones.least_model_times[task, model]
         counts.model_loads[depth + 1, model] = counts.model_loads[depth, model] + time
         heaviest = max(heaviest, counts.model_loads[depth + 1, model])
     return bool(heaviest <= room)
