@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil, lcm
+from math import ceil, inf, lcm
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class CostGoal:
 
     def __init__(self, context: SearchContext, goal: Goal, best: Figures) -> None:
         self.context, self.goal, self.best = context, goal, best
-        self.problem = problem = context.problem
+        self.problem = context.problem
         self.instance = context.instance(frozenset(best.balance.order))
         limits, objective = context.limits(goal), goal.objective
         self.settled = settled = limits.settled
@@ -36,15 +36,7 @@ class CostGoal:
         if objective == Objective.CYCLE:
             self.cycle = context.just_below(self.value)
 
-        # Without empty stations, a line has no more stations than tasks.
-        counts = [limits.stations, len(self.instance), problem.most_stations or limits.stations]
-        stations = int(min(*counts, settled.get(Objective.STATIONS, limits.stations)))
-        if objective.is_line_size:
-            stations = min(stations, int(self.value))
-        operators = min(limits.stations, stations * problem.largest_crew)
-        if objective == Objective.OPERATORS:
-            operators = min(operators, int(self.value))
-        self.size = LineSize(stations, operators)
+        self.size = self._largest_size(settled | {objective: self.value})
 
         machines = settled.get(Objective.MACHINES)
         weight = 0 if machines is None else 1 if objective == Objective.CYCLE else self.value + 1
@@ -56,6 +48,14 @@ class CostGoal:
             machine=float(objective == Objective.MACHINES or weight),
             idle=float(objective == Objective.SMOOTHNESS),
         )
+
+    def _largest_size(self, values: dict[Objective, Value]) -> LineSize:
+        """Without empty stations, a line has no more stations than tasks."""
+        problem = self.problem
+        operators = min(values.get(Objective.OPERATORS, inf), problem.most_operators or inf)
+        stations = min(values.get(Objective.STATIONS, inf), problem.most_stations or inf)
+        stations = min(stations, operators, len(self.instance))
+        return LineSize(int(stations), int(min(operators, stations * problem.largest_crew)))
 
     @property
     def _asks_for_operators(self) -> bool:

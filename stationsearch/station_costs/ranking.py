@@ -60,7 +60,7 @@ class Ranking:
 def _chains(section: Section, backward: bool) -> Floats:
     """For each task, the longest chain of work that waits for it to be placed, with its own."""
     times = section.rules.times
-    chains: Floats = times + 1.0
+    chains: Floats = times.astype(np.float64) + 1
     position = {task: index for index, task in enumerate(section.order)}
     for arc in sorted(section.arcs, key=lambda arc: position[arc[0]], reverse=not backward):
         task, waiting = arc[::-1] if backward else arc

@@ -23,6 +23,8 @@ from stationsearch.station_costs.program import PartitionProgram, price_stations
 from stationsearch.station_costs.ranking import Ranking
 
 _SECONDS_TO_SET_UP = 3e-5  # For each task.
+_SECONDS_BETWEEN_LOOKS = 1.0
+"""What the program books for a look at whether the best balance needs new prices."""
 _FIRST_WIDTH = 32
 _TASKS_FOR_FIRST_WIDTH = 120
 """A longer line starts narrower."""
@@ -117,7 +119,9 @@ class _Program(_CostSearcher):
                 cycle = self._context.reachable((low + high) / 2)
                 if not (yield from self._solve(asked, cycle, hands_over=False)):
                     fitting = cycle
-            yield len(asked.instance) * _SECONDS_TO_SET_UP
+                yield len(asked.instance) * _SECONDS_TO_SET_UP
+            else:
+                yield _SECONDS_BETWEEN_LOOKS
 
     def _solve(
         self, asked: CostGoal, cycle: Value, *, hands_over: bool
