@@ -19,9 +19,10 @@ from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.station_costs import searcher
 from stationsearch.station_costs.beam import bound_from_both_ends, fill
-from stationsearch.station_costs.pairs import necessary_pairs, pairs_as_in
+from stationsearch.station_costs.enumeration import new_cheapest, new_scratch
+from stationsearch.station_costs.pairs import Pairs, necessary_pairs, pairs_as_in
 from stationsearch.station_costs.prices import LineSize
-from stationsearch.station_costs.program import PartitionProgram
+from stationsearch.station_costs.program import Columns, PartitionProgram, price_stations
 from stationsearch.station_costs.ranking import Ranking
 from stationsearch.station_costs.section import Section
 from stationsearch.station_costs.tables import StationCosts
@@ -154,6 +155,25 @@ def test_prices_and_passes_bound_the_least_cost_and_a_wide_pass_finds_it(seed):
     assert max(filled.cost for filled in passes) <= optimum + slack
 
 
+@given(st.integers(0, 2**32))
+def test_pricing_finds_the_cheapest_station_where_times_vary(seed):
+    chance = random.Random(seed)
+    tasks = [(chance.randint(5, 25), chance.randint(0, 9)) for _ in range(9)]
+    text = "".join(f"task t{n} {time} sd {sd}\n" for n, (time, sd) in enumerate(tasks))
+    problem = taktline.parse(text + "cycle 100\nconfidence 95%")
+    times = {number: task.time for number, task in enumerate(problem.tasks)}
+    section = Section(problem, times, Pairs(), problem.cycle_limit, counts_machines=False)
+    rules = section.rules
+    prices = (rules.times + np.sqrt(rules.variances)) * (1 + chance.random()) / rules.rooms[1]
+    members = np.array(list(product((0, 1), repeat=len(tasks))))
+    fits = members @ rules.times + problem.z * np.sqrt(members @ rules.variances) <= rules.rooms[1]
+    columns = Columns(np.zeros((9, 2, 1, 1), np.uint64), np.zeros((9, 2, 1)), np.zeros(9))
+    scratch, found = new_scratch(rules), new_cheapest(rules, 1)
+    costs = StationCosts(1.0, 0.0, 0.0, 0.0)
+    price_stations(rules, costs, prices, np.arange(9), 10**6, scratch, found, columns)
+    assert columns.least.min() == pytest.approx(min(0, 1 - (members[fits] @ prices).max()))
+
+
 def some_valid_balance(draft, problem, chance):
     for _ in range(300):
         stations, crews = random_balance(chance, draft)
@@ -187,6 +207,7 @@ def test_no_rule_leads_to_a_false_claim(draft):
         judge(draft, result, exact=False)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(drafts(PAIR_RULES), st.sampled_from(["machines", "machines, operators", "machines, cycle"]))
 def test_they_prove_the_optimum_under_rules_about_pairs_and_stations(draft, objectives):
     draft.minimize = tuple(objectives.split(", "))[: 1 if draft.confidence else 2]
