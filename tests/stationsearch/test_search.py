@@ -32,6 +32,7 @@ def searched(text, only, slices):
     # The beams for one end are judged on plain lines too, unless the whole team is.
     with patch.object(PlainBeam, "suits", return_value=False) if only else nullcontext():
         team = [s for s in searchers(incumbent, Options()) if s.name.startswith(only)]
+    team = [searcher for searcher in team if searcher.support.covers(incumbent.problem)]
     for level in range(-1, len(incumbent.problem.objectives)):
         for searcher in team:
             goals = incumbent.goals()
