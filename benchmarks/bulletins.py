@@ -2,7 +2,7 @@
 
     python benchmarks/bulletins.py FILE...             these rule files
     python benchmarks/bulletins.py --generate 60 120   generated lines with so many tasks
-    python benchmarks/bulletins.py FILE... --long 120  also beside the values after 120 s
+    python benchmarks/bulletins.py FILE... --long 120  also after 120 s, where a gap is over 2%
 
 A generated line has chains of operations for its parts, which join a main chain.
 """
@@ -70,7 +70,7 @@ def measure(name: str, text: str, arguments: argparse.Namespace) -> None:
         gap = 100 * (goal.value / goal.bound - 1) if goal.bound else float("inf")
         beside = "proved" if goal.proved else f"bound {goal.bound:.4g} (+{gap:.1f}%)"
         print(f"  {goal.name} {goal.value:.4g} {beside}", end="")
-    if arguments.long and result.status != "optimal":
+    if arguments.long and any(goal.value > 1.02 * goal.bound for goal in result.objectives):
         later = solved(text, arguments.long, arguments.workers).objectives
         print(f"  | after {arguments.long:g} s:", *(f"{goal.value:.4g}" for goal in later), end="")
     print(flush=True)

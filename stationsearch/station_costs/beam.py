@@ -142,6 +142,7 @@ def bound_from_both_ends(passes: Sequence[Filled], section: Section) -> float:
     if len(passes) == 1 or not section.rules.rooms[1]:
         return bound
     operators = ceil(section.rules.times.sum() / section.rules.rooms[1] * (1 - 1e-9))
+    operators = min(operators, len(passes[0].least) - 1)
     first, last = (filled.least[: operators + 1] for filled in passes)
     return max(bound, float((first + last[::-1]).max()))
 

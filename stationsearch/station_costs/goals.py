@@ -75,6 +75,10 @@ class CostGoal:
         bold = max(context.incumbent.goal_like(self.goal).bound, value - stride)
         return min(context.reachable(bold), context.just_below(value))
 
+    def size_to_try(self) -> LineSize:
+        """Where stations or operators are the goal, one fewer than the best balance has by now."""
+        return self._largest_size(self.settled | {self.goal.objective: self._present_value - 1})
+
     @property
     def _present_value(self) -> Value:
         value = self.context.incumbent.goal_like(self.goal).value

@@ -23,23 +23,24 @@ class Ranking:
     """
 
     def __init__(
-        self, costs: StationCosts, prices: TaskPrices, size: LineSize, chance: np.random.Generator
+        self, costs: StationCosts, prices: TaskPrices, chance: np.random.Generator
     ) -> None:
         self.prices = prices
-        self._costs, self._size, self._chance = costs, size, chance
+        self._costs, self._chance = costs, chance
         self._excess = np.zeros(len(prices.tasks))
         """What each task has cost above its price in earlier passes."""
 
-    def draw(self, section: Section, cost: float, *, backward: bool) -> TaskPrices:
+    def draw(self, section: Section, size: LineSize, cost: float, *, backward: bool) -> TaskPrices:
         """For a line of about this cost. They favour three things that are hard to get later:
 
         tasks with a long chain of work behind them, tasks that have cost much, and full stations.
         """
         times, room = section.rules.times, max(1.0, section.rules.rooms[1])
-        scale = cost / self._size.operators
+        operators = max(1, size.operators)
+        scale = cost / operators
         urgency, fullness = np.exp(self._chance.uniform(*np.log([_URGENCY, _FULLNESS]).T))
         chains = _chains(section, backward)
-        spare = max(0.0, room - times.sum() / self._size.operators)
+        spare = max(0.0, room - times.sum() / operators)
         bonus = scale * (urgency * np.log(chains / chains.min()) + fullness * room / (spare + 0.5))
         for_excess = self._chance.random() * np.maximum(0, self._excess)
         # A station with the most that it can earn so must still not gain.

@@ -158,18 +158,18 @@ class _ProvingBeam(_CostSearcher):
         yield 0
         for doublings in count():
             asked, prices = self._priced[goal.settled]
-            cycle, passes = asked.cycle_to_try(), []
+            cycle, size, passes = asked.cycle_to_try(), asked.size_to_try(), []
             section = asked.whole_line(cycle)
             for backward in (True, False):
                 filled = yield from fill(
-                    section, asked.costs, prices, asked.size, asked.cost_to_beat(),
+                    section, asked.costs, prices, size, asked.cost_to_beat(),
                     _FIRST_WIDTH << doublings, backward=backward,
                 )  # fmt: skip
                 if filled.stations:
                     self._offer(filled.stations)
                 passes.append(filled)
                 reduced_cost = bound_from_both_ends(passes, section)
-                if asked.report_bound(prices.bound(asked.size) + reduced_cost, prices, cycle):
+                if asked.report_bound(prices.bound(size) + reduced_cost, prices, cycle):
                     return
             if all(filled.is_widest for filled in passes):
                 return
@@ -184,26 +184,26 @@ class _Beam(_CostSearcher):
         return self._share(goal, TUNING.cost_beam_share) * (goal.settled in self._priced)
 
     def slices(self, goal: Goal) -> Iterator[float]:
-        size = len(self._context.problem.tasks)
+        tasks = len(self._context.problem.tasks)
         self._rejections, stride, ranking = 0, 0.0, None
         # On a large line a pass is too dear to lose to a broken rule.
-        keeps_order = size > TUNING.large_line
-        width = max(2, _FIRST_WIDTH * min(1, _TASKS_FOR_FIRST_WIDTH / size) ** 2)
+        keeps_order = tasks > TUNING.large_line
+        width = max(2, _FIRST_WIDTH * min(1, _TASKS_FOR_FIRST_WIDTH / tasks) ** 2)
         least_cost = {True: inf, False: inf}
         yield 0
         for passes in count():
             asked, prices = self._priced[goal.settled]
-            cycle = asked.cycle_to_try(stride)
+            cycle, size = asked.cycle_to_try(stride), asked.size_to_try()
             pairs = asked.pairs_of_the_best(self._chance) if keeps_order else None
             section = asked.whole_line(cycle, pairs)
             backward = passes % 2 == 0
             if passes > 1 and least_cost[True] != least_cost[False] and passes % 7:
                 backward = least_cost[True] < least_cost[False]
             if ranking is None or ranking.prices is not prices:
-                ranking = Ranking(asked.costs, prices, asked.size, self._chance)
-            drawn = ranking.draw(section, asked.cost_to_beat(), backward=backward)
+                ranking = Ranking(asked.costs, prices, self._chance)
+            drawn = ranking.draw(section, size, asked.cost_to_beat(), backward=backward)
             filled = yield from fill(
-                section, asked.costs, drawn, asked.size, inf, int(width), backward=backward
+                section, asked.costs, drawn, size, inf, int(width), backward=backward
             )
             ranking.learn(section, filled.stations)
             width = min(_WIDTH_GROWTH * width, 1e9)
@@ -241,9 +241,9 @@ class _Windows(_CostSearcher):
                 yield seconds
                 if program.is_nearly_solved:
                     break
-            ranking = Ranking(asked.costs, program.prices, size, self._chance)
+            ranking = Ranking(asked.costs, program.prices, self._chance)
             for backward in (True, False):
-                prices = ranking.draw(section, cost, backward=backward)
+                prices = ranking.draw(section, size, cost, backward=backward)
                 filled = yield from fill(
                     section, asked.costs, prices, size, cost - 1e-6, _WINDOW_WIDTH,
                     backward=backward,

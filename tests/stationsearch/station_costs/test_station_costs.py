@@ -136,10 +136,10 @@ def test_prices_and_passes_bound_the_least_cost_and_a_wide_pass_finds_it(seed):
     prices = program.prices
     assert prices.bound(size) - slack <= program.bound <= optimum + slack
 
-    ranking = Ranking(line.costs, prices, size, chance)
+    ranking = Ranking(line.costs, prices, chance)
     some = outcome(fill(section, line.costs, prices, size, inf, 3, backward=True))
     ranking.learn(section, some.stations)
-    for priced in (prices, ranking.draw(section, optimum, backward=True)):
+    for priced in (prices, ranking.draw(section, size, optimum, backward=True)):
         for _, tasks, crew, cost in (station for own in following.values() for station in own):
             earned = sum(priced.tasks[section.number[task]] for task in tasks)
             assert cost + priced.station + crew * priced.operator - earned >= -slack
