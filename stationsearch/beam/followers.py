@@ -1,6 +1,7 @@
 """What must come after each task, and how many stations that takes."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,7 +27,17 @@ class Followers(NamedTuple):
     last_to_first: Ints
 
 
+_KNOWN: WeakKeyDictionary[DirectedInstance, Followers] = WeakKeyDictionary()
+
+
 def followers_of(line: DirectedInstance) -> Followers:
+    """Worked out once for each line, as they are the same at every cycle."""
+    if line not in _KNOWN:
+        _KNOWN[line] = _followers(line)
+    return _KNOWN[line]
+
+
+def _followers(line: DirectedInstance) -> Followers:
     size = len(line.instance)
     order = line.instance.order if line.backward else line.instance.order[::-1]
     if size > _MOST_TASKS or len(order) < size:

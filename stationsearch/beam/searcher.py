@@ -80,7 +80,7 @@ class Beam:
             at_cycle = self._at_cycle(line, cycle, self._context.prices)
             if line.loses_no_balance and self._context.counts_operators(goal):
                 self._incumbent.raise_bound(goal.settled, at_cycle.bound)
-            attempt = self._attempt(at_cycle, stations)
+            attempt = self._attempt(at_cycle, stations, self._effort)
             if (yield from self._search(attempt, goal, stations, cycle)):
                 self._report_proof(attempt, goal, stations, cycle)
                 gain = float((goal.value or limits.cycle) - cycle)
@@ -121,10 +121,8 @@ class Beam:
             preferences_are_rules=limits.settled.get(Objective.PREFERENCES) == 0,
         )
 
-    def _attempt(self, at_cycle: InstanceAtCycle, stations: int) -> Pass:
-        return Attempt(
-            at_cycle, stations, self._effort, self._ranking(at_cycle, stations), self._chance
-        )
+    def _attempt(self, at_cycle: InstanceAtCycle, stations: int, effort: Effort) -> Pass:
+        return Attempt(at_cycle, stations, effort, self._ranking(at_cycle, stations), self._chance)
 
     def _instance(self) -> Instance | None:
         """The shortest routes, mostly; none where no routes are found that fit together."""

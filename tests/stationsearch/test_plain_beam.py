@@ -13,6 +13,7 @@ from stationsearch.beam.directed import DirectedInstance
 from stationsearch.beam.plain.attempt import PlainAttempt, PlainRanking
 from stationsearch.beam.plain.searcher import PlainBeam
 from stationsearch.context import SearchContext
+from stationsearch.greedy.first_balance import offer_first_balance
 from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from taktline.engine.result import Result
@@ -71,6 +72,19 @@ def test_a_complete_pass_finds_the_least_cycle_and_refutes_the_next_shorter(seed
         assert one_pass(text_of(times, arcs, cycle - 1), stations, AMPLE, seed).proves_impossible
     narrow = Effort(width=1 + seed % 3, steps_a_state=10 + seed % 100)
     assert not one_pass(text_of(times, arcs, cycle), stations, narrow, seed).proves_impossible
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32), st.sampled_from([Effort(1, 20), AMPLE]))
+def test_bisection_raises_the_bound_up_to_the_least_cycle_and_no_further(seed, effort):
+    times, arcs, stations, cycle = tight_line(random.Random(seed))
+    context = context_of(text_of(times, arcs, sum(times)) + f"stations {stations}\nminimize cycle")
+    incumbent, tick = context.incumbent, context.problem.tick
+    offer_first_balance(incumbent, "test")
+    first = incumbent.goal()
+    list(PlainBeam(context, seed)._raise_bound(first, effort))
+    least = min(cycle, (first.value - 1) * tick) if effort is AMPLE else 0
+    assert least <= incumbent.goal().bound * tick <= cycle
 
 
 @pytest.mark.parametrize("seed", range(10))

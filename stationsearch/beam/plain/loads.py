@@ -89,7 +89,7 @@ def _most_useful_idle_time(question: Question, work: Workspace, memory: Memory) 
     if level.is_counting or cursor.children < cursor.room or not cursor.dropped_states:
         return question.capacity
     lead = memory.worth[cursor.parent] + level.most_bonus - memory.worth[memory.heap[0]]
-    return int(min(np.floor(lead), question.capacity))
+    return int(np.floor(min(max(-1.0, lead), question.capacity)))
 
 
 @inlined

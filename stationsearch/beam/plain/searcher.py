@@ -1,10 +1,13 @@
 """The searcher that puts its questions to the beam for plain lines."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from math import ceil
 
+from rulelang.objectives import Objective
 from stationsearch.beam.at_cycle import InstanceAtCycle
-from stationsearch.beam.attempt import Pass
+from stationsearch.beam.attempt import Effort, Pass
 from stationsearch.beam.followers import warm_up_tails
 from stationsearch.beam.plain import SUPPORT
 from stationsearch.beam.plain.attempt import PlainAttempt, PlainRanking, Views
@@ -17,6 +20,8 @@ from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 
 # In ticks. Added to the line's idle time, so that tasks are ranked also where there is none.
 _LEAST_IDLE = 10
+# Each time that the beam has grown so much wider, its former width goes to raising the bound.
+_WIDENING = 16
 
 
 class PlainBeam(Beam):
@@ -50,11 +55,36 @@ class PlainBeam(Beam):
     def warm_ups(self, goal: Goal) -> list[WarmUp]:
         return [warm_up_plain_beam, warm_up_tails]
 
-    def _attempt(self, at_cycle: InstanceAtCycle, stations: int) -> Pass:
+    def slices(self, goal: Goal) -> Iterator[float]:
+        width = _WIDENING
+        for seconds in super().slices(goal):
+            yield seconds
+            if goal.objective == Objective.CYCLE and self._effort.width >= _WIDENING * width:
+                yield from self._raise_bound(goal, replace(self._effort, width=width))
+                width *= _WIDENING
+
+    def _raise_bound(self, goal: Goal, effort: Effort) -> Iterator[float]:
+        """Bisect for the longest cycle that a pass of this effort proves too short."""
+        goal, instance = self._incumbent.goal_like(goal), self._instance()
+        if goal.value is None or instance is None:
+            return
+        limits, low, high = self._context.limits(goal), int(goal.bound), int(goal.value) - 1
+        while low < high:
+            cycle = (low + high) // 2
+            line = self._view(instance, limits, limits.stations * cycle)
+            at_cycle = self._at_cycle(line, cycle, self._context.prices)
+            attempt = self._attempt(at_cycle, limits.stations, effort)
+            yield from attempt.slices()
+            self._report_proof(attempt, goal, limits.stations, cycle)
+            if attempt.balance:
+                self._incumbent.offer(attempt.balance, self.name)
+            low, high = (cycle + 1, high) if attempt.proves_impossible else (low, cycle)
+
+    def _attempt(self, at_cycle: InstanceAtCycle, stations: int, effort: Effort) -> Pass:
         line = self._line(at_cycle.line.instance, backward=True, preferences_are_rules=False)
         views = (at_cycle, self._at_cycle(line, at_cycle.cycle, self._context.prices))
         ranking = self._plain_ranking(views, stations)
-        return PlainAttempt(views, stations, self._effort, ranking, self._chance)
+        return PlainAttempt(views, stations, effort, ranking, self._chance)
 
     def _plain_ranking(self, views: Views, stations: int) -> PlainRanking:
         """Long tasks go first, most of all those tied to many. Short ones are kept as filling."""
