@@ -19,16 +19,16 @@ from stationsearch.station_costs.enumeration import (
     NO_ANCHOR,
     SECONDS_A_STEP,
     STEPS,
+    STEPS_A_SLICE,
     cheapest_stations,
     new_cheapest,
     new_scratch,
     sink,
 )
 from stationsearch.station_costs.prices import LineSize, TaskPrices
-from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, StationRules
 
-_STEPS_A_SLICE = 2_000_000
 _MOST_STATES = 2_000_000
 _LEAST_CHILDREN = 8
 _STEPS_A_CHILD = 2_000
@@ -39,7 +39,7 @@ _CURSOR = record_type("level parent operators", "limit")
 _DRAFT, _SOLUTION, _FIRST = range(3)
 
 
-class Pass(NamedTuple):
+class CostPass(NamedTuple):
     """What one pass is asked, and how hard it tries."""
 
     prices: Floats
@@ -84,7 +84,7 @@ class Filled:
 
 
 def fill(
-    section: Section,
+    section: CostSection,
     costs: StationCosts,
     prices: TaskPrices,
     size: LineSize,
@@ -102,7 +102,7 @@ def fill(
         rules = rules._replace(earlier=rules.later, later=rules.earlier)
     order = ints(section.order[::-1] if backward else section.order)
     children = _LEAST_CHILDREN + width // 50
-    asked = Pass(
+    asked = CostPass(
         prices.tasks, float(prices.station), float(prices.operator), size,
         order, *adjacency(arcs, tasks), steps_a_state=_STEPS_A_CHILD * children,
     )  # fmt: skip
@@ -133,7 +133,7 @@ def fill(
     )
 
 
-def bound_from_both_ends(passes: Sequence[Filled], section: Section) -> float:
+def bound_from_both_ends(passes: Sequence[Filled], section: CostSection) -> float:
     """A bound on the reduced cost, from one pass, or from one in each direction at the same prices.
 
     The first stations and the last add up, as long as no line is so short that they overlap.
@@ -179,7 +179,7 @@ def _cheapest_states(states: States, largest_crew: int) -> Floats:
 def advance_beam(
     rules: StationRules,
     costs: StationCosts,
-    asked: Pass,
+    asked: CostPass,
     scratch: Scratch,
     found: Cheapest,
     states: States,
@@ -187,7 +187,7 @@ def advance_beam(
     """Search on for a slice. Returns whether the pass has ended."""
     cursor = states.cursor[0]
     scratch.outcome[STEPS] = 0
-    while scratch.outcome[STEPS] < _STEPS_A_SLICE:
+    while scratch.outcome[STEPS] < STEPS_A_SLICE:
         if cursor.parent == states.counts[cursor.level]:
             cursor.level += 1
             cursor.parent = 0
@@ -214,7 +214,7 @@ def _sort(heap: Ints, values: Floats, count: int) -> None:
 def _branch(
     rules: StationRules,
     costs: StationCosts,
-    asked: Pass,
+    asked: CostPass,
     scratch: Scratch,
     found: Cheapest,
     states: States,
@@ -278,7 +278,9 @@ def _bit_count(bits: np.uint64) -> int:
 
 
 @inlined
-def _find_heads(rules: StationRules, asked: Pass, states: States, state: int) -> tuple[int, int]:
+def _find_heads(
+    rules: StationRules, asked: CostPass, states: States, state: int
+) -> tuple[int, int]:
     """Each task's longest unfinished chain, or -1. Returns the work and the tasks left."""
     work = unfinished = 0
     for task in asked.order:
@@ -294,7 +296,9 @@ def _find_heads(rules: StationRules, asked: Pass, states: States, state: int) ->
 
 
 @inner
-def _remember(states: States, asked: Pass, parent: int, level: int, reduced_cost: float) -> None:
+def _remember(
+    states: States, asked: CostPass, parent: int, level: int, reduced_cost: float
+) -> None:
     """Put the draft into its level, unless that is full of cheaper states or has it as cheaply."""
     heap, count, sets = states.heaps[level], states.counts[level], states.sets
     width, first = len(heap), _FIRST + level * len(heap)

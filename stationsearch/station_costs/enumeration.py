@@ -11,6 +11,7 @@ from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, 
 
 NO_ANCHOR = -1
 SECONDS_A_STEP = 8e-9
+STEPS_A_SLICE = 2_000_000
 CELLS = 400
 _LARGEST_TABLE = 8_000_000
 # The table counts machine types only up to a limit this low.

@@ -14,7 +14,7 @@ from stationsearch.context import SearchContext
 from stationsearch.run.incumbent import Goal
 from stationsearch.station_costs.pairs import Pairs, necessary_pairs, pairs_as_in
 from stationsearch.station_costs.prices import LineSize, TaskPrices
-from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import StationCosts
 
 # Of the sum of all prices: more than floating point can have lost.
@@ -35,7 +35,6 @@ class CostGoal:
         self.cycle = best.cycle if objective == Objective.SMOOTHNESS else limits.cycle
         if objective == Objective.CYCLE:
             self.cycle = context.just_below(self.value)
-
         self.size = self._largest_size(settled | {objective: self.value})
 
         machines = settled.get(Objective.MACHINES)
@@ -122,17 +121,19 @@ class CostGoal:
         has_preferences = Objective.PREFERENCES in self.settled
         return pairs_as_in(best, self.instance, chance, with_preferences=has_preferences)
 
-    def whole_line(self, cycle: Value, pairs: Pairs | None = None) -> Section:
+    def whole_line(self, cycle: Value, pairs: Pairs | None = None) -> CostSection:
         """By default under the pairs that all balances keep."""
         pairs = pairs or necessary_pairs(self.instance)
         return self.section(pairs, self.best.balance.stations, cycle)
 
-    def section(self, pairs: Pairs, stations: Sequence[Station], cycle: Value) -> Section:
+    def section(self, pairs: Pairs, stations: Sequence[Station], cycle: Value) -> CostSection:
         times = {task: self.best.times[task] for station in stations for task in station.tasks}
-        return Section(self.problem, times, pairs, cycle, counts_machines=bool(self.costs.machine))
+        return CostSection(
+            self.problem, times, pairs, cycle, counts_machines=bool(self.costs.machine)
+        )
 
     def report_bound(self, cost: float, prices: TaskPrices, cycle: Value) -> bool:
-        """No balance of this size and cycle costs less. Returns whether none is better, then."""
+        """No better balance at this cycle costs less. Returns whether there is none, then."""
         if not self.has_bounds:
             return False
         charges = abs(prices.station) + abs(prices.operator)
@@ -144,13 +145,13 @@ class CostGoal:
                 incumbent.raise_bound(goal.settled, self.context.just_above(cycle))
             return is_refuted
         # Stations here are never empty, and an empty one is idle for the whole cycle.
-        bound: Value = min(cost - self._settled_cost, self.value)
+        bound: Value = min(cost - self._settled_cost, self._present_value)
         if self.costs.idle:
             bound = min(bound, cycle**2)
         if self._step:
             bound = ceil(Fraction(bound) / self._step) * self._step
         incumbent.raise_bound(goal.settled, bound)
-        return bound >= self.value
+        return bound >= self._present_value
 
     @property
     def _step(self) -> int | Fraction:

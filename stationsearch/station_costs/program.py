@@ -5,7 +5,7 @@ Whether the stations can be put in one order is not asked, so the optimum is a l
 bound does not rest on the solver: it comes from searching all stations at the solver's prices.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -18,12 +18,13 @@ from stationsearch.station_costs.enumeration import (
     LEFT_OUT,
     SECONDS_A_STEP,
     STEPS,
+    STEPS_A_SLICE,
     cheapest_stations,
     new_cheapest,
     new_scratch,
 )
 from stationsearch.station_costs.prices import LineSize, TaskPrices
-from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, StationRules
 
 _COLUMNS_A_TASK = 2
@@ -51,7 +52,7 @@ class Columns(NamedTuple):
 class PartitionProgram:
     """The program for one section, with the columns found so far."""
 
-    def __init__(self, section: Section, costs: StationCosts, size: LineSize, least: LineSize):
+    def __init__(self, section: CostSection, costs: StationCosts, size: LineSize, least: LineSize):
         """Each count of `least` is 0, or that of `size`, which a balance must then have."""
         from ortools.linear_solver.pywraplp import Solver  # type: ignore[import-untyped]
 
@@ -127,11 +128,10 @@ class PartitionProgram:
             yield len(self._section) * _SOLVER_SECONDS_A_TASK
             for weight in _WEIGHTS_OF_THE_BEST:
                 trial = duals.mixed_with(best, weight)
-                columns = self._cheapest_columns(trial, chance)
+                columns = yield from self._cheapest_columns(trial, chance)
                 if (bound := self._learn(trial, columns)) > best_bound:
                     best, best_bound = trial, bound
                 self._add_those_that_gain(columns, duals, trial)
-                yield self._scratch.outcome[STEPS] * SECONDS_A_STEP * (1 + self._effort / 2)
                 if len(self._columns) > known:
                     break
             optima.append(self.optimum_at_most)
@@ -146,16 +146,22 @@ class PartitionProgram:
                 self._effort, optima = self._effort + 1, []
                 self._scratch = new_scratch(rules, _EFFORTS[self._effort][1])
 
-    def _cheapest_columns(self, trial: TaskPrices, chance: np.random.Generator) -> Columns:
+    def _cheapest_columns(
+        self, trial: TaskPrices, chance: np.random.Generator
+    ) -> Generator[float, None, Columns]:
         rules, size = self._section.rules, len(self._section)
         shape = (size, len(rules.rooms), _COLUMNS_A_TASK)
         tasks = np.zeros((*shape, rules.earlier.shape[1]), np.uint64)
         columns = Columns(tasks, np.zeros(shape), np.zeros(size))
-        anchors = np.argsort(-self._difficulty * (1 + chance.random(size) / 2)).astype(np.int64)
+        difficulty = self._difficulty * (1 + chance.random(size) / 2)
+        anchors = np.lexsort((-difficulty, -rules.crew_needed)).astype(np.int64)
         costs, steps = trial.added_to(self._costs), _EFFORTS[self._effort][0]
-        price_stations(
-            rules, costs, trial.tasks, anchors, steps, self._scratch, self._found, columns
-        )
+        scratch, done = self._scratch, 0
+        while done < size * (len(rules.rooms) - 1):
+            done = price_stations(
+                rules, costs, trial.tasks, anchors, done, steps, scratch, self._found, columns
+            )
+            yield scratch.outcome[STEPS] * SECONDS_A_STEP * (1 + self._effort / 2)
         return columns
 
     def _learn(self, trial: TaskPrices, columns: Columns) -> float:
@@ -198,33 +204,40 @@ def price_stations(
     costs: StationCosts,
     prices: Floats,
     anchors: Ints,
+    done: int,
     most_steps: int,
     scratch: Scratch,
     found: Cheapest,
     columns: Columns,
-) -> None:
-    """Find the stations of negative reduced cost, each from the first of its tasks in `anchors`."""
+) -> int:
+    """Find the stations of negative reduced cost, each from the first of its tasks in `anchors`.
+
+    Those that need the largest crew must come first.
+    It works for a slice, and returns how many pairs of an anchor and a crew are `done` by then.
+    """
     scratch.outcome[STEPS] = 0
-    for crew in range(1, len(rules.rooms)):
-        for task in range(len(prices)):
-            scratch.is_excluded[task] = rules.crew_needed[task] > crew
-        for anchor in anchors:
-            if rules.crew_needed[anchor] not in (0, crew):
-                continue
-            scratch.is_excluded[anchor] = True
-            count = 0
-            for task in range(len(prices)):
-                scratch.candidates[count] = task
-                fits = rules.spans[anchor, task] <= rules.rooms[crew]
-                count += fits and not scratch.is_excluded[task]
-            scratch.outcome[LEFT_OUT] = columns.least[anchor]
-            kept = cheapest_stations(
-                rules, costs, prices, scratch, found, count, anchor, crew, 0.0, 0.0, most_steps
-            )
-            least = scratch.outcome[LEFT_OUT]
-            for place in range(kept):
-                least = min(least, found.reduced_cost[place])
-                columns.reduced_cost[anchor, crew, place] = found.reduced_cost[place]
-                for word in range(found.tasks.shape[1]):
-                    columns.tasks[anchor, crew, place, word] = found.tasks[place, word]
-            columns.least[anchor] = least
+    crews = len(rules.rooms) - 1
+    while done < len(anchors) * crews and scratch.outcome[STEPS] < STEPS_A_SLICE:
+        anchor, crew = anchors[done // crews], done % crews + 1
+        for place in range(len(anchors)):
+            scratch.is_excluded[anchors[place]] = place <= done // crews
+        done += 1
+        if rules.crew_needed[anchor] not in (0, crew):
+            continue
+        count = 0
+        for task in range(len(anchors)):
+            scratch.candidates[count] = task
+            fits = rules.spans[anchor, task] <= rules.rooms[crew]
+            count += fits and not scratch.is_excluded[task]
+        scratch.outcome[LEFT_OUT] = columns.least[anchor]
+        kept = cheapest_stations(
+            rules, costs, prices, scratch, found, count, anchor, crew, 0.0, 0.0, most_steps
+        )
+        least = scratch.outcome[LEFT_OUT]
+        for place in range(kept):
+            least = min(least, found.reduced_cost[place])
+            columns.reduced_cost[anchor, crew, place] = found.reduced_cost[place]
+            for word in range(found.tasks.shape[1]):
+                columns.tasks[anchor, crew, place, word] = found.tasks[place, word]
+        columns.least[anchor] = least
+    return done

@@ -17,10 +17,10 @@ from stationsearch.run.tuning import TUNING
 from stationsearch.run.warm_up import WarmUp, compiles, tiny_run
 from stationsearch.station_costs import SUPPORT, suits
 from stationsearch.station_costs.beam import advance_beam, bound_from_both_ends, fill
+from stationsearch.station_costs.bonuses import Bonuses
 from stationsearch.station_costs.goals import CostGoal
 from stationsearch.station_costs.prices import LineSize, TaskPrices
 from stationsearch.station_costs.program import PartitionProgram, price_stations
-from stationsearch.station_costs.ranking import Ranking
 
 _SECONDS_TO_SET_UP = 3e-5  # For each task.
 _SECONDS_BETWEEN_LOOKS = 1.0
@@ -39,15 +39,16 @@ Priced = dict[Settled, tuple[CostGoal, TaskPrices]]
 
 
 def cost_searchers(context: SearchContext, seeds: range) -> list[Searcher]:
+    """Those that suit the size of the line. They hand prices to each other."""
     priced: Priced = {}
     problem, searchers = context.problem, list[Searcher]()
     size = len(problem.tasks)
     if size <= TUNING.most_tasks_for_cost_program[problem.largest_crew > 1]:
-        searchers += [_Program(context, seeds[0], priced)]
+        searchers += [_CostProgram(context, seeds[0], priced)]
         searchers += [_ProvingBeam(context, seeds[0], priced)] * (size <= TUNING.large_line)
-        searchers += [_Beam(context, seed, priced) for seed in seeds]
+        searchers += [_CostBeam(context, seed, priced) for seed in seeds]
     if size > TUNING.small_line:
-        searchers += [_Windows(context, seed, priced) for seed in seeds]
+        searchers += [_CostWindows(context, seed, priced) for seed in seeds]
     return searchers
 
 
@@ -96,7 +97,7 @@ class _CostSearcher:
         return True
 
 
-class _Program(_CostSearcher):
+class _CostProgram(_CostSearcher):
     """Solves the program for the whole line: its optimum is a bound, and beams get its prices."""
 
     title = "program"
@@ -175,8 +176,8 @@ class _ProvingBeam(_CostSearcher):
                 return
 
 
-class _Beam(_CostSearcher):
-    """Passes with changing rankings, mostly from the end of the line that has done better."""
+class _CostBeam(_CostSearcher):
+    """Passes with changing bonuses, mostly from the end of the line that has done better."""
 
     title = "beam"
 
@@ -185,7 +186,7 @@ class _Beam(_CostSearcher):
 
     def slices(self, goal: Goal) -> Iterator[float]:
         tasks = len(self._context.problem.tasks)
-        self._rejections, stride, ranking = 0, 0.0, None
+        self._rejections, stride, bonuses = 0, 0.0, None
         # On a large line a pass is too dear to lose to a broken rule.
         keeps_order = tasks > TUNING.large_line
         width = max(2, _FIRST_WIDTH * min(1, _TASKS_FOR_FIRST_WIDTH / tasks) ** 2)
@@ -199,13 +200,13 @@ class _Beam(_CostSearcher):
             backward = passes % 2 == 0
             if passes > 1 and least_cost[True] != least_cost[False] and passes % 7:
                 backward = least_cost[True] < least_cost[False]
-            if ranking is None or ranking.prices is not prices:
-                ranking = Ranking(asked.costs, prices, self._chance)
-            drawn = ranking.draw(section, size, asked.cost_to_beat(), backward=backward)
+            if bonuses is None or bonuses.prices is not prices:
+                bonuses = Bonuses(asked.costs, prices, self._chance)
+            drawn = bonuses.draw(section, size, asked.cost_to_beat(), backward=backward)
             filled = yield from fill(
                 section, asked.costs, drawn, size, inf, int(width), backward=backward
             )
-            ranking.learn(section, filled.stations)
+            bonuses.learn(section, filled.stations)
             width = min(_WIDTH_GROWTH * width, 1e9)
             is_better = filled.cost < asked.cost_to_beat()
             if filled.stations and not self._offer(filled.stations):
@@ -215,7 +216,7 @@ class _Beam(_CostSearcher):
             stride = 2 * stride + float(cycle) * _WORTH_BISECTING if is_better else stride / 3
 
 
-class _Windows(_CostSearcher):
+class _CostWindows(_CostSearcher):
     """On a longer line: the program and the beam on a run of neighbouring stations at a time."""
 
     title = "window"
@@ -231,8 +232,10 @@ class _Windows(_CostSearcher):
         yield TUNING.cost_delay_seconds * goal.objective.is_about_capacity
         while asked := self._cost_goal(goal):
             window = self._window(asked.best.balance)
-            section = asked.section(asked.pairs_of_the_best(self._chance), window, asked.cycle)
             yield len(asked.instance) * _SECONDS_TO_SET_UP
+            if not any(station.tasks for station in window):
+                continue
+            section = asked.section(asked.pairs_of_the_best(self._chance), window, asked.cycle)
             size = LineSize(len(window), sum(station.operators for station in window))
             least = LineSize(*(n * bool(asked.costs.idle) for n in size))
             program = PartitionProgram(section, asked.costs, size, least)
@@ -241,9 +244,9 @@ class _Windows(_CostSearcher):
                 yield seconds
                 if program.is_nearly_solved:
                     break
-            ranking = Ranking(asked.costs, program.prices, self._chance)
+            bonuses = Bonuses(asked.costs, program.prices, self._chance)
             for backward in (True, False):
-                prices = ranking.draw(section, size, cost, backward=backward)
+                prices = bonuses.draw(section, size, cost, backward=backward)
                 filled = yield from fill(
                     section, asked.costs, prices, size, cost - 1e-6, _WINDOW_WIDTH,
                     backward=backward,

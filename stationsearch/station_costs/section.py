@@ -21,7 +21,7 @@ from stationsearch.station_costs.tables import StationCosts, StationRules
 _NEVER_FITS = 1 << 62
 
 
-class Section:
+class CostSection:
     """Tasks that fill a run of stations, or the whole line."""
 
     def __init__(

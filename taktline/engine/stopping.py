@@ -13,6 +13,7 @@ from stationsearch.run.incumbent import Goal, Incumbent
 StoppedBy = Literal["proof", "gap", "time-limit", "interrupt", "method", "fault"]
 
 _LARGEST_GAP = 10**6
+_LARGEST_GAP_SUGGESTED = 50
 # A gap is worth suggesting if it saves so many seconds, and such a part of the run.
 _LEAST_SECONDS_SAVED = 2
 _LEAST_SHARE_SAVED = 0.5
@@ -95,7 +96,7 @@ def earlier_stop(incumbent: Incumbent) -> EarlierStop | None:
     """None unless the smallest gap that ends the run saves much of it, and costs nothing."""
     final, elapsed = incumbent.goals(), incumbent.clock.elapsed
     widest = max(map(_gap_of, final))
-    if not 0 < widest <= _LARGEST_GAP:
+    if not 0 < widest <= _LARGEST_GAP_SUGGESTED:
         return None
     step = Fraction(1, 10) if widest < 3 else Fraction(1)
     gap = step * ceil(Fraction(widest) / step)

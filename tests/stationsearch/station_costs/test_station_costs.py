@@ -19,12 +19,13 @@ from stationsearch.run.clock import Clock
 from stationsearch.run.incumbent import Incumbent
 from stationsearch.station_costs import searcher
 from stationsearch.station_costs.beam import bound_from_both_ends, fill
+from stationsearch.station_costs.bonuses import Bonuses
 from stationsearch.station_costs.enumeration import new_cheapest, new_scratch
+from stationsearch.station_costs.goals import CostGoal
 from stationsearch.station_costs.pairs import Pairs, necessary_pairs, pairs_as_in
-from stationsearch.station_costs.prices import LineSize
+from stationsearch.station_costs.prices import LineSize, TaskPrices
 from stationsearch.station_costs.program import Columns, PartitionProgram, price_stations
-from stationsearch.station_costs.ranking import Ranking
-from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import StationCosts
 from taktline.engine.result import Result
 from tests.brute_force import MIXED, ORDER_RULES, drafts, judge, random_balance
@@ -72,7 +73,7 @@ class SmallLine:
         problem = self.problem
         pairs = necessary_pairs(Instance(problem, frozenset(range(self.size))))
         times = {number: task.time for number, task in enumerate(problem.tasks)}
-        return Section(problem, times, pairs, problem.cycle_limit, counts_machines=True)
+        return CostSection(problem, times, pairs, problem.cycle_limit, counts_machines=True)
 
     def cost(self, tasks, crew):
         need = sum(self.times[task] for task in tasks)
@@ -136,10 +137,10 @@ def test_prices_and_passes_bound_the_least_cost_and_a_wide_pass_finds_it(seed):
     prices = program.prices
     assert prices.bound(size) - slack <= program.bound <= optimum + slack
 
-    ranking = Ranking(line.costs, prices, chance)
+    bonuses = Bonuses(line.costs, prices, chance)
     some = outcome(fill(section, line.costs, prices, size, inf, 3, backward=True))
-    ranking.learn(section, some.stations)
-    for priced in (prices, ranking.draw(section, size, optimum, backward=True)):
+    bonuses.learn(section, some.stations)
+    for priced in (prices, bonuses.draw(section, size, optimum, backward=True)):
         for _, tasks, crew, cost in (station for own in following.values() for station in own):
             earned = sum(priced.tasks[section.number[task]] for task in tasks)
             assert cost + priced.station + crew * priced.operator - earned >= -slack
@@ -162,7 +163,7 @@ def test_pricing_finds_the_cheapest_station_where_times_vary(seed):
     text = "".join(f"task t{n} {time} sd {sd}\n" for n, (time, sd) in enumerate(tasks))
     problem = taktline.parse(text + "cycle 100\nconfidence 95%")
     times = {number: task.time for number, task in enumerate(problem.tasks)}
-    section = Section(problem, times, Pairs(), problem.cycle_limit, counts_machines=False)
+    section = CostSection(problem, times, Pairs(), problem.cycle_limit, counts_machines=False)
     rules = section.rules
     prices = (rules.times + np.sqrt(rules.variances)) * (1 + chance.random()) / rules.rooms[1]
     members = np.array(list(product((0, 1), repeat=len(tasks))))
@@ -170,7 +171,7 @@ def test_pricing_finds_the_cheapest_station_where_times_vary(seed):
     columns = Columns(np.zeros((9, 2, 1, 1), np.uint64), np.zeros((9, 2, 1)), np.zeros(9))
     scratch, found = new_scratch(rules), new_cheapest(rules, 1)
     costs = StationCosts(1.0, 0.0, 0.0, 0.0)
-    price_stations(rules, costs, prices, np.arange(9), 10**6, scratch, found, columns)
+    price_stations(rules, costs, prices, np.arange(9), 0, 10**6, scratch, found, columns)
     assert columns.least.min() == pytest.approx(min(0, 1 - (members[fits] @ prices).max()))
 
 
@@ -237,7 +238,7 @@ def test_any_balance_that_keeps_the_pairs_of_a_valid_one_is_valid(draft, seed):
         return
     figures, instance = Figures(problem, start), Instance(problem, frozenset(start.order))
     pairs = pairs_as_in(figures, instance, np.random.default_rng(seed), with_preferences=False)
-    section = Section(problem, figures.times, pairs, problem.cycle_limit, counts_machines=True)
+    section = CostSection(problem, figures.times, pairs, problem.cycle_limit, counts_machines=True)
     size, costs = LineSize(9, 9), StationCosts(0.0, 0.0, 1.0, 0.0)
     prices = PartitionProgram(section, costs, size, LineSize(0, 0)).prices
     filled = outcome(fill(section, costs, prices, size, inf, 100, backward=seed % 2 == 0))
@@ -256,6 +257,27 @@ def test_the_program_sees_that_a_task_between_two_of_one_type_needs_a_further_ma
     assert incumbent.goal().bound == 4
     list(searcher.cost_searchers(SearchContext(incumbent), range(1))[0].slices(incumbent.goal()))
     assert incumbent.goal().is_proved
+
+
+def test_a_bound_on_better_balances_stops_at_one_that_was_found_meanwhile():
+    tasks = "".join(f"task {n} 3 machine {'ab'[n % 2]}\n" for n in range(6))
+    problem = taktline.parse(tasks + " -> ".join("012345") + "\napart 1, 2\ncycle 10")
+    incumbent = Incumbent(problem, Clock(600))
+    incumbent.offer(Balance.of([task] for task in range(6)), "test")
+    asked = CostGoal(SearchContext(incumbent), incumbent.goal(), incumbent.best)
+    incumbent.offer(Balance.of([(0, 1), (2, 3), (4, 5)]), "test")
+    assert asked.report_bound(5.0, TaskPrices(np.zeros(6), 0, 0), asked.cycle)
+    assert incumbent.goals()[0].bound == 3
+
+
+def test_windows_pass_over_a_run_of_empty_stations():
+    tasks = "".join(f"task t{n} 5 machine {'ab'[n % 2]}\n" for n in range(102))
+    problem = taktline.parse(f"{tasks}t101 at 900\ncycle 10\nminimize machines")
+    incumbent = Incumbent(problem, Clock(600))
+    pairs = [(task, task + 1) for task in range(0, 100, 2)]
+    incumbent.offer(Balance.of([*pairs, *[()] * 849, (100, 101)]), "test")
+    *_, windows = searcher.cost_searchers(SearchContext(incumbent), range(1))
+    assert len(list(islice(windows.slices(incumbent.goal()), 20))) == 20
 
 
 @pytest.mark.parametrize("rule", ["", "t0 or t1 -> t2"])

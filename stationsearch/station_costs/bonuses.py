@@ -7,7 +7,7 @@ import numpy as np
 from rulelang.balance import Station
 from stationsearch.jit.kernel import Floats
 from stationsearch.station_costs.prices import LineSize, TaskPrices
-from stationsearch.station_costs.section import Section
+from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import StationCosts
 
 # Each range is drawn from evenly on a log scale, in parts of what an operator's work costs.
@@ -16,7 +16,7 @@ _FULLNESS = (0.02, 0.13)
 _LEARNING_RATE = 0.15
 
 
-class Ranking:
+class Bonuses:
     """Adds bonuses to the program's prices, with weights that are left to chance.
 
     Every task is placed once, so a bonus changes only how soon. Valid prices stay valid.
@@ -30,7 +30,9 @@ class Ranking:
         self._excess = np.zeros(len(prices.tasks))
         """What each task has cost above its price in earlier passes."""
 
-    def draw(self, section: Section, size: LineSize, cost: float, *, backward: bool) -> TaskPrices:
+    def draw(
+        self, section: CostSection, size: LineSize, cost: float, *, backward: bool
+    ) -> TaskPrices:
         """For a line of about this cost. They favour three things that are hard to get later:
 
         tasks with a long chain of work behind them, tasks that have cost much, and full stations.
@@ -48,7 +50,7 @@ class Ranking:
         tasks = self.prices.tasks + bonus * times / room + for_excess * (times > 0)
         return self.prices._replace(tasks=tasks, operator=self.prices.operator + charge)
 
-    def learn(self, section: Section, stations: Iterable[Station]) -> None:
+    def learn(self, section: CostSection, stations: Iterable[Station]) -> None:
         prices, rules = self.prices, section.rules
         for station in stations:
             tasks = [section.number[task] for task in station.tasks]
@@ -58,7 +60,7 @@ class Ranking:
             self._excess[tasks] += _LEARNING_RATE * (excess - self._excess[tasks])
 
 
-def _chains(section: Section, backward: bool) -> Floats:
+def _chains(section: CostSection, backward: bool) -> Floats:
     """For each task, the longest chain of work that waits for it to be placed, with its own."""
     times = section.rules.times
     chains: Floats = times.astype(np.float64) + 1
