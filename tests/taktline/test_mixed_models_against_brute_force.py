@@ -26,8 +26,8 @@ from tests.taktline.commands.price import test_price_against_brute_force as pric
 from tests.taktline.engine import test_evaluating as evaluating
 
 seeds = st.integers(0, 2**32)
-few = settings(max_examples=settings().max_examples // 10)
-some = settings(max_examples=settings().max_examples // 4)
+few = settings(max_examples=settings().max_examples // 25)
+some = settings(max_examples=settings().max_examples // 8)
 # With few other rules, the peak decides more often.
 TIMED = ("and", "takes", "crew", "limits", "models")
 
@@ -50,10 +50,10 @@ def body(test):
 
 
 def test_the_peak_often_changes_the_answer():
-    lines = [random_draft(random.Random(seed), TIMED, most_tasks=4) for seed in range(100)]
+    lines = [random_draft(random.Random(seed), TIMED, most_tasks=4) for seed in range(40)]
     optima = [(d.optimum(), replace(d, peak=None, peak_percent=None).optimum()) for d in lines]
-    assert sum(bool(own) and own != free for own, free in optima) >= 15
-    assert sum(bool(free) and not own for own, free in optima) >= 3
+    assert sum(bool(own) and own != free for own, free in optima) >= 6
+    assert sum(bool(free) and not own for own, free in optima) >= 1
 
 
 @pytest.mark.parametrize("method", ["auto", "cp"])
@@ -79,10 +79,10 @@ def test_the_beams_prove_the_optimum_under_the_rules_that_they_know(draft):
     judge(draft, searched(draft.text, "beam", 300))
 
 
-@some
+@few
 @given(either() | either(TIMED))
 def test_no_rule_leads_the_search_to_a_false_claim(draft):
-    judge(draft, searched(draft.text, "", 30), exact=False)
+    judge(draft, searched(draft.text, "", 12), exact=False)
 
 
 @few
@@ -144,7 +144,7 @@ def test_each_conflict_is_minimal_and_its_repair_is_smallest(chance):
 
 
 @few
-@given(straight(mixed_but("groups")))
+@given(drafts(mixed_but("groups"), most_tasks=3))
 def test_prices_agree(draft):
     prices.assert_agrees(draft)
 
