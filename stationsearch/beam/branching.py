@@ -19,7 +19,9 @@ from stationsearch.beam.station import (
     PartialLoad,
     ZoneCounts,
     count_in,
+    count_models,
     finish,
+    keeps_peak,
     unfinish,
 )
 from stationsearch.jit.kernel import inlined, inner, leaf
@@ -148,10 +150,16 @@ def _branch(
             if added < 0 and parameters.latest_station[task] == station:
                 index, is_extended = count, True
 
+        # Inside the loop above, this test slows lines without a peak by a fifth.
+        if added >= 0 and not keeps_peak(zones, partial, counts, task, depth):
+            if parameters.latest_station[task] == station:
+                index, is_extended = count, True
+            continue
         if added >= 0:
             partial.picked[depth], partial.load[depth] = task, load
             partial.next_candidate[depth], partial.candidate_count[depth] = index, count
             if parameters.is_zoned:
+                count_models(zones, partial, counts, task, depth)
                 count_in(zones, counts, task, depth, 1)
             partial.is_finished[task] = 1
             count = finish(gates, partial, task, count)

@@ -101,6 +101,7 @@ def _is_dominated(
                 zones.group[free] == NO_GROUP
                 and parameters.crew_needed[free] <= 1  # A later station may owe its crew to it.
                 and zoned_load(parameters, zones, partial, counts, free, depth, load, station) >= 0
+                and keeps_peak(zones, partial, counts, free, depth)
             ):
                 return True
         elif times[free] <= idle:
@@ -125,7 +126,7 @@ def zoned_load(
     load: int,
     station: int,
 ) -> int:
-    """What the task would add to the load, or -1 if it may not join."""
+    """What the task would add to the load, or -1 if it may not join, the peak aside."""
     crew = partial.crew[0]
     capacity, room = parameters.crew_capacity[crew], crew * parameters.cycle
     if zones.group[task] == NO_GROUP and load + parameters.times[task] > capacity:
@@ -134,7 +135,5 @@ def zoned_load(
         return -1
     added = added_load(zones, partial, counts, task, parameters.times[task])
     if load + added > capacity:
-        return -1
-    if len(zones.peak_rooms) and not keeps_peak(zones, partial, counts, task, depth):
         return -1
     return added if may_join(zones, counts, task, depth, room - (load + added), room) else -1

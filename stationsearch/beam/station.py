@@ -121,23 +121,38 @@ def added_load(
 
 
 @inlined
+def _model_load(
+    zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int, model: int
+) -> int:
+    """A model's load once the task joins `depth` others. A group books it as in `added_load`."""
+    changed, group = _changed_time(zones, partial, task), zones.group[task]
+    time = zones.model_times[task, model] if changed < 0 else changed
+    if group != NO_GROUP:
+        time += 0 if counts.group_members[group] else zones.group_model_times[group, model]
+        time -= zones.least_model_times[task, model]
+    return int(counts.model_loads[depth, model] + time)
+
+
+@inlined
 def keeps_peak(
     zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
 ) -> bool:
-    """Whether each model has room for the task. It leaves their loads with it in the next row.
-
-    As in `added_load`, the first task of a group books the times of all.
-    """
-    changed, room = _changed_time(zones, partial, task), zones.peak_rooms[partial.crew[0]]
-    group, heaviest = zones.group[task], 0
+    """Whether each model has room for the task."""
     for model in range(zones.model_times.shape[1]):
-        time = zones.model_times[task, model] if changed < 0 else changed
-        if group != NO_GROUP:
-            time += 0 if counts.group_members[group] else zones.group_model_times[group, model]
-            time -= zones.least_model_times[task, model]
-        counts.model_loads[depth + 1, model] = counts.model_loads[depth, model] + time
-        heaviest = max(heaviest, counts.model_loads[depth + 1, model])
-    return bool(heaviest <= room)
+        load = _model_load(zones, partial, counts, task, depth, model)
+        if load > zones.peak_rooms[partial.crew[0]]:
+            return False
+    return True
+
+
+@inlined
+def count_models(
+    zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
+) -> None:
+    """Add the task to the models' loads. This comes before `count_in`."""
+    for model in range(zones.model_times.shape[1]):
+        load = _model_load(zones, partial, counts, task, depth, model)
+        counts.model_loads[depth + 1, model] = load
 
 
 @inlined
