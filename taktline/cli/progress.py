@@ -32,7 +32,9 @@ class ProgressLine:
     def __call__(self, progress: Progress) -> None:
         if progress.compiling and not self._has_announced:
             self._has_announced = True
-            notice = "Compiling the search for this machine. This happens once, off the clock."
+            notice = (
+                "Compiling the search: some seconds, off the clock, once for each kind of line."
+            )
             self._screen.print(notice, soft_wrap=True)
         if self._screen.is_terminal and (progress.compiling or progress.seconds > _QUIET_SECONDS):
             best = "no balance yet" if progress.value is None else f"best {shown(progress.value)}"

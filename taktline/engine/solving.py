@@ -19,7 +19,7 @@ from taktline.engine.internal_faults import crash
 from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_compare
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
-from taktline.engine.stopping import checked_gap, earlier_stop, stopped_by
+from taktline.engine.stopping import checked_gap, earlier_stop, outside_gap, stopped_by
 from taktline.engine.straight_line import straight_run
 from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
@@ -151,7 +151,10 @@ def _solved(
             findings += unused_operators(incumbent.best, clock.remaining)
     result = Result.of(incumbent, method, findings, interrupted, alone, straight)
     is_proved = result.status in ("optimal", "infeasible")
-    return replace(result, stopped_by="proof" if is_proved else reason, earlier_stop=advice)
+    reason = "proof" if is_proved else reason
+    return replace(
+        result, stopped_by=reason, earlier_stop=advice, outside_gap=outside_gap(incumbent)
+    )
 
 
 def require_a_limit(problem: Problem) -> None:

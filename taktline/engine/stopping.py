@@ -13,7 +13,7 @@ from stationsearch.run.incumbent import Goal, Incumbent
 StoppedBy = Literal["proof", "gap", "time-limit", "interrupt", "method", "fault"]
 
 _LARGEST_GAP = 10**6
-_LARGEST_GAP_SUGGESTED = 50
+_LARGEST_GAP_SUGGESTED = 100
 # A gap is worth suggesting if it saves so many seconds, and such a part of the run.
 _LEAST_SECONDS_SAVED = 2
 _LEAST_SHARE_SAVED = 0.5
@@ -39,6 +39,8 @@ class Ending:
     """The seconds into the run at which the answer was found."""
     earlier_stop: EarlierStop | None = field(default=None, repr=False, compare=False)
     """Where most of the run brought nothing: the gap that would have saved that time."""
+    outside_gap: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The objectives that did not come within a gap that was asked for."""
 
     def _ending_keys(self) -> dict[str, Any]:
         """A run that a seed repeats has no time among them, so that its document repeats too."""
@@ -59,6 +61,9 @@ def ending_in_words(ending: Ending, option: str = "--gap {}") -> str:
         sentences.append(f"Stopped on the gap: {within}.")
     elif ending.stopped_by not in ("time-limit", "interrupt"):
         return ""
+    elif ending.outside_gap:
+        names = " and ".join(ending.outside_gap)
+        sentences.append(f"The gap of {shown(ending.gap)}% was not reached on {names}.")
     if ending.last_improvement is not None:
         sentences.append(f"The last improvement came after {ending.last_improvement:.1f} s.")
     if earlier := ending.earlier_stop:
@@ -90,6 +95,11 @@ def stopped_by(incumbent: Incumbent, interrupted: bool) -> StoppedBy:
     if interrupted:
         return "interrupt"
     return "method" if incumbent.clock.remaining else "time-limit"
+
+
+def outside_gap(incumbent: Incumbent) -> tuple[str, ...]:
+    goals = incumbent.goals() if incumbent.gap and incumbent.best else []
+    return tuple(str(goal.objective) for goal in goals if not incumbent.is_good_enough(goal))
 
 
 def earlier_stop(incumbent: Incumbent) -> EarlierStop | None:

@@ -60,8 +60,17 @@ def goals_of(result: Result) -> list[ObjectiveResult]:
 
 
 def fewer_machines(result: Result) -> str:
-    """How to ask for fewer machines, where nothing does and a type stands at several stations."""
+    """How to ask for fewer machines, where nothing does and a type stands at several stations.
+
+    Where the objective counts fewer than shared stations need, that is said instead.
+    """
     problem = result.problem
+    counted, needed = sum(result.machines.values()), sum(result.machines_needed.values())
+    if Objective.MACHINES in problem.objectives and problem.largest_crew > 1 and counted < needed:
+        return (
+            f"The objective counts a type once a station, which gives {counted}. Each operator "
+            f"needs one of each, so these are {needed}; the rule `own` limits that number."
+        )
     is_limited = any(isinstance(rule, MachineLimit | OwnLimit) for rule in problem.constraints)
     is_asked = is_limited or Objective.MACHINES in problem.objectives
     if is_asked or max(result.machines.values(), default=0) < 2:

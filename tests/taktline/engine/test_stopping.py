@@ -176,3 +176,10 @@ def test_an_allocation_stops_on_the_gap():
     assert (result.status, result.to_dict()["stopped_by"]) == ("feasible", "gap")
     assert is_within(result, 100)
     assert 0 < result.last_improvement <= result.seconds
+
+
+def test_a_gap_that_is_not_reached_names_the_objectives_outside_it():
+    result = taktline.solve(case("shorts.rules"), method="rpw", gap=0.1, minimize="stations")
+    assert ending_in_words(replace(result, stopped_by="time-limit")).startswith(
+        "The gap of 0.1% was not reached on stations."
+    )

@@ -112,6 +112,13 @@ def test_the_advice_on_machines_gives_fewer(tmp_path):
     assert "Machines 1 x, 1 y Optimal" in printed("solve", file, *option)
 
 
+def test_says_that_the_objective_counts_fewer_machines_than_a_crew_needs(tmp_path):
+    text = "task A 9 machine x\ntask B 9 machine x\ncycle 10\noperators per station 2"
+    (file := tmp_path / "line.rules").write_text(text)
+    screen = printed("solve", file, "--minimize", "operators,machines")
+    assert "which gives 1. Each operator needs one of each, so these are 2;" in screen
+
+
 def test_the_advice_on_moves_gives_fewer(tmp_path):
     (file := tmp_path / "line.rules").write_text(f"{TASKS}cycle 60")
     (today := tmp_path / "today.json").write_text('[["A", "B"], ["C", "D"], ["E", "F"]]')
