@@ -264,7 +264,8 @@ class Draft:
         peak = (
             self.cycle and self.cycle * self.peak_percent / 100 if self.peak_percent else self.peak
         )
-        loads = (sum(self.model_time(m, task, times[task]) for task in tasks) for m in self.models)
+        built = (model for model, quantity in self.models.items() if quantity)
+        loads = (sum(self.model_time(m, task, times[task]) for task in tasks) for m in built)
         return not peak or max(loads) <= crew * peak
 
     def need_and_crews(self, tasks, times):

@@ -7,7 +7,6 @@ from rulelang.constraints import Constraint, CycleLimit, Peak
 from rulelang.findings import (
     Finding,
     Location,
-    Severity,
     Source,
     about,
     did_you_mean,
@@ -25,6 +24,8 @@ _ROUNDING = 2
 _MOST_NAMES_SHOWN = 8
 # Up to this many per cent, a peak was more likely meant on top of the cycle.
 _MOST_LIKELY_EXCESS = 50
+# Up to here, a bare peak was more likely meant as a multiple of the cycle.
+_MOST_LIKELY_FACTOR = 2
 
 
 def models_of(stated: syntax.Statement | None, findings: list[Finding]) -> tuple[Model, ...]:
@@ -59,6 +60,10 @@ def _faults_of_sum(shares: Sequence[syntax.Share], source: Source) -> Iterator[F
     elif not total:
         hint = "Give at least one model a share of more than 0."
         yield about([source], "bad-value", "error", "No model of this mix is built.", hint)
+    elif not shares[0].is_percent and total != 1 and all(s.amount.amount < 1 for s in shares):
+        message = f"The shares add up to {written_number(total)}, not to 1."
+        hint = "They count in these proportions. Correct a share, or write whole quantities."
+        yield about([source], "bad-value", "warning", message, hint)
     elif shares[0].is_percent and total != 100:
         message = f"The shares add up to {written_number(total)}%, not to 100%."
         are_equal = len({share.amount.amount for share in shares}) == 1
@@ -93,21 +98,24 @@ def doubts_about_models(
             continue
         message = f"`{name.text}` is not a model, so this time has no effect."
         hint = f"Did you mean `{meant.text}`?"
-        if untimed.pop(name_key(meant.text), None):
+        # Here all of a model's times would be lost, not just one.
+        if is_lost := bool(untimed.pop(name_key(meant.text), None)):
             hint = f"`models` has `{meant.text}`, which no task names. Spell the two alike."
         places: tuple[Location, ...] = name.location, meant.location
-        yield Finding("unused-attribute", "warning", message, hint, locations=places)
+        if is_lost:
+            yield error("bad-value", message, hint, *places)
+        else:
+            yield Finding("unused-attribute", "warning", message, hint, locations=places)
     if len(untimed) > 1 or (untimed and strays):
         names = in_words((written(model.text) for model in untimed.values()), "or")
         message = f"No task has a time for {names}, so the tasks' usual times count."
         example = written([*untimed.values()][-1].text)
         hint = f"Give a model's own time as in `task A 40 {example} 55`.{_numbers_for(strays)}"
         places = tuple(model.location for model in untimed.values())
-        severity: Severity = "warning" if len(untimed) > 1 else "note"
-        yield Finding("unused-setting", severity, message, hint, locations=places)
+        yield Finding("unused-setting", "warning", message, hint, locations=places)
 
 
-def doubts_about_peak(constraints: Sequence[Constraint]) -> list[Finding]:
+def doubts_about_peak(constraints: Sequence[Constraint], tick: Fraction) -> list[Finding]:
     """Of a peak below the cycle limit, which may be a slip for one above it."""
     peak = next((rule for rule in constraints if isinstance(rule, Peak)), None)
     cycle = next((rule.cycle for rule in constraints if isinstance(rule, CycleLimit)), 0)
@@ -118,6 +126,9 @@ def doubts_about_peak(constraints: Sequence[Constraint]) -> list[Finding]:
     if peak.of_cycle and amount <= _MOST_LIKELY_EXCESS:
         percent = written_number(amount)
         hint = f"For {percent}% above the cycle, write `peak {written_number(100 + amount)}%`."
+    if not peak.of_cycle and 1 <= (factor := peak.most * tick) <= _MOST_LIKELY_FACTOR:
+        percent = written_number(100 * factor)
+        hint = f"For {written_number(factor)} times the cycle, write `peak {percent}%`."
     return [about([peak.source], "unused-setting", "warning", message, hint)]
 
 

@@ -257,7 +257,10 @@ def _peak(
         return kinds.Peak(most / timebase.tick, False, source)
     if "cycle" not in settings:
         message = "This peak is a share of the cycle limit, and there is none."
-        hint = "Add `cycle` or `demand`, or write the peak as a time, as in `peak 90`."
+        hint = (
+            "Write the peak as a time, as in `peak 90`. "
+            "If the cycle is given and not sought, add `cycle` or `demand` instead."
+        )
         raise _bad_setting(source, message, hint)
     return kinds.Peak(timebase.number(stated.most) / 100, True, source)
 

@@ -83,8 +83,12 @@ class Timebase:
         return self._mean(task) // self.tick if self.models else self.ticks(task.time)
 
     def model_ticks(self, task: syntax.Task) -> tuple[int, ...]:
+        """A model with a share of 0 is not built, and so brings no work."""
         own = self._own_times(task)
-        return tuple(self.ticks(own.get(key, task.time)) for key in self.models)
+        return tuple(
+            self.ticks(own.get(key, task.time)) if model.share else 0
+            for key, model in self.models.items()
+        )
 
     def _mean(self, task: syntax.Task) -> Fraction:
         usual = self.length(task.time)

@@ -93,6 +93,11 @@ def explain(passage: Passage, fault: UnexpectedInput) -> Finding:
         )
         place = passage.location(1, negated.start(1) + 1, len("not"))
         return error("syntax", f"`{negated[1]}` cannot stand here: expected a name.", hint, place)
+    if re.match(r"\s*models\b", passage.text, re.IGNORECASE) and token.type != "COMMA":
+        hint = 'A name with a space goes in double quotes: `models sedan 60%, "X 200" 40%`.'
+        return error(
+            "syntax", f"`{token}` cannot stand here: expected {_expected(fault)}.", hint, place
+        )
     if token.type == "COMMA" and (comma := _decimal_comma(place)):
         return comma
     if token.type == "RPAR" and passage.text.count(")") > passage.text.count("("):

@@ -20,7 +20,7 @@ from taktline.engine.lines_alone import Unshared, balance_alone, has_lines_to_co
 from taktline.engine.methods import Method, method_named
 from taktline.engine.result import Result
 from taktline.engine.stopping import checked_gap, earlier_stop, outside_gap, stopped_by
-from taktline.engine.straight_line import straight_run
+from taktline.engine.straight_line import resumed, straight_run
 from taktline.engine.unused_operators import unused_operators
 from taktline.io.balances import GivenBalance
 from taktline.io.files import PathLike
@@ -129,6 +129,9 @@ def _solved(
         interrupted = run_method(method_named(method), incumbent, options, progress)
     reason = stopped_by(incumbent, interrupted)
     advice = earlier_stop(incumbent) if reason in ("time-limit", "interrupt") else None
+    if straight and not interrupted and (again := resumed(straight, incumbent)):
+        straight = again
+        interrupted = _start_from_straight(method, straight, incumbent, options, progress)
     is_open = incumbent.best is None and not (incumbent.is_infeasible or interrupted)
     # Most methods cannot tell a hard line from an impossible one. `auto` has looked already.
     seconds = max(clock.remaining, _LEAST_SECONDS_TO_EXPLAIN)

@@ -31,6 +31,18 @@ def straight_run(u_line: Incumbent) -> Incumbent:
     return Incumbent(straight, Clock(_SHARE_OF_THE_TIME * u_line.clock.remaining), u_line.gap)
 
 
+def resumed(straight: Incumbent, u_line: Incumbent) -> Incumbent | None:
+    """A further straight run for the time that the U has left; none if it has nothing to settle."""
+    goal = straight.goals()[0]
+    if straight.is_infeasible or not u_line.best:
+        return None
+    again = Incumbent(straight.problem, Clock(u_line.clock.remaining), u_line.gap)
+    again.raise_bound((), max(goal.bound, u_line.goals()[0].bound))
+    if straight.best:
+        again.offer(straight.best.balance, straight.found_by)
+    return None if again.is_over else again
+
+
 def compared(straight: Incumbent, u_line: Incumbent) -> StraightLine | None:
     """None where the U has no balance."""
     problem, own, other = u_line.problem, u_line.goals()[0], straight.goals()[0]

@@ -84,7 +84,7 @@ def test_the_efficiency_applies_to_the_peak_once(peak):
         ("models van 0, wagon 0", "error", (4, 1), "No model of this mix is built"),
         ("models van 1, wagon 1, line 1", "error", (4, 24), "cannot be called `line`"),
         ("models van 1.123456789, wagon 1493337", "error", (4, 1), "smaller quantities"),
-        ("models sedan 1, wagn 1, van 1", "warning", (1, 14), "has `wagn`, which no task names"),
+        ("models sedan 1, wagn 1, van 1", "error", (1, 14), "has `wagn`, which no task names"),
         (f"{MIX}task x 5 wagno 7", "warning", (5, 10), "Did you mean `wagon`?"),
         ("models sedan 1, estate 1, van 1", "warning", (4, 8), "have numbers for wagon"),
         (f"{MIX}task x 5 wagon no", "error", (5, 16), "0 if the model does without"),
@@ -92,6 +92,9 @@ def test_the_efficiency_applies_to_the_peak_once(peak):
         ("unit s\ntask x 5 wagon 7 s", "error", (5, 10), "has a time, and is not a model"),
         (f"{MIX}wagon per station 70", "error", (5, 1), "limited by `peak`"),
         (f"{MIX}group g = van 0", "error", (5, 15), "`van` is a model"),
+        ("models sedan 0.5, wagon 0.3, van 0.3", "warning", (4, 1), "add up to 1.1, not to 1"),
+        ("models sedan 1, wagon GT 1", "error", (4, 26), '"X 200" 40%'),
+        (f"{MIX}peak 1.2\ncycle 200", "warning", (5, 1), "write `peak 120%`"),
         ("peak 90", "error", (4, 1), "there are no models"),
         (f"{MIX}peak 0", "error", (5, 1), "The peak is 0"),
         (f"{MIX}peak 120%", "error", (5, 1), "share of the cycle limit, and there is none"),
@@ -200,3 +203,9 @@ def test_rebalancing_moves_a_task_off_a_station_that_passes_the_peak(tmp_path):
     assert taktline.solve(taktline.parse(line)).moves == 0
     result = taktline.solve(taktline.parse(f"{line}peak 120%"))
     assert (result.status, result.operators, result.moves) == ("optimal", 2, 1)
+
+
+def test_no_peak_binds_a_model_that_is_not_built():
+    text = "models a 1, b 0\ntask X 4 b 9\ntask Y 4 b 9\ncycle 10\npeak 10"
+    result = taktline.solve(taktline.parse(text))
+    assert [station.model_loads for station in result.stations] == [{"a": 8, "b": 0}]

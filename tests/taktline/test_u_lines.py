@@ -148,3 +148,12 @@ def test_the_boards_places_are_those_that_the_verifier_accepts(draft):
                 slots = range(len(set(balance.stations[station].tasks) - {task}) + 2)
                 tried = {s: moved(problem, balance, task, station, s) for s in slots}
                 assert place.fitting == tuple(s for s in slots if is_valid(tried[s]))
+
+
+def test_time_that_the_u_leaves_settles_the_straight_line(monkeypatch):
+    monkeypatch.setattr("taktline.engine.straight_line._SHARE_OF_THE_TIME", 0)
+    times = (4, 4, 3, 3, 3, 3, 5, 5, 4, 4, 3, 3, 3, 3)
+    text = "".join(f"task t{n} {time}\n" for n, time in enumerate(times))
+    text += "t0 -> t1\nt6 with t7\napart t8, t9\ncycle 10\nlayout U"
+    straight = taktline.solve(taktline.parse(text), method="cp", time_limit=300).straight_line
+    assert (straight.value, straight.saving, straight.proved) == (5, 0, True)

@@ -108,7 +108,8 @@ def u_saving(result: Result) -> str:
             return f"a weight of {shown(value)} in unmet preferences"
         return counted(int(value), straight.objective.removesuffix("s"))
 
-    saves = f"The U saves {amount(straight.saving) if straight.saving else 'nothing'}"
+    nothing = f"nothing in {straight.objective}"
+    saves = f"The U saves {amount(straight.saving) if straight.saving else nothing}"
     if straight.proved:
         return f"{saves}: a straight line needs {amount(straight.value)}."
     doubts = [f"a straight line may do with {shown(straight.bound)}"] * (
