@@ -131,7 +131,7 @@ def _branch(
     count, unfinished = _list_candidates(parameters, partial, station)
     steps = depth = index = load = last_whole = 0
     budget = parameters.steps_a_state
-    is_extended = False
+    is_extended, has_peak = False, len(zones.peak_rooms) > 0
     while True:
         last_whole = last_whole if counts.absent_partners[depth] else steps
         added = -1
@@ -150,8 +150,8 @@ def _branch(
             if added < 0 and parameters.latest_station[task] == station:
                 index, is_extended = count, True
 
-        # Inside the loop above, this test slows lines without a peak by a fifth.
-        if added >= 0 and not keeps_peak(zones, partial, counts, task, depth):
+        # Inlined, or inside the loop above, this test slows the lines that have no peak.
+        if has_peak and added >= 0 and not keeps_peak(zones, partial, counts, task, depth):
             if parameters.latest_station[task] == station:
                 index, is_extended = count, True
             continue
@@ -159,7 +159,8 @@ def _branch(
             partial.picked[depth], partial.load[depth] = task, load
             partial.next_candidate[depth], partial.candidate_count[depth] = index, count
             if parameters.is_zoned:
-                count_models(zones, partial, counts, task, depth)
+                if has_peak:
+                    count_models(zones, partial, counts, task, depth)
                 count_in(zones, counts, task, depth, 1)
             partial.is_finished[task] = 1
             count = finish(gates, partial, task, count)

@@ -101,7 +101,7 @@ def _is_dominated(
                 zones.group[free] == NO_GROUP
                 and parameters.crew_needed[free] <= 1  # A later station may owe its crew to it.
                 and zoned_load(parameters, zones, partial, counts, free, depth, load, station) >= 0
-                and keeps_peak(zones, partial, counts, free, depth)
+                and (not len(zones.peak_rooms) or keeps_peak(zones, partial, counts, free, depth))
             ):
                 return True
         elif times[free] <= idle:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stationsearch.beam.directed import NO_GROUP, Gates, Zones
-from stationsearch.jit.kernel import Floats, Ints, inlined
+from stationsearch.jit.kernel import Floats, Ints, inlined, inner
 
 # The verifier decides a need that is this close to the cycle, so here it must pass.
 LENIENCY = 1 + 1e-12
@@ -133,7 +133,7 @@ def _model_load(
     return int(counts.model_loads[depth, model] + time)
 
 
-@inlined
+@inner
 def keeps_peak(
     zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
 ) -> bool:
@@ -145,7 +145,7 @@ def keeps_peak(
     return True
 
 
-@inlined
+@inner
 def count_models(
     zones: Zones, partial: PartialLoad, counts: ZoneCounts, task: int, depth: int
 ) -> None:
