@@ -48,7 +48,7 @@ def resolve(document: syntax.Document) -> Problem:
     constraints: list[Constraint] = rules.constraints()
     constraints += setting_constraints(settings, declarations.tasks, timebase, findings)
     constraints += own_limits(settings, declarations, groups, findings)
-    findings += side_findings(constraints, declarations.tasks, "layout" in settings)
+    findings += side_findings(constraints, statements, declarations.tasks, "layout" in settings)
     findings += doubts_about_peak(constraints, timebase.tick)
     stated = stated_objectives(settings, findings)
     bundle_rules = tuple(BundleResolver(settings, declarations, groups, findings).rules(stated))

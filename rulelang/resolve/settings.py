@@ -205,7 +205,7 @@ def setting_constraints(
                 case syntax.Layout("U"):
                     yield kinds.ULine(source)
                 case syntax.Layout("two-sided"):
-                    yield two_sided(source, tasks, findings)
+                    yield two_sided(source, tasks)
         except InputError as fault:
             findings += fault.findings
 

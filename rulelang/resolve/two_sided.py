@@ -1,37 +1,36 @@
 """The sides of a two-sided line's tasks, and the rules that such a line cannot take."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rulelang import constraints as kinds
 from rulelang import logic
 from rulelang.findings import Finding, Source, about, did_you_mean
-from rulelang.names import name_key, written
+from rulelang.names import name_key
 from rulelang.sides import EITHER, SIDE_NAMES, side_named
 from rulelang.task import Task
+from rulelang.text import syntax
 from rulelang.units import shown
 
 _NO_ONE_ORDER = "The two sides work at once, so the tasks have no one order of work."
 
 
-def two_sided(source: Source, tasks: Sequence[Task], findings: list[Finding]) -> kinds.TwoSided:
-    sides = []
-    for task in tasks:
-        stated = _stated_side(task)
-        side = EITHER if stated is None else side_named(stated)
-        if side is None:
-            message = f"Task {written(task.name)} has `{stated}` for its side, which is none."
-            guess = did_you_mean(stated or "", SIDE_NAMES)
-            hint = f"{guess}Write `left`, `right` or `either`, or `L`, `R` or `E`."
-            findings.append(about([task.source], "bad-value", "error", message, hint, [task.name]))
-        sides.append(EITHER if side is None else side)
-    return kinds.TwoSided(source, tuple(sides))
+def two_sided(source: Source, tasks: Sequence[Task]) -> kinds.TwoSided:
+    sides = (side_named(_stated_side(task) or "") for task in tasks)
+    return kinds.TwoSided(source, tuple(EITHER if side is None else side for side in sides))
 
 
 def side_findings(
-    constraints: Sequence[kinds.Constraint], tasks: Sequence[Task], has_layout: bool
+    constraints: Sequence[kinds.Constraint],
+    statements: Sequence[syntax.Statement],
+    tasks: Sequence[Task],
+    has_layout: bool,
 ) -> Iterator[Finding]:
     """What a two-sided line cannot take; or a note, where nothing uses the tasks' sides."""
     if layout := next((rule for rule in constraints if isinstance(rule, kinds.TwoSided)), None):
+        yield from (faults := list(_bad_sides(statements)))
+        if not faults and set(layout.sides) == {EITHER}:
+            yield _no_sides(layout.source, is_table=bool(tasks[0].source.location.cell))
         refused = {rule.source: why for rule in constraints if (why := _why_not(rule))}
         for source, (what, cause, hint) in refused.items():
             message = f"A two-sided line cannot take {what}. {cause}"
@@ -46,6 +45,28 @@ def side_findings(
                 "`layout two-sided`, or give --layout two-sided."
             )
             yield about([sided[0].source], "unused-sides", "note", message, hint)
+
+
+def _bad_sides(statements: Sequence[syntax.Statement]) -> Iterator[Finding]:
+    for statement in statements:
+        if not isinstance(task := statement.body, syntax.Task):
+            continue
+        for value in (a.value for a in task.attributes if name_key(a.name.text) == "side"):
+            text = value.text if isinstance(value, syntax.Name) else shown(value.amount)
+            if side_named(text) is None:
+                source = replace(statement.source, location=value.location)
+                message = f"`{text[:60]}` is not a side."
+                guess = did_you_mean(text, SIDE_NAMES)
+                hint = f"{guess}Write `left`, `right` or `either`, or `L`, `R` or `E`."
+                yield about([source], "bad-value", "error", message, hint, [task.name.text])
+
+
+def _no_sides(layout: Source, is_table: bool) -> Finding:
+    message = "No task is bound to the left or the right, so each may go to either side."
+    hint = "Give a task its side as in `task A 4 side left`."
+    if is_table:
+        hint = "Write `L`, `R` or `E` in a column `Side`, or name yours with --column side=HEADING."
+    return about([layout], "unused-setting", "warning", message, hint)
 
 
 def tests_the_order(rule: kinds.BaseConstraint) -> bool:

@@ -12,6 +12,7 @@ from rulelang.names import name_key, written
 from rulelang.problem import Problem
 from rulelang.repeats import merging_repeats
 from rulelang.resolve import resolve
+from rulelang.resolve.settings import merged_settings
 from rulelang.text import syntax
 from rulelang.text.parser import parse_document
 from taktline.io.balances import GivenBalance
@@ -258,9 +259,20 @@ def _resolved(
     try:
         problem = resolve(with_skills(document))
         is_unread = problem.today and not problem.today.stations
-        return resolve(with_todays_line(problem, today, encoding)) if is_unread else problem
+        problem = resolve(with_todays_line(problem, today, encoding)) if is_unread else problem
     except InputError as fault:
         raise InputError(gathered(fault.findings)) from None
+    remarks = _remarks_on_tables(problem)
+    return replace(problem, findings=(*problem.findings, *remarks)) if remarks else problem
+
+
+def _remarks_on_tables(problem: Problem) -> list[Finding]:
+    """What tables say and the settings do not. Later settings may agree, so no document has it."""
+    tables = _read_in(problem.syntax)
+    is_offered = any(finding.code == "unused-sides" for finding in problem.findings)
+    if is_offered or "layout" in merged_settings(problem.syntax, []):
+        return []
+    return [table.layout_offer for table in tables if table.layout_offer]
 
 
 def _faults_of_used_columns(document: syntax.Document) -> list[Finding]:
@@ -269,7 +281,6 @@ def _faults_of_used_columns(document: syntax.Document) -> list[Finding]:
     limited = {name_key(body.what.text) for body in bodies if isinstance(body, syntax.PerStation)}
     groups = (body.members for body in bodies if isinstance(body, syntax.TaskGroup))
     picked = {name_key(each.name.text) for each in groups if isinstance(each, syntax.Attribute)}
-    picked |= {"side" for body in bodies if body == syntax.Layout("two-sided")}
     tables = _read_in(document)
     faults = [fault for each in tables for key, fault in each.unread_attributes if key in limited]
     return faults + [fault for each in tables for key, fault in each.unread_labels if key in picked]

@@ -1,4 +1,4 @@
-"""Reads tables again once the mix is known: `models` may stand anywhere, and picks their times."""
+"""Reads tables again for `models` and `layout`, which may stand anywhere, and pick columns."""
 
 from dataclasses import replace
 
@@ -15,11 +15,20 @@ def mix_of(document: syntax.Document) -> Mix:
     return models.names if models else ()
 
 
-def read_for(document: syntax.Document, mix: Mix) -> syntax.Document:
-    """The document with every table read for this mix; itself if all of them were."""
+def is_two_sided(document: syntax.Document) -> bool:
+    return setting(merged_settings(document, []), syntax.Layout) == syntax.Layout("two-sided")
+
+
+def read_for(document: syntax.Document, mix: Mix, has_sides: bool = False) -> syntax.Document:
+    """The document with every table read for this mix and layout; itself if all of them were."""
     if isinstance(document, ReadDocument) and document.grid:
-        if mix and [name.text for name in mix] != [name.text for name in document.options.mix]:
-            return read_table(document.grid, replace(document.options, mix=mix))
+        options = document.options
+        if mix and [name.text for name in mix] != [name.text for name in options.mix]:
+            options = replace(options, mix=mix)
+        if has_sides:
+            options = replace(options, is_two_sided=True)
+        if options != document.options:
+            return read_table(document.grid, options)
         if document.is_unread:
             raise InputError(document.findings)
         return document
@@ -28,7 +37,7 @@ def read_for(document: syntax.Document, mix: Mix) -> syntax.Document:
     for index, statement in enumerate(statements):
         if isinstance(include := statement.body, syntax.Include) and include.document:
             try:
-                included = read_for(include.document, mix)
+                included = read_for(include.document, mix, has_sides)
             except InputError as fault:
                 included = None
                 findings += fault.findings

@@ -18,7 +18,7 @@ from taktline.io.balances import IN_MEMORY, GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.bundles.skills import with_grades, without_matrix
 from taktline.io.files import PathLike
-from taktline.io.mixes import mix_of, read_for
+from taktline.io.mixes import is_two_sided, mix_of, read_for
 from taktline.io.readers.options import ReadDocument
 from taktline.io.rewriting import rewritten
 from taktline.io.writers.rule_file import flattened
@@ -77,6 +77,8 @@ class Overrides:
             layers.insert(0, _plan(stacked(document, layers)))
         document = stacked(document, layers)
         document = stacked(document, self._settings(document))
+        if is_two_sided(document):
+            document = read_for(document, mix, has_sides=True)
         if self.skills is not None:
             path = syntax.Name(os.fspath(self.skills), Location("--skills"))
             matrix = with_includes(_option(syntax.Include(path, is_skills=True), path.location))

@@ -81,7 +81,7 @@ def test_what_the_shape_cannot_take_is_refused_at_its_place(rule, name):
 
 
 @pytest.mark.parametrize(("side", "hint"), [("lefft", "Did you mean"), ("3", "Write `left`")])
-def test_a_side_that_is_none(side, hint):
+def test_a_word_that_is_no_side(side, hint):
     finding = refusal(f"{LINE}task D 1 side {side}")
     assert (finding.locations[0].line, finding.tasks) == (7, ("D",))
     assert finding.hint.startswith(hint)

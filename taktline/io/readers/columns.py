@@ -21,7 +21,7 @@ PLACEMENTS = ("at", "apart", "together")
 LISTS = (*LINKS, "apart", "together")
 """These may take several columns."""
 ROLES = (
-    *("task", "time", *LINKS, "description", "machine", "sd", "line"),
+    *("task", "time", *LINKS, "description", "machine", "sd", "line", "side"),
     *("flexibility", *BOUNDS, *PLACEMENTS, "model", "settings"),
 )
 _OTHER_NAMES = {"id": "task", "predecessor": "predecessors", "successor": "successors"}
@@ -78,7 +78,7 @@ def name_columns(table: Table, given: Mapping[str, str], arcs: set[int], side: s
             raise refusal("bad-value", message, "Give each role its own column.")
         roles.give(role, columns)
     for role in ROLES:
-        if role not in ("task", "description", *PLACEMENTS, "model") and role not in given:
+        if role not in ("task", "description", *PLACEMENTS, "model", "side") and role not in given:
             roles.give(role, _found(table, role, roles))
     if not roles.all("time"):
         hint = time_options(table)

@@ -29,6 +29,7 @@ class ReadOptions:
     needs_order: bool = True
     """False for a bundle line, whose operations stand as the rows do where no order is stated."""
     mix: Mix = ()
+    is_two_sided: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,10 @@ class ReadDocument(syntax.Document):
     """Columns with a cell that is no number: an error only once a rule limits the attribute."""
     plan: Plan = field(default=Plan())
     grid: Grid | None = field(default=None, compare=False, repr=False)
-    """A table's cells, so that it can be read again for another mix."""
+    """A table's cells, so that it can be read again for another mix or layout."""
     is_unread: bool = False
+    layout_offer: Finding | None = None
+    """The note on a column of sides, which counts only where no layout is stated."""
 
 
 class TableError(InputError):

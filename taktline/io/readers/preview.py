@@ -11,7 +11,6 @@ from taktline.io.readers.columns import ROLES, given_roles
 from taktline.io.readers.formats import is_text_table
 from taktline.io.readers.grid import Grid, is_workbook, read_grid
 from taktline.io.readers.layout import Table, sheet_named, with_header
-from taktline.io.readers.model_names import Mix
 from taktline.io.readers.options import ReadOptions
 from taktline.io.readers.structure import structure_of
 from taktline.io.readers.table import read_table
@@ -48,7 +47,7 @@ def preview(data: bytes, file: str, options: ReadOptions) -> Preview | None:
             return None
         table = with_header(sheet, 0)
     found = Preview(table, [sheet.name for sheet in grid.sheets if sheet.name])
-    found.roles = _roles(table, given, options.mix)
+    found.roles = _roles(table, given, options)
     # A table that does not state its order has tasks all the same.
     for attempt in (options, replace(options, in_order=False, any_order=True)):
         with suppress(InputError):
@@ -57,10 +56,10 @@ def preview(data: bytes, file: str, options: ReadOptions) -> Preview | None:
     return found
 
 
-def _roles(table: Table, given: dict[str, str], mix: Mix) -> dict[int, str]:
+def _roles(table: Table, given: dict[str, str], options: ReadOptions) -> dict[int, str]:
     """Where the columns cannot all be named: those that the user named, or only one can be."""
     try:
-        structure = structure_of(table, given, mix)
+        structure = structure_of(table, given, options)
     except InputError:
         plain = {role: table.having(role) for role in ROLES if len(table.having(role)) == 1}
         named = plain | {role: table.listed(name) for role, name in given.items()}

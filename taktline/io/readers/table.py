@@ -31,6 +31,7 @@ from taktline.io.readers.repeats import gathered
 from taktline.io.readers.row_kinds import given_kinds
 from taktline.io.readers.rows import refuse_too_many, task_rows
 from taktline.io.readers.sheets import Sheet
+from taktline.io.readers.side_column import layout_offer
 from taktline.io.readers.structure import Structure, find_structure
 from taktline.io.readers.tasks import TaskReader
 from taktline.io.readers.time_doubts import (
@@ -104,6 +105,7 @@ def _read(grid: Grid, options: ReadOptions) -> ReadDocument:
         unread_attributes=tuple(reader.unread_attributes),
         plan=plan,
         grid=grid,
+        layout_offer=None if "side" in roles.columns else layout_offer(table, structure.used),
     )
 
 

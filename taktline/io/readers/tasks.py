@@ -10,6 +10,7 @@ from statistics import median
 
 from rulelang.findings import Finding, InputError, Source, refusal
 from rulelang.names import ORDER_WORDS, name_key
+from rulelang.sides import SIDE_NAMES, side_named
 from rulelang.text import syntax
 from rulelang.text.printer import body_text
 from rulelang.units import SECONDS, rounded, shown
@@ -19,6 +20,7 @@ from taktline.io.readers.layout import Column, Table
 from taktline.io.readers.numbers import Numbers, cell_fault, require_value
 from taktline.io.readers.options import Remarks
 from taktline.io.readers.sheets import Cell
+from taktline.io.readers.side_column import side_in
 from taktline.io.readers.title_block import pace_note, unit_above
 from taktline.io.readers.vocabulary import before_brackets, is_word, unit_word
 
@@ -56,7 +58,7 @@ class TaskReader:
         self._note_frequencies()
         self._remarks.notes += pace_note(self._table)
         attributes = [self._labels("machine"), self._deviations(stated), self._labels("line")]
-        attributes += self._other_attributes()
+        attributes += [self._sides(), *self._other_attributes()]
         statements = []
         if self.unit:
             source = Source(self._table.place(self._roles.time), f"unit {self.unit}")
@@ -224,6 +226,16 @@ class TaskReader:
     def _labels(self, role: str) -> dict[int, syntax.Attribute]:
         column = self._roles.one(role)
         return self._attribute(role, column, self._label_reader(role, column))
+
+    def _sides(self) -> dict[int, syntax.Attribute]:
+        """In the language's words. What is no side stays, for the layout to refuse."""
+        labels = self._labels("side")
+        for row, label in labels.items():
+            word = label.value
+            assert isinstance(word, syntax.Name)
+            if side_named(word.text) is None and (side := side_in(word.text)) is not None:
+                labels[row] = replace(label, value=replace(word, text=SIDE_NAMES[side]))
+        return labels
 
     def _label_reader(self, name: str, column: Column | None) -> Callable[[Cell], syntax.Name]:
         texts, above = {}, ""

@@ -8,7 +8,7 @@ from rulelang.findings import Finding, InputError
 from rulelang.text import syntax
 from taktline.cli.hints import reading_of, with_option
 from taktline.io.files import read_bytes, reading_from
-from taktline.io.mixes import mix_of
+from taktline.io.mixes import is_two_sided, mix_of
 from taktline.io.readers.columns import ROLES
 from taktline.io.readers.options import ReadOptions
 from taktline.io.readers.preview import Preview, preview
@@ -28,7 +28,8 @@ def previews(project: Project) -> dict[str, Preview | None]:
     ]
     work, given = project.work, reading_of(project.work.options).arguments()
     options = ReadOptions(**{n: given[n] for n in ReadOptions.__match_args__ if n in given})
-    options = replace(options, mix=mix_of(syntax.Document("", project.statements)))
+    stated = syntax.Document("", project.statements)
+    options = replace(options, mix=mix_of(stated), is_two_sided=is_two_sided(stated))
 
     def read() -> dict[str, Preview | None]:
         found = {}
