@@ -58,7 +58,8 @@ class Tuning:
     soft_objective_share: float = 1
     """For the objectives that beams do not lower."""
     few_tasks_a_station: float = 3.2
-    """Up to here, emptying light stations beats filling them one by one."""
+    """Up to here, emptying light stations beats filling them one by one. Past it, a plain line
+    that is not large goes to the beam for plain lines."""
     packing_share: tuple[float, float] = (0.3, 8)
     """With few tasks a station: up to a large line, and past it."""
     annealing_share: float = 0.12
