@@ -19,6 +19,7 @@ from taktline.io.balances import GivenBalance
 from taktline.io.bundles.ratings import Grades
 from taktline.io.bundles.skills import SkillsDocument, with_skills
 from taktline.io.files import PathLike, read_bytes
+from taktline.io.mixes import other_mixes
 from taktline.io.overrides import Figure, Overrides, Shares, Time
 from taktline.io.readers.columns import PLACEMENTS
 from taktline.io.readers.formats import read_document
@@ -269,10 +270,11 @@ def _resolved(
 def _remarks_on_tables(problem: Problem) -> list[Finding]:
     """What tables say and the settings do not. Later settings may agree, so no document has it."""
     tables = _read_in(problem.syntax)
+    remarks = list(other_mixes((row for t in tables for row in t.quantities), problem.models))
     is_offered = any(finding.code == "unused-sides" for finding in problem.findings)
     if is_offered or "layout" in merged_settings(problem.syntax, []):
-        return []
-    return [table.layout_offer for table in tables if table.layout_offer]
+        return remarks
+    return remarks + [table.layout_offer for table in tables if table.layout_offer]
 
 
 def _faults_of_used_columns(document: syntax.Document) -> list[Finding]:

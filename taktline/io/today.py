@@ -20,6 +20,7 @@ from rulelang.text import syntax
 from rulelang.verifier import is_valid
 from taktline.io.balances import IN_MEMORY, Answer, GivenBalance, read_balance
 from taktline.io.balances.headings import has_stations
+from taktline.io.balances.other_layouts import layout_finding
 from taktline.io.balances.stated import StatedBalance, rows_of_tasks
 from taktline.io.bundles.allocations import read_allocation
 from taktline.io.files import PathLike, read_bytes
@@ -67,6 +68,7 @@ def with_todays_line(
     else:
         stated = read_balance(problem, given, sheet, encoding, is_today=True)
         stations, notes = tuple(_stations(problem, stated)), stated.notes
+        findings = [layout_finding(stated.other_layout, "note")] if stated.other_layout else []
         unknown = [each for names in stated.dropped.values() for each in names]
     filled = replace(
         problem.today,

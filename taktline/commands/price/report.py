@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from rulelang.checks.wording import descriptions
-from rulelang.names import written
 from rulelang.units import shown
 from taktline.commands.price import wording
 from taktline.commands.price.answer import Price, Pricing
@@ -110,7 +109,7 @@ def _named_by(pricing: Pricing, price: Price) -> list[int]:
 def _balances(pricing: Pricing) -> Table:
     lines = [(_WHOLE, pricing.whole.stations), *((_names(p), p.stations) for p in _listed(pricing))]
     rows = [
-        (name, s.number, s.operators, " ".join(map(written, s.tasks)), s.load)
+        (name, s.number, s.operators, wording.tasks_of(s), s.load)
         for name, stations in lines
         for s in stations
     ]

@@ -4,7 +4,6 @@ from textwrap import wrap
 
 from rich.console import Console
 
-from rulelang.names import written
 from taktline.commands.price import wording
 from taktline.commands.price.answer import Price, Pricing
 from taktline.views.terminal.findings import print_opening
@@ -51,9 +50,8 @@ def print_pricing(screen: Console, pricing: Pricing) -> None:
 def _print_balance(screen: Console, price: Price) -> None:
     """The tasks in their order of work, with a bar between stations."""
     stations = (
-        (" ".join(map(written, station.tasks)) or "(empty)")
-        + f" (exit leg: {' '.join(map(written, station.exit or ()))})" * bool(station.exit)
-        + f" ({station.operators} operators)" * (station.operators > 1)
+        (wording.tasks_of(station) or "(empty)")
+        + f" ({station.operators} operators)" * (station.operators > 1 and not station.sides)
         for station in price.stations
     )
     width = max(1, screen.width - 2)

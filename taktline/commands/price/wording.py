@@ -5,9 +5,11 @@ from typing import assert_never
 
 from rulelang.constraints import Preference
 from rulelang.findings import Source, in_words
+from rulelang.names import written
 from rulelang.objectives import Objective
 from rulelang.units import shown
 from taktline.commands.price.answer import Price, Pricing
+from taktline.views.line_figures import StationFigures
 from taktline.views.text import counted, rule_name, rule_text, timed
 from taktline.views.verdicts import Verdict
 
@@ -172,3 +174,15 @@ def verdict(pricing: Pricing) -> Verdict:
         detail = "The whole file is not proved."
     advice = "The run was interrupted." if pricing.interrupted else "Raise --time-limit for more."
     return Verdict("open", "Not complete", f"{detail} {advice}")
+
+
+def parts_of(station: StationFigures) -> dict[str, tuple[str, ...]]:
+    """Its tasks under the name of each leg or side that has some; or all under no name."""
+    parts = {side.name: tuple(each.task for each in side.tasks) for side in station.sides}
+    parts |= {"entry": station.entry or (), "exit": station.exit or ()}
+    return {f"{name}: ": tasks for name, tasks in parts.items() if tasks} or {"": station.tasks}
+
+
+def tasks_of(station: StationFigures) -> str:
+    parts = parts_of(station).items()
+    return "; ".join(name + " ".join(map(written, tasks)) for name, tasks in parts)

@@ -24,6 +24,7 @@ from taktline.commands.verify.timing import timed_balance
 from taktline.engine.interruption import interruptible
 from taktline.engine.solving import checked_options
 from taktline.io.balances import GivenBalance, read_balance
+from taktline.io.balances.other_layouts import layout_finding
 from taktline.io.balances.stated import StatedBalance
 from taktline.io.bundles.allocations import read_allocation
 from taktline.io.bundles.ratings import Grades
@@ -123,6 +124,8 @@ def verify(
     if valid is None:
         findings.append(open_question("whether another order inside the stations would work"))
     findings += _notes(problem, stated, given, judged) if notes is None else notes
+    if stated.other_layout and not any(finding.code == "exit-leg" for finding in findings):
+        findings.insert(0, layout_finding(stated.other_layout, "note" if valid else "warning"))
     return Verification(
         **vars(line_figures(problem, figures)),
         valid=valid,

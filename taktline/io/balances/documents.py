@@ -6,6 +6,7 @@ from numbers import Integral
 
 from rulelang.findings import Finding, InputError, Location, refusal
 from rulelang.problem import Problem
+from taktline.io.balances.other_layouts import layout_finding, layout_of_station
 from taktline.io.balances.sides import sides_in_json
 from taktline.io.balances.stated import StatedBalance, is_crew, is_station_number, unknown_task
 from taktline.io.json_documents import JSON_FORMAT
@@ -34,6 +35,7 @@ def from_document(problem: Problem, document: object, file: str, is_today: bool)
     for station in _stations(document, place):
         entry = station if isinstance(station, Mapping) else {"tasks": station}
         number = _number(entry, number + 1, stated, place)
+        stated.other_layout = stated.other_layout or layout_of_station(problem, entry, place)
         timed = sides_in_json(problem, entry, number, place)
         names = entry.get("tasks") if timed is None else [name for name, _, _ in timed]
         legs = _legs(entry, number, place) if timed is None else None
@@ -41,6 +43,8 @@ def from_document(problem: Problem, document: object, file: str, is_today: bool)
         # Where a U-line's legs are left open, so is its order of work.
         stated.is_ordered &= legs is not None or not names or not problem.is_u_line
         if not isinstance(names, list | tuple) or not all(map(_is_name, names)):
+            if names is None and stated.other_layout:
+                raise InputError([layout_finding(stated.other_layout, "error")])
             raise refusal("bad-value", f"Station {number} has no list of tasks.", _SHAPE, place)
         stated.tasks[number] = []
         for index, name in enumerate(map(str, names)):

@@ -114,16 +114,16 @@ def _role(text: str) -> str | None:
     return "task" if is_task else role
 
 
-def _below(sheet: Sheet, head: Cell) -> list[str]:
+def texts_below(sheet: Sheet, head: Cell) -> list[str]:
     return [sheet.cell(row, head.column).text for row in sheet.rows if row > head.row]
 
 
 def _count(sheet: Sheet, head: Cell, names_tasks: Callable[[str], bool]) -> int:
-    return sum(map(names_tasks, filter(None, _below(sheet, head))))
+    return sum(map(names_tasks, filter(None, texts_below(sheet, head))))
 
 
 def _require_agreement(sheet: Sheet, role: str, rivals: list[Cell]) -> None:
-    if any(_below(sheet, rival) != _below(sheet, rivals[0]) for rival in rivals[1:]):
+    if any(texts_below(sheet, rival) != texts_below(sheet, rivals[0]) for rival in rivals[1:]):
         letters = in_words(column_letters(cell.column) for cell in rivals)
         message = f"The columns {letters} could each give the {role}, and they differ."
         hint = "Give the one that does not count another heading."

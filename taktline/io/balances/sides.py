@@ -6,16 +6,17 @@ from fractions import Fraction
 
 from rulelang.findings import Finding, Location, error, refusal
 from rulelang.problem import Problem
-from rulelang.sides import LEFT, RIGHT, SIDE_NAMES, side_named
-from taktline.io.balances.headings import BalanceTable
+from rulelang.sides import LEFT, RIGHT, SIDE_NAMES
+from taktline.io.balances.headings import BalanceTable, texts_below
 from taktline.io.balances.stated import StatedBalance
 from taktline.io.readers.sheets import Cell
+from taktline.io.readers.side_column import Likeness, likeness, side_in
 from taktline.io.readers.vocabulary import key_of
 
 _SHAPE = 'Write it as "left": [{"task": "1", "start": 0}, {"task": "4", "start": 2.5}].'
 _TIME = re.compile(r"(\d{1,15}([.,]\d{0,20})?|[.,]\d{1,20})(e[-+]?\d{1,2})?", re.I)
 _SIDED_STATION = re.compile(r"(.*\d)[\s./_-]*\(?([^\W\d_]+)\)?")
-_HEADINGS = {"side": "side", "start": "start", "starttime": "start", "startsat": "start"}
+_STARTS = ("start", "starttime", "startsat")
 
 Entry = tuple[object, int, Fraction | None]
 """A task's name as it is written, its side and its start."""
@@ -51,8 +52,18 @@ def sides_in_json(
 def without_side(station: str) -> tuple[str, int | None]:
     """`2L` and `Station 2 (left)` name a station and one of its sides."""
     match = _SIDED_STATION.fullmatch(station)
-    side = side_named(match[2]) if match else None
+    side = side_in(match[2]) if match else None
     return (match[1], side) if match and side in (LEFT, RIGHT) else (station, None)
+
+
+def side_heading(table: BalanceTable) -> Cell | None:
+    """That of the column of sides. Values alone do not tell it, as they may be names of tasks."""
+    ranks = {
+        cell: likeness(cell.text, texts_below(table.sheet, cell))
+        for cell in table.sheet.rows[table.header].values()
+    }
+    headed = [cell for cell, rank in ranks.items() if rank not in (Likeness.NONE, Likeness.VALUES)]
+    return max(headed, key=ranks.__getitem__, default=None)
 
 
 class SideColumns:
@@ -61,8 +72,9 @@ class SideColumns:
     def __init__(self, problem: Problem, table: BalanceTable) -> None:
         self._problem, self._sheet = problem, table.sheet
         cells = table.sheet.rows[table.header].values() if problem.two_sided else ()
-        roles = ((_HEADINGS.get(key_of(cell.text.partition("(")[0])), cell) for cell in cells)
-        self._columns = {role: cell.column for role, cell in roles if role}
+        starts = (cell for cell in cells if key_of(cell.text.partition("(")[0]) in _STARTS)
+        heads = {"side": side_heading(table) if cells else None, "start": next(starts, None)}
+        self._columns = {role: cell.column for role, cell in heads.items() if cell}
 
     def read(
         self, row: int, station: Cell, tasks: list[int], stated: StatedBalance
@@ -77,7 +89,7 @@ class SideColumns:
             if not re.search(r"\w", cell.text):
                 continue
             place = self._sheet.location(cell)
-            if role == "side" and (side := side_named(cell.text)) is not None:
+            if role == "side" and (side := side_in(cell.text)) is not None:
                 stated.sides |= dict.fromkeys(tasks, side)
                 if own not in (None, side):
                     message = f"The side is `{cell.text}`, and the station is `{station.text}`."

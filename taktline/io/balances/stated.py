@@ -5,15 +5,26 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from rulelang import limits
 from rulelang.findings import Finding, Location, did_you_mean
 from rulelang.problem import Problem
 from rulelang.sides import EITHER
 from taktline.io.readers.sheets import Sheet
+from taktline.io.readers.vocabulary import key_of
 
 # Looking for a close name reads every name, so a balance of another line gets only so many.
 _MOST_GUESSES = 30
+_IS_EXIT = {"entry": False, "entrance": False, "in": False, "exit": True, "out": True}
+
+
+class OtherLayout(NamedTuple):
+    """The layout that a balance seems to be made for, and what shows it."""
+
+    layout: str
+    sign: str
+    place: Location
 
 
 @dataclass
@@ -39,6 +50,7 @@ class StatedBalance:
     sides: dict[int, int] = field(default_factory=dict)
     starts: dict[int, Fraction] = field(default_factory=dict)
     """By task, as is `sides`: what is stated for a two-sided line."""
+    other_layout: OtherLayout | None = None
 
     @property
     def is_timed(self) -> bool:
@@ -76,6 +88,11 @@ def unknown_task(problem: Problem, name: str, place: Location, faults: int) -> F
     message = f"There is no task `{name}` in {problem.syntax.file}."
     hint = f"{did_you_mean(name, known)}Correct the name, or add the task to the rules."
     return Finding("unknown-task", "error", message, hint, tasks=(name,), locations=(place,))
+
+
+def leg_is_exit(text: str) -> bool | None:
+    """None for a text that names no leg."""
+    return _IS_EXIT.get(key_of(text).removesuffix("leg"))
 
 
 def is_station_number(number: int) -> bool:

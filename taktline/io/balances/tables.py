@@ -13,11 +13,14 @@ from rulelang.findings import Finding, InputError, error, refusal
 from rulelang.names import name_key
 from rulelang.problem import Problem
 from taktline.io.balances.headings import BalanceTable, find_table, with_legs
+from taktline.io.balances.other_layouts import layout_of_table
 from taktline.io.balances.sides import SideColumns, without_side
 from taktline.io.balances.stated import (
+    OtherLayout,
     StatedBalance,
     is_crew,
     is_station_number,
+    leg_is_exit,
     rows_of_tasks,
     unknown_task,
 )
@@ -30,7 +33,6 @@ _NUMBER = re.compile(r"\d{1,15}(?:[.,]\d{1,15})?")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
 _EXPONENT = re.compile(r"\d(?:[.,]\d{1,20})?e\+\d{1,2}", re.I)
 _NUMBERED = re.compile(r"([^\W\d_][^\d]*?)?[\s.:#_-]*(\d{1,9})(?:[.,]0{1,2})?")
-_IS_EXIT = {"entry": False, "entrance": False, "in": False, "exit": True, "out": True}
 _ITEM = re.compile(r'"((?:[^"]|"")*)"|([^\s,;"\[\]]+)')
 
 
@@ -39,6 +41,7 @@ def from_table(problem: Problem, grid: Grid, sheet: str | None, is_today: bool) 
     table = find_table(grid.sheets, sheet, lambda text: bool(names.readings(text)), is_today)
     table = with_legs(table) if problem.is_u_line else table
     stated = _Rows(problem, table, names, is_today).stated()
+    stated.other_layout = stated.other_layout or layout_of_table(problem, table)
     stated.notes[:0] = [*grid.notes, table.note]
     return stated
 
@@ -191,6 +194,9 @@ class _Rows:
         """`3` and `Station 3` are numbers. Where no station has a number, they come as listed."""
         numbered = {cell: m for cell in cells if (m := _NUMBERED.fullmatch(self._station(cell)))}
         if not numbered and all(cell.text and cell.value is None for cell in cells):
+            if sided := [cell for cell in cells if without_side(cell.text)[1] is not None]:
+                sign = f"The station `{sided[0].text}` names a side"
+                stated.other_layout = OtherLayout("two-sided", sign, self._sheet.location(sided[0]))
             spellings = {name_key(cell.text): cell.text for cell in cells}
             order = {key: number for number, key in enumerate(spellings, 1)}
             stated.notes.append(f"The stations are taken as listed: {listed(spellings.values())}.")
@@ -205,7 +211,10 @@ class _Rows:
                 self._fault(cell, "This task has no station.", "Write its number on every row.")
             elif not match or cell.text[0] in "-.#" or not is_station_number(int(match[2])):
                 message = f"`{cell.text}` is not the number of a station."
-                self._fault(cell, message, "Number the stations 1, 2, 3 and so on, along the line.")
+                hint = "Number the stations 1, 2, 3 and so on, along the line."
+                if not self._problem.two_sided and without_side(cell.text)[1] is not None:
+                    hint += " If it names a side too, give --layout two-sided."
+                self._fault(cell, message, hint)
             elif match[1] and name_key(match[1]) != next(iter(prefixes)):
                 message = f"`{cell.text}` is numbered in another series than the stations above."
                 self._fault(cell, message, "Number them all in one series.", "ambiguous")
@@ -248,11 +257,11 @@ class _Rows:
         )
 
     def _is_exit(self, cell: Cell) -> bool | None:
-        word = key_of(cell.text).removesuffix("leg")
-        if cell.text and word not in _IS_EXIT and (word or cell.value is not None):
+        word, is_exit = key_of(cell.text).removesuffix("leg"), leg_is_exit(cell.text)
+        if cell.text and is_exit is None and (word or cell.value is not None):
             hint = "Write `entry` or `exit`, or leave it blank to have it worked out."
             self._fault(cell, f"`{cell.text}` is not a leg of a U-line.", hint)
-        return _IS_EXIT.get(word)
+        return is_exit
 
     def _operators(self, cell: Cell) -> int | None:
         if (match := _WHOLE.fullmatch(cell.text)) and is_crew(int(match[1])):

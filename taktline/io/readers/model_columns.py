@@ -24,12 +24,13 @@ from taktline.io.readers.layout import (
     with_header,
 )
 from taktline.io.readers.model_names import Mix, is_free_for_a_model, model_of_heading, own_words
+from taktline.io.readers.model_quantities import has_quantities, label_of, quantities
 from taktline.io.readers.names import plain_id
+from taktline.io.readers.options import Quantities
 from taktline.io.readers.sheets import Cell, Sheet, Unreadable
 from taktline.io.readers.time_columns import holds_a_time
 from taktline.io.readers.vocabulary import (
     Heading,
-    before_brackets,
     heading,
     is_no_work,
     is_total,
@@ -39,6 +40,7 @@ from taktline.io.readers.vocabulary import (
 
 MERGED = Unreadable("is merged over several tasks", "Unmerge it, and give each task its own time.")
 _NEAR_MISS = 0.75
+_QUANTITIES = "quantities, which only `models` sets"
 
 
 def table_without_time(sheet: Sheet, given: Mapping[str, str], mix: Mix) -> Table | None:
@@ -82,23 +84,39 @@ class ModelColumns:
     """Whether the table also has a time that holds wherever a model has none."""
     taken: set[int]
 
-    def note(self, roles: Roles) -> str:
-        own = in_words(f"{m.text} {column}" for m, column in self.columns.items() if column)
+    @property
+    def own(self) -> dict[str, Column]:
+        """By name, for the models that have a column."""
+        return {model.text: column for model, column in self.columns.items() if column}
+
+    def in_words(self, roles: Roles) -> str:
+        """What follows `time` in the note on the columns."""
+        own = [f"{column} for {model}" for model, column in self.own.items()]
+        usual = in_words(map(str, roles.all("time")))
         if self._are_marks(roles):
-            return (
-                f"A mark says that the model needs the task, for its time in {roles.time}: {own}."
-            )
+            return f"{usual}, where a mark says that the model needs the task: {in_words(own)}"
         others = [model.text for model, column in self.columns.items() if not column]
-        usual = f" {roles.time} holds for {in_words([*others, 'blank cells'])}."
-        return f"Times of the models: {own}.{usual * self.has_usual_time}"
+        rest = f", and {usual} for {in_words([*others, 'blank cells'])}"
+        return ", ".join(own) + rest if self.has_usual_time else in_words(own)
+
+    def stated_quantities(self, kinds: Mapping[int, str]) -> tuple[Quantities, ...]:
+        """Of the rows that `fill` passed over."""
+        table, columns = self.table, list(self.own.values())
+        return tuple(
+            Quantities(
+                table.sheet.location(label_of(table, row)), tuple(zip(self.own, found, strict=True))
+            )
+            for row, kind in kinds.items()
+            if kind == _QUANTITIES and (found := quantities(table, row, columns))
+        )
 
     def fill(self, rows: list[Row], roles: Roles, kinds: dict[int, str]) -> None:
         """Give each row that has some time its models' cells. `kinds` gains a row of shares."""
         spans = {(area.top, area.left): area.right for area in self.table.sheet.merged}
         are_marks = self._are_marks(roles)
         for row in rows:
-            if is_word(before_brackets(row.cells[min(row.cells)].text), "mix"):
-                kinds.setdefault(row.number, "quantities, which only `models` sets")
+            if has_quantities(self.table, row.number, list(self.own.values())):
+                kinds.setdefault(row.number, _QUANTITIES)
             usual, cells = row.at(roles.time), self._cells(row, roles, spans)
             if are_marks:
                 cells = {m: usual if _is_mark(c) else _zero(c) for m, c in cells.items()}
@@ -122,7 +140,7 @@ class ModelColumns:
 
     def _are_marks(self, roles: Roles) -> bool:
         """Whether the columns only say, as by `x` or by 1 and 0, which models need each task."""
-        columns = [column for column in self.columns.values() if column]
+        columns = list(self.own.values())
         if not self.has_usual_time or len(columns) < len(self.columns):
             return False
         cells = [

@@ -1,18 +1,22 @@
 """Offers `--models` where a table that is read without a mix seems to have times of models."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import repeat
 from statistics import median
 
 from rulelang.findings import in_words, refusal
 from rulelang.names import name_key
 from rulelang.text.printer import mix_text
+from rulelang.units import written_number
 from taktline.io.readers.body import Row
 from taktline.io.readers.columns import Roles
 from taktline.io.readers.headers import may_be_time
 from taktline.io.readers.layout import Column, Table, shell_word
 from taktline.io.readers.model_columns import numeric_columns
 from taktline.io.readers.model_names import is_free_for_a_model, names_a_model, own_words
+from taktline.io.readers.model_quantities import has_quantities, quantities
 from taktline.io.readers.model_rows import column_of_models, models_in
 from taktline.io.readers.vocabulary import heading, key_of
 
@@ -52,8 +56,10 @@ def offer_for_columns(table: Table) -> str:
     names = [own_words(column.label) for column in found]
     if len(set(map(name_key, names))) != len(names) or len(names) < 2:
         return ""
+    rows = (row for row in table.body if has_quantities(table, row, found))
+    amounts = next(filter(None, (quantities(table, row, found) for row in rows)), [])
     listed = in_words(map(str, found[:_MOST_MODELS]))
-    return f"If {listed} are the times of several models, {_mend(names)}"
+    return f"If {listed} are the times of several models, {_mend(names, amounts)}"
 
 
 def _of_one_pattern(columns: list[Column]) -> list[Column]:
@@ -80,6 +86,7 @@ def _are_alike(table: Table, times: Column, column: Column) -> bool:
     return 1 in ratios and 2 / 3 <= median(ratios) <= 3 / 2
 
 
-def _mend(names: list[str]) -> str:
-    mix = mix_text((name, "1") for name in names[:_MOST_MODELS])
+def _mend(names: list[str], amounts: Sequence[Fraction] = ()) -> str:
+    stated = map(written_number, amounts) if amounts else repeat("1")
+    mix = mix_text(zip(names[:_MOST_MODELS], stated, strict=False))
     return f"give the quantity of each, as in --models {shell_word(mix)}."

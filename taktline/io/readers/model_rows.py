@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
+from rulelang.checks.wording import listed
 from rulelang.findings import InputError, did_you_mean, in_words
 from rulelang.names import name_key
 from rulelang.text.syntax import Name
@@ -21,6 +22,7 @@ from taktline.io.readers.row_kinds import TASK, TOTAL
 from taktline.io.readers.sheets import Cell, Unreadable
 from taktline.io.readers.vocabulary import is_total, is_word, split_words
 
+_MOST_GAPS = 30
 _BETWEEN_MODELS = re.compile(r"\s*[,;/&]\s*")
 
 
@@ -196,10 +198,17 @@ class ModelRows:
             hint = "Add its rows, or take it out of the mix."
             message = f"No row is for the model `{missing.text}`."
             raise cell_fault(self._sheet, header, "bad-value", message, hint)
+        name = self._roles.one("task") or self._roles.one("description")
+        gaps = [
+            f"{listed(lacking, most=_MOST_GAPS)} in {model.text}"
+            for model in self._mix
+            if (lacking := [row.at(name).text for row in tasks if model not in row.model_times])
+        ]
         for row in tasks:
             nothing = Cell(row.number, self._column.number, "0", 0.0)
             row.model_times = {model: row.model_times.get(model, nothing) for model in self._mix}
         self._remarks.notes.append(
-            "The rows of one task are joined. It waits for its predecessors in any model, "
-            "and takes no time in a model for which it has no row."
+            "The rows of one task are joined. It waits for its predecessors in any model."
         )
+        if gaps:
+            self._remarks.notes.append(f"These have no row, and so take 0: {'; '.join(gaps)}.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from rulelang.findings import Finding, InputError, Location
 from rulelang.limits import past_limit
@@ -40,6 +41,14 @@ class Plan:
     faults: tuple[Finding, ...] = ()
 
 
+@dataclass(frozen=True)
+class Quantities:
+    """A row of a table that has a quantity for each model. It sets no mix."""
+
+    place: Location
+    amounts: tuple[tuple[str, Fraction], ...]
+
+
 @dataclass(frozen=True, slots=True)
 class ReadDocument(syntax.Document):
     """A document, with what rules that are laid over it later need to know."""
@@ -54,6 +63,7 @@ class ReadDocument(syntax.Document):
     grid: Grid | None = field(default=None, compare=False, repr=False)
     """A table's cells, so that it can be read again for another mix or layout."""
     is_unread: bool = False
+    quantities: tuple[Quantities, ...] = ()
     layout_offer: Finding | None = None
     """The note on a column of sides, which counts only where no layout is stated."""
 

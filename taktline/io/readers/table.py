@@ -105,6 +105,7 @@ def _read(grid: Grid, options: ReadOptions) -> ReadDocument:
         unread_attributes=tuple(reader.unread_attributes),
         plan=plan,
         grid=grid,
+        quantities=structure.models.stated_quantities(kinds) if structure.models else (),
         layout_offer=None if "side" in roles.columns else layout_offer(table, structure.used),
     )
 
@@ -248,9 +249,10 @@ def _how_it_was_read(
     header += ", tasks across the columns" * table.is_across
     where = f"{sheet.file}, sheet `{sheet.name}`" if sheet.name else sheet.file
     unit = f"times in {reader.unit}" if reader.unit else "no unit given"
-    taken = [
-        f"{r.replace('_', ' ')} {in_words(map(str, roles.all(r)))}" for r in ROLES if roles.all(r)
-    ]
+    columns = {role: in_words(map(str, roles.all(role))) for role in ROLES if roles.all(role)}
+    if models := structure.models:
+        columns["time"] = models.in_words(roles)
+    taken = [f"{role.replace('_', ' ')} {listed}" for role, listed in columns.items()]
     if not roles.all("task"):
         taken.insert(0, "no ids, so the tasks are numbered from 1 down the rows")
     if reader.unit_column:
@@ -260,9 +262,7 @@ def _how_it_was_read(
     notes = [f"Read {where}: {header}, {unit}.", f"Columns: {'; '.join(taken)}."]
     used = {column.number for column in roles.all(*ROLES) + reader.attributes} | roles.arcs
     used |= {reader.unit_column.number} if reader.unit_column else set()
-    if models := structure.models:
-        notes.append(models.note(roles))
-        used |= {column.number for column in models.columns.values() if column}
+    used |= {column.number for column in models.own.values()} if models else set()
     if unused := [c for c in table.columns if c.number not in used and c.label][:12]:
         notes.append(f"Columns not read: {in_words(map(str, unused))}.")
     if hidden := [f"`{s.name}`" for s in sheets if s.hidden and s.name != sheet.name][:12]:

@@ -28,6 +28,7 @@ _NO_VALUE = re.compile(r"[-\u2013\u2014]*|n/a|nan", re.IGNORECASE)
 _DITTO_MARKS = re.compile(r"[- ]*(?:[\"“”„″〃]|''|,,)[- ]*")
 # In a rule file, text after these words means something else.
 _NO_LABELS = ("machine", "line", "sd", *ORDER_WORDS)
+_TIME_OR_NONE = "Write its time; or 0 or a dash, if the model does without the task."
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 
@@ -147,6 +148,8 @@ class TaskReader:
                     hint = "Write its time, or 0. If the row is a heading, clear its other cells."
                     message = f"Task {name.text[:60]} has no time."
                     raise cell_fault(self._sheet, cell, "bad-value", message, hint)
+                if cell in row.model_times.values():
+                    self._refuse_words_for_a_model(cell)
                 times[row.number] = self._with_unit_beside(row, numbers.time(cell), unit)
         if numbers.has_clocks:
             self._remarks.notes.append("A time such as `1:30` is read as minutes and seconds.")
@@ -169,8 +172,8 @@ class TaskReader:
             with self._remarks.collecting():
                 if not cell.text:
                     message = f"Task {task.text[:60]} has no time for the model {model.text}."
-                    hint = "Write its time; or 0 or a dash, if the model does without the task."
-                    raise cell_fault(self._sheet, cell, "bad-value", message, hint)
+                    raise cell_fault(self._sheet, cell, "bad-value", message, _TIME_OR_NONE)
+                self._refuse_words_for_a_model(cell)
                 column = self._columns.get(cell.column, self._roles.time)
                 unit = _known_unit(self._table, column) or stated
                 time = self._with_unit_beside(row, self._numbers_in(unit).time(cell), unit)
@@ -178,6 +181,12 @@ class TaskReader:
                 time = replace(time, unit=None if own == (usual.unit or self.unit) else own)
                 attributes.append(syntax.Attribute(syntax.Name(model.text, time.location), time))
         return tuple(attributes)
+
+    def _refuse_words_for_a_model(self, cell: Cell) -> None:
+        """`n/a` may say that the model does without the task, or that its time is not known."""
+        if cell.value is None and not re.search(r"\d", cell.text):
+            message = f"`{cell.text[:60]}` is not a time."
+            raise cell_fault(self._sheet, cell, "bad-value", message, _TIME_OR_NONE)
 
     def _find_unit_column(self) -> Column | None:
         """A column headed `Unit` that holds units of time, and not `pcs` or a department."""

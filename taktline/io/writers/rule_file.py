@@ -11,6 +11,7 @@ from rulelang.names import written
 from rulelang.resolve.settings import merged_settings
 from rulelang.text import syntax
 from rulelang.text.printer import statement_text, task_columns
+from taktline.io.writers.model_times import with_usual_times
 
 # One long description must not push every other task's attributes off the screen.
 _WIDEST_COLUMN = 60
@@ -21,7 +22,7 @@ def document_text(document: syntax.Document) -> str:
     statements = flattened(document)
     settings = [s for s in statements if isinstance(s.body, syntax.Setting)]
     settings.sort(key=lambda s: (type(s.body) is not syntax.Title, type(s.body) is not syntax.Unit))
-    tasks = [s for s in statements if isinstance(s.body, syntax.Task)]
+    tasks = with_usual_times([s for s in statements if isinstance(s.body, syntax.Task)], settings)
     rules = [s for s in statements if isinstance(s.body, syntax.Rule)]
     blocks = [[statement_text(s) for s in settings], lined_up(_task_rows(tasks))]
     for _, same_file in groupby(rules, key=lambda s: s.source.location.file):

@@ -19,6 +19,7 @@ from rulelang.support import Support
 from rulelang.text import syntax
 from rulelang.text.printer import body_text, quantity_text
 from taktline.io.writers.cells import csv_bytes, set_text, workbook_bytes
+from taktline.io.writers.model_times import own_times
 from taktline.io.writers.refusals import refuse_any
 from taktline.io.writers.rule_file import flattened
 
@@ -88,12 +89,17 @@ def table_rows(problem: Problem) -> list[tuple[Entry, ...]]:
     statements = [statement.body for statement in flattened(problem.syntax)]
     tasks = [body for body in statements if isinstance(body, syntax.Task)]
     unit = f" ({problem.unit})" if problem.unit else ""
+    models = {name_key(model.name): f"Time {model.name}{unit}" for model in problem.models}
+    attributes = _attributes(tasks, problem)
+    times: list[list[Entry]] = [[f"Time{unit}", *(_entry(t.time, problem.unit) for t in tasks)]]
+    if len(models) > 1 and all(own_times(task, models) for task in tasks):
+        times = [[label, *attributes.pop(model)[1:]] for model, label in models.items()]
     columns: list[list[Entry]] = [
         ["Task", *(task.name.text for task in tasks)],
         ["Description", *(task.description for task in tasks)],
-        [f"Time{unit}", *(_entry(task.time, problem.unit) for task in tasks)],
+        *times,
         ["Predecessors", *_predecessors(problem)],
-        *_attributes(tasks, problem),
+        *attributes.values(),
         [
             SETTINGS_HEADING,
             *(
@@ -115,7 +121,7 @@ def _entry(value: syntax.Name | syntax.Quantity, unit: str | None) -> Entry:
     return f"{number}{'0' * bool(re.search(r'[.]...$', number))} {own_unit}"
 
 
-def _attributes(tasks: list[syntax.Task], problem: Problem) -> list[list[Entry]]:
+def _attributes(tasks: list[syntax.Task], problem: Problem) -> dict[str, list[Entry]]:
     columns: dict[str, list[Entry]] = {}
     models = {name_key(model.name) for model in problem.models}
     for row, task in enumerate(tasks, 1):
@@ -128,7 +134,7 @@ def _attributes(tasks: list[syntax.Task], problem: Problem) -> list[list[Entry]]
             if key in models and isinstance(value, syntax.Quantity):
                 value = replace(value, unit=value.unit or task.time.unit)
             columns[key][row] = _entry(value, problem.unit)
-    return list(columns.values())
+    return columns
 
 
 def _predecessors(problem: Problem) -> list[str]:

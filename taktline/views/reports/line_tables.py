@@ -73,6 +73,7 @@ def _summary(view: LineView, verdict: Verdict) -> list[tuple[str, Cell]]:
         ("Balance efficiency at the limit", share(line.efficiency_at_limit)),
         ("Smoothness", line.smoothness),
         ("Bottleneck station", line.bottleneck),
+        ("Bottleneck side", view.bottleneck_sides or None),
         *view.mix_rows(),
         ("Peak", peak.load if (peak := highest(line)) else None),
         ("Peak limit", line.peak_limit),

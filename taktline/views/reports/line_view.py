@@ -143,6 +143,13 @@ class LineView:
         )
         return ", ".join(part for part in parts if isinstance(part, str))
 
+    @property
+    def bottleneck_sides(self) -> str:
+        """The side of that station that ends last, or both; nothing on a line with one side."""
+        stations = (s for s in self.line.stations if s.number == self.line.bottleneck)
+        sides = [side for station in stations for side in station.sides if side.tasks]
+        return " and ".join(side.name for side in sides if side.end == max(s.end for s in sides))
+
     def tiles(self) -> list[Tile]:
         line, unit = self.line, self.line.unit
         if not line.stations:
@@ -151,6 +158,7 @@ class LineView:
         if line.cycle_limit is not None:
             limit = f"limit {timed(line.cycle_limit, unit)}"
             at_limit = f"{percent(line.efficiency_at_limit)} at the limit"
+        side = f", {self.bottleneck_sides}" if self.bottleneck_sides else ""
         tiles = [
             Tile(
                 "Operators", f"{line.operators:,}", f"at {counted(len(line.stations), 'station')}"
@@ -159,7 +167,7 @@ class LineView:
             Tile("Cycle", timed(line.cycle, unit), limit),
             Tile("Balance efficiency", percent(line.efficiency), at_limit),
             Tile("Smoothness", timed(line.smoothness, unit), "0 is an even line"),
-            Tile("Bottleneck", f"Station {line.bottleneck}", "sets the cycle"),
+            Tile("Bottleneck", f"Station {line.bottleneck}{side}", "sets the cycle"),
         ]
         if peak := highest(line):
             limit = f", limit {timed(line.peak_limit, unit)}" * bool(line.peak_limit)

@@ -222,3 +222,69 @@ def test_a_faulty_mix_is_not_blamed_on_the_table(fault, mix, words):
 def test_a_damaged_side_is_an_error_on_a_two_sided_line(fault):
     table = "Task,Time,Side\n1,4,L\n2,5,#REF!\n"
     assert fault(table, layout="two-sided", any_order=True).locations[0].cell == "C3"
+
+
+@pytest.mark.parametrize("row", ["Mix,60%,40%,", "Mix,300,200,", "Demand (pcs),0.6,0.4,"])
+def test_a_row_of_quantities_is_offered_and_compared_with_the_mix(load, fault, row):
+    table = f"{WIDE}{row}\n"
+    (offer,) = (option for option in suggested_options(fault(table).hint) if "--models" in option)
+    problem = load(table, **reading_of([offer]).arguments())
+    assert (model_times(problem), problem.findings) == (TIMES, ())
+    assert [float(model.share) for model in problem.models] == [0.6, 0.4]
+    other = load(table, models="sedan 1, wagon 4")
+    (warning,) = other.findings
+    assert (warning.code, warning.locations[0].cell) == ("mix-differs", "A5")
+    assert "sedan 60%, wagon 40%, but" in warning.message
+    assert offer in suggested_options(warning.hint)
+    assert not taktline.verify(other, [["1", "2", "3"]], cycle=99, models=MIX).findings
+
+
+@pytest.mark.parametrize("rows", ["Weigh,4,5,\nMix,60,40,Weigh", "Mix,60,40,\nBake,4,5,"])
+def test_a_task_may_be_called_mix(load, rows):
+    problem = load(f"Task,sedan,wagon,Pred\n{rows}\n", models=MIX)
+    assert model_times(problem)["Mix"] == (60, 40)
+
+
+@pytest.mark.parametrize(
+    ("table", "cell"),
+    [
+        (WIDE.replace("-,25", "n/a,25"), "B4"),
+        (WIDE.replace("40,55", "40,none"), "C2"),
+        (LONG.replace("wagon,25", "wagon,n/a"), "C6"),
+    ],
+)
+def test_words_for_no_time_are_told_of_the_dash(load, table, cell):
+    with pytest.raises(taktline.InputError) as caught:
+        load(table, models=MIX)
+    (finding,) = caught.value.findings
+    assert (finding.locations[0].cell, "0 or a dash" in finding.hint) == (cell, True)
+
+
+def test_the_notes_name_each_models_column_and_the_rows_that_are_missing(load):
+    notes = " ".join(load(WIDE, models=MIX).input_notes)
+    assert "; time `sedan` (B) for sedan and `wagon` (C) for wagon;" in notes
+    assert "These have no row, and so take 0: 3 in sedan." in load(LONG, models=MIX).input_notes
+
+
+def test_convert_leads_with_the_usual_time_or_with_none(load, tmp_path):
+    taktline.convert(load(WIDE, models=MIX), [tmp_path / "a.rules", tmp_path / "a.csv"])
+    lines = (" ".join(line.split()) for line in (tmp_path / "a.rules").read_text().splitlines())
+    tasks = [line for line in lines if line.startswith("task")]
+    assert tasks == ["task 1 40 wagon 55", "task 2 12", "task 3 25 sedan 0"]
+    assert "Task,Time sedan,Time wagon,Pred" in (tmp_path / "a.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("suffix", [".rules", ".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    ("table", "mix"),
+    [
+        ("Task,A,B,C\n1,4,4,5\n2,3,3,3\n", "A 1, B 1, C 1"),
+        ("Task,T1,T2\n1,0,0\n2,1,0\n3,1,1\n", "1 1, 2 1"),
+        ("Task,S (s),M (min)\n1,1 min,2\n2,30,45 s\n3,0,0.5\n4,20,1\n", "S 1, M 2"),
+    ],
+)
+def test_converted_models_keep_their_times(load, tmp_path, table, mix, suffix):
+    problem = load(table, models=mix, in_order=True)
+    taktline.convert(problem, path := tmp_path / f"out{suffix}")
+    back = taktline.load(path)
+    assert (model_times(back), back.findings) == (model_times(problem), ())
