@@ -31,7 +31,8 @@ def test_a_balance_names_the_layout_that_the_rules_lack(results, layout, suffix,
     taktline.save(results[layout], path := tmp_path / f"line{suffix}")
     (rules := tmp_path / "line.rules").write_text(LINES[layout])
     verdict = taktline.verify(rules, path)
-    (finding,) = (each for each in verdict.findings if f"--layout {layout}" in each.hint)
+    (finding,) = (each for each in verdict.findings if each.code in ("other-layout", "exit-leg"))
+    assert f"--layout {layout}" in finding.hint
     is_broken_rule = (layout, suffix) == ("U", ".json")
     assert (verdict.valid, finding.severity) == (False, "error" if is_broken_rule else "warning")
     assert of_layout(taktline.load(rules, today=path).findings)

@@ -104,7 +104,8 @@ class ModelColumns:
         table, columns = self.table, list(self.own.values())
         return tuple(
             Quantities(
-                table.sheet.location(label_of(table, row)), tuple(zip(self.own, found, strict=True))
+                table.sheet.location(label_of(table, row, columns)),
+                tuple(zip(self.own, found, strict=True)),
             )
             for row, kind in kinds.items()
             if kind == _QUANTITIES and (found := quantities(table, row, columns))

@@ -14,14 +14,15 @@ from taktline.io.readers.time_columns import holds_a_time
 from taktline.io.readers.vocabulary import before_brackets, is_word
 
 
-def label_of(table: Table, row: int) -> Cell:
+def label_of(table: Table, row: int, columns: Sequence[Column]) -> Cell:
+    """The row's first cell that is not a model's."""
     cells = table.sheet.rows[row]
-    return cells[min(cells)]
+    return cells[min(cells.keys() - {column.number for column in columns} or cells)]
 
 
 def has_quantities(table: Table, row: int, columns: Sequence[Column]) -> bool:
     """`columns` are those of the models. `Mix` may be a task, so it takes more than its name."""
-    label = label_of(table, row)
+    label = label_of(table, row, columns)
     if is_word(before_brackets(label.text), "mix"):
         return True
     if not is_word(before_brackets(label.text), "mix_or_task"):

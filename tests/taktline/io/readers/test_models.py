@@ -40,6 +40,7 @@ TABLES = [
     headed("Model Sedan (60%),Model Wagon (40%)"),
     WIDE.replace("Task,sedan,wagon,Predecessors", "Task,Time (s),,Predecessors\n,sedan,wagon,"),
     WIDE.replace("\n1,", "\nDemand (pcs),300,200,\nShare,60%,40%,\n1,"),
+    "wagon,sedan,Task,Pred\n55,40,1,\n12,12,2,1\n25,0,3,2\n40%,60%,Mix,\n",
     f"Body shop\n\n{WIDE}Total,52,92,\n",
     "Task,Time,wagon,Pred\n1,40,55,\n2,12,,1\n3,0,25,2\n",
     "Task,Time,sedan,wagon,Pred\n1,,40,55,\n2,12,,,1\n3,25,-,,2\n",
