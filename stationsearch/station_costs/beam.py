@@ -30,6 +30,8 @@ from stationsearch.station_costs.section import CostSection
 from stationsearch.station_costs.tables import Cheapest, Scratch, StationCosts, StationRules
 
 _MOST_STATES = 2_000_000
+# To set a pass up, and to make room for each state.
+_SECONDS_A_PASS, _SECONDS_A_STATE = 2e-3, 1e-7
 _LEAST_CHILDREN = 8
 _STEPS_A_CHILD = 2_000
 _CURSOR = record_type("level parent operators", "limit")
@@ -80,6 +82,8 @@ class Filled:
     """On the reduced cost of all balances that cost less than was asked."""
     least: Floats
     """For each number of operators, the same for the stations that it fills within that number."""
+    was_cut: bool
+    """Whether it dropped a state or a station that a wider pass might keep."""
     is_widest: bool
 
 
@@ -106,6 +110,7 @@ def fill(
         prices.tasks, float(prices.station), float(prices.operator), size,
         order, *adjacency(arcs, tasks), steps_a_state=_STEPS_A_CHILD * children,
     )  # fmt: skip
+    yield _SECONDS_A_PASS + _SECONDS_A_STATE * (size.operators + 1) * width
     states = _first_states(rules, size.operators + 1, width)
     cursor = states.cursor[0]
     cursor["limit"] = most_cost - prices.bound(size)
@@ -129,6 +134,7 @@ def fill(
         cost if stations else inf,
         float(left_out[-1]),
         np.minimum(left_out, _cheapest_states(states, largest_crew=len(rules.rooms) - 1)),
+        was_cut=bool(np.isfinite(states.left_out).any()),
         is_widest=width == widest,
     )
 

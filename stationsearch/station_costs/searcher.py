@@ -172,7 +172,9 @@ class _ProvingBeam(_CostSearcher):
                 reduced_cost = bound_from_both_ends(passes, section)
                 if asked.report_bound(prices.bound(size) + reduced_cost, prices, cycle):
                     return
-            if all(filled.is_widest for filled in passes):
+            if all(filled.is_widest for filled in passes) or (
+                cycle == asked.cycle_to_try() and not any(f.was_cut for f in passes)
+            ):
                 return
 
 
@@ -207,8 +209,9 @@ class _CostBeam(_CostSearcher):
                 section, asked.costs, drawn, size, inf, int(width), backward=backward
             )
             bonuses.learn(section, filled.stations)
-            width = min(_WIDTH_GROWTH * width, 1e9)
+            width *= 1 if filled.is_widest or not filled.was_cut else _WIDTH_GROWTH
             is_better = filled.cost < asked.cost_to_beat()
+            self._rejections += not (filled.was_cut or is_better)
             if filled.stations and not self._offer(filled.stations):
                 self._rejections, keeps_order = self._rejections + keeps_order, True
                 continue

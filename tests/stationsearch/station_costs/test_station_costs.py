@@ -289,3 +289,15 @@ def test_a_long_line_is_improved_in_windows(rule):
     *_, windows = searcher.cost_searchers(SearchContext(incumbent), range(1))
     list(islice(windows.slices(incumbent.goal()), 400))
     assert incumbent.best.score[1] <= 66
+
+
+def test_passes_on_a_tiny_line_book_their_time_and_stay_narrow():
+    text = "task A 4 machine x\ntask B 4 machine x\ntask C 1\nC at 2\ncycle 10\nminimize machines"
+    incumbent = Incumbent(taktline.parse(text), Clock(600))
+    incumbent.offer(Balance.of([[0], [1, 2]]), "test")
+    goal = incumbent.goal()
+    program, _, beam = searcher.cost_searchers(SearchContext(incumbent), range(1))
+    list(program.slices(goal))
+    booked = list(islice(beam.slices(goal), 1, 401))
+    assert sum(booked[:200]) == pytest.approx(sum(booked[200:]), rel=0.1)
+    assert sum(booked) > 0.2
