@@ -17,6 +17,7 @@ from pathlib import Path
 import taktline
 from rulelang.figures import Figures
 from rulelang.verifier import is_valid
+from taktline.engine.auto import compile_kernels
 
 MIX = {"sedan": 413, "wagon": 247, "coupe": 151, "van": 122, "pickup": 67}
 SHARE_THAT_DIFFERS = 1 / 3
@@ -87,8 +88,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
 
-    # Compile and load outside the measured time.
-    taktline.solve(Path(__file__).parent.parent / "examples" / "shorts.rules", method="search")
+    compile_kernels()
     for file in arguments.files:
         measure(file, arguments)
 

@@ -11,7 +11,7 @@ from typing import assert_never
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.routes import always_performed
+from rulelang.checks.routes import always_performed, sure_tests
 from rulelang.figures import Value
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -46,6 +46,7 @@ class LowerBounds:
         self._problem = problem
         self._apply = _SUPPORT.covers(problem)
         self._required = sorted(always_performed(problem))
+        self._sure_tests = sure_tests(problem)
         self._shortest = [shortest for shortest, _ in problem.time_ranges]
         self._times = [self._shortest[task] for task in self._required]
 
@@ -168,14 +169,6 @@ class LowerBounds:
             others = [task for task in self._required if task not in alone]
             least.append(len(alone) + self._bins(others, cycle))
         return max(least)
-
-    @cached_property
-    def _sure_tests(self) -> list[logic.Formula]:
-        """The parts of the placement rules that apply whichever routes are taken."""
-        required = set(self._required)
-        tests = (placement.test for placement in self._problem.all(kinds.Placement))
-        sure = (test for test in tests if required.issuperset(logic.tasks_in(test)))
-        return [part for test in sure for part in logic.conjuncts(test)]
 
     def _users(self, machine: str) -> list[int]:
         return [task for task in self._required if self._problem.tasks[task].machine == machine]

@@ -8,7 +8,7 @@ from math import floor, inf
 
 from rulelang import constraints as kinds
 from rulelang import logic
-from rulelang.checks.routes import always_performed
+from rulelang.checks.routes import always_performed, sure_tests
 from rulelang.figures import Value
 from rulelang.objectives import Objective
 from rulelang.problem import Problem
@@ -34,6 +34,7 @@ class SidedBounds:
         self._problem, self._sides = problem, problem.two_sided.sides
         self._apply = WITH_TWO_SIDES.covers(problem)
         self._required = always_performed(problem)
+        self._sure_tests = sure_tests(problem)
 
     def after(self, settled: tuple[Value, ...]) -> Value:
         """A bound on the next objective, among the balances with these values of the first ones."""
@@ -97,13 +98,6 @@ class SidedBounds:
         spans = (heads[task] + tails[task] - 1 for task in self._required)
         paired = -(-self._operators(cycle) // 2)
         return max(paired, self._kept_apart, *self._on_each_side(cycle), *spans)
-
-    @cached_property
-    def _sure_tests(self) -> list[logic.Formula]:
-        """The parts of the placement rules that apply whichever routes are taken."""
-        tests = (placement.test for placement in self._problem.all(kinds.Placement))
-        sure = (test for test in tests if self._required.issuperset(logic.tasks_in(test)))
-        return [part for test in sure for part in logic.conjuncts(test)]
 
     @cached_property
     def _kept_apart(self) -> int:

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from rulelang.constraints import Choice
+from rulelang import logic
+from rulelang.constraints import Choice, Placement
 from rulelang.problem import Problem
 
 
@@ -12,6 +13,14 @@ def always_performed(problem: Problem) -> set[int]:
     """The tasks that no choice names, or that lie on every route of one."""
     certain = {task for c in problem.all(Choice) for task in frozenset.intersection(*c.routes)}
     return set(range(len(problem.tasks))) - problem.optional_tasks | certain
+
+
+def sure_tests(problem: Problem) -> list[logic.Formula]:
+    """The parts of the placement rules that apply whichever routes are taken."""
+    required = always_performed(problem)
+    tests = (placement.test for placement in problem.all(Placement))
+    sure = (test for test in tests if required.issuperset(logic.tasks_in(test)))
+    return [part for test in sure for part in logic.conjuncts(test)]
 
 
 def narrowed(

@@ -97,14 +97,13 @@ def doubts_about_models(
             strays.append(name.text)
             continue
         message = f"`{name.text}` is not a model, so this time has no effect."
-        hint = f"Did you mean `{meant.text}`?"
-        # Here all of a model's times would be lost, not just one.
-        if is_lost := bool(untimed.pop(name_key(meant.text), None)):
-            hint = f"`models` has `{meant.text}`, which no task names. Spell the two alike."
         places: tuple[Location, ...] = name.location, meant.location
-        if is_lost:
+        # Here all of a model's times would be lost, not just one.
+        if untimed.pop(name_key(meant.text), None):
+            hint = f"`models` has `{meant.text}`, which no task names. Spell the two alike."
             yield error("bad-value", message, hint, *places)
         else:
+            hint = f"Did you mean `{meant.text}`?"
             yield Finding("unused-attribute", "warning", message, hint, locations=places)
     if len(untimed) > 1 or (untimed and strays):
         names = in_words((written(model.text) for model in untimed.values()), "or")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulelang.balance import Station
+from stationsearch.beam.bits import has_bit
 from stationsearch.jit.arrays import adjacency, ints
 from stationsearch.jit.kernel import Bits, Floats, Ints, Records, inlined, inner, leaf, record_type
 from stationsearch.station_costs.enumeration import (
@@ -291,7 +292,7 @@ def _find_heads(
     work = unfinished = 0
     for task in asked.order:
         head = -1
-        if not states.sets[state, task >> 6] >> np.uint64(task & 63) & np.uint64(1):
+        if not has_bit(states.sets, state, task):
             head = 0
             for arc in range(asked.before_start[task], asked.before_start[task + 1]):
                 head = max(head, states.heads[asked.before[arc]])

@@ -44,12 +44,13 @@ def run(incumbent: Incumbent, options: Options) -> None:
         run_portfolio(incumbent, options)
 
 
-def compile_kernels() -> None:
-    """Compile or load all that any line may need, so that no later run waits."""
+def compile_kernels(*, loads_too: bool = True) -> None:
+    """Compile all that any line may need, so that no later run waits, and load what is cached."""
     from ga.decoding import warm_up_decoding
 
     for warm_up in (*search.all_warm_ups(), warm_up_decoding):
-        warm_up.run()
+        if loads_too or not warm_up.is_compiled:
+            warm_up.run()
 
 
 def run_portfolio(incumbent: Incumbent, options: Options) -> None:

@@ -21,4 +21,4 @@ if __name__ == "__main__":
     time.sleep(_HEAD_START_SECONDS)
     from taktline.engine.auto import compile_kernels
 
-    compile_kernels()
+    compile_kernels(loads_too=False)

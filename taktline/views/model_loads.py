@@ -21,8 +21,8 @@ class ModelLoads:
 def model_loads(figures: Figures, tasks: Sequence[int], operators: int) -> dict[str, Any]:
     """The fields of `ModelLoads` for this work, from exact sums."""
     problem, crew = figures.problem, max(1, operators)
-    times = [figures.model_times(task) for task in tasks]
-    loads = {model.name: sum(each[n] for each in times) for n, model in enumerate(problem.models)}
+    sums = problem.model_loads(tasks, figures.changed_times)
+    loads = {model.name: load for model, load in zip(problem.models, sums, strict=True)}
     cycle, peak = problem.cycle_limit or figures.cycle, problem.peak_limit
     return {
         "model_loads": {name: float(load * problem.tick) for name, load in loads.items()},
